@@ -1,0 +1,1 @@
+"""Parasitoid Lab: host-parasitoid dynamics."""

@@ -1,0 +1,48 @@
+"""The `parasitoid-lab` command: parse, call, print."""
+
+import argparse
+import importlib.util
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from parasitoid_lab.models.errors import InputError
+
+COMMANDS = ("serve", "scenarios", "maps", "replicate", "fitting", "figure")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="parasitoid-lab",
+        description="Host-parasitoid dynamics. With no command, serves the dashboard.",
+    )
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        if importlib.util.find_spec(f"parasitoid_lab.commands.{name}"):
+            importlib.import_module(f"parasitoid_lab.commands.{name}").register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status: 2 for bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+        words.insert(0, "serve")
+    try:
+        arguments = _parser().parse_args(words)
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"parasitoid-lab: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # as in `… | head`; Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,82 @@
+"""Compilation with Numba, cached on disk where an edit can never leave stale code."""
+
+import atexit
+import hashlib
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast, overload
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+_IMPORT = re.compile(r"^from parasitoid_lab\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+@cache
+def cache_root() -> Path:
+    """Where compiled code is kept: the first of the usual places that can be written to."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for base in (os.environ.get("NUMBA_CACHE_DIR"), home):
+        if base and os.path.isabs(base):
+            folder = Path(base, "parasitoid-lab", "compiled")
+            try:
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError:
+                continue
+            return folder
+    # Numba unpickles what it finds here, so a shared temporary folder of fixed name will not do.
+    folder = Path(tempfile.mkdtemp(prefix="parasitoid-lab-"))
+    owner = os.getpid()
+    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+    return folder
+
+
+@cache
+def _imports(source: Path) -> list[Path]:
+    found = []
+    for module, names in _IMPORT.findall(source.read_text(encoding="utf-8")):
+        place = _PACKAGE.joinpath(*module.split("."))
+        found.append(place.with_suffix(".py"))
+        found += [place / f"{name}.py" for name in re.findall(r"\w+", names)]
+    return [path for path in found if path.is_file()]
+
+
+@cache
+def _fingerprint(source: Path) -> str:
+    """A hash of a file and all that it imports from here: Numba itself watches only the one file."""
+    seen, queue = {source}, [source]
+    while queue:
+        fresh = set(_imports(queue.pop())) - seen
+        seen |= fresh
+        queue += fresh
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(seen))).hexdigest()[:16]
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(**options: Any) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, **options: Any) -> Any:
+    """`numba.njit` as used here: serial, outside the GIL, IEEE division, cached on disk."""
+
+    def compile_(plain: Function) -> Function:
+        source = Path(str(sys.modules[plain.__module__].__file__)).resolve()
+        config: Any = numba.config
+        before = config.CACHE_DIR
+        config.CACHE_DIR = str(cache_root() / _fingerprint(source))
+        try:
+            settings = {"cache": True, "nogil": True, "error_model": "numpy"} | options
+            return cast(Function, numba.njit(**settings)(plain))
+        finally:
+            config.CACHE_DIR = before
+
+    return compile_ if function is None else compile_(function)

@@ -1,0 +1,80 @@
+"""Slow work, cut into pieces that any thread, process or machine can compute."""
+
+import os
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from itertools import accumulate
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+Arrays = dict[str, np.ndarray]
+Result = TypeVar("Result")
+Result_co = TypeVar("Result_co", covariant=True)
+
+
+class Work(Protocol[Result_co]):
+    """A cheap, picklable description of a computation. Building one validates but computes nothing."""
+
+    @property
+    def pieces(self) -> int:
+        """How many pieces there are. Early ones give the coarse picture."""
+
+    def key(self) -> Any:
+        """JSON that is equal exactly when two works give the same pieces."""
+
+    def cost(self) -> float:
+        """A rough estimate of the whole, in seconds on one core."""
+
+    def compute(self, index: int) -> Arrays:
+        """One piece: about 100 ms, outside the GIL, independent of the others, numeric arrays only."""
+
+    def assemble(self, done: Mapping[int, Arrays]) -> Result_co:
+        """The result so far, from any subset of the pieces, the empty one included."""
+
+
+class Batch(Generic[Result]):
+    """Several works as one, such as a figure's panels. They take turns, so all fill in together."""
+
+    def __init__(self, works: Sequence[Work[Result]]) -> None:
+        self.works = tuple(works)
+        self._ends = list(accumulate(work.pieces for work in self.works))
+
+    @property
+    def pieces(self) -> int:
+        return self._ends[-1] if self._ends else 0
+
+    @cached_property
+    def _turns(self) -> np.ndarray:
+        ranks = [np.arange(work.pieces) for work in self.works]
+        return np.argsort(np.concatenate(ranks), kind="stable")
+
+    def _locate(self, index: int) -> tuple[int, int]:
+        place = int(self._turns[index])
+        member = bisect_right(self._ends, place)
+        return member, place - (self._ends[member - 1] if member else 0)
+
+    def key(self) -> Any:
+        return ["batch", [work.key() for work in self.works]]
+
+    def cost(self) -> float:
+        return sum(work.cost() for work in self.works)
+
+    def compute(self, index: int) -> Arrays:
+        member, piece = self._locate(index)
+        return self.works[member].compute(piece)
+
+    def assemble(self, done: Mapping[int, Arrays]) -> list[Result]:
+        shares: list[dict[int, Arrays]] = [{} for _ in self.works]
+        for index, arrays in done.items():
+            member, piece = self._locate(index)
+            shares[member][piece] = arrays
+        return [work.assemble(share) for work, share in zip(self.works, shares, strict=True)]
+
+
+def complete(work: Work[Result], threads: int | None = None) -> Result:
+    """Compute all of `work` now, on this machine's cores, with no cache."""
+    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+        return work.assemble(dict(enumerate(pool.map(work.compute, range(work.pieces)))))

@@ -1,0 +1,1 @@
+"""Cache, jobs, limits and settings. Nothing here imports Dash or knows any ecology."""
