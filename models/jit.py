@@ -29,14 +29,19 @@ def cache_root() -> Path:
             folder = Path(base, "parasitoid-lab", "compiled")
             try:
                 folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
+                with tempfile.TemporaryFile(dir=folder):
+                    return folder
             except OSError:
                 continue
-            return folder
     # Numba unpickles what it finds here, so a shared temporary folder of fixed name will not do.
     folder = Path(tempfile.mkdtemp(prefix="parasitoid-lab-"))
     owner = os.getpid()
-    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+
+    @atexit.register
+    def remove() -> None:
+        if os.getpid() == owner:  # not in a forked worker
+            shutil.rmtree(folder, ignore_errors=True)
+
     return folder
 
 
@@ -74,7 +79,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         before = config.CACHE_DIR
         config.CACHE_DIR = str(cache_root() / _fingerprint(source))
         try:
-            settings = {"cache": True, "nogil": True, "error_model": "numpy"} | options
+            settings: Any = {"cache": True, "nogil": True, "error_model": "numpy"} | options
             return cast(Function, numba.njit(**settings)(plain))
         finally:
             config.CACHE_DIR = before

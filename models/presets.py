@@ -1,0 +1,214 @@
+"""Ready-made scenarios on the papers' own parameters, and loading a scenario by name or file."""
+
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.scenario import (
+    LARGEST_FILE,
+    Scenario,
+    parse_scenario,
+    scenario_from_json,
+)
+
+Span = tuple[str, float, float, bool]  # path, low, high, on a log scale
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    family: str
+    source: str
+    scenario: Scenario
+    x: Span  # the axes of a map that shows what the preset is about
+    y: Span
+    generations: int = 150
+
+
+def _single(host: dict[str, Any], first: dict[str, Any], **rest: Any) -> Scenario:
+    return parse_scenario({"host": host, "first": {"name": "Parasitoid"} | first} | rest)
+
+
+def _classic(title: str, source: str, x: Span, generations: int = 100, **wasp: float) -> Preset:
+    first = {"search": 0.068, "offspring": 1, "start": 10} | wasp
+    scenario = _single({"growth": 2, "start": 25}, first)
+    return Preset(title, "One parasitoid", source, scenario, x, _GROWTH, generations)
+
+
+def _crowded(
+    title: str, source: str, rate: float, capacity: float, start: tuple[float, float] = (1, 0.5)
+) -> Preset:
+    host = {"growth": math.exp(rate), "capacity": capacity, "start": start[0]}
+    scenario = _single(host, {"search": 1, "offspring": 1, "start": start[1]})
+    x, y = ("host.capacity", 0.5, 6, False), ("host.growth", 1.1, 30, True)
+    return Preset(title, "Host self-regulation", source, scenario, x, y)
+
+
+def _nasonia(
+    title: str,
+    source: str,
+    fecundities: tuple[float, float],
+    k: tuple[float, float],
+    r: float,
+    growth: float = 1.3,
+    **rest: Any,
+) -> Preset:
+    wasps = {
+        species: {"name": name, "search": 3e-5, "offspring": c, "aggregation": own, "start": start}
+        for species, name, c, own, start in zip(
+            ("first", "second"),
+            ("N. vitripennis", "N. giraulti"),
+            fecundities,
+            k,
+            (1000, 1000 if "simulation" in rest else 800),
+            strict=True,
+        )
+    }
+    host = {"growth": growth, "crowding": 2e-5, "start": 9000}
+    data = {"host": host, **wasps, "correlation": r, "shared_host": "egg_share"} | rest
+    family = "Individuals and space" if "simulation" in rest else "Two Nasonia wasps"
+    x = ("both.aggregation" if k[0] == k[1] else "first.aggregation", 0.05, 2, True)
+    cited = f"van Velzen and Etienne 2015, {source}"
+    return Preset(title, family, cited, parse_scenario(data), x, ("host.growth", 1.02, 3, False))
+
+
+def _lane(title: str, figure: str, host: dict[str, float], starts: tuple[float, float]) -> Preset:
+    wasp = {"search": 0.1, "offspring": 0.2, "aggregation": 0.25, "egg_limit": 50}
+    first = wasp | {"name": "Early wasp", "start": starts[0]}
+    second = wasp | {"name": "Late wasp", "start": starts[1]}
+    return Preset(
+        title,
+        "Two wasps on one host",
+        f"Lane, St. Mary and Getz 2006, Fig. {figure} at the point (1, 1)",
+        parse_scenario({"host": host, "first": first, "second": second}),
+        ("second.search/first.search", 0.1, 10, True),
+        ("second.egg_limit/first.egg_limit", 0.1, 10, True),
+        generations=200,
+    )
+
+
+def _zhang() -> Preset:
+    native = {"name": "A. calandrae", "search": 0.00703, "offspring": 1, "host_exponent": 1}
+    native |= {"interference": 1.004, "interference_relief": 0.0441, "start": 4}
+    rival = {"name": "H. prosopidis", "search": 0.299, "offspring": 1, "egg_limit": 1 / 0.115}
+    data = {
+        "host": {"name": "Bean beetle", "growth": 2, "capacity": 100, "start": 36},
+        "first": native,
+        "second": rival | {"start": 10},
+        "shared_host": "neither",
+    }
+    return Preset(
+        "Bean beetle wasps",
+        "Two wasps on one host",
+        "Zhang et al. 2021, fitted wasps. The paper has no host equation: growth and capacity are ours",
+        parse_scenario(data),
+        ("first.interference", 0, 1.5, False),
+        _GROWTH,
+    )
+
+
+def _okuyama(title: str, source: str, eggs: int, **variation: float) -> Preset:
+    scenario = _single(
+        {"growth": 1.2},
+        {"search": 0.001, "offspring": 1, "egg_limit": eggs},
+        simulation={"kind": "egg_limited"} | variation,
+    )
+    x, y = ("first.egg_limit", 1, 10, False), ("host.growth", 1.05, 2, False)
+    return Preset(title, "Individuals and space", f"Okuyama 2017, {source}", scenario, x, y, 1000)
+
+
+def _lattice(title: str, hosts: float, parasitoids: float) -> Preset:
+    space = {"kind": "lattice", "host_dispersal": hosts, "parasitoid_dispersal": parasitoids}
+    scenario = _single({"growth": 2}, {"search": 0.068, "offspring": 1}, simulation=space)
+    source = "Hassell, Comins and May 1991"
+    return Preset(title, "Individuals and space", source, scenario, _REFUGE, _GROWTH)
+
+
+_GROWTH: Span = ("host.growth", 1.05, 4, False)
+_REFUGE: Span = ("host.refuge", 0, 0.9, False)
+_LECTURE = "Lecture notes on host-parasitoid interactions"
+_BEDDINGTON = "The model of Beddington, Free and Lawton 1975"
+_UNEQUAL = (5.25, 4.75)
+
+DEFAULT_PRESET = "nasonia-unequal"
+
+# fmt: off
+PRESETS: dict[str, Preset] = {
+    "nasonia-unequal": _nasonia(
+        "Nasonia: unequal fecundity", "Fig. 4.1i–l", _UNEQUAL, (0.1, 0.1), 0.3),
+    "nasonia-equal": _nasonia(
+        "Nasonia: equal fecundity", "Fig. 4.1a–d", (5, 5), (0.5, 0.5), 0.5),
+    "nasonia-field": _nasonia(
+        "Nasonia: field estimates", "pooled field estimates of k and r",
+        _UNEQUAL, (0.61, 0.61), 0.8),
+    "nasonia-field-separate": _nasonia(
+        "Nasonia: each wasp's own k", "field estimates of k, through our extension to unequal k",
+        _UNEQUAL, (0.81, 0.1), 0.8),
+    "nasonia-all-eggs": _nasonia(
+        "Nasonia: every egg emerges", "eq. 4.10",
+        (5, 5), (0.5, 0.5), 0.3, growth=1.25, shared_host="all_eggs"),
+    "nicholson-bailey": Preset(
+        "Nicholson-Bailey", "One parasitoid",
+        "Nicholson and Bailey 1935, with the values of the lecture notes' Fig. 5",
+        _single({"growth": 1.5, "start": 20}, {"search": 0.05, "offspring": 2, "start": 5}),
+        _REFUGE, _GROWTH, generations=40),
+    "may": _classic(
+        "May's aggregation", "May 1978", ("first.aggregation", 0.1, 4, True), aggregation=0.5),
+    "hassell-varley": _classic(
+        "Hassell-Varley interference", "Hassell and Varley 1969",
+        ("first.interference", 0, 1.2, False), search=0.2, interference=0.4),
+    "lecture-cycles": _crowded("Slowly fading cycles", f"{_LECTURE}, Fig. 6(i)", 0.8, 3),
+    "lecture-damped": _crowded("Damped oscillations", f"{_LECTURE}, Fig. 6(ii)", 1.8, 3),
+    "lecture-extinction": _crowded("The parasitoid fades", f"{_LECTURE}, Fig. 6(iii)", 1.8, 1),
+    "chaos": _crowded(
+        "Chaos", f"{_BEDDINGTON}, q = 0.4", 2.65, 4.9932519606105705, (2.25, 1.59)),
+    "alternative-states": _crowded(
+        "Alternative states", f"{_BEDDINGTON}; the values are ours", 3.2, 2.2, (1.32, 1)),
+    "lane": _lane("Sequential attack", "1C", {"growth": 1.1, "start": 70}, (0.5, 1)),
+    "lane-crowding": _lane(
+        "Sequential attack, host crowding", "2E",
+        {"growth": 2, "capacity": 1000, "start": 300}, (1, 30)),
+    "zhang": _zhang(),
+    "nasonia-within-host": _nasonia(
+        "Nasonia, host by host", "Fig. 4.2b", _UNEQUAL, (0.1, 0.1), 0.3,
+        simulation={"kind": "within_host", "larval_capacity": 5}),
+    "okuyama-foraging": _okuyama(
+        "Egg limit, uneven foraging", "Fig. 1; the formula for evenness is our assumption",
+        5, foraging_evenness=100, foraging_decay=0.02),
+    "okuyama-risk": _okuyama("Egg limit, uneven risk", "Fig. 2", 2, risk_evenness=0.9),
+    "lattice-spirals": _lattice("Lattice: curled waves", 1, 0.89),
+    "lattice-chaos": _lattice("Lattice: irregular fronts", 0.2, 0.89),
+    "lattice-crystal": _lattice("Lattice: frozen pattern", 0.05, 1),
+}
+# fmt: on
+
+
+def preset(name: str) -> Preset:
+    if name not in PRESETS:
+        hint = did_you_mean(name, PRESETS) or " `parasitoid-lab presets` lists them."
+        raise InputError(f"There is no preset {quoted(name)}.{hint}", "preset")
+    return PRESETS[name]
+
+
+def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+    """The scenario in a JSON file, or the preset of that name."""
+    name = os.fspath(source)
+    if name in PRESETS and not os.path.isfile(name):
+        return PRESETS[name].scenario
+    try:
+        with Path(name).open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except FileNotFoundError:
+        hint = did_you_mean(name, PRESETS) or " `parasitoid-lab presets` lists the presets."
+        raise InputError(f"{quoted(name, 200)} is neither a file nor a preset.{hint}") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or "its name is not valid"
+        raise InputError(f"{quoted(name, 200)} cannot be read: {reason}.") from None
+    try:
+        return scenario_from_json(content)
+    except InputError as error:
+        raise InputError(f"{name}: {error}", error.field) from None
