@@ -1,0 +1,1 @@
+"""Simulations by individuals and in space, and their replicates."""

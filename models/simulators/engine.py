@@ -1,0 +1,163 @@
+"""What a simulation engine is, and how a scenario finds its own."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
+
+import numpy as np
+
+from parasitoid_lab.models.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from parasitoid_lab.models.scenario import Scenario
+
+_MODULES = {
+    "within_host": "parasitoid_lab.models.simulators.within_host.engine",
+    "egg_limited": "parasitoid_lab.models.simulators.egg_limited",
+    "lattice": "parasitoid_lab.models.simulators.lattice",
+}
+SPECIES = ("host", "first", "second")
+
+
+class Stop(IntEnum):
+    """Why a run ended."""
+
+    FINISHED = 0
+    NO_PARASITOID = 1
+    CEILING = 2
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run. It ends early only when no parasitoid is left or the host passes the ceiling."""
+
+    generations: int
+    """How many were run."""
+    state: tuple[float, float, float]
+    """Host, first and second at the end."""
+    loss: int | None
+    """The first generation without a species that was there at the start."""
+    stop: Stop
+    trajectory: np.ndarray | None = None
+    """Rows of (host, first, second) at generations 0, record, 2·record, … up to `generations`."""
+
+
+class Simulator(Protocol):
+    """A scenario made ready to run. Several threads may use one at once."""
+
+    def run(self, seed_sequence: np.random.SeedSequence, generations: int, record: int = 0) -> Run:
+        """Run from the scenario's start, keeping every `record`th generation (0: none).
+
+        Recording never changes the draws.
+        """
+
+
+class Cost(NamedTuple):
+    """Rough seconds on one core: for `prepare`, and for each generation of a run."""
+
+    setup: float
+    generation: float
+
+
+class Model(Protocol):
+    """What the module of each kind of simulation defines."""
+
+    NAME: str
+    """As in "the egg-limited model"."""
+    ENGINES: tuple[str, ...]
+    CEILING: float
+    """A run ends when there are more hosts than this."""
+
+    def check(self, scenario: Scenario) -> None:
+        """Raise `Refusal` for any setting that the model cannot honour. Cheap."""
+
+    def prepare(self, scenario: Scenario, engine: str) -> Simulator: ...
+
+    def cost(self, scenario: Scenario, engine: str) -> Cost: ...
+
+    def attacks(self, scenario: Scenario, state: tuple[float, float, float]) -> np.ndarray:
+        """Shares of hosts attacked 0, 1, 2, … times in a generation: a row for each parasitoid."""
+
+
+class Refusal(InputError):
+    """A setting that a model cannot honour. `remedy` gives paths the nearest values that it can."""
+
+    def __init__(self, message: str, field: str, remedy: Mapping[str, Any]) -> None:
+        super().__init__(message, field)
+        self.remedy = dict(remedy)
+
+
+class Unsupported(Refusal):
+    """A mechanism that a model does not have at all."""
+
+
+def require_values(scenario: Scenario, model: str, fixed: Mapping[str, Any]) -> None:
+    """Refuse, naming them all, the paths that differ from the one value `model` has for each.
+
+    Paths into an absent second parasitoid are passed over.
+    """
+    wrong = {
+        path: value
+        for path, value in fixed.items()
+        if not (path.startswith("second.") and scenario.second is None)
+        and scenario.get(path) != value
+    }
+    if wrong:
+        asked = [
+            f"{path} (leave it out)" if value is None else f"{path} (it must be {value})"
+            for path, value in wrong.items()
+        ]
+        raise Unsupported(
+            f"{model.capitalize()} cannot honour {', '.join(asked)}.", next(iter(wrong)), wrong
+        )
+
+
+def require_counts(scenario: Scenario, model: str, ceiling: float) -> None:
+    """Refuse starting numbers that are not whole individuals, or lie above the ceiling."""
+    for species in SPECIES:
+        if getattr(scenario, species) is None:
+            continue
+        path = f"{species}.start"
+        start = scenario.get(path)
+        if start != round(start):
+            message = f"{path} must be a whole number, as {model} counts individuals; got {start}."
+            raise Refusal(message, path, {path: max(1, round(start))})
+        if start > ceiling:
+            message = f"{path} must be at most {ceiling:,.0f} in {model}; got {start:g}."
+            raise Refusal(message, path, {path: ceiling})
+
+
+def model_of(scenario: Scenario) -> Model:
+    """The module that simulates `scenario`."""
+    if scenario.simulation is None:
+        kinds = ", ".join(_MODULES)
+        raise InputError(
+            f"The scenario has no simulation block, so nothing in it is random. Add one (kind: "
+            f"{kinds}), or use `run` for its one deterministic course.",
+            "simulation",
+        )
+    return cast(Model, importlib.import_module(_MODULES[scenario.simulation.kind]))
+
+
+def check(scenario: Scenario, engine: str = "exact") -> Model:
+    """The scenario's model, once it is sure to honour every setting and the choice of engine."""
+    model = model_of(scenario)
+    if engine not in model.ENGINES:
+        raise InputError(
+            f"engine {quoted(engine)} is not available: {model.NAME} has "
+            f"{' and '.join(model.ENGINES)}.",
+            "engine",
+        )
+    model.check(scenario)
+    return model
+
+
+@lru_cache(maxsize=8)
+def prepare(scenario: Scenario, engine: str = "exact") -> Simulator:
+    """A checked simulator. The last few are kept, as the pieces of one work share theirs."""
+    return check(scenario, engine).prepare(scenario, engine)
