@@ -1,27 +1,24 @@
 """What a simulation engine is, and how a scenario finds its own."""
 
-from __future__ import annotations
-
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
-
-if TYPE_CHECKING:
-    from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenario import Scenario
 
 _MODULES = {
     "within_host": "parasitoid_lab.models.simulators.within_host.engine",
     "egg_limited": "parasitoid_lab.models.simulators.egg_limited",
     "lattice": "parasitoid_lab.models.simulators.lattice",
 }
-SPECIES = ("host", "first", "second")
+LOST_BELOW = 1e-6
+"""A species counts as lost under this total. Only the lattice has fractions of an individual."""
 
 
 class Stop(IntEnum):
@@ -80,8 +77,18 @@ class Model(Protocol):
 
     def cost(self, scenario: Scenario, engine: str) -> Cost: ...
 
+
+class RandomModel(Model, Protocol):
+    """A model of individuals. The lattice, in which nothing is random, is not one."""
+
     def attacks(self, scenario: Scenario, state: tuple[float, float, float]) -> np.ndarray:
-        """Shares of hosts attacked 0, 1, 2, … times in a generation: a row for each parasitoid."""
+        """Shares of hosts attacked 0, 1, 2, … times in a generation: a row for each parasitoid.
+
+        The last column holds all higher counts too.
+        """
+
+    def mean_run(self, scenario: Scenario, generations: int) -> np.ndarray:
+        """The course that the expected numbers take, as rows of (host, first, second)."""
 
 
 class Refusal(InputError):
@@ -94,6 +101,12 @@ class Refusal(InputError):
 
 class Unsupported(Refusal):
     """A mechanism that a model does not have at all."""
+
+
+def start_of(scenario: Scenario) -> tuple[float, float, float]:
+    """Host, first and second in generation 0."""
+    second = scenario.second.start if scenario.second else 0.0
+    return scenario.host.start, scenario.first.start, second
 
 
 def require_values(scenario: Scenario, model: str, fixed: Mapping[str, Any]) -> None:
@@ -119,9 +132,7 @@ def require_values(scenario: Scenario, model: str, fixed: Mapping[str, Any]) -> 
 
 def require_counts(scenario: Scenario, model: str, ceiling: float) -> None:
     """Refuse starting numbers that are not whole individuals, or lie above the ceiling."""
-    for species in SPECIES:
-        if getattr(scenario, species) is None:
-            continue
+    for species in scenario.species:
         path = f"{species}.start"
         start = scenario.get(path)
         if start != round(start):
@@ -142,6 +153,11 @@ def model_of(scenario: Scenario) -> Model:
             "simulation",
         )
     return cast(Model, importlib.import_module(_MODULES[scenario.simulation.kind]))
+
+
+def is_random(scenario: Scenario) -> bool:
+    """Whether two runs of `scenario` can differ."""
+    return scenario.get("simulation.kind") not in (None, "lattice")
 
 
 def check(scenario: Scenario, engine: str = "exact") -> Model:

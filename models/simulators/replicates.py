@@ -1,0 +1,233 @@
+"""Many runs of one scenario: their end states, persistence, losses and trajectories."""
+
+import math
+import secrets
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.simulators.engine import (
+    LOST_BELOW,
+    Run,
+    Stop,
+    check,
+    is_random,
+    model_of,
+    prepare,
+)
+from parasitoid_lab.models.work import Arrays
+
+OUTCOMES = ("both", "first_only", "second_only", "neither")
+PIECE_SECONDS = 0.1
+RUN_SECONDS = 5e-5  # to seed a run and gather its result
+MOST_TRACES = 100
+_TRACE_POINTS = 1000
+_RANGES = {"replicates": (1, 10**7), "generations": (0, 10**9), "seed": (0, 2**128 - 1)}
+_Z95 = 1.959963984540054
+
+
+def fresh_seed() -> int:
+    """A seed short enough to read aloud."""
+    return secrets.randbelow(1_000_000)
+
+
+def check_sizes(**sizes: Any) -> None:
+    """Refuse `replicates`, `generations` or `seed` outside its range, by name."""
+    for name, value in sizes.items():
+        low, high = _RANGES[name]
+        if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
+            span = f"from {low} to {high:,}" if high < 2**64 else f"from {low}, below 2^128"
+            raise InputError(f"{name} must be a whole number {span}, not {quoted(value)}.", name)
+
+
+def run_one(
+    scenario: Scenario,
+    generations: int,
+    seed: int,
+    engine: str = "exact",
+    replicate: int = 1,
+    record: int = 1,
+) -> Run:
+    """One run with its trajectory: the very one that `Replicates` numbers `replicate`, from 1."""
+    check_sizes(generations=generations, seed=seed)
+    stream = np.random.SeedSequence(seed, spawn_key=(replicate - 1,))
+    return prepare(scenario, engine).run(stream, generations, record)
+
+
+def end_states(runs: Iterable[Run]) -> np.ndarray:
+    """A row for each run: generations, host, first, second, loss (−1 for none) and stop."""
+    rows = [
+        (run.generations, *run.state, -1 if run.loss is None else run.loss, run.stop)
+        for run in runs
+    ]
+    return np.array(rows, dtype=float).reshape(-1, 6)
+
+
+def classify(ends: np.ndarray) -> np.ndarray:
+    """Each end state's place in `OUTCOMES`. No parasitoid persists if the host vanished or exploded."""
+    host, first, second = (ends[:, 1:4] >= LOST_BELOW).T
+    outcome = 3 - 2 * first - second
+    return np.where(host & (ends[:, 5] != Stop.CEILING), outcome, 3)
+
+
+def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+    """Wilson's 95% interval for a proportion, which stays sound at none and at all."""
+    if not trials:
+        return 0.0, 1.0
+    centre = successes + _Z95**2 / 2
+    reach = _Z95 * math.sqrt(successes * (trials - successes) / trials + _Z95**2 / 4)
+    total = trials + _Z95**2
+    return (
+        (centre - reach) / total if successes else 0.0,
+        (centre + reach) / total if successes < trials else 1.0,
+    )
+
+
+def stop_reason(scenario: Scenario, stop: Stop) -> str:
+    """Why a run ended early, as a clause."""
+    if stop == Stop.CEILING:
+        return f"the host passed its ceiling of {model_of(scenario).CEILING:,.12g}"
+    return "no parasitoid was left"
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """The runs finished so far, in order of their `numbers`."""
+
+    scenario: Scenario
+    numbers: np.ndarray
+    ends: np.ndarray
+    """As `end_states` gives them."""
+    times: np.ndarray
+    """The generations at which `traces` were kept."""
+    traces: np.ndarray
+    """(run, time, species) for the first runs; NaN once a run has ended."""
+
+    @property
+    def runs(self) -> int:
+        return len(self.ends)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many runs ended in each of `OUTCOMES`."""
+        counts = np.bincount(classify(self.ends), minlength=len(OUTCOMES))
+        return dict(zip(OUTCOMES, counts.tolist(), strict=True))
+
+    @property
+    def persisted(self) -> int:
+        """Runs in which every species lasted to the end."""
+        return self.counts["both" if self.scenario.second else "first_only"]
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% confidence interval of the chance to persist."""
+        return wilson_interval(self.persisted, self.runs)
+
+    @property
+    def exploded(self) -> int:
+        return int(np.sum(self.ends[:, 5] == Stop.CEILING))
+
+    @property
+    def losses(self) -> np.ndarray:
+        """The generation of the first loss, for the runs that had one."""
+        return self.ends[self.ends[:, 4] >= 0, 4]
+
+    def band(self, coverage: float = 0.9, fewest: int = 5) -> np.ndarray:
+        """(low, median, high) by time and species, over the traced runs still going.
+
+        It is NaN where fewer than `fewest` are.
+        """
+        if not len(self.traces):
+            return np.full((3, *self.traces.shape[1:]), np.nan)
+        ordered = np.sort(self.traces, axis=0)  # NaN sorts last; np.nanquantile is far slower
+        going = np.sum(~np.isnan(ordered), axis=0)
+        levels = np.array([0.5 - coverage / 2, 0.5, 0.5 + coverage / 2])
+        rank = levels[:, None, None] * np.maximum(going - 1, 0)
+        below = np.take_along_axis(ordered, np.floor(rank).astype(int), 0)
+        above = np.take_along_axis(ordered, np.ceil(rank).astype(int), 0)
+        return np.where(going >= fewest, below + rank % 1 * (above - below), np.nan)
+
+    def rows(self) -> Iterable[tuple[Any, ...]]:
+        """`replicate, generations, host, first, second, loss`, with None for no loss."""
+        number = int if is_random(self.scenario) else float
+        for replicate, (generations, *state, loss, _) in zip(self.numbers, self.ends, strict=True):
+            lost = int(loss) if loss >= 0 else None
+            yield int(replicate), int(generations), *map(number, state), lost
+
+
+class Replicates:
+    """The work of running a scenario many times. The first `traces` runs keep their trajectories.
+
+    These are thinned to a thousand points, so memory never grows with generations × replicates.
+    """
+
+    COLUMNS = ("replicate", "generations", "host", "first", "second", "loss")
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        replicates: int,
+        generations: int,
+        seed: int,
+        engine: str = "exact",
+        traces: int = 0,
+    ) -> None:
+        check_sizes(replicates=replicates, generations=generations, seed=seed)
+        price = check(scenario, engine).cost(scenario, engine)
+        self.scenario, self.replicates, self.generations = scenario, replicates, generations
+        self.seed, self.engine = seed, engine
+        self._distinct = replicates if is_random(scenario) else 1
+        self.traces = min(traces, self._distinct, MOST_TRACES)
+        self._stride = max(1, -(-generations // _TRACE_POINTS))
+        self._setup, self._each = price.setup, RUN_SECONDS + generations * price.generation
+        self._per_piece = max(1, int(PIECE_SECONDS / self._each))
+
+    @property
+    def pieces(self) -> int:
+        return -(-self._distinct // self._per_piece)
+
+    def key(self) -> Any:
+        sizes = [self.replicates, self.generations, str(self.seed), self.traces]
+        return ["replicates", self.scenario.to_dict(), self.engine, *sizes]
+
+    def cost(self) -> float:
+        return self._setup + self._distinct * self._each
+
+    def compute(self, index: int) -> Arrays:
+        first = index * self._per_piece
+        runs = [
+            run_one(
+                self.scenario,
+                self.generations,
+                self.seed,
+                self.engine,
+                number + 1,
+                self._stride if number < self.traces else 0,
+            )
+            for number in range(first, min(first + self._per_piece, self._distinct))
+        ]
+        kept = [run.trajectory for run in runs if run.trajectory is not None]
+        traces = self._no_traces(len(kept))
+        for trace, trajectory in zip(traces, kept, strict=True):
+            trace[: len(trajectory)] = np.minimum(trajectory, np.finfo(np.float32).max)
+        return {"ends": end_states(runs), "traces": traces}
+
+    def _no_traces(self, runs: int) -> np.ndarray:
+        return np.full((runs, self.generations // self._stride + 1, 3), np.nan, np.float32)
+
+    def assemble(self, done: Mapping[int, Arrays]) -> Ensemble:
+        order = sorted(done)
+        ends = np.concatenate([end_states([]), *(done[index]["ends"] for index in order)])
+        if self._distinct < self.replicates:
+            ends = np.repeat(ends, self.replicates, axis=0)
+            numbers = np.arange(len(ends))
+        else:
+            spans = [i * self._per_piece + np.arange(len(done[i]["ends"])) for i in order]
+            numbers = np.concatenate([np.arange(0), *spans])
+        traces = np.concatenate([self._no_traces(0), *(done[index]["traces"] for index in order)])
+        times = np.arange(traces.shape[1]) * self._stride
+        return Ensemble(self.scenario, numbers + 1, ends, times, traces)
