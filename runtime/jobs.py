@@ -1,0 +1,235 @@
+"""The one job runner, for all slow work.
+
+A job runs only while someone polls for it. Polls carry the work itself, so whichever worker gets
+one can compute it, follow another worker through the cache, or take over from one that died.
+"""
+
+import atexit
+import os
+import secrets
+import sys
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.work import Result, Work
+from parasitoid_lab.runtime import limits
+from parasitoid_lab.runtime.board import SYNC_SECONDS, Board
+from parasitoid_lab.runtime.cache import PieceCache, configured_stores, work_key
+from parasitoid_lab.runtime.computers import ClusterOrCores, Computer, Cores
+from parasitoid_lab.runtime.job import Job
+from parasitoid_lab.runtime.progress import Progress
+from parasitoid_lab.runtime.settings import settings
+from parasitoid_lab.runtime.stores.base import log
+
+_NICENESS = 10
+
+
+def _give_way() -> None:
+    """Put this thread behind those that answer requests. Only Linux ranks threads singly."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(_NICENESS)
+
+
+class Runner:
+    """A server's runner (`serving`) enforces the limits and gives way to requests."""
+
+    def __init__(self, cache: PieceCache, board: Board, computer: Computer, serving: bool) -> None:
+        self._cache = cache
+        self._board = board
+        self._computer = computer
+        self._serving = serving
+        self._jobs: dict[str, Job] = {}
+        self._turns: OrderedDict[str, Job] = OrderedDict()
+        self._changed = threading.Condition()
+        self._closed = threading.Event()
+        self._keeper: threading.Thread | None = None
+        self._threads: list[threading.Thread] = []
+
+    def poll(
+        self,
+        work: Work[Result],
+        visitor: str,
+        slot: str,
+        command: str | None = None,
+        wait: float = 0.0,
+    ) -> Progress[Result]:
+        """Start or continue `work` in place of whatever the visitor's slot held.
+
+        Waits up to `wait` seconds for it to finish. A refusal is a failed `Progress`, whose
+        message gives `command` as the way to run the work locally.
+        """
+        self._board.sync()
+        try:
+            job = self._admit(work, visitor, slot, command)
+        except InputError as refusal:
+            self.cancel(visitor, slot)
+            return Progress(work, {}, 0, work.pieces, refusal)
+        if not job.finished.is_set():
+            self._board.lease(visitor, slot, job.key)
+            self._line_up(job)
+            if wait and not job.finished.wait(wait):
+                job.collect(self._cache)
+        progress = job.progress(work)
+        if progress.finished:
+            self.cancel(visitor, slot)
+        return progress
+
+    def cancel(self, visitor: str, slot: str) -> None:
+        """Stop the slot's job, unless someone else wants it too."""
+        self._board.end_lease(visitor, slot)
+
+    def finish(
+        self,
+        work: Work[Result],
+        command: str | None = None,
+        report: Callable[[Progress[Result]], None] | None = None,
+    ) -> Result:
+        """Wait for the whole result, or raise the reason why there is none."""
+        visitor = secrets.token_hex(8)
+        try:
+            while not (progress := self.poll(work, visitor, "", command, wait=0.2)).finished:
+                if report:
+                    report(progress)
+        finally:
+            self.cancel(visitor, "")
+        if progress.error:
+            raise progress.error
+        return progress.result
+
+    def close(self) -> None:
+        """Start no more pieces, and give those under way a moment to end."""
+        with self._changed:
+            self._closed.set()
+            self._changed.notify_all()
+        deadline = time.monotonic() + 1
+        for thread in self._threads:
+            thread.join(max(0, deadline - time.monotonic()))
+        for job in list(self._jobs.values()):
+            self._board.end_claim(job.key)
+
+    def _admit(self, work: Work[Any], visitor: str, slot: str, command: str | None) -> Job:
+        key = work_key(work)
+        if self._serving and key not in self._jobs:
+            limits.check("work_seconds", work.cost(), command)
+        with self._changed:
+            job = self._jobs.setdefault(key, Job(key, work))
+            if self._keeper is None:
+                self._keeper = threading.Thread(target=self._keep, name="jobs", daemon=True)
+                self._keeper.start()
+        job.collect(self._cache)
+        if self._serving and not job.finished.is_set():
+            own, everyones = self._board.load_with(visitor, slot, key)
+            limits.check("visitor_jobs", own, command)
+            limits.check("queued_jobs", everyones, command)
+        return job
+
+    def _line_up(self, job: Job) -> None:
+        with self._changed:
+            if job.has_more and self._turns.get(job.key) is not job:
+                self._turns[job.key] = job
+                self._changed.notify_all()
+
+    def _keep(self) -> None:
+        """While there are jobs: supply threads, follow the leases, renew claims, free memory."""
+        while True:
+            while len(self._threads) < self._computer.lanes():
+                thread = threading.Thread(target=self._work, name="job", daemon=True)
+                thread.start()
+                self._threads.append(thread)
+            if self._closed.wait(SYNC_SECONDS):
+                return
+            self._board.sync(SYNC_SECONDS / 2)
+            wanted = self._board.wanted()
+            for job in list(self._jobs.values()):
+                active = job.key in wanted and not job.finished.is_set()
+                if active:
+                    self._line_up(job)
+                if job.owned and active and job.shared:
+                    self._board.renew_claim(job.key)
+                elif job.owned:
+                    self._board.end_claim(job.key)
+                    job.owned = active
+            with self._changed:
+                if self._serving:
+                    self._forget(wanted)
+                if not self._jobs:
+                    self._keeper = None
+                    return
+
+    def _forget(self, wanted: set[str]) -> None:
+        excess = sum(job.bytes for job in self._jobs.values()) - limits.limit("job_bytes")
+        crowded = excess > 0
+        for job in list(self._jobs.values()):
+            idle = time.monotonic() - job.touched
+            lapsed = idle > self._board.lease_seconds
+            if (job.error and lapsed) or (job.key not in wanted and (lapsed or crowded)):
+                del self._jobs[job.key]
+                self._turns.pop(job.key, None)
+                self._board.end_claim(job.key)
+                excess -= job.bytes
+        if excess > 0:
+            largest = max(self._jobs.values(), key=lambda job: job.bytes)
+            largest.fail(limits.refusal("job_bytes", largest.bytes))
+
+    def _next_turn(self) -> Job | None:
+        """The wanted job that has waited longest for a turn, once there is one."""
+        with self._changed:
+            while not self._closed.is_set():
+                wanted = self._board.wanted() if self._turns else set()
+                for job in list(self._turns.values()):
+                    if job.has_more and job.key in wanted:
+                        self._turns.move_to_end(job.key)
+                        return job
+                    del self._turns[job.key]
+                self._changed.wait()
+        return None
+
+    def _work(self) -> None:
+        if self._serving:
+            _give_way()
+        while job := self._next_turn():
+            if not job.owned:
+                if not self._board.claim(job.key):
+                    with self._changed:  # it is lined up again shortly, in case its worker dies
+                        self._turns.pop(job.key, None)
+                    continue
+                job.owned = True
+            if (index := job.take()) is not None:
+                self._compute(job, index)
+
+    def _compute(self, job: Job, index: int) -> None:
+        try:
+            arrays = self._cache.get(job.key, index)
+            if arrays is None:
+                computed = self._computer.compute(job.work, index)
+                arrays = {name: np.asarray(array) for name, array in computed.items()}
+                job.shared = self._cache.put(job.key, index, arrays)
+            job.add(index, arrays)
+        except Exception as error:
+            if self._serving and not job.error and not isinstance(error, InputError):
+                log.exception("A job failed.")
+            job.fail(error)
+
+
+_runners: dict[int, Runner] = {}
+_creating = threading.Lock()
+
+
+def runner() -> Runner:
+    """This server process's runner. A forked worker gets its own, since threads do not fork."""
+    with _creating:
+        process = os.getpid()
+        if process not in _runners:
+            stores, address = configured_stores(), settings().scheduler
+            computer = ClusterOrCores(address) if address else Cores()
+            made = _runners[process] = Runner(PieceCache(stores), Board(stores), computer, True)
+            atexit.register(lambda: made.close() if os.getpid() == process else None)
+        return _runners[process]

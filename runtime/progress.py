@@ -1,0 +1,57 @@
+"""How far a job has come, as one poll sees it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import Generic, Literal
+
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.work import Arrays, Result, Work
+
+
+@dataclass
+class Progress(Generic[Result]):
+    work: Work[Result] = field(repr=False)
+    pieces: Mapping[int, Arrays] = field(repr=False)  # may grow; the first `done` are this poll's
+    done: int
+    total: int
+    error: Exception | None = None
+    started: bool = False
+    seconds_left: float | None = None
+
+    @property
+    def state(self) -> Literal["queued", "running", "done", "failed"]:
+        if self.error:
+            return "failed"
+        if self.done == self.total:
+            return "done"
+        return "running" if self.started or self.done else "queued"
+
+    @property
+    def finished(self) -> bool:
+        """Whether there is no point in polling again."""
+        return self.state in ("done", "failed")
+
+    @property
+    def fraction(self) -> float:
+        return self.done / self.total if self.total else 1.0
+
+    @property
+    def message(self) -> str:
+        if isinstance(self.error, InputError):
+            return str(self.error)
+        if self.error:
+            return "The computation failed on the server. Try again, or change a value."
+        if self.state != "running":
+            return "Done." if self.finished else "Waiting for its turn…"
+        text = f"Computing: {100 * self.done // self.total}%"
+        if (left := self.seconds_left) is None or left < 2:
+            return text
+        return f"{text}, about {f'{left:.0f} s' if left < 90 else f'{left / 60:.0f} min'} left"
+
+    @cached_property
+    def result(self) -> Result:
+        """The result so far. It is assembled on first use, so a poll with no news costs little."""
+        arrived = islice(dict(self.pieces).items(), self.done)
+        return self.work.assemble(dict(sorted(arrived, key=lambda piece: piece[0])))

@@ -1,0 +1,86 @@
+"""The production servers: waitress in one process, gunicorn for several."""
+
+import errno
+import logging
+import signal
+import socket
+import sys
+from collections.abc import Callable
+from typing import Any
+from wsgiref.types import WSGIApplication
+
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.runtime.limits import limit
+
+_THREADS = 8
+_CONNECTIONS = 1000  # a browser holds up to six
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port before anything slow happens, so that a refusal is immediate."""
+    if not 0 <= port <= 65535:
+        raise InputError(f"The port must be from 0 (any free port) to 65535, not {port}.")
+    try:
+        family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+        return socket.create_server(address, family=family, backlog=2048)
+    except (OSError, UnicodeError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {port} is in use, perhaps by a Parasitoid Lab that is already running. "
+                "Stop that, or choose another port with --port."
+            ) from None
+        reason = getattr(error, "strerror", None) or "it is not a host name"
+        raise InputError(f"Cannot serve on {quoted(host)}, port {port}: {reason}.") from None
+
+
+def run_waitress(application: WSGIApplication, listener: socket.socket) -> None:
+    """Serve until interrupted or terminated."""
+    from waitress import create_server
+
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a class is meant to queue
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    create_server(
+        application,
+        sockets=[listener],
+        threads=_THREADS,
+        connection_limit=_CONNECTIONS if sys.platform != "win32" else 500,
+        backlog=2048,
+        asyncore_use_poll=True,
+        ident="",
+        clear_untrusted_proxy_headers=False,  # PARASITOID_LAB_PROXIES decides whom to trust
+        # Up to here the application refuses, and says why. Waitress reads a body whole first.
+        max_request_body_size=4 * limit("request_bytes"),
+        inbuf_overflow=limit("request_bytes"),  # an upload never touches the disk
+        outbuf_overflow=2**26,  # nor does a reply need room on it
+    ).run()
+
+
+def run_gunicorn(
+    application: WSGIApplication, listener: socket.socket, workers: int, warm: Callable[[], object]
+) -> None:
+    """Fork workers from this process, which has already loaded the application and its kernels."""
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": workers,
+        "worker_class": "gthread",
+        "threads": _THREADS,
+        "worker_connections": _CONNECTIONS,
+        "keepalive": 30,
+        "graceful_timeout": 3,
+        "limit_request_line": 8190 if limit("link_length") <= 8000 else 0,
+        "loglevel": "warning",
+        "control_socket_disable": True,
+        "post_worker_init": lambda _: warm(),
+    }
+
+    class Server(BaseApplication):
+        def load_config(self) -> None:
+            for name in options.keys() & self.cfg.settings.keys():
+                self.cfg.set(name, options[name])
+
+        def load(self) -> Any:
+            return application
+
+    Server().run()

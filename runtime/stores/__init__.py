@@ -1,0 +1,1 @@
+"""Where processes share results and job state: a private folder, or Redis."""
