@@ -1,0 +1,1 @@
+"""Within-host competition by individuals, after van Velzen and Etienne (2015)."""

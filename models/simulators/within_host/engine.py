@@ -1,0 +1,159 @@
+"""The within-host model as the replicate driver sees it."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.simulators.attacks import attacks
+from parasitoid_lab.models.simulators.draws import lean, stream
+from parasitoid_lab.models.simulators.engine import (
+    Cost,
+    Refusal,
+    Run,
+    Stop,
+    Unsupported,
+    require_counts,
+    require_values,
+    start_of,
+)
+from parasitoid_lab.models.simulators.within_host import exact, fast
+from parasitoid_lab.models.simulators.within_host.broods import Broods, broods
+from parasitoid_lab.models.simulators.within_host.means import mean_run
+from parasitoid_lab.models.simulators.within_host.moments import classes
+from parasitoid_lab.models.simulators.within_host.traits import (
+    CEILING,
+    MOST_FEMALES,
+    Adults,
+    Larvae,
+    bred,
+    traits,
+)
+
+__all__ = ["CEILING", "ENGINES", "NAME", "attacks", "check", "cost", "mean_run", "prepare"]
+
+NAME = "the within-host model"
+ENGINES = ("exact", "fast")
+
+_LACKING = {
+    "egg_limit": None,
+    "host_exponent": 0,
+    "interference": 0,
+    "interference_relief": 0,
+    "self_limitation": 0,
+    "release": 0,
+}
+_ABSENT = {
+    "host.refuge": 0,
+    "host.adult_survival": 0,
+    **{f"{wasp}.{name}": none for wasp in ("first", "second") for name, none in _LACKING.items()},
+    "extinct_below": 0,
+}
+_LARGEST = 1e6
+_BOUNDED = (
+    "first.search",
+    "first.offspring",
+    "second.search",
+    "second.offspring",
+    "simulation.larval_capacity",
+    "simulation.host_quality_sd",
+    "simulation.advantage",
+)
+
+
+def check(scenario: Scenario) -> None:
+    values = scenario.values()
+    limited = not math.isnan(values["simulation.larval_capacity"])
+    # Without a larval capacity every egg emerges, so the two rules are then the same.
+    rule = "all_eggs" if scenario.shared_host == "all_eggs" and not limited else "egg_share"
+    require_values(scenario, NAME, _ABSENT | {"shared_host": rule})
+    for path, neutral in (("simulation.advantage", 1), ("simulation.host_quality_sd", 0)):
+        if not limited and values[path] != neutral:
+            message = f"{path} has no effect without simulation.larval_capacity. Set that too."
+            raise Unsupported(message, path, {path: neutral})
+    if scenario.correlation < 0:
+        message = f"correlation must be 0 or more in {NAME}; got {scenario.correlation}."
+        raise Refusal(message, "correlation", {"correlation": 0})
+    require_counts(scenario, NAME, CEILING)
+    for path in _BOUNDED:
+        least = 1 / _LARGEST if path == "simulation.advantage" else 0
+        if (value := values.get(path, math.nan)) > _LARGEST or value < least:
+            message = f"{path} must be from {least:g} to {_LARGEST:,.0f} in {NAME}; got {value:g}."
+            raise Refusal(message, path, {path: min(max(value, least), _LARGEST)})
+
+
+@lean
+def _generations(
+    rng: np.ndarray,
+    adults: Adults,
+    larvae: Larvae,
+    tables: Broods,
+    known: fast.Grid | None,
+    start: tuple[float, float, float],
+    generations: int,
+    record: int,
+    trajectory: np.ndarray,
+) -> tuple[int, tuple[float, float, float], int]:
+    """Returns generations run, the end state, and the generation of the first loss or −1."""
+    hosts, first, second = start
+    generation, loss = 0, -1
+    while True:
+        if record and generation % record == 0:
+            row = trajectory[generation // record]
+            row[0], row[1], row[2] = hosts, first, second
+        females = first + second
+        if generation == generations or females == 0 or hosts > CEILING or females > MOST_FEMALES:
+            return generation, (hosts, first, second), loss
+        generation += 1
+        if known is None:
+            drawn = exact.generation(rng, adults, larvae, tables, hosts, first, second)
+        else:
+            drawn = fast.generation(rng, adults, larvae, tables, known, hosts, first, second)
+        state = bred(adults.growth, drawn[0]), drawn[1], drawn[2]
+        if loss < 0 and (hosts > 0 == state[0] or first > 0 == state[1] or second > 0 == state[2]):
+            loss = generation
+        hosts, first, second = state
+
+
+class _Simulator:
+    def __init__(self, scenario: Scenario, engine: str) -> None:
+        self._adults, self._larvae = traits(scenario)
+        self._tables = broods(self._larvae)
+        self._classes = classes(self._larvae) if engine == "fast" else None
+        self._idle: deque[fast.Grid] = deque()  # one for each thread that has run here at once
+        self._start = tuple(map(float, start_of(scenario)))
+
+    def _borrow(self) -> fast.Grid | None:
+        if self._classes is None:
+            return None
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return fast.grid(self._classes)
+
+    def run(self, seed_sequence: np.random.SeedSequence, generations: int, record: int = 0) -> Run:
+        generations, record = int(generations), int(record)
+        rows = np.zeros((generations // record + 1 if record else 0, 3))
+        known = self._borrow()
+        model = self._adults, self._larvae, self._tables, known
+        done, state, loss = _generations(
+            stream(seed_sequence), *model, self._start, generations, record, rows
+        )
+        if known is not None:
+            self._idle.append(known)
+        females = state[1] + state[2]
+        if state[0] > CEILING or females > MOST_FEMALES:
+            stop = Stop.CEILING
+        else:
+            stop = Stop.FINISHED if females else Stop.NO_PARASITOID
+        trajectory = rows[: done // record + 1] if record else None
+        return Run(done, state, loss if loss >= 0 else None, stop, trajectory)
+
+
+def prepare(scenario: Scenario, engine: str) -> _Simulator:
+    return _Simulator(scenario, engine)
+
+
+def cost(scenario: Scenario, engine: str) -> Cost:
+    return Cost(5e-3, 1e-7 if engine == "fast" else 3e-6)

@@ -1,0 +1,85 @@
+"""What the within-host model gives on average: one generation, and the map that iterates it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.simulators.draws import lean
+from parasitoid_lab.models.simulators.engine import start_of
+from parasitoid_lab.models.simulators.within_host.moments import (
+    MOST_ENCOUNTERS,
+    Classes,
+    classes,
+    per_host,
+    within_reach,
+    workspace,
+)
+from parasitoid_lab.models.simulators.within_host.traits import CEILING, Adults, bred, traits
+
+
+class Moments(NamedTuple):
+    """Of (host, first, second) in the next generation."""
+
+    mean: np.ndarray
+    covariance: np.ndarray
+
+    @property
+    def sd(self) -> np.ndarray:
+        return np.sqrt(np.diag(self.covariance))
+
+
+def next_generation(scenario: Scenario, state: tuple[float, float, float] | None = None) -> Moments:
+    """One generation on from whole numbers `state`, or from the start. Hosts are rounded down."""
+    from scipy.stats import binom
+
+    adults, larvae = traits(scenario)
+    hosts, first, second = state or start_of(scenario)
+    met = adults.search1 * first, adults.search2 * second
+    if not within_reach(adults, *met):
+        raise InputError(
+            f"Exact moments need a state in which no host is met {MOST_ENCOUNTERS:,.0f} times."
+        )
+    table = classes(larvae)
+    log_unmet, m1, m2, v1, v2, v12 = per_host(adults, table, *met, workspace(table))
+    alive = math.exp(log_unmet - adults.crowding * hosts)
+    reach = 9 * math.sqrt(hosts * alive * (1 - alive)) + 20
+    survivors = np.arange(max(0, int(hosts * alive - reach)), min(hosts, hosts * alive + reach) + 1)
+    shares = binom.pmf(survivors, hosts, alive)
+    young = np.array([bred(adults.growth, float(count)) for count in survivors])
+    mean = shares @ young
+    # Given the survivors, the wasps come from the other hosts, which are all alike.
+    with_others = -(shares @ ((young - mean) * (survivors - hosts * alive))) / (1 - alive or 1)
+    covariance = [
+        [shares @ (young - mean) ** 2, with_others * m1, with_others * m2],
+        [with_others * m1, hosts * v1, hosts * v12],
+        [with_others * m2, hosts * v12, hosts * v2],
+    ]
+    return Moments(np.array([mean, hosts * m1, hosts * m2]), np.array(covariance))
+
+
+@lean
+def _iterate(adults: Adults, table: Classes, work: np.ndarray, rows: np.ndarray) -> int:
+    hosts, first, second = rows[0, 0], rows[0, 1], rows[0, 2]
+    for generation in range(1, len(rows)):
+        met1, met2 = adults.search1 * first, adults.search2 * second
+        if hosts > CEILING or not within_reach(adults, met1, met2):
+            return generation
+        log_unmet, m1, m2, _, _, _ = per_host(adults, table, met1, met2, work)
+        first, second = hosts * m1, hosts * m2
+        hosts *= adults.growth * math.exp(log_unmet - adults.crowding * hosts)
+        rows[generation, 0], rows[generation, 1], rows[generation, 2] = hosts, first, second
+    return len(rows)
+
+
+def mean_run(scenario: Scenario, generations: int) -> np.ndarray:
+    """The exact means, iterated without rounding, as rows of (host, first, second).
+
+    It is cut short if the host passes its ceiling, or a host would be met a billion times.
+    """
+    adults, larvae = traits(scenario)
+    table, rows = classes(larvae), np.empty((generations + 1, 3))
+    rows[0] = start_of(scenario)
+    return rows[: _iterate(adults, table, workspace(table), rows)]
