@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.jit import kernel
 from parasitoid_lab.models.parameters import EggLimited
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.attacks import negative_binomial_shares
+from parasitoid_lab.models.simulators.draws import lean, poisson, stream
 from parasitoid_lab.models.simulators.egg_draws import RANDOM, eggs_laid, hosts_hit
 from parasitoid_lab.models.simulators.engine import (
     Cost,
@@ -24,12 +24,8 @@ from parasitoid_lab.models.simulators.engine import (
 NAME = "the egg-limited model"
 ENGINES = ("exact",)
 CEILING = 1e7
-ASSUMPTION = (
-    "The formula for how foraging grows uneven is assumed: k = κ·exp(−decay·P) + z. It fits "
-    "Okuyama's description and gives his pattern, but our copy of the paper lacks his own."
-)
 
-_LARGEST_SEARCH = 1000.0  # beyond it the eggs of one generation could not be counted
+_LARGEST_SEARCH = 1e6
 _ABSENT = {
     "host.crowding": 0,
     "host.capacity": None,
@@ -62,7 +58,7 @@ def check(scenario: Scenario) -> None:
         message = f"first.egg_limit must be a whole number of eggs in {NAME}; got {limit}."
         raise Refusal(message, "first.egg_limit", {"first.egg_limit": max(1, round(limit))})
     if scenario.first.search > _LARGEST_SEARCH:
-        message = f"first.search must be at most {_LARGEST_SEARCH:g} in {NAME}."
+        message = f"first.search must be at most {_LARGEST_SEARCH:,.0f} in {NAME}."
         raise Refusal(message, "first.search", {"first.search": _LARGEST_SEARCH})
     if scenario.get("simulation.foraging_evenness") is None:
         for name in ("foraging_decay", "foraging_floor"):
@@ -72,12 +68,6 @@ def check(scenario: Scenario) -> None:
                     f"{path} has no effect without simulation.foraging_evenness. Set that too."
                 )
                 raise Unsupported(message, path, {"simulation.foraging_evenness": 100})
-
-
-def assumes_formula(scenario: Scenario) -> bool:
-    """Whether the results rest on `ASSUMPTION`."""
-    simulation = scenario.simulation
-    return isinstance(simulation, EggLimited) and simulation.foraging_evenness is not None
 
 
 class _Traits(NamedTuple):
@@ -105,21 +95,21 @@ def _traits(scenario: Scenario) -> _Traits:
     )
 
 
-@kernel
+@lean
 def _foraging_shape(evenness: float, decay: float, floor: float, females: float) -> float:
     return RANDOM if evenness >= RANDOM else evenness * math.exp(-decay * females) + floor
 
 
-@kernel
+@lean
 def _generations(
-    rng: np.random.Generator,
+    rng: np.ndarray,
     traits: tuple[float, ...],
     hosts: float,
-    females: int,
+    females: float,
     generations: int,
     record: int,
     trajectory: np.ndarray,
-) -> tuple[int, float, int, int]:
+) -> tuple[int, float, float, int]:
     """Returns generations run, hosts, females, and the generation of the first loss or −1."""
     growth, search, limit, risk, evenness, decay, floor = traits
     generation, loss = 0, -1
@@ -131,13 +121,12 @@ def _generations(
             return generation, hosts, females, loss
         generation += 1
         if hosts == 0:
-            females = 0
+            females = 0.0
         else:
-            shape = _foraging_shape(evenness, decay, floor, float(females))
+            shape = _foraging_shape(evenness, decay, floor, females)
             eggs = eggs_laid(rng, females, search * hosts, shape, limit)
-            females = hosts_hit(rng, int(hosts), eggs, risk)
-            expected = min(growth * (hosts - females), 1e300)
-            hosts = float(rng.poisson(expected)) if expected < 1e18 else expected
+            females = hosts_hit(rng, hosts, eggs, risk)
+            hosts = poisson(rng, min(growth * (hosts - females), 1e300))
         if loss < 0 and (hosts == 0 or females == 0):
             loss = generation
 
@@ -145,18 +134,17 @@ def _generations(
 class _Simulator:
     def __init__(self, scenario: Scenario) -> None:
         self._traits = tuple(_traits(scenario))
-        self._start = (scenario.host.start, int(scenario.first.start))
+        self._start = (scenario.host.start, scenario.first.start)
 
     def run(self, seed_sequence: np.random.SeedSequence, generations: int, record: int = 0) -> Run:
         record = int(record)
         rows = np.zeros((generations // record + 1 if record else 0, 3))
-        rng = np.random.default_rng(seed_sequence)
         done, hosts, females, loss = _generations(
-            rng, self._traits, *self._start, generations, record, rows
+            stream(seed_sequence), self._traits, *self._start, generations, record, rows
         )
         return Run(
             done,
-            (hosts, float(females), 0.0),
+            (hosts, females, 0.0),
             loss if loss >= 0 else None,
             Stop.CEILING if hosts > CEILING else Stop.FINISHED if females else Stop.NO_PARASITOID,
             rows[: done // record + 1] if record else None,

@@ -26,7 +26,12 @@ PIECE_SECONDS = 0.1
 RUN_SECONDS = 5e-5  # to seed a run and gather its result
 MOST_TRACES = 100
 _TRACE_POINTS = 1000
-_RANGES = {"replicates": (1, 10**7), "generations": (0, 10**9), "seed": (0, 2**128 - 1)}
+_RANGES = {
+    "replicates": (1, 10**7),
+    "replicate": (1, 10**7),
+    "generations": (0, 10**8),
+    "seed": (0, 2**128 - 1),
+}
 _Z95 = 1.959963984540054
 
 
@@ -36,7 +41,7 @@ def fresh_seed() -> int:
 
 
 def check_sizes(**sizes: Any) -> None:
-    """Refuse `replicates`, `generations` or `seed` outside its range, by name."""
+    """Refuse a count or a seed outside its range, by name."""
     for name, value in sizes.items():
         low, high = _RANGES[name]
         if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
@@ -53,7 +58,7 @@ def run_one(
     record: int = 1,
 ) -> Run:
     """One run with its trajectory: the very one that `Replicates` numbers `replicate`, from 1."""
-    check_sizes(generations=generations, seed=seed)
+    check_sizes(generations=generations, seed=seed, replicate=replicate)
     stream = np.random.SeedSequence(seed, spawn_key=(replicate - 1,))
     return prepare(scenario, engine).run(stream, generations, record)
 
@@ -87,11 +92,14 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     )
 
 
-def stop_reason(scenario: Scenario, stop: Stop) -> str:
-    """Why a run ended early, as a clause."""
-    if stop == Stop.CEILING:
-        return f"the host passed its ceiling of {model_of(scenario).CEILING:,.12g}"
-    return "no parasitoid was left"
+def stop_reason(scenario: Scenario, stop: Stop, hosts: float) -> str:
+    """Why a run ended early with that many `hosts`, as a clause."""
+    if stop != Stop.CEILING:
+        return "no parasitoid was left"
+    ceiling = model_of(scenario).CEILING
+    if hosts > ceiling:
+        return f"the host passed its ceiling of {ceiling:,.12g}"
+    return "the parasitoids exploded beyond any count"
 
 
 @dataclass(frozen=True)
@@ -130,6 +138,17 @@ class Ensemble:
     @property
     def exploded(self) -> int:
         return int(np.sum(self.ends[:, 5] == Stop.CEILING))
+
+    def explosions(self) -> str | None:
+        """A sentence on the runs that exploded, if any did."""
+        if not self.exploded:
+            return None
+        hosts = self.ends[self.ends[:, 5] == Stop.CEILING, 1].max()
+        reason = stop_reason(self.scenario, Stop.CEILING, hosts)
+        return (
+            f"{self.exploded:,} of {self.runs:,} runs ended early because {reason}. "
+            "They count as not persisting."
+        )
 
     @property
     def losses(self) -> np.ndarray:

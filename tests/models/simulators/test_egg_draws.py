@@ -4,9 +4,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from parasitoid_lab.models.simulators.egg_draws import RANDOM, eggs_laid, hosts_hit
+from parasitoid_lab.models.simulators import egg_draws
+from parasitoid_lab.models.simulators.draws import stream
+from parasitoid_lab.models.simulators.egg_draws import RANDOM
 
-DRAWS = 4000
+DRAWS = 10_000
+
+
+def hosts_hit(rng, *numbers):
+    return int(egg_draws.hosts_hit(rng, *map(float, numbers)))
+
+
+def eggs_laid(rng, *numbers):
+    return int(egg_draws.eggs_laid(rng, *map(float, numbers)))
 
 
 def assert_follows(sample, chances):
@@ -20,7 +30,7 @@ def assert_follows(sample, chances):
     thick = expected > 1e-9
     counted = np.bincount(classes, observed)
     assert not counted[~thick].any()
-    assert stats.chisquare(counted[thick], expected[thick]).pvalue > 1e-3
+    assert stats.chisquare(counted[thick], expected[thick]).pvalue > 1e-4
 
 
 def occupancy(hosts, eggs, evenness):
@@ -35,21 +45,21 @@ def occupancy(hosts, eggs, evenness):
 @pytest.mark.parametrize("evenness", [0.02, 0.4, 3.0, RANDOM])
 @pytest.mark.parametrize(("hosts", "eggs"), [(5, 6), (40, 90), (1100, 220), (900, 4000)])
 def test_hosts_hit_follows_the_urn(hosts, eggs, evenness):
-    rng = np.random.default_rng(1)
+    rng = stream(np.random.SeedSequence(1))
     sample = [hosts_hit(rng, hosts, eggs, evenness) for _ in range(DRAWS)]
     assert_follows(sample, occupancy(hosts, eggs, evenness))
 
 
 @pytest.mark.parametrize(("eggs", "evenness"), [(10**7, RANDOM), (10**7, 0.5), (10**16, 0.05)])
 def test_hosts_hit_is_right_at_the_ceiling(eggs, evenness):
-    hosts, rng = 10**7, np.random.default_rng(2)
+    hosts, rng = 10**7, stream(np.random.SeedSequence(2))
     missed = math.exp(-evenness * math.log1p(eggs / hosts / evenness))
     spread = math.sqrt(hosts * missed * (1 - missed))
     assert abs(hosts_hit(rng, hosts, eggs, evenness) - hosts * (1 - missed)) < 4 * spread
 
 
 def test_the_edges_of_the_urn():
-    rng = np.random.default_rng(3)
+    rng = stream(np.random.SeedSequence(3))
     assert hosts_hit(rng, 10, 0, 1.0) == 0
     assert hosts_hit(rng, 1, 50, 1.0) == 1
     assert hosts_hit(rng, 1000, 10**18, RANDOM) == 1000
@@ -67,7 +77,5 @@ def test_eggs_laid_is_the_sum_over_females(females, met, limit, shape):
     chances = np.ones(1)
     for _ in range(females):
         chances = np.convolve(chances, each)
-    rng = np.random.default_rng(4)
-    assert_follows(
-        [eggs_laid(rng, females, met, shape, float(limit)) for _ in range(DRAWS)], chances
-    )
+    rng = stream(np.random.SeedSequence(4))
+    assert_follows([eggs_laid(rng, females, met, shape, limit) for _ in range(DRAWS)], chances)

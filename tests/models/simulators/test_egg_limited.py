@@ -131,7 +131,7 @@ sizes = st.floats(-300, 300).map(lambda power: 10.0**power)
             "host.growth": sizes,
             "host.start": st.integers(0, 10**5),
             "first.start": st.integers(0, 10**4),
-            "first.search": sizes.map(lambda size: min(size, 1000)),
+            "first.search": sizes.map(lambda size: min(size, 1e6)),
             "first.egg_limit": st.none() | st.integers(1, 10**15),
             RISK: st.none() | sizes,
             "simulation.foraging_evenness": sizes,

@@ -1,0 +1,147 @@
+"""The population model in every patch of a square lattice, after Hassell, Comins and May (1991)."""
+
+import numpy as np
+
+from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.simulators.engine import (
+    LOST_BELOW,
+    Cost,
+    Refusal,
+    Run,
+    Stop,
+    start_of,
+)
+from parasitoid_lab.models.step import pack, step
+
+NAME = "the lattice"
+ENGINES = ("exact",)
+CEILING = 1e100  # hosts that outrun the parasitoids pass 1e30 and are still caught
+LARGEST_SIDE = 2000
+
+_ABSORB, _REFLECT, _WRAP = range(3)
+_EDGES = {"absorb": _ABSORB, "reflect": _REFLECT, "wrap": _WRAP}
+_DENSEST = 1e200  # in one patch: far past the ceiling, and sums stay finite
+
+
+def check(scenario: Scenario) -> None:
+    if scenario.get("simulation.side") > LARGEST_SIDE:
+        message = f"simulation.side must be at most {LARGEST_SIDE:,}."
+        raise Refusal(message, "simulation.side", {"simulation.side": 30})
+
+
+@kernel
+def _disperse(
+    before: np.ndarray, after: np.ndarray, share: float, edges: int, padded: np.ndarray
+) -> float:
+    """Move `share` of each patch evenly to its eight neighbours, and return the total."""
+    side = len(before)
+    for row in range(side + 2):
+        for column in range(side + 2):
+            if 0 < row <= side and 0 < column <= side:
+                padded[row, column] = before[row - 1, column - 1]
+            elif edges == _WRAP:
+                padded[row, column] = before[(row - 1) % side, (column - 1) % side]
+            else:
+                padded[row, column] = 0.0
+    total = 0.0
+    for row in range(side):
+        above, level, below = padded[row], padded[row + 1], padded[row + 2]
+        for column in range(side):
+            own = before[row, column]
+            arrivals = above[column] + above[column + 1] + above[column + 2] + level[column]
+            arrivals += level[column + 2] + below[column] + below[column + 1] + below[column + 2]
+            if edges == _REFLECT:  # those who would cross an edge stay where they are
+                rows = 1 + (row > 0) + (row < side - 1)
+                arrivals += own * (9 - rows * (1 + (column > 0) + (column < side - 1)))
+            after[row, column] = (1 - share) * own + share / 8 * arrivals
+            total += after[row, column]
+    return total
+
+
+@kernel
+def _generation(
+    p: np.ndarray,
+    shares: tuple[float, float],
+    edges: int,
+    patches: np.ndarray,
+    bred: np.ndarray,
+    padded: np.ndarray,
+) -> tuple[float, float, float]:
+    """Advance `patches` in place and return each species' total."""
+    for row in range(patches.shape[1]):
+        for column in range(patches.shape[2]):
+            densities = step(
+                p, patches[0, row, column], patches[1, row, column], patches[2, row, column]
+            )
+            for species in range(3):
+                density = densities[species]
+                bred[species, row, column] = density if density < _DENSEST else _DENSEST
+    return (
+        _disperse(bred[0], patches[0], shares[0], edges, padded),
+        _disperse(bred[1], patches[1], shares[1], edges, padded),
+        _disperse(bred[2], patches[2], shares[1], edges, padded),
+    )
+
+
+class Landscape:
+    """A lattice that moves on one generation at a time.
+
+    `patches` is (species, row, column). Without it, one patch on the top edge holds the start.
+    """
+
+    def __init__(self, scenario: Scenario, patches: np.ndarray | None = None) -> None:
+        side = scenario.get("simulation.side")
+        if patches is None:
+            patches = np.zeros((3, side, side))
+            patches[:, 0, min(2, side - 1)] = start_of(scenario)  # off centre, so waves can curl
+        self.patches = np.array(patches, dtype=float, order="C").reshape(3, side, side)
+        self.totals = tuple(self.patches.sum(axis=(1, 2)).tolist())
+        shares = [scenario.get(f"simulation.{who}_dispersal") for who in ("host", "parasitoid")]
+        self._model = pack(scenario), tuple(shares), _EDGES[scenario.get("simulation.edges")]
+        self._room = np.empty_like(self.patches), np.empty((side + 2, side + 2))
+        self._released = any(scenario.get(f"{wasp}.release") for wasp in scenario.species[1:])
+
+    @property
+    def stop(self) -> Stop:
+        """Why there is no going on, or `FINISHED` while there is."""
+        if max(self.totals) > CEILING:
+            return Stop.CEILING
+        return Stop.FINISHED if any(self.totals[1:]) or self._released else Stop.NO_PARASITOID
+
+    def advance(self) -> None:
+        self.totals = _generation(*self._model, self.patches, *self._room)
+
+
+class _Simulator:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+
+    def run(self, seed_sequence: np.random.SeedSequence, generations: int, record: int = 0) -> Run:
+        """States are totals over the lattice. A species is lost when it falls rare for good."""
+        landscape = Landscape(self._scenario)
+        rows = np.zeros((generations // record + 1 if record else 0, 3))
+        lost_from = {species: 0 for species, total in enumerate(landscape.totals) if total > 0}
+        generation = 0
+        while True:
+            if record and generation % record == 0:
+                rows[generation // record] = landscape.totals
+            for species in lost_from:
+                if landscape.totals[species] >= LOST_BELOW:
+                    lost_from[species] = generation + 1
+            if generation == generations or landscape.stop:
+                break
+            landscape.advance()
+            generation += 1
+        loss = min((when for when in lost_from.values() if when <= generation), default=None)
+        trajectory = rows[: generation // record + 1] if record else None
+        return Run(generation, landscape.totals, loss, landscape.stop, trajectory)
+
+
+def prepare(scenario: Scenario, engine: str) -> _Simulator:
+    return _Simulator(scenario)
+
+
+def cost(scenario: Scenario, engine: str) -> Cost:
+    each = 1e-7 if scenario.second else 5e-8
+    return Cost(5e-4, 5e-6 + each * scenario.get("simulation.side") ** 2)
