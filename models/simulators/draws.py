@@ -9,8 +9,10 @@ import numpy as np
 
 from parasitoid_lab.models.jit import kernel
 
-lean = kernel(_nrt=False)
+lean = kernel(_nrt=False, no_cfunc_wrapper=True, forceinline=False, fastmath=False)
 """For kernels that allocate nothing: counting references to arrays costs more than a draw."""
+hot = kernel(_nrt=False, no_cfunc_wrapper=True, forceinline=True, fastmath={"contract"})
+"""The same, and merged into its callers, where passing the arguments would cost more than the work."""
 
 _INVERT_BELOW = 14.0  # the rejection samplers need a mean of at least 10
 _NORMAL_ABOVE = 1e15  # a count this large has a skewness of 3e-8
@@ -35,7 +37,7 @@ def stream(seed_sequence: np.random.SeedSequence) -> np.ndarray:
     return np.array(np.random.SFC64(seed_sequence).state["state"]["state"], np.uint64)
 
 
-@lean
+@hot
 def bits(rng: np.ndarray) -> np.uint64:
     """64 random bits."""
     a, b, c, counter = rng[0], rng[1], rng[2], rng[3]
@@ -47,37 +49,38 @@ def bits(rng: np.ndarray) -> np.uint64:
     return word
 
 
-@lean
+@hot
 def uniform(rng: np.ndarray) -> float:
     """Strictly between 0 and 1."""
     return (float(np.int64(bits(rng) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
-@lean
+@hot
 def normal(rng: np.ndarray) -> float:
     """A standard normal, by the ziggurat of Marsaglia and Tsang."""
-    while True:
-        word = np.int64(bits(rng))
-        layer = word & (_LAYERS - 1)
-        x = float(word >> 10) * 2.0**-53 * _EDGES[layer]
-        if abs(x) < _EDGES[layer + 1] or (layer and _under_curve(rng, x, layer)):
-            return x
-        if not layer:
-            return math.copysign(_normal_tail(rng), x)
+    x, layer = _in_ziggurat(rng)
+    return x if abs(x) < _EDGES[layer + 1] else _off_the_edge(rng, x, layer)
+
+
+@hot
+def _in_ziggurat(rng: np.ndarray) -> tuple[float, np.int64]:
+    word = np.int64(bits(rng))
+    layer = word & (_LAYERS - 1)
+    return float(word >> 10) * 2.0**-53 * _EDGES[layer], layer
 
 
 @lean
-def _under_curve(rng: np.ndarray, x: float, layer: np.int64) -> bool:
-    height = _HEIGHTS[layer] + uniform(rng) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
-    return height < math.exp(-x * x / 2)
-
-
-@lean
-def _normal_tail(rng: np.ndarray) -> float:
-    while True:
-        excess = -math.log(uniform(rng)) / _TAIL_START
-        if excess * excess < -2 * math.log(uniform(rng)):
-            return _TAIL_START + excess
+def _off_the_edge(rng: np.ndarray, x: float, layer: np.int64) -> float:
+    while abs(x) >= _EDGES[layer + 1]:
+        while not layer:
+            excess = -math.log(uniform(rng)) / _TAIL_START
+            if excess * excess < -2 * math.log(uniform(rng)):
+                return math.copysign(_TAIL_START + excess, x)
+        height = _HEIGHTS[layer] + uniform(rng) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
+        if height < math.exp(-x * x / 2):
+            break
+        x, layer = _in_ziggurat(rng)
+    return x
 
 
 @lean

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parasitoid_lab.models.simulators.draws import lean
+from parasitoid_lab.models.simulators.within_host.counts import add_multiple
 from parasitoid_lab.models.simulators.within_host.traits import Larvae, survival
 
 BUNDLE = 16
@@ -14,11 +15,11 @@ BUNDLE = 16
 DEEPEST = 24
 """No class with more encounters is tabulated."""
 
-_DEEPEST_SHARED = 8
+_DEEPEST_SHARED = 7
 _DEEPEST_BUNDLED = 3
 _WIDEST = 256  # most survivors of one species in a table
-_BUDGET = 8e7  # multiplications for one group of classes, about 5 ms
-_NEGLIGIBLE = 1e-13
+_BUDGET = 8e7  # multiplications for one group of classes, as a generous bound
+_NEGLIGIBLE = 1e-12
 _REACH = 7.0  # standard deviations of host quality
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 
@@ -32,6 +33,14 @@ class Broods(NamedTuple):
     """Rows of (threshold out of 2³², outcome under it, outcome otherwise)."""
     hazards: np.ndarray
     """The chance of a row's own outcome, given none of the earlier ones."""
+
+
+class _Scratch(NamedTuple):
+    """A flattened joint law of survivors, and room for each species' own."""
+
+    law: np.ndarray
+    first: np.ndarray
+    second: np.ndarray
 
 
 @lean
@@ -57,20 +66,20 @@ def _thinned(eggs: int, chance: float, shares: np.ndarray) -> int:
 
 @lean
 def _add_survivors(
-    larvae: Larvae, eggs1: int, eggs2: int, capacity: float, weight: float, scratch: np.ndarray
+    larvae: Larvae, eggs1: int, eggs2: int, capacity: float, weight: float, scratch: _Scratch
 ) -> None:
-    """Adds the joint law of survivors to `scratch`, whose last two rows are working space."""
+    """Adds the joint law of survivors, given the eggs, to `scratch.law`."""
     chance1, chance2 = survival(larvae, float(eggs1), float(eggs2), capacity)
-    first, second = scratch[-2], scratch[-1]
+    law, first, second = scratch
     width = _thinned(eggs2, chance2, second)
     for x1 in range(_thinned(eggs1, chance1, first)):
-        row, factor = scratch[x1], weight * first[x1]
-        for x2 in range(width):
-            row[x2] += factor * second[x2]
+        factor = weight * first[x1]
+        if factor > _NEGLIGIBLE:
+            add_multiple(law[x1 * len(second) :], factor, second, width)
 
 
 @lean
-def _add_over_quality(larvae: Larvae, eggs1: int, eggs2: int, scratch: np.ndarray) -> None:
+def _add_over_quality(larvae: Larvae, eggs1: int, eggs2: int, scratch: _Scratch) -> None:
     """The same, averaged over a normal capacity: Gauss's rule between the kinks of survival."""
     mean, sd, total = larvae.capacity, larvae.spread, float(eggs1 + eggs2)
     kink = min(eggs1 + larvae.advantage * eggs2, eggs1 / larvae.advantage + eggs2, total)
@@ -87,30 +96,25 @@ def _add_over_quality(larvae: Larvae, eggs1: int, eggs2: int, scratch: np.ndarra
 
 
 @lean
-def _tabulate(larvae: Larvae, eggs: np.ndarray, scratch: np.ndarray, laws: np.ndarray) -> None:
-    """From each class's law of eggs, `eggs[E₁, E₂, class]`, to its law of survivors."""
-    classes, flat = len(laws), laws.shape[2]
+def _tabulate(larvae: Larvae, eggs: np.ndarray, scratch: _Scratch, laws: np.ndarray) -> None:
+    """From each class's law of eggs, `eggs[E₁, E₂, class]`, to its flattened law of survivors."""
     for eggs1 in range(eggs.shape[0]):
+        used = min(eggs1 + 1, len(scratch.first)) * len(scratch.second)
         for eggs2 in range(eggs.shape[1]):
-            height, width = min(eggs1 + 1, laws.shape[1]), min(eggs2 + 1, flat)
             ready = False
-            for member in range(classes):
+            for member in range(len(laws)):
                 weight = eggs[eggs1, eggs2, member]
                 if weight < _NEGLIGIBLE:
                     continue
                 if not ready:
                     ready = True
-                    for x1 in range(height):
-                        for x2 in range(width):
-                            scratch[x1, x2] = 0.0
+                    for place in range(used):
+                        scratch.law[place] = 0.0
                     if larvae.spread:
                         _add_over_quality(larvae, eggs1, eggs2, scratch)
                     else:
                         _add_survivors(larvae, eggs1, eggs2, larvae.capacity, 1.0, scratch)
-                for x1 in range(height):
-                    row, part = laws[member, x1], scratch[x1]
-                    for x2 in range(width):
-                        row[x2] += weight * part[x2]
+                add_multiple(laws[member], weight, scratch.law, used)
 
 
 @lean
@@ -170,9 +174,11 @@ def _laws(larvae: Larvae, classes: list[tuple[int, int]]) -> np.ndarray:
         first = _poisson(larvae.clutch1 * (larvae.repeat * n1 + top1), sizes[0])
         second = _poisson(larvae.clutch2 * (larvae.repeat * n2 + top2), sizes[1])
         eggs += (chance * first)[:, None] * second
-    laws = np.zeros((len(classes), min(sizes[0], width), min(sizes[1], width)))
-    _tabulate(larvae, eggs, np.zeros((width + 2, width)), laws)
-    return laws
+    rows, columns = min(sizes[0], width), min(sizes[1], width)
+    laws = np.zeros((len(classes), rows * columns))
+    scratch = _Scratch(np.empty(rows * columns), np.empty(rows), np.empty(columns))
+    _tabulate(larvae, eggs, scratch, laws)
+    return laws.reshape(-1, rows, columns)
 
 
 def _groups(larvae: Larvae) -> list[list[tuple[int, int]]]:
@@ -188,6 +194,13 @@ def _groups(larvae: Larvae) -> list[list[tuple[int, int]]]:
                 break
             group = [pair for pair in group if sum(pair) < sum(group[-1])]
     return groups
+
+
+@lru_cache(maxsize=64)
+def tabulated_depth(larvae: Larvae, shared: bool) -> int:
+    """The most encounters with a host, by one species or by both, for which it has a table."""
+    groups = [group for group in _groups(larvae) if all(group[0]) == shared]
+    return min((sum(group[-1]) for group in groups), default=0)
 
 
 def _bundled(law: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from parasitoid_lab.models.simulators.draws import lean, log_rising
+from parasitoid_lab.models.simulators.draws import hot, lean, log_rising
 
 _DENSE = 32
 
@@ -65,12 +65,12 @@ def project(
     mean = shape * scale
     variance = mean * (1 + scale)
     if mean == 0 or variance < 1e-12 * min(mean, 1.0):
-        return min(_deposit(counts, 0 * len(counts), shift + mean, 1.0, weights) + 3, len(counts))
+        return min(_deposit(counts, np.int64(0), shift + mean, 1.0, weights) + 3, len(counts))
     width = max(math.sqrt(variance), scale)
     end = -shape if shape < 0 else counts[-1]
     x = max(0.0, np.floor(mean - 7.5 * math.sqrt(variance) - 10))
     share, ratio = _share(shape, scale, x), scale / (1 + scale)
-    total, at = 0.0, 0 * len(counts)
+    total, at = 0.0, np.int64(0)
     while x <= end:
         block = np.floor(min(0.1 * x, width / 3))
         if block < 4:
@@ -85,7 +85,7 @@ def project(
                 at = _deposit(counts, at, shift + point, share * block / 2, weights)
                 total += share * block / 2
             x += block
-        if x > mean + 1 and share * (1 + width) * x * x < slack * (mean + mean * mean):
+        if x > mean + 1 and share * (1 + width) * x * x <= slack * (mean + mean * mean):
             break
     used = min(at + 3, len(counts))
     for node in range(used):
@@ -93,7 +93,7 @@ def project(
     return used
 
 
-@lean
+@hot
 def add_multiple(target: np.ndarray, factor: float, source: np.ndarray, length: int) -> None:
     if factor:
         for place in range(length):

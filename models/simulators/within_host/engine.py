@@ -9,7 +9,6 @@ from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.attacks import attacks
 from parasitoid_lab.models.simulators.draws import lean, stream
 from parasitoid_lab.models.simulators.engine import (
-    Cost,
     Refusal,
     Run,
     Stop,
@@ -20,8 +19,10 @@ from parasitoid_lab.models.simulators.engine import (
 )
 from parasitoid_lab.models.simulators.within_host import exact, fast
 from parasitoid_lab.models.simulators.within_host.broods import Broods, broods
+from parasitoid_lab.models.simulators.within_host.costs import cost
+from parasitoid_lab.models.simulators.within_host.exact import Focus
 from parasitoid_lab.models.simulators.within_host.means import mean_run
-from parasitoid_lab.models.simulators.within_host.moments import classes
+from parasitoid_lab.models.simulators.within_host.moments import MOST_ENCOUNTERS, classes, deepest
 from parasitoid_lab.models.simulators.within_host.traits import (
     CEILING,
     MOST_FEMALES,
@@ -50,6 +51,7 @@ _ABSENT = {
     **{f"{wasp}.{name}": none for wasp in ("first", "second") for name, none in _LACKING.items()},
     "extinct_below": 0,
 }
+_SHALLOW = 1e4  # encounters; a table this deep is built in a third of the time
 _LARGEST = 1e6
 _BOUNDED = (
     "first.search",
@@ -107,7 +109,7 @@ def _generations(
             return generation, (hosts, first, second), loss
         generation += 1
         if known is None:
-            drawn = exact.generation(rng, adults, larvae, tables, hosts, first, second)
+            drawn = exact.generation(rng, adults, larvae, tables, hosts, first, second, Focus.ALL)
         else:
             drawn = fast.generation(rng, adults, larvae, tables, known, hosts, first, second)
         state = bred(adults.growth, drawn[0]), drawn[1], drawn[2]
@@ -116,11 +118,23 @@ def _generations(
         hosts, first, second = state
 
 
+def _depth(scenario: Scenario) -> float:
+    """How many encounters the fast engine's table should reach. Beyond it, draws are exact."""
+    adults, larvae = traits(scenario)
+    hosts, *females = start_of(scenario)
+    if adults.crowding > 0:
+        hosts = max(hosts, adults.growth / (math.e * adults.crowding))
+        most = max(hosts * (larvae.capacity + larvae.spread), *females)
+        if deepest(adults, adults.search1 * most, adults.search2 * most) < _SHALLOW:
+            return _SHALLOW
+    return MOST_ENCOUNTERS
+
+
 class _Simulator:
     def __init__(self, scenario: Scenario, engine: str) -> None:
         self._adults, self._larvae = traits(scenario)
         self._tables = broods(self._larvae)
-        self._classes = classes(self._larvae) if engine == "fast" else None
+        self._classes = classes(self._larvae, _depth(scenario)) if engine == "fast" else None
         self._idle: deque[fast.Grid] = deque()  # one for each thread that has run here at once
         self._start = tuple(map(float, start_of(scenario)))
 
@@ -153,7 +167,3 @@ class _Simulator:
 
 def prepare(scenario: Scenario, engine: str) -> _Simulator:
     return _Simulator(scenario, engine)
-
-
-def cost(scenario: Scenario, engine: str) -> Cost:
-    return Cost(5e-3, 1e-7 if engine == "fast" else 3e-6)

@@ -1,6 +1,7 @@
 """One generation in its exact distribution, with hosts counted by class and not visited."""
 
 import math
+from enum import IntEnum
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from parasitoid_lab.models.simulators.draws import (
     binomial,
     bits,
     gamma,
+    hot,
     lean,
     normal,
     poisson,
@@ -26,7 +28,15 @@ _CLASSES_PER_HOST = 6  # empty classes that can be passed in the time of one hos
 _UNDERFLOW = 1e-250
 
 
-@lean
+class Focus(IntEnum):
+    """Which numbers are wanted. Hosts that cannot add to them are passed over."""
+
+    ALL = 0
+    FIRST = 1
+    SECOND = 2
+
+
+@hot
 def _sum_from_table(
     rng: np.ndarray, tables: Broods, start: int, length: int, draws: int
 ) -> tuple[float, float]:
@@ -67,7 +77,7 @@ def _raise_each(
     return first, second
 
 
-@lean
+@hot
 def emerging(
     rng: np.ndarray, larvae: Larvae, tables: Broods, n1: float, n2: float, hosts: float
 ) -> tuple[float, float]:
@@ -94,14 +104,14 @@ def _worth_splitting(hosts: float, none: float, mean: float, scale: float) -> bo
     return none > _UNDERFLOW and deepest < _CLASSES_PER_HOST * hosts
 
 
-@lean
+@hot
 def _in_class(rng: np.ndarray, hosts: float, share: float, left: float) -> float:
     """Those of `hosts` that fall in a class. It holds `share` of the `left` not yet dealt out."""
     # What rounding leaves over must not send the walk on for ever.
     return binomial(rng, hosts, share / left) if _UNDERFLOW < share < left else hosts
 
 
-@lean
+@hot
 def _row(
     rng: np.ndarray,
     larvae: Larvae,
@@ -110,7 +120,7 @@ def _row(
     lead: float,
     hosts: float,
     none: float,
-    focus: int,
+    focus: Focus,
 ) -> tuple[float, float, float]:
     """Deals out `hosts`, met `lead` times by the leading species, by encounters with the other.
 
@@ -142,7 +152,7 @@ def _row(
         n1, n2 = (count, lead) if law.second_leads else (lead, count)
         if n1 + n2 == 0:
             unmet += taken
-        elif taken and (focus == 0 or (n1 if focus == 1 else n2)):
+        elif taken and (focus == Focus.ALL or (n1 if focus == Focus.FIRST else n2)):
             more = emerging(rng, larvae, tables, n1, n2, taken)
             first += more[0]
             second += more[1]
@@ -150,7 +160,7 @@ def _row(
 
 
 @lean
-def attack(
+def generation(
     rng: np.ndarray,
     adults: Adults,
     larvae: Larvae,
@@ -158,14 +168,11 @@ def attack(
     hosts: float,
     females1: float,
     females2: float,
-    focus: int,
+    focus: Focus,
 ) -> tuple[float, float, float]:
-    """Hosts never met, and the offspring of each species.
-
-    With a `focus` of 1 or 2, only that species' offspring are drawn in full.
-    """
+    """Surviving hosts, before they breed, and the next females of each species."""
     law = encounters(adults, adults.search1 * females1, adults.search2 * females2)
-    lead_in_focus = focus == (2 if law.second_leads else 1)
+    lead_in_focus = focus == (Focus.SECOND if law.second_leads else Focus.FIRST)
     share = math.exp(-law.shape * math.log1p(law.scale))
     ratio = law.scale / (1 + law.scale)
     log_none = -law.shared_shape * math.log1p(law.shared_scale)
@@ -174,7 +181,7 @@ def attack(
     first_none = none = math.exp(log_none)
     fall = (1 + law.shared_scale * (1 - law.link)) / (1 + law.shared_scale)
     split = _worth_splitting(hosts, share, law.shape * law.scale, law.scale)
-    left, lead = 1.0, -1.0
+    left, lead, uncrowded = 1.0, -1.0, math.exp(-adults.crowding * hosts)
     unmet = first = second = 0.0
     while hosts:
         if split:
@@ -192,21 +199,4 @@ def attack(
             unmet += more[0]
             first += more[1]
             second += more[2]
-    return unmet, first, second
-
-
-@lean
-def generation(
-    rng: np.ndarray,
-    adults: Adults,
-    larvae: Larvae,
-    tables: Broods,
-    hosts: float,
-    females1: float,
-    females2: float,
-) -> tuple[float, float, float]:
-    """Surviving hosts, before they breed, and the next females of each species."""
-    unmet, first, second = attack(
-        rng, adults, larvae, tables, hosts, females1, females2, int(np.int64(0))
-    )
-    return binomial(rng, unmet, math.exp(-adults.crowding * hosts)), first, second
+    return binomial(rng, unmet, uncrowded), first, second

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-
-from parasitoid_lab.models.simulators.draws import lean, normal
+from parasitoid_lab.models.simulators.draws import hot, lean, normal
 from parasitoid_lab.models.simulators.within_host import exact
 from parasitoid_lab.models.simulators.within_host.broods import Broods
+from parasitoid_lab.models.simulators.within_host.exact import Focus
 from parasitoid_lab.models.simulators.within_host.moments import (
     Classes,
+    deepest,
     per_host,
-    within_reach,
     workspace,
 )
 from parasitoid_lab.models.simulators.within_host.traits import Adults, Larvae
@@ -21,24 +21,31 @@ RARE_WITHIN = 6.0
 """A species is rare when its next generation lies within this many standard deviations of 0."""
 
 _STEP = 0.0625  # between grid points, in ln(1 + encounters/unit)
-_SIDE = 64
+_PLACES = 2048
 
 
 class Grid(NamedTuple):
     """Moments over the two species' encounter rates, computed as a run first needs them.
 
-    Points share places modulo the side, so memory is fixed. A point's values depend on the point
-    alone, so no result depends on what was here before. One thread may use it at a time.
+    Distant points share a place, so memory is fixed. A point's values depend on the point alone,
+    so no result depends on what was here before. One thread may use it at a time.
     """
 
     classes: Classes
     work: np.ndarray
+    names: np.ndarray
+    """For each place, which point is in `points`, and which in `patches`."""
     points: np.ndarray
-    """Which point each place holds, then its six moments, each per encounter."""
+    """The six moments, each per encounter."""
+    patches: np.ndarray
+    """For each moment, the 3 × 3 coefficients of a parabolic surface around the point."""
 
 
 def grid(classes: Classes) -> Grid:
-    return Grid(classes, workspace(classes), np.full((_SIDE, _SIDE, 7), -1.0))
+    names = np.full((_PLACES, 2), -1)
+    return Grid(
+        classes, workspace(classes), names, np.empty((_PLACES, 6)), np.empty((_PLACES, 6, 9))
+    )
 
 
 @lean
@@ -47,54 +54,80 @@ def _unit(shape: float) -> float:
     return shape / (1 + shape)
 
 
-@lean
-def _fill(adults: Adults, known: Grid, i: int, j: int, point: np.ndarray) -> None:
-    mean1 = _unit(adults.shape1) * max(math.expm1(i * _STEP), 1e-9)
-    mean2 = _unit(adults.shape2) * max(math.expm1(j * _STEP), 1e-9)
-    log_unmet, m1, m2, v1, v2, v12 = per_host(adults, known.classes, mean1, mean2, known.work)
-    point[1], point[2], point[3] = log_unmet, m1 / mean1, m2 / mean2
-    point[4], point[5], point[6] = v1 / mean1, v2 / mean2, v12 / (mean1 * mean2)
+@hot
+def _name_and_place(row: int, column: int) -> tuple[int, int]:
+    return row * 65536 + column, (row * 45 + column) & (_PLACES - 1)
 
 
 @lean
-def _stencil(mean: float, shape: float) -> tuple[int, tuple[float, float, float]]:
-    """The first of three neighbouring points, and their weights in a parabola."""
+def _gather(adults: Adults, known: Grid, row: int, column: int, patch: np.ndarray) -> None:
+    """Fills `patch` with the surfaces through the nine points around (row, column)."""
+    for neighbour in range(9):
+        i, j = row + neighbour // 3 - 1, column + neighbour % 3 - 1
+        name, place = _name_and_place(i, j)
+        point = known.points[place]
+        if known.names[place, 0] != name:
+            known.names[place, 0] = name
+            mean1 = _unit(adults.shape1) * max(math.expm1(i * _STEP), 1e-9)
+            mean2 = _unit(adults.shape2) * max(math.expm1(j * _STEP), 1e-9)
+            point[0], m1, m2, v1, v2, v12 = per_host(
+                adults, known.classes, mean1, mean2, known.work
+            )
+            point[1], point[2] = m1 / mean1, m2 / mean2
+            point[3], point[4], point[5] = v1 / mean1, v2 / mean2, v12 / (mean1 * mean2)
+        for moment in range(6):
+            patch[moment, neighbour] = point[moment]
+    for moment in range(6):
+        terms = patch[moment]
+        for at, stride in ((0, 1), (3, 1), (6, 1), (0, 3), (1, 3), (2, 3)):
+            low, middle, high = terms[at], terms[at + stride], terms[at + 2 * stride]
+            terms[at], terms[at + stride] = middle, (high - low) / 2
+            terms[at + 2 * stride] = (high + low) / 2 - middle
+
+
+@hot
+def _nearest(mean: float, shape: float) -> tuple[int, float]:
+    """The nearest point that has neighbours on both sides, and the distance from it."""
     place = math.log(1 + mean * (1 / _unit(shape))) * (1 / _STEP)
-    middle = max(int(place + 0.5), 1)
-    t = place - middle
-    return middle - 1, (t * (t - 1) / 2, 1 - t * t, t * (t + 1) / 2)
+    middle = max(np.rint(place), 1.0)
+    return int(middle), place - middle
 
 
-@lean
+@hot
+def _surface(terms: np.ndarray, s: float, t: float) -> float:
+    level = terms[0] + t * (terms[1] + t * terms[2])
+    slope = terms[3] + t * (terms[4] + t * terms[5])
+    bend = terms[6] + t * (terms[7] + t * terms[8])
+    return level + s * (slope + s * bend)
+
+
+@hot
 def interpolated(
     adults: Adults, known: Grid, mean1: float, mean2: float
 ) -> tuple[float, float, float, float, float, float]:
     """What `per_host` gives, from the nine nearest points."""
-    (row, down), (column, across) = _stencil(mean1, adults.shape1), _stencil(mean2, adults.shape2)
-    log_unmet = m1 = m2 = v1 = v2 = v12 = 0.0
-    for a in range(3 if mean1 else 1):
-        for b in range(3 if mean2 else 1):
-            i, j = row + a, column + b
-            point, name = known.points[i & (_SIDE - 1), j & (_SIDE - 1)], float(i * 65536 + j)
-            if point[0] != name:
-                _fill(adults, known, i, j, point)
-                point[0] = name
-            weight = down[a] * across[b]
-            log_unmet += weight * point[1]
-            m1 += weight * point[2]
-            m2 += weight * point[3]
-            v1 += weight * point[4]
-            v2 += weight * point[5]
-            v12 += weight * point[6]
-    return log_unmet, m1 * mean1, m2 * mean2, v1 * mean1, v2 * mean2, v12 * mean1 * mean2
+    (row, s), (column, t) = _nearest(mean1, adults.shape1), _nearest(mean2, adults.shape2)
+    name, place = _name_and_place(row, column)
+    patch = known.patches[place]
+    if known.names[place, 1] != name:
+        known.names[place, 1] = name
+        _gather(adults, known, row, column, patch)
+    return (
+        _surface(patch[0], s, t),
+        _surface(patch[1], s, t) * mean1,
+        _surface(patch[2], s, t) * mean2,
+        _surface(patch[3], s, t) * mean1,
+        _surface(patch[4], s, t) * mean2,
+        _surface(patch[5], s, t) * (mean1 * mean2),
+    )
 
 
-@lean
+@hot
 def _common(hosts: float, mean: float, variance: float) -> bool:
     return hosts * mean * mean > RARE_WITHIN**2 * variance and variance > 0
 
 
-@lean
+@hot
 def generation(
     rng: np.ndarray,
     adults: Adults,
@@ -107,28 +140,27 @@ def generation(
 ) -> tuple[float, float, float]:
     """Surviving hosts, before they breed, and the next females of each species."""
     mean1, mean2 = adults.search1 * females1, adults.search2 * females2
-    if not within_reach(adults, 1.2 * mean1, 1.2 * mean2):
-        return exact.generation(rng, adults, larvae, tables, hosts, females1, females2)
-    log_unmet, m1, m2, v1, v2, v12 = interpolated(adults, known, mean1, mean2)
+    log_unmet = m1 = m2 = v1 = v2 = v12 = 0.0
+    if 1.2 * deepest(adults, mean1, mean2) < known.classes.counts[-1]:
+        log_unmet, m1, m2, v1, v2, v12 = interpolated(adults, known, mean1, mean2)
     alive = math.exp(log_unmet - adults.crowding * hosts)
     common1, common2 = _common(hosts, m1, v1), _common(hosts, m2, v2)
+    focus = Focus.FIRST if common2 else Focus.SECOND
     if hosts * alive < RARE_WITHIN**2 or not (common1 or common2):
-        return exact.generation(rng, adults, larvae, tables, hosts, females1, females2)
+        focus = Focus.ALL
 
     # One species is drawn first, the rare one if there is one. The other, and then the hosts,
     # follow by regression on what came before, which keeps every covariance.
     if not common2:
         m1, m2, v1, v2 = m2, m1, v2, v1
-    root = math.sqrt(hosts)
-    if common1 and common2:
-        z1 = normal(rng)
-        one = max(np.rint(hosts * m1 + root * math.sqrt(v1) * z1), 0.0)
+    root, one = math.sqrt(hosts), 0.0
+    if focus == Focus.ALL or (females1 and females2 and not (common1 and common2)):
+        drawn = exact.generation(rng, adults, larvae, tables, hosts, females1, females2, focus)
+        if focus == Focus.ALL:
+            return drawn
+        one = drawn[1] if common2 else drawn[2]
     elif females1 and females2:
-        focus = 1 if common2 else 2
-        drawn = exact.attack(rng, adults, larvae, tables, hosts, females1, females2, focus)
-        one = drawn[focus]
-    else:
-        one = 0.0
+        one = max(np.rint(hosts * m1 + root * math.sqrt(v1) * normal(rng)), 0.0)
     inverse = 1 / v1 if v1 > 0 else 0.0
     surprise1, slope = one - hosts * m1, v12 * inverse
     rest2 = max(v2 - slope * v12, 1e-9 * v2)

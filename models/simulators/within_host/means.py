@@ -13,8 +13,8 @@ from parasitoid_lab.models.simulators.within_host.moments import (
     MOST_ENCOUNTERS,
     Classes,
     classes,
+    deepest,
     per_host,
-    within_reach,
     workspace,
 )
 from parasitoid_lab.models.simulators.within_host.traits import CEILING, Adults, bred, traits
@@ -38,7 +38,7 @@ def next_generation(scenario: Scenario, state: tuple[float, float, float] | None
     adults, larvae = traits(scenario)
     hosts, first, second = state or start_of(scenario)
     met = adults.search1 * first, adults.search2 * second
-    if not within_reach(adults, *met):
+    if deepest(adults, *met) > MOST_ENCOUNTERS:
         raise InputError(
             f"Exact moments need a state in which no host is met {MOST_ENCOUNTERS:,.0f} times."
         )
@@ -61,16 +61,28 @@ def next_generation(scenario: Scenario, state: tuple[float, float, float] | None
 
 
 @lean
+def _settled(before: np.ndarray, after: np.ndarray) -> bool:
+    moving = False
+    for species in range(3):
+        moving |= abs(after[species] - before[species]) > 1e-13 * before[species]
+    return not moving
+
+
+@lean
 def _iterate(adults: Adults, table: Classes, work: np.ndarray, rows: np.ndarray) -> int:
     hosts, first, second = rows[0, 0], rows[0, 1], rows[0, 2]
     for generation in range(1, len(rows)):
         met1, met2 = adults.search1 * first, adults.search2 * second
-        if hosts > CEILING or not within_reach(adults, met1, met2):
+        if hosts > CEILING or deepest(adults, met1, met2) > MOST_ENCOUNTERS:
             return generation
         log_unmet, m1, m2, _, _, _ = per_host(adults, table, met1, met2, work)
         first, second = hosts * m1, hosts * m2
         hosts *= adults.growth * math.exp(log_unmet - adults.crowding * hosts)
         rows[generation, 0], rows[generation, 1], rows[generation, 2] = hosts, first, second
+        if _settled(rows[generation - 1], rows[generation]):
+            for later in range(generation, len(rows)):
+                rows[later, 0], rows[later, 1], rows[later, 2] = hosts, first, second
+            break
     return len(rows)
 
 

@@ -76,13 +76,13 @@ def _over_eggs(eggs: np.ndarray, means: np.ndarray, values: np.ndarray) -> np.nd
     return out.reshape(len(means), -1, 5).swapaxes(0, 1)
 
 
-@lru_cache(maxsize=32)
-def classes(larvae: Larvae) -> Classes:
+@lru_cache(maxsize=64)
+def classes(larvae: Larvae, depth: float = MOST_ENCOUNTERS) -> Classes:
     bend = larvae.capacity if larvae.capacity < math.inf else 0.0
     bent_until = (bend + 4 * larvae.spread) * min(max(larvae.advantage, 1 / larvae.advantage), 20)
     clutch = max(larvae.clutch1, larvae.clutch2)
     later = max(clutch * larvae.repeat, 1e-9)
-    counts = nodes(MOST_ENCOUNTERS, 0.0, min(2 * bend / later, 2000))
+    counts = nodes(depth, 0.0, min(2 * bend / later, 2000))
     eggs = nodes(1.1 * clutch * counts[-1] + 100, bend, bent_until)
     given = _by_eggs(larvae, eggs)
 
@@ -105,9 +105,9 @@ def workspace(table: Classes) -> np.ndarray:
 
 
 @lean
-def within_reach(adults: Adults, mean1: float, mean2: float) -> bool:
-    deepest = max(mean1 * (2 + 30 / adults.shape1), mean2 * (2 + 30 / adults.shape2))
-    return deepest < MOST_ENCOUNTERS
+def deepest(adults: Adults, mean1: float, mean2: float) -> float:
+    """A number of encounters that hosts all but never reach, give or take a few dozen."""
+    return max(mean1 * (2 + 30 / adults.shape1), mean2 * (2 + 30 / adults.shape2))
 
 
 @lean
@@ -121,11 +121,11 @@ def per_host(
     leads, reach, row = linked[size], shared[size], own[size]
     rows = project(counts, law.shape, law.scale, 0.0, _SLACK, leads)
     # Each link of the chain is a matrix from nodes to nodes.
-    links = columns = 0
+    links = columns = np.int64(0)
     for lead in range(rows):
         links = max(links, project(counts, -counts[lead], -law.link, 0.0, _SLACK, linked[lead]))
     for link in range(links):
-        weight = 0.0
+        weight = 1e-300
         for lead in range(rows):
             weight += abs(leads[lead] * linked[lead, link])
         slack = min(_SLACK * min(1.0, law.shape * law.scale if link else 1.0) / weight, 1e-3)
