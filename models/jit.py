@@ -56,14 +56,20 @@ def _imports(source: Path) -> list[Path]:
 
 
 @cache
-def _fingerprint(source: Path) -> str:
-    """A hash of a file and all that it imports from here: Numba itself watches only the one file."""
+def _reach(source: Path) -> list[Path]:
+    """A file and all that it imports from this package, directly or not."""
     seen, queue = {source}, [source]
     while queue:
         fresh = set(_imports(queue.pop())) - seen
         seen |= fresh
         queue += fresh
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(seen))).hexdigest()[:16]
+    return sorted(seen)
+
+
+@cache
+def _fingerprint(source: Path) -> str:
+    """A hash of all that a file's kernels may call: Numba itself watches only the one file."""
+    return hashlib.sha256(b"".join(path.read_bytes() for path in _reach(source))).hexdigest()[:16]
 
 
 @overload
@@ -85,3 +91,13 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
             config.CACHE_DIR = before
 
     return compile_ if function is None else compile_(function)
+
+
+def was_compiled(module: str) -> bool:
+    """Whether there is compiled code on disk for each file of kernels that a module calls on."""
+    source = _PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+    files = [path for path in _reach(source) if "\n@kernel" in path.read_text(encoding="utf-8")]
+    outermost = [
+        path for path in files if not any(path in _reach(other) for other in files if other != path)
+    ]
+    return all(any((cache_root() / _fingerprint(path)).glob("*/*.nbi")) for path in outermost)

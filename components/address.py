@@ -1,0 +1,98 @@
+"""The address bar's query: `format=1&host.growth=1.3&…`, the whole state in plain sight."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+from urllib.parse import parse_qsl, quote, urlencode
+
+from parasitoid_lab.components.state import CARRIED, PRESET, Option, State, as_text, read_number
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.parameters import PARAMETERS
+from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.presets import DEFAULT_PRESET, preset
+from parasitoid_lab.models.scenario import (
+    TEXT_FIELDS,
+    Scenario,
+    check_format,
+    flatten,
+    nest,
+    parse_scenario,
+)
+
+_MOST_FIELDS = 300
+_BLOCKS = ("host.", "first.", "second.", "both.", "simulation.")
+# Mail and social sites append these to every link.
+_TRACKERS = ("utm_", "fbclid", "gclid", "mc_cid", "mc_eid", "igshid")
+
+
+def _in_scenario(key: str) -> bool:
+    return key in PARAMETERS or key in TEXT_FIELDS or key.startswith(_BLOCKS)
+
+
+def _typed(key: str, text: str) -> Any:
+    if not text.strip():
+        return None
+    known = key in PARAMETERS or key.startswith("both.") or "/" in key
+    return read_number(text, key) if known else text
+
+
+def _fields(query: str) -> dict[str, str]:
+    try:
+        pairs = parse_qsl(
+            query.removeprefix("?"), True, errors="strict", max_num_fields=_MOST_FIELDS
+        )
+    except UnicodeError:
+        raise InputError("The link is damaged: it holds text that is not UTF-8.") from None
+    except ValueError:
+        raise InputError(f"The link has more than {_MOST_FIELDS} fields.") from None
+    fields: dict[str, str] = {}
+    for key, text in pairs:
+        if key in fields:
+            raise InputError(f"The link gives {quoted(key)} twice.", key)
+        if not key.startswith(_TRACKERS):
+            fields[key] = text
+    return fields
+
+
+@lru_cache(maxsize=256)
+def _scenario(fields: tuple[tuple[str, str], ...]) -> Scenario:
+    return parse_scenario(nest({key: _typed(key, text) for key, text in fields}))
+
+
+def decode(query: str, options: Iterable[Option[Any]] = (), default: str = DEFAULT_PRESET) -> State:
+    """The state in a query. `preset=NAME` stands for a whole scenario, which other fields amend."""
+    fields = _fields(query)
+    if "format" in fields:
+        version = read_number(fields.pop("format"), "format")
+        check_format(int(version) if version.is_integer() else version)
+    given = tuple((key, text) for key, text in fields.items() if _in_scenario(key))
+    if "preset" in fields or not given:
+        name = fields.pop("preset", None) or fields.get(PRESET.key) or default
+        return edit(State(preset(name).scenario, {PRESET.key: name}), fields, options)
+    rest = {key: text for key, text in fields.items() if not _in_scenario(key)}
+    return edit(State(_scenario(given)), rest, options)
+
+
+def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]] = ()) -> State:
+    """The state with some fields retyped, or an `InputError` naming the one at fault."""
+    known = {option.key: option for option in (*CARRIED, *options)}
+    settings, values = {}, {}
+    for key, text in changes.items():
+        if _in_scenario(key):
+            values[key] = _typed(key, text)
+        elif key in known:
+            value = known[key].parse(text) if text.strip() else None
+            settings[known[key]] = value if isinstance(value, int | float | None) else text
+        else:
+            hint = did_you_mean(key, [*known, *PARAMETERS, "preset"])
+            raise InputError(f"{quoted(key)} is not a setting of this page.{hint}", key)
+    if values:
+        state = replace(state, scenario=state.scenario.with_values(values))
+    return state.with_options(settings)
+
+
+def encode(state: State) -> str:
+    """The query for a state. It spells the scenario out, so it never depends on a preset."""
+    fields = flatten(state.scenario.to_dict()) | dict(sorted(state.options.items()))
+    return urlencode({key: as_text(value) for key, value in fields.items()}, quote_via=quote)

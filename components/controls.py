@@ -1,0 +1,238 @@
+"""Controls, built from declarations. They carry no values: the browser fills those in from the state."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc
+
+from parasitoid_lab.components.state import PRESET, Option, State
+from parasitoid_lab.components.widgets import Element, el, group
+from parasitoid_lab.models.parameters import Parameter
+from parasitoid_lab.models.paths import describe
+from parasitoid_lab.models.presets import PRESETS
+
+Key = Option[Any] | str
+"""An option, a scenario path, or `held.NAME` for what stays in the browser."""
+
+Choices = Mapping[str, str] | Mapping[str, Mapping[str, str]]
+
+_WIDEST_DECADES = 4
+
+
+def _id(kind: str, key: Key) -> dict[str, str]:
+    return {"control": kind, "key": key if isinstance(key, str) else key.key}
+
+
+def _label(key: Key, label: str | None) -> str:
+    return label or (key if isinstance(key, str) else key.label)
+
+
+def _named(label: str, compact: bool) -> dict[str, Any]:
+    return {"aria-label": label} if compact else {"label": label}
+
+
+def slider_span(parameter: Parameter, value: float | None) -> tuple[float, float]:
+    """The declared range, brought to the scale of the present value and widened to include it."""
+    low, high = parameter.slider
+    if not value:
+        return low, high
+    if parameter.log and (high / low > 10**_WIDEST_DECADES or not low <= value <= high):
+        middle = min(max(round(math.log10(value)), -300), 300)
+        return 10.0 ** (middle - 2), 10.0 ** (middle + 2)
+    return min(low, value), max(high, value)
+
+
+def number_slider(
+    key: Key,
+    label: str,
+    span: tuple[float, float],
+    *,
+    symbol: str = "",
+    meaning: str = "",
+    log: bool = False,
+    whole: bool = False,
+    zero: bool = False,
+    absent: str | None = None,
+    species: str | None = None,
+) -> Element:
+    """A slider with a box for an exact value, which may lie beyond the slider's range.
+
+    On a log scale, `zero` makes the left end mean 0. `absent` is what an empty box means.
+    """
+    name = f"{label} {symbol}".strip()
+    if log:
+        low, high, step = math.log10(span[0]), math.log10(span[1]), 0.02
+    else:
+        low, high = span
+        step = 1 if whole else 10.0 ** math.floor(math.log10((high - low) / 80))
+    scale = {"data-log": log, "data-zero": zero, "data-whole": whole}
+    slider = dmc.Slider(
+        id=_id("slider", key),
+        min=low,
+        max=high,
+        step=step,
+        precision=max(0, -math.floor(math.log10(step))) + (2 if log else 0),
+        value=low,
+        updatemode="drag",
+        label=None,
+        thumbLabel=name,
+        size="sm",
+        thumbSize=16,
+        **{flag: "true" for flag, on in scale.items() if on},
+    )
+    box = text_box(key, f"{name}, typed value", compact=True, placeholder=absent or "")
+    title = el("span", label, " ", el("i", symbol) if symbol else None, cls="control-name")
+    return el(
+        "div",
+        el("div", title, box, cls="control-head"),
+        slider,
+        el("p", meaning, cls="hint") if meaning else None,
+        cls=f"control {species or ''}",
+    )
+
+
+def slider(path: str, state: State, span: tuple[float, float] | None = None) -> Element:
+    """The slider for a scenario path."""
+    parameter = describe(path, state.scenario)
+    empty = f" Empty: {parameter.absent}." if parameter.absent else ""
+    block = path.partition(".")[0]
+    return number_slider(
+        path,
+        parameter.label,
+        span or slider_span(parameter, state.scenario.get(path)),
+        symbol=parameter.symbol,
+        meaning=parameter.meaning + empty,
+        log=parameter.log and (span is None or span[0] > 0),
+        whole=parameter.valid == "count" or (path.endswith(".start") and _counts(state)),
+        zero=parameter.log and parameter.valid == "non-negative",
+        absent=parameter.absent,
+        species=block if block in state.scenario.species and "/" not in path else None,
+    )
+
+
+def _counts(state: State) -> bool:
+    simulation = state.scenario.simulation
+    return simulation is not None and simulation.kind != "lattice"
+
+
+def slider_groups(
+    state: State,
+    paths: Iterable[str],
+    extras: Mapping[str, Iterable[Any]] | None = None,
+    opened: Collection[str] = (),
+) -> list[Element]:
+    """Sliders folded away by mechanism. `extras` adds other controls to the groups that it names."""
+    groups: dict[str, list[Any]] = {}
+    for path in paths:
+        groups.setdefault(describe(path, state.scenario).group, []).append(slider(path, state))
+    for title, controls in (extras or {}).items():
+        groups.setdefault(title, []).extend(controls)
+    return [group(title, *body, opened=title in opened) for title, body in groups.items() if body]
+
+
+def text_box(
+    key: Key,
+    label: str | None = None,
+    *,
+    meaning: str | None = None,
+    placeholder: str = "",
+    compact: bool = False,
+) -> Any:
+    """A box for a number or a line of text, sent on Enter or on leaving it. `compact` hides the label."""
+    return dmc.TextInput(
+        id=_id("text", key),
+        value="",
+        debounce=True,
+        size="xs",
+        description=meaning,
+        placeholder=placeholder,
+        autoComplete="off",
+        spellCheck=False,
+        inputWrapperOrder=["label", "input", "description"],
+        **_named(_label(key, label), compact),
+    )
+
+
+def text_area(key: Key, label: str | None = None, *, placeholder: str = "", rows: int = 5) -> Any:
+    """A box for many lines, sent when typing or pasting pauses."""
+    return dmc.Textarea(
+        id=_id("text", key),
+        value="",
+        debounce=400,
+        label=_label(key, label),
+        placeholder=placeholder,
+        autosize=True,
+        minRows=rows,
+        maxRows=2 * rows,
+        spellCheck=False,
+    )
+
+
+def _items(choices: Choices) -> list[Any]:
+    return [
+        {"value": value, "label": words}
+        if isinstance(words, str)
+        else {"group": value, "items": _items(words)}
+        for value, words in choices.items()
+    ]
+
+
+def _choices(key: Key, choices: Choices | None) -> list[Any]:
+    return _items(key.choices if choices is None and isinstance(key, Option) else choices or {})
+
+
+def select(
+    key: Key,
+    label: str | None = None,
+    choices: Choices | None = None,
+    *,
+    meaning: str | None = None,
+    placeholder: str = "",
+    compact: bool = False,
+) -> Any:
+    """A drop-down. `choices` maps values to words, or group titles to such maps."""
+    return dmc.Select(
+        id=_id("choice", key),
+        data=_choices(key, choices),
+        size="xs",
+        allowDeselect=False,
+        description=meaning,
+        placeholder=placeholder,
+        maxDropdownHeight=420,
+        comboboxProps={"width": "max-content", "position": "bottom-start", "keepMounted": False},
+        inputWrapperOrder=["label", "input", "description"],
+        **_named(_label(key, label), compact),
+    )
+
+
+def segments(key: Key, label: str | None = None, choices: Choices | None = None) -> Any:
+    """A few choices side by side."""
+    return dmc.SegmentedControl(
+        id=_id("choice", key),
+        data=_choices(key, choices),
+        size="xs",
+        **_named(_label(key, label), compact=True),
+    )
+
+
+def switch(option: Option[bool], label: str | None = None) -> Any:
+    return dmc.Switch(id=_id("switch", option), label=_label(option, label), checked=False)
+
+
+def upload(key: str, *body: Any, accept: str | None = None, cls: str = "dropzone") -> Any:
+    """A file, as `{"name", "content"}` with the content in base64.
+
+    With the key `held.NAME` it stays in the browser; with `action.NAME` it goes once to that action.
+    """
+    opener = el("button", *body, type="button", cls=cls)
+    return dcc.Upload(opener, id=_id("upload", key), accept=accept, className_active="dropping")
+
+
+def preset_select(names: Iterable[str] = PRESETS, label: str = "Start from") -> Any:
+    """Choosing a preset replaces the scenario and clears the page's options."""
+    families: dict[str, dict[str, str]] = {}
+    for name in names:
+        families.setdefault(PRESETS[name].family, {})[name] = PRESETS[name].title
+    return select(PRESET, label, families, placeholder="Choose a preset")

@@ -1,0 +1,119 @@
+"""What every figure shares. Figures are dicts with typed arrays: `go.Figure` costs 17 times as much."""
+
+import base64
+import html
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from parasitoid_lab.components.theme import FONT, colour
+
+Figure = dict[str, Any]
+
+SYMBOLS = {"host": "circle", "first": "square", "second": "triangle-up"}
+"""Each species has a marker as well as a colour."""
+
+_F4_RANGE = (1e-36, 1e36)
+
+
+def typed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:
+    """An array in Plotly's binary form. Numbers beyond single precision's range go as doubles."""
+    array = np.asarray(values)
+    if dtype == "f4" and array.size:
+        size = np.abs(array)
+        if ((size > _F4_RANGE[1]) | ((size < _F4_RANGE[0]) & (size > 0))).any():
+            dtype = "f8"
+    data = base64.b64encode(np.ascontiguousarray(array, f"<{dtype}").data).decode()
+    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
+    return {"dtype": dtype, "bdata": data} | shape
+
+
+def plain(text: str) -> str:
+    """A user's text, made safe for a title, a legend or a hover template."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def axis(title: str = "", log: bool = False, **more: Any) -> dict[str, Any]:
+    """An axis. `title` is markup: pass users' text through `plain`."""
+    return {
+        "title": {"text": title, "standoff": 6, "font": {"size": 12}},
+        "type": "log" if log else "linear",
+        "gridcolor": colour("grid"),
+        "linecolor": colour("line"),
+        "showline": True,
+        "zeroline": False,
+        "automargin": True,
+        "exponentformat": "power",
+        "minexponent": 5,
+        "separatethousands": True,
+        "tickfont": {"size": 11, "color": colour("muted")},
+        **({"minorloglabels": "complete"} if log else {}),
+    } | more
+
+
+def figure(data: list[dict[str, Any]], **layout: Any) -> Figure:
+    """A figure in the house style. It has no `uirevision`, so an old zoom never outlives its data."""
+    return {
+        "data": data,
+        "layout": {
+            "font": {"family": FONT, "size": 12, "color": colour("ink")},
+            "paper_bgcolor": colour("surface"),
+            "plot_bgcolor": colour("surface"),
+            "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1,
+                "yanchor": "bottom",
+                "font": {"size": 12},
+            },
+            "hoverlabel": {
+                "bgcolor": colour("surface"),
+                "bordercolor": colour("line"),
+                "font": {"family": FONT, "size": 12, "color": colour("ink")},
+                "align": "left",
+            },
+        }
+        | layout,
+    }
+
+
+def message(text: str = "") -> Figure:
+    """An empty figure that says why it is empty."""
+    note = {"text": text, "showarrow": False, "font": {"color": colour("muted"), "size": 13}}
+    hidden = {"visible": False, "fixedrange": True}
+    paper = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5}
+    return figure([], xaxis=hidden, yaxis=hidden, annotations=[note | paper])
+
+
+def species_line(
+    species: str, name: str, x: ArrayLike, y: ArrayLike, **more: Any
+) -> dict[str, Any]:
+    """A species' line, in its colour and with a few of its markers."""
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": plain(name),
+        "x": typed(x),
+        "y": typed(y),
+        "line": {"color": colour(species), "width": 2},
+        "marker": {"symbol": SYMBOLS[species], "size": 7, "maxdisplayed": 8},
+        "hovertemplate": "%{y:,.4~g}",
+    } | more
+
+
+def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, **more: Any) -> dict[str, Any]:
+    """A shaded band in the colour `name`: a species, or `muted`."""
+    along = np.asarray(x)
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": typed(np.concatenate([along, along[::-1]])),
+        "y": typed(np.concatenate([np.asarray(high), np.asarray(low)[::-1]])),
+        "fill": "toself",
+        "fillcolor": colour(f"{name}-band"),
+        "line": {"width": 0},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    } | more

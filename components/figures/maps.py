@@ -1,0 +1,244 @@
+"""Maps of classes over two parameters: areas in colour, told apart also by hatching and labels."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, typed
+from parasitoid_lab.components.theme import colour
+from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps import Grid
+from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_label, split_outcome
+from parasitoid_lab.models.paths import describe
+from parasitoid_lab.models.scenario import Scenario
+
+_HATCH_LINES = 44
+_LABEL_GRID = 40
+
+
+class Area(NamedTuple):
+    """How one class of cell is shown. Its words are plain text."""
+
+    label: str  # in the legend and on the map; classes may share one
+    shade: str  # a colour of the theme
+    hover: str
+    hatch: str | None = None  # a key of HATCHES
+
+
+HATCHES = {"Fluctuating": "line-ne", "Neutral": "line-ew"}
+
+
+def outcome_area(code: int, scenario: Scenario) -> Area:
+    names = scenario.names
+    survivors, dynamics = split_outcome(code)
+    hover = outcome_label(code, (names["host"], names["first"], names.get("second", "")))
+    special = {
+        Dynamics.INVALID: ("Invalid values", "surface"),
+        Dynamics.UNDECIDED: ("Undecided", "undecided-area"),
+        Dynamics.UNREGULATED: ("Unregulated", "wild-area"),
+    }
+    by_survivors = {
+        0: ("All die out", "none-area"),
+        1: ("Host alone", "host-area"),
+        3: (f"{names['first']} {'only' if scenario.second else 'persists'}", "first-area"),
+        5: (f"{names.get('second')} only", "second-area"),
+        7: ("Both wasps", "both-area"),
+    }
+    label, shade = special.get(Dynamics(dynamics)) or by_survivors.get(
+        survivors, ("Host dies out", "none-area")
+    )
+    hatch = {Dynamics.FLUCTUATING: "Fluctuating", Dynamics.NEUTRAL: "Neutral"}.get(
+        Dynamics(dynamics)
+    )
+    return Area(label, shade, hover, hatch)
+
+
+def _along(side: Axis, share: Any) -> Any:
+    """The value at a share of an axis' length."""
+    if side.log:
+        return side.low * (side.high / side.low) ** share
+    return side.low + (side.high - side.low) * share
+
+
+def cell_edges(side: Axis) -> np.ndarray:
+    return _along(side, (np.arange(side.count + 1) - 0.5) / max(side.count - 1, 1))
+
+
+def _sampled(cells: np.ndarray, across: np.ndarray, up: np.ndarray) -> np.ndarray:
+    rows, columns = cells.shape
+    return cells[np.rint(up * (rows - 1)).astype(int), np.rint(across * (columns - 1)).astype(int)]
+
+
+def _hatching(mask: np.ndarray, x: Axis, y: Axis, slanted: bool) -> dict[str, Any]:
+    across = np.linspace(0, 1, 241)[None, :]
+    offsets = np.linspace(-1.6 if slanted else 0, 1, _HATCH_LINES + 1)[:, None]
+    up = offsets + across * (1.6 if slanted else 0)
+    across = np.broadcast_to(across, up.shape)
+    inside = (up >= 0) & (up <= 1) & _sampled(mask, across, up.clip(0, 1))
+    turns = np.diff(inside, axis=1, prepend=False, append=False)
+    rows, columns = np.nonzero(turns)
+    columns[1::2] -= 1
+    gap = np.full((len(rows) // 2, 1), np.nan)
+    xs, ys = (
+        np.hstack([_along(side, share[rows, columns]).reshape(-1, 2), gap]).ravel()
+        for side, share in ((x, across), (y, up))
+    )
+    line = {"color": colour("hatch"), "width": 1}
+    return {"type": "scatter", "mode": "lines", "x": typed(xs), "y": typed(ys), "line": line}
+
+
+def class_traces(
+    codes: np.ndarray, x: Axis, y: Axis, areas: Mapping[int, Area], titles: Sequence[str]
+) -> list[dict[str, Any]]:
+    """The cells and their hatching. `areas` covers every code; NaN is a cell not yet computed."""
+    index = np.full(codes.shape, len(areas), np.uint8)
+    for place, code in enumerate(areas):
+        index[codes == code] = place
+    shades = [*(area.shade for area in areas.values()), "raised"]
+    scale = [
+        [(place + end) / len(shades), colour(shade)]
+        for place, shade in enumerate(shades)
+        for end in (0, 1)
+    ]
+    where = f"{titles[0]}: %{{x:.4~g}}<br>{titles[1]}: %{{y:.4~g}}"
+    cells = {
+        "type": "heatmap",
+        "x": typed(cell_edges(x), "f8"),
+        "y": typed(cell_edges(y), "f8"),
+        "z": typed(index, "u1"),
+        "zmin": -0.5,
+        "zmax": len(shades) - 0.5,
+        "colorscale": scale,
+        "showscale": False,
+        # The browser looks up each cell's text here, which spares sending it for every cell.
+        "meta": {"words": [*(plain(area.hover) for area in areas.values()), "Not yet computed"]},
+        "hovertemplate": f"<b>%{{text}}</b><br>{where}<extra></extra>",
+    }
+    hatched = {name: [c for c, area in areas.items() if area.hatch == name] for name in HATCHES}
+    return [cells] + [
+        _hatching(np.isin(codes, members), x, y, name == "Fluctuating")
+        | {"hoverinfo": "skip", "showlegend": False}
+        for name, members in hatched.items()
+        if members
+    ]
+
+
+def class_legend(areas: Sequence[Area]) -> list[dict[str, Any]]:
+    """A legend entry for each label and each hatching among `areas`."""
+    edge = {"color": colour("muted"), "width": 0.5}
+    marks: dict[str, dict[str, Any]] = {
+        area.label: {"symbol": "square", "color": colour(area.shade), "line": edge}
+        for area in areas
+    }
+    stroke = {"color": colour("ink"), "width": 1.5}
+    marks |= {a.hatch: {"symbol": HATCHES[a.hatch], "line": stroke} for a in areas if a.hatch}
+    blank = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "showlegend": True}
+    return [
+        blank | {"name": plain(name), "marker": mark | {"size": 12}} for name, mark in marks.items()
+    ]
+
+
+def class_labels(
+    codes: np.ndarray, x: Axis, y: Axis, areas: Mapping[int, Area]
+) -> list[dict[str, Any]]:
+    """Each label, written deep inside its area where that is large enough."""
+    shares = np.linspace(0, 1, _LABEL_GRID)
+    coarse = _sampled(codes, shares[None, :], shares[:, None])
+    labels = []
+    for label in dict.fromkeys(area.label for area in areas.values()):
+        core = np.isin(coarse, [code for code, area in areas.items() if area.label == label])
+        if core.mean() < 0.015:
+            continue
+        while True:
+            rim = np.pad(core, 1)
+            inner = core & rim[2:, 1:-1] & rim[:-2, 1:-1] & rim[1:-1, 2:] & rim[1:-1, :-2]
+            if not inner.any():
+                break
+            core = inner
+        rows, columns = np.nonzero(core)
+        across, up = (float(shares[line[len(line) // 2]]) for line in (columns, rows))
+        labels.append(
+            {"text": plain(label), "showarrow": False, "font": {"size": 11}, "borderpad": 2}
+            | {"bgcolor": colour("veil"), "xref": "x", "yref": "y"}
+            | {"x": _drawn(x, _along(x, across)), "y": _drawn(y, _along(y, up))}
+            | {"xanchor": "left" if across < 0.15 else "right" if across > 0.85 else "center"}
+        )
+    return labels
+
+
+def _drawn(side: Axis, value: float) -> float:
+    """Plotly places ranges and annotations on a log axis by their logarithm."""
+    return float(np.log10(value) if side.log else value)
+
+
+def axis_title(path: str, scenario: Scenario) -> str:
+    parameter = describe(path, scenario)
+    label = parameter.label
+    if parameter.symbol and label.count("÷"):
+        label = label.split(",")[0].split(" ÷")[0] + " ratio"
+    return plain(f"{label} {parameter.symbol}".strip())
+
+
+def map_axis(side: Axis, title: str) -> dict[str, Any]:
+    span = [_drawn(side, side.low), _drawn(side, side.high)]
+    return axis(title, side.log, range=span, showgrid=False, ticks="outside", ticklen=3)
+
+
+def class_map(
+    codes: np.ndarray, x: Axis, y: Axis, areas: Mapping[int, Area], scenario: Scenario
+) -> Figure:
+    """A whole map of classes. A click on it sets the two parameters."""
+    titles = [axis_title(side.path, scenario) for side in (x, y)]
+    within = {side.path: sorted((side.low, side.high)) for side in (x, y)}
+    drawn = figure(
+        class_traces(codes, x, y, areas, titles) + class_legend(list(areas.values())),
+        xaxis=map_axis(x, titles[0]),
+        yaxis=map_axis(y, titles[1]),
+        annotations=class_labels(codes, x, y, areas),
+        meta={"click": {"x": x.path, "y": y.path, "within": within}},
+    )
+    drawn["layout"]["legend"] |= {
+        "itemclick": False,
+        "itemdoubleclick": False,
+        "font": {"size": 11},
+    }
+    return drawn
+
+
+def outcome_areas(codes: np.ndarray, scenario: Scenario) -> dict[int, Area]:
+    """An area for every outcome that occurs, so that none is missing from the legend."""
+    return {
+        int(code): outcome_area(int(code), scenario) for code in np.unique(codes[~np.isnan(codes)])
+    }
+
+
+def outcome_map(grid: Grid, scenario: Scenario) -> Figure:
+    return class_map(grid.values, grid.x, grid.y, outcome_areas(grid.values, scenario), scenario)
+
+
+def marker(scenario: Scenario, x: Axis, y: Axis) -> list[dict[str, Any]]:
+    """The scenario's own point on a map, as an overlay; nothing if it lies outside."""
+    across, up = scenario.get(x.path), scenario.get(y.path)
+    for side, value in ((x, across), (y, up)):
+        if value is None or not min(side.low, side.high) <= value <= max(side.low, side.high):
+            return []
+    ring = {
+        "type": "circle",
+        "xsizemode": "pixel",
+        "ysizemode": "pixel",
+        "xanchor": across,
+        "yanchor": up,
+    }
+    return [
+        ring
+        | {
+            "x0": -size,
+            "x1": size,
+            "y0": -size,
+            "y1": size,
+            "line": {"width": 0},
+            "fillcolor": colour(shade),
+        }
+        for size, shade in ((8, "ink"), (6, "surface"), (3.5, "ink"))
+    ]

@@ -1,0 +1,66 @@
+"""What the Explore page's buttons do."""
+
+from typing import Any
+
+from parasitoid_lab.components.address import encode
+from parasitoid_lab.components.page import Download
+from parasitoid_lab.components.pages.explore.options import GENERATIONS, PINNED
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.uploads import uploaded
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.scenario import SPECIES, parse_scenario, scenario_from_json
+from parasitoid_lab.models.trajectory import Trajectory, trajectory
+from parasitoid_lab.runtime.export import csv_text
+from parasitoid_lab.runtime.limits import check
+
+
+def run_of(state: State) -> Trajectory:
+    generations = state[GENERATIONS]
+    command = f"parasitoid-lab run scenario.json --generations {generations}"
+    check("generations", generations, command=command)
+    return trajectory(state.scenario, generations)
+
+
+def save(state: State, _: Any) -> Download:
+    return Download("scenario.json", state.scenario.to_json(), "application/json")
+
+
+def load(state: State, file: Any) -> State:
+    name, content = uploaded(file)
+    try:
+        return state.afresh(scenario_from_json(content))
+    except InputError as error:
+        raise InputError(f"{quoted(name)} was not loaded. {error}", error.field) from None
+
+
+def csv(state: State, _: Any) -> Download:
+    rows = ([generation, *row] for generation, row in enumerate(run_of(state).densities.tolist()))
+    return Download("run.csv", csv_text(["generation", *SPECIES], rows))
+
+
+def add(state: State, _: Any) -> State:
+    """Bring back the wasp that was last removed, or else a rare twin of the first."""
+    data = state.scenario.to_dict()
+    twin = data["first"] | {"name": "Second wasp", "start": data["first"]["start"] / 10}
+    try:
+        scenario = parse_scenario(data | state.held["removed"])
+    except (KeyError, TypeError, InputError):
+        scenario = parse_scenario({"second": twin} | data)
+    return state.with_scenario(scenario)
+
+
+def remove(state: State, _: Any) -> State:
+    data = state.scenario.to_dict()
+    removed = {key: data[key] for key in ("second", "correlation") if key in data}
+    return State(state.scenario.without("second"), state.options, {"removed": removed})
+
+
+def pin(state: State, _: Any) -> State:
+    return state.with_options({PINNED: encode(State(state.scenario))})
+
+
+def reset(state: State, _: Any) -> State:
+    return state.with_scenario(state.preset.scenario) if state.preset else state
+
+
+ACTIONS = {action.__name__: action for action in (save, load, csv, add, remove, pin, reset)}

@@ -1,0 +1,57 @@
+"""The Share dialog: the link, its QR code, the embedding tag and the same numbers in Python."""
+
+import html
+from pprint import pformat
+from typing import Any
+
+import segno
+
+from parasitoid_lab.components.page import Page
+from parasitoid_lab.components.state import MODE, State
+from parasitoid_lab.components.widgets import Element, el, hint, href, note
+
+
+def python_lines(page: Page, state: State) -> str:
+    """A few lines that reproduce the page's numbers from the installed package."""
+    scenario = pformat(state.scenario.to_dict(), width=84, sort_dicts=False)
+    rest = page.python(state) if page.python else "print(lab.analyse(scenario).summary)"
+    return (
+        f"import parasitoid_lab as lab\n\nscenario = lab.parse_scenario(\n{scenario}\n)\n{rest}\n"
+    )
+
+
+def _copyable(title: str, what: str, text: str) -> Element:
+    copy = el("button", f"Copy {what}", type="button", cls="button tiny", data_copy="true")
+    code = el("pre", text, tabIndex=0, role="group", aria_label=title)
+    return el("section", el("div", el("h3", title), copy, cls="card-head"), code, cls="copyable")
+
+
+def _qr_code(link: str) -> Element:
+    try:
+        code = segno.make(link, error="l", micro=False)
+    except segno.DataOverflowError:
+        return note("This link is too long for a QR code.")
+    picture = code.svg_data_uri(border=3, light="#fff", omitsize=True)
+    return el("img", src=picture, alt="QR code of the link", cls="qr")
+
+
+def share(page: Page, state: State, route: str, origin: str) -> list[Any]:
+    link = origin[:200] + href(route, state.with_options({MODE: None}))
+    framed = origin[:200] + href(route, state.with_options({MODE: "embed"}))
+    tag = f'<iframe src="{html.escape(framed)}" title="Parasitoid Lab" width="100%" height="720"></iframe>'
+    local = any(f"//{name}" in origin for name in ("localhost", "127.0.0.1", "[::1]"))
+    reach = (
+        "This link opens only on this computer. For a class, start the dashboard with "
+        "--host 0.0.0.0 and open it by this computer's network address."
+    )
+    private = "The link holds the settings, never the data that you uploaded."
+    return [
+        el("div", _qr_code(link), hint(reach) if local else None),
+        el(
+            "div",
+            _copyable("Link to this state", "link", link),
+            hint(private) if state.held else None,
+            _copyable("For a course page", "embed code", tag),
+            _copyable("For a notebook", "as Python", python_lines(page, state)),
+        ),
+    ]
