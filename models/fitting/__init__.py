@@ -1,0 +1,1 @@
+"""Estimates from experiments: functional responses, aggregation, competition, censuses."""

@@ -1,0 +1,263 @@
+"""Aggregation k from counts per host, and the overlap r of two species from paired counts."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import betainc, betaln, chdtrc, digamma, gammaincc, gammaln, polygamma, xlogy
+
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.fitting.inference import (
+    Estimate,
+    correlation_of,
+    finite,
+    profile_end,
+    t95,
+)
+from parasitoid_lab.models.fitting.trials import BY
+from parasitoid_lab.models.tables.columns import Role, Selection
+from parasitoid_lab.models.uncertainty import Z95
+
+_TALLY = r"freq|^n$|^f$|^(n |no |number )(of )?(hosts|plants)$|haufigkeit|frecuencia"
+COUNTS = Role(
+    "counts",
+    "Count per host",
+    "Eggs, larvae or attacks in one host, with 0 for a host that escaped.",
+    "count",
+    (r"^(first|counts?|value|x)$", r"eggs|attacks|larvae|borers|ovipos|count|first|species 1"),
+    unless=rf"{_TALLY}|second",
+)
+FREQUENCY = Role(
+    "frequency",
+    "Hosts with that count",
+    "Only for a frequency table. Leave it empty if each row is one host.",
+    "count",
+    (_TALLY,),
+    required=False,
+)
+PAIRED = Role(
+    "paired",
+    "Second species' count",
+    "Its count in the same host, to measure how far the two overlap.",
+    "count",
+    (r"second|species 2",),
+    required=False,
+)
+ROLES = (FREQUENCY, PAIRED, COUNTS, BY)
+_LOG_K = (-14.0, 14.0)  # beyond the upper end the distribution is Poisson's to within rounding
+_MOST_CLASSES = 40
+
+
+def _log_chance(counts: np.ndarray, mean: float, k: float) -> np.ndarray:
+    if k == math.inf:
+        return xlogy(counts, mean) - mean - gammaln(counts + 1)
+    ways = -betaln(k, counts + 1) - np.log(k + counts)
+    return ways - k * math.log1p(mean / k) + xlogy(counts, mean / (k + mean))
+
+
+def _score(counts: np.ndarray, mean: float, k: float) -> np.ndarray:
+    """The slope of each count's log-likelihood against k."""
+    return digamma(k + counts) - digamma(k) - math.log1p(mean / k) + (mean - counts) / (k + mean)
+
+
+class Histogram(NamedTuple):
+    """Hosts in each class of counts. Classes start at `starts`, and the last has no end."""
+
+    starts: np.ndarray
+    observed: np.ndarray
+    clumped: np.ndarray
+    random: np.ndarray
+
+
+@dataclass(frozen=True)
+class Clumping:
+    """A negative binomial fitted to one species' counts. k is infinite for random attack."""
+
+    counts: np.ndarray
+    hosts: np.ndarray
+    mean: float
+    k: Estimate
+
+    @property
+    def n(self) -> int:
+        return int(self.hosts.sum())
+
+    def nll(self, k: float) -> float:
+        return -float(self.hosts @ _log_chance(self.counts, self.mean, k))
+
+    def histogram(self) -> Histogram:
+        width = self.counts.max() // _MOST_CLASSES + 1
+        starts = np.arange(0, self.counts.max() + 1, width)
+        k, random = self.k.value, gammaincc(starts[1:], self.mean)
+        clumped = random if k == math.inf else betainc(k, starts[1:], k / (k + self.mean))
+        observed = np.bincount((self.counts // width).astype(int), self.hosts)
+        expected = (self.n * np.diff(np.r_[0, below, 1]) for below in (clumped, random))
+        return Histogram(starts, observed, *expected)
+
+    def goodness(self) -> float:
+        """The p of Pearson's test, on classes pooled to expect five hosts; NaN if too few."""
+        histogram, pooled = self.histogram(), [np.zeros(2)]
+        for pair in np.c_[histogram.observed, histogram.clumped]:
+            if pooled[-1][1] >= 5:
+                pooled.append(np.zeros(2))
+            pooled[-1] += pair
+        if len(pooled) > 1 and pooled[-1][1] < 5:
+            pooled[-2:] = [pooled[-2] + pooled[-1]]
+        statistic = sum((seen - due) ** 2 / due for seen, due in pooled)
+        return float(chdtrc(len(pooled) - 3, statistic)) if len(pooled) > 3 else math.nan
+
+    def cautions(self) -> list[str]:
+        said = []
+        if self.k.value == math.inf:
+            said.append(
+                "Aggregation k is at its limit, infinity: the counts are no more clumped than "
+                f"random (Poisson) attack gives. It is at least {self.k.low:.3g}."
+            )
+        elif self.k.high == math.inf:
+            said.append("Aggregation k has no upper limit: random attack fits these counts too.")
+        if self.counts.min() > 0:
+            said.append(
+                "No count is 0. If the hosts that escaped were left out, add them: "
+                "without them the attacks look more even than they are."
+            )
+        if (p := self.goodness()) < 0.01:
+            said.append(
+                f"The negative binomial fits these counts poorly (p = {p:.2g}), "
+                "so k is only a rough summary of them."
+            )
+        return said
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "n": self.n,
+            "mean": self.mean,
+            "k": finite(self.k.value),
+            "interval": self.k.interval,
+            "nll": self.nll(self.k.value),
+            "poisson_nll": self.nll(math.inf),
+            "goodness_of_fit_p": finite(self.goodness()),
+        }
+
+
+def clumping(counts: np.ndarray, hosts: np.ndarray) -> Clumping:
+    """Maximum likelihood with a profile interval; `hosts` says how many had each count."""
+    counts, places = np.unique(counts, return_inverse=True)
+    hosts = np.bincount(places, hosts)
+    if hosts.sum() < 3:
+        raise InputError("Aggregation needs the counts of at least 3 hosts.")
+    mean = float(np.average(counts, weights=hosts))
+    if mean == 0:
+        raise InputError("Every count is 0, so there is no aggregation to measure.")
+    fit = Clumping(counts, hosts, mean, Estimate(math.inf, 0.0, math.inf))
+
+    def slope(log_k: float) -> float:
+        return float(hosts @ _score(counts, mean, math.exp(log_k)))
+
+    low, high = _LOG_K
+    centre, k = high, math.inf
+    if np.average((counts - mean) ** 2, weights=hosts) > mean * (1 + 1e-9) and slope(high) < 0:
+        centre = low if slope(low) <= 0 else brentq(slope, low, high)
+        k = math.exp(centre)
+    best = fit.nll(k)
+    ends = [
+        profile_end(lambda x: 2 * (fit.nll(math.exp(x)) - best), centre, 0.5, bound, Z95)
+        for bound in _LOG_K
+    ]
+    upper = math.inf if ends[1] == high else math.exp(ends[1])
+    return replace(fit, k=Estimate(k, 0.0 if ends[0] == low else math.exp(ends[0]), upper))
+
+
+class Overlap(NamedTuple):
+    """`correlation` is among the estimates of log k₁, log k₂ and r; `rho` between the counts."""
+
+    r: Estimate
+    unbounded: float
+    rho: float
+    correlation: np.ndarray
+
+
+def overlap(pair: np.ndarray, hosts: np.ndarray, fits: tuple[Clumping, Clumping]) -> Overlap:
+    """The r with which the model gives the observed share of hosts that escape both species.
+
+    Counts with a mean above 1 are first thinned to a mean of 1, in expectation, so that enough
+    hosts escape. Unlike a likelihood, this is defined for negative r.
+    """
+    n, means = hosts.sum(), np.array([fit.mean for fit in fits])
+    kept = np.minimum(1, 1 / means)
+    escape = (1 - kept[:, None]) ** pair
+    statistics = np.array([*escape, escape.prod(axis=0), *pair])
+    centre = statistics @ hosts / n
+    influence = list(statistics - centre[:, None])
+    for counts, fit in zip(pair, fits, strict=True):
+        k, mean = fit.k.value, fit.mean
+        bend = polygamma(1, k + counts) - polygamma(1, k) + mean / (k * (k + mean))
+        influence.append(_score(counts, mean, k) / -(k * (bend @ hosts) / n))
+    point = np.r_[centre, np.log([fit.k.value for fit in fits])]
+
+    def solve(at: np.ndarray) -> float:
+        k, rates = np.exp(at[5:]), kept * at[3:5]
+        ratio = max(at[2], 0.1 / n * at[0] * at[1]) / (at[0] * at[1])
+        return float(
+            -math.expm1(min(-math.log(ratio) / k.min(), 50)) / (rates / (k + rates)).prod()
+        )
+
+    shifts = np.diag(1e-6 * np.r_[np.abs(point[:5]) + 1e-12, 1, 1])
+    slopes = [(solve(point + d) - solve(point - d)) / (2 * d.max()) for d in shifts]
+    effects = np.array([influence[5], influence[6], slopes @ np.array(influence)])
+    covariance = (effects * hosts) @ effects.T / (n * (n - 1))
+    value, half = solve(point), t95(n - 1) * math.sqrt(covariance[2, 2])
+    least = -min(1.0, *(fit.k.value for fit in fits))
+    r = min(max(value, least), 1.0)
+    spread = np.cov(pair, aweights=hosts, ddof=0)
+    return Overlap(
+        Estimate(r, max(min(value, 1.0) - half, least), min(max(value, least) + half, 1.0)),
+        value,
+        float(correlation_of(spread)[0, 1]),
+        correlation_of(covariance),
+    )
+
+
+@dataclass(frozen=True)
+class Aggregation:
+    """One species' clumping or two, and their overlap where both are clumped."""
+
+    selection: Selection
+    species: list[Clumping]
+    overlap: Overlap | None
+
+    @property
+    def warnings(self) -> list[str]:
+        if len(self.species) == 1:
+            return self.species[0].cautions()
+        said = [
+            f"{which} species: {caution}"
+            for which, fit in zip(("First", "Second"), self.species, strict=True)
+            for caution in fit.cautions()
+        ]
+        if self.overlap is None:
+            said.append("The correlation r cannot be identified unless both species are clumped.")
+        elif self.overlap.r.value != self.overlap.unbounded:
+            said.append(f"The correlation r is at its limit of {self.overlap.r.value:.3g}.")
+        return said
+
+    def to_dict(self) -> dict[str, Any]:
+        result = self.species[0].to_dict()
+        if len(self.species) > 1:
+            found = self.overlap
+            result["paired"] = self.species[1].to_dict()
+            result["r"] = found.r.value if found else None
+            result["r_interval"] = found.r.interval if found else None
+            result["count_correlation"] = found.rho if found else None
+        return result | {"warnings": self.warnings}
+
+
+def fit_aggregation(selection: Selection) -> Aggregation:
+    hosts = selection.values.get("frequency", np.ones(len(selection)))
+    counts = np.array([selection[key] for key in ("counts", "paired") if key in selection.values])
+    counts, hosts = counts[:, hosts > 0], hosts[hosts > 0]
+    fits = [clumping(each, hosts) for each in counts]
+    clumped = len(fits) == 2 and all(fit.k.value < math.inf for fit in fits)
+    found = overlap(counts, hosts, (fits[0], fits[1])) if clumped else None
+    return Aggregation(selection, fits, found)

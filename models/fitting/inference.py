@@ -1,0 +1,146 @@
+"""What every fit shares: estimates with intervals, robust variances and information criteria."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import stdtrit
+
+from parasitoid_lab.models.uncertainty import Z95
+
+
+class Estimate(NamedTuple):
+    """A value and its 95% interval. Infinity is an open end, and NaN a value that is unknown."""
+
+    value: float
+    low: float
+    high: float
+
+    @property
+    def interval(self) -> list[float | None]:
+        return [finite(self.low), finite(self.high)]
+
+
+class Band(NamedTuple):
+    """A fitted curve with its pointwise 95% confidence band."""
+
+    x: np.ndarray
+    y: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+def finite(value: float) -> float | None:
+    """A number as JSON can hold it."""
+    return float(value) if math.isfinite(value) else None
+
+
+def t95(freedom: float) -> float:
+    return float(stdtrit(freedom, 0.975))
+
+
+def corrected_aic(deviance: float, parameters: int, rows: int) -> float:
+    spare = rows - parameters - 1
+    return deviance + 2 * parameters * rows / spare if spare > 0 else math.inf
+
+
+def akaike_weights(scores: Sequence[float]) -> list[float]:
+    support = np.exp((min(scores) - np.array(scores)) / 2)
+    return (support / support.sum()).tolist()
+
+
+def _unit_columns(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    size = np.sqrt(np.einsum("ij,ij->j", slopes, slopes))
+    size[~(size > 1e-140)] = math.inf
+    return slopes / size, size
+
+
+def identifiable(slopes: np.ndarray) -> bool:
+    """Whether each parameter moves the predictions in a way that no mix of the others can."""
+    unit = _unit_columns(slopes)[0]
+    return bool(np.linalg.eigvalsh(unit.T @ unit)[0] > 1e-11)
+
+
+def inverse_information(slopes: np.ndarray) -> np.ndarray:
+    """(JᵀJ)⁻¹, which is vast, not undefined, where the data leave a direction free."""
+    unit, size = _unit_columns(slopes)
+    inverse = np.linalg.inv(unit.T @ unit + 1e-12 * np.eye(len(size)))
+    return inverse / size / size[:, None]
+
+
+def correlation_of(covariance: np.ndarray) -> np.ndarray:
+    size = np.sqrt(covariance.diagonal().clip(1e-300))
+    correlation = (covariance / size / size[:, None]).clip(-1, 1)
+    np.fill_diagonal(correlation, 1)
+    return correlation
+
+
+@dataclass(frozen=True)
+class Sandwich:
+    """Covariances that hold whatever the pattern of overdispersion.
+
+    `robust` is the HC3 sandwich. `freedom` is Satterthwaite's for each parameter, and is small
+    where a few trials carry most of the information. Those few may by luck show no scatter, so
+    `pooled` sets a floor: it takes the dispersion as linear in the hosts offered, and at least 1.
+    """
+
+    binomial: np.ndarray
+    pooled: np.ndarray
+    robust: np.ndarray
+    freedom: np.ndarray
+
+    @classmethod
+    def of(cls, slopes: np.ndarray, residuals: np.ndarray, hosts: np.ndarray) -> "Sandwich":
+        """From Pearson residuals and the slopes of the means in the same units."""
+        rows, count = slopes.shape
+        binomial = inverse_information(slopes)
+        influence = slopes @ binomial
+        leverage = np.einsum("ij,ij->i", influence, slopes).clip(0, 0.9)
+        scores = influence * (residuals / (1 - leverage))[:, None]
+        shares = _unit_columns(influence)[0] ** 2
+        effective = 1 / np.einsum("ij,ij->j", shares, shares).clip(1 / rows)
+        freedom = np.clip(effective * (rows - count) / rows, min(3, rows - count), rows - count)
+        squares, size = residuals**2, hosts - hosts.mean()
+        trend = max(size @ squares, 0) / max(size @ size, 1e-9)
+        dispersion = (squares.mean() + trend * size).clip(1)
+        pooled = (influence * dispersion[:, None]).T @ influence
+        return cls(binomial, pooled, scores.T @ scores, freedom)
+
+    def critical(self, place: int) -> float:
+        """How far the signed root of the deviance may go in one parameter's 95% interval."""
+        binomial = self.binomial[place, place]
+        if not binomial > 0:
+            return Z95
+        robust = t95(self.freedom[place]) * math.sqrt(self.robust[place, place] / binomial)
+        return max(robust, Z95 * math.sqrt(self.pooled[place, place] / binomial), Z95)
+
+    def half_widths(self, slopes: np.ndarray) -> np.ndarray:
+        """Of the 95% intervals for predictions with these slopes."""
+        robust, pooled = (
+            np.sqrt(np.einsum("ij,jk,ik->i", slopes, covariance, slopes).clip(0))
+            for covariance in (self.robust, self.pooled)
+        )
+        return np.maximum(t95(self.freedom.mean()) * robust, Z95 * pooled)
+
+
+def profile_end(
+    deviance: Callable[[float], float], centre: float, step: float, bound: float, critical: float
+) -> float:
+    """Where the root of a profile deviance reaches `critical` towards `bound`; else `bound`."""
+    known = {centre: -critical}
+
+    def excess(value: float) -> float:
+        if value not in known:
+            known[value] = math.sqrt(max(deviance(value), 0.0)) - critical
+        return known[value]
+
+    inner = centre
+    while inner != bound:
+        outer = min(centre + step, bound) if bound > centre else max(centre - step, bound)
+        if excess(outer) > 0:
+            return float(brentq(excess, inner, outer, xtol=1e-5 * abs(outer - inner) + 1e-300))
+        inner, step = outer, 3 * step
+    return bound

@@ -1,0 +1,265 @@
+"""One functional-response model fitted to trials: the optimum, its intervals and its curve."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import gammaln
+
+from parasitoid_lab.models.fitting.inference import (
+    Band,
+    Estimate,
+    Sandwich,
+    correlation_of,
+    identifiable,
+    profile_end,
+)
+from parasitoid_lab.models.fitting.likelihood import (
+    LOG_FEMALES,
+    LOWER,
+    OFFSET,
+    UPPER,
+    exposures,
+    minimise,
+)
+from parasitoid_lab.models.tables.columns import Selection
+
+PARAMETERS = ("a", "h", "m")
+_SCOUTED = 300  # distinct trials on which the starting points are tried
+_FLAT = 1e-5  # a deviance that counts as none
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    title: str
+    meaning: str
+    free: tuple[str, ...]
+    exponent: int = 0
+
+    @property
+    def mask(self) -> np.ndarray:
+        return np.array([name in self.free for name in PARAMETERS])
+
+
+MODELS = (
+    Model("type1", "Type I", "A female attacks in proportion to the hosts there are", ("a",)),
+    Model("type2", "Type II", "Her attacks level off when hosts are plentiful", ("a", "h")),
+    Model("type3", "Type III", "She overlooks scarce hosts, and levels off", ("a", "h"), 1),
+    Model("hassell_varley", "Hassell-Varley", "Females hinder each other", ("a", "m")),
+    Model(
+        "arditi_akcakaya",
+        "Arditi-Akçakaya",
+        "Attacks level off, and females hinder each other",
+        ("a", "h", "m"),
+    ),
+)
+
+
+class Experiment:
+    """Trials pooled where they are alike, so that replicates cost the optimiser nothing."""
+
+    def __init__(self, trials: Selection, depletion: bool) -> None:
+        self.trials, self.depletion = trials, depletion
+        offered, attacked = trials["hosts"], trials["attacked"]
+        settings = np.array([offered, trials["parasitoids"], trials["time"]])
+        order = np.lexsort(settings)
+        fresh = np.r_[True, np.diff(settings[:, order]).any(axis=0)]
+        self.cell = np.empty(len(order), int)
+        self.cell[order] = fresh.cumsum() - 1
+        self.hosts, self.females, self.time = settings[:, order[fresh]]
+        self.totals = np.bincount(self.cell, offered), np.bincount(self.cell, attacked)
+        self.constant = float(
+            (gammaln(attacked + 1) + gammaln(offered - attacked + 1) - gammaln(offered + 1)).sum()
+        )
+        self.share = (attacked.sum() + 0.5) / (offered.sum() + 1)
+        self.exposure = -math.log1p(-self.share)
+
+
+class Problem:
+    """A model and an experiment, scaled so that either term alone fits at a parameter near 1."""
+
+    def __init__(self, model: Model, experiment: Experiment) -> None:
+        self.model, self.experiment = model, experiment
+        hosts, effort = np.log(experiment.hosts), np.log(experiment.females * experiment.time)
+        self.a_unit = experiment.exposure * math.exp(-(model.exponent * hosts + effort).mean())
+        handled = experiment.share if experiment.depletion else experiment.exposure
+        self.h_unit = math.exp((effort - hosts).mean()) / handled
+        self.design = self.rows(experiment.hosts, experiment.females, experiment.time)
+        self.design[:, 3], self.design[:, 4] = experiment.totals
+
+    def rows(self, hosts: np.ndarray, females: np.ndarray, time: np.ndarray) -> np.ndarray:
+        effort, rows = females * time, np.zeros((len(hosts), 5))
+        rows[:, 0] = -np.log(self.a_unit * hosts**self.model.exponent * effort)
+        rows[:, 1] = np.log(females)
+        rows[:, 2] = self.h_unit * hosts / effort
+        return rows
+
+    def start(self, handling: float, interference: float) -> np.ndarray:
+        """The point at which handling takes that share of a typical female's time."""
+        level = math.log1p(-handling) - interference * self.design[:, LOG_FEMALES].mean()
+        return np.array([level, handling, interference]).clip(LOWER, UPPER)
+
+    def identifiable(self) -> bool:
+        slopes = exposures(self.design, self.start(0.3, 0.5), self.experiment.depletion)[:, 1:]
+        return identifiable(slopes[:, self.model.mask])
+
+    def optimum(self) -> tuple[float, np.ndarray]:
+        """The best of the optima found from a spread of starts: real data have several."""
+        free, depletion = self.model.mask, self.experiment.depletion
+        scouts = self.design
+        if len(scouts) > _SCOUTED:
+            scouts = scouts[np.random.default_rng(0).choice(len(scouts), _SCOUTED, replace=False)]
+        starts = [
+            self.start(handling, interference)
+            for handling in ((0.0, 0.5, 0.97) if free[1] else (0.0,))
+            for interference in ((0.0, 1.0, 3.0) if free[2] else (0.0,))
+        ]
+        found = {round(minimise(scouts, theta, free, depletion), 3): theta for theta in starts}
+        ends = [found[value] for value in sorted(found)[:3]]
+        if scouts is not self.design:
+            ends = [self.revived(theta) for theta in ends]
+        values = [minimise(self.design, theta, free, depletion) for theta in ends]
+        return min(values), ends[int(np.argmin(values))]
+
+    def revived(self, theta: np.ndarray) -> np.ndarray:
+        """A copy that is off the plateau of a → ∞, where no slope would lead back."""
+        largest = (theta[2] * self.design[:, LOG_FEMALES] + self.design[:, OFFSET]).max()
+        floor = math.log(1e-2 / self.experiment.exposure) - largest
+        return np.array([min(max(theta[0], floor), UPPER[0]), theta[1], theta[2]])
+
+    def predict(self, design: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The share attacked, and the slopes of 2·arcsin √share against the free parameters."""
+        found = exposures(design, theta, self.experiment.depletion)
+        z = found[:, 0]
+        share = -np.expm1(-z)
+        return share, found[:, 1:][:, self.model.mask] * (z * np.exp(-z / 2) / share**0.5)[:, None]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model at its optimum. `theta` is in the optimiser's units; `estimates` in the user's."""
+
+    problem: Problem
+    theta: np.ndarray
+    nll: float
+    estimates: dict[str, Estimate]
+
+    @property
+    def model(self) -> Model:
+        return self.problem.model
+
+    @cached_property
+    def _by_trial(self) -> tuple[np.ndarray, np.ndarray]:
+        share, slopes = self.problem.predict(self.problem.design, self.theta)
+        return share[self.problem.experiment.cell], slopes[self.problem.experiment.cell]
+
+    @cached_property
+    def expected(self) -> np.ndarray:
+        return self._by_trial[0] * self.problem.experiment.trials["hosts"]
+
+    @cached_property
+    def residuals(self) -> np.ndarray:
+        """Pearson's, trial by trial."""
+        variance = (self.expected * (1 - self._by_trial[0])).clip(1e-12)
+        return (self.problem.experiment.trials["attacked"] - self.expected) / np.sqrt(variance)
+
+    @property
+    def dispersion(self) -> float:
+        return float((self.residuals**2).sum()) / (len(self.residuals) - len(self.model.free))
+
+    @cached_property
+    def sandwich(self) -> Sandwich:
+        return self._sandwich(self._by_trial[1])
+
+    def _sandwich(self, slopes: np.ndarray) -> Sandwich:
+        hosts = self.problem.experiment.trials["hosts"]
+        return Sandwich.of(slopes * np.sqrt(hosts)[:, None], self.residuals, hosts)
+
+    def critical(self, name: str) -> float:
+        """For one parameter's interval. With h at 0, at least that of the model without h."""
+        place = self.model.free.index(name)
+        critical = self.sandwich.critical(place)
+        if name != "h" and "h" in self.model.free and self.theta[1] == 0:
+            reduced = self._sandwich(np.delete(self._by_trial[1], 1, axis=1))
+            critical = max(critical, reduced.critical(min(place, 1)))
+        return critical
+
+    @property
+    def correlation(self) -> np.ndarray:
+        """Among log a and the other free parameters."""
+        signs = np.array([-1.0, 1.0, 1.0])[self.model.mask]
+        return correlation_of(self.sandwich.robust) * signs * signs[:, None]
+
+    def band(self, hosts: np.ndarray, females: float, time: float) -> Band:
+        """Hosts attacked against hosts offered."""
+        level = np.ones(len(hosts))
+        rows = self.problem.rows(hosts, females * level, time * level)
+        share, slopes = self.problem.predict(rows, self.theta)
+        angle, half = np.arcsin(np.sqrt(share)), self.sandwich.half_widths(slopes) / 2
+        low, high = (np.sin(end.clip(0, np.pi / 2)) ** 2 for end in (angle - half, angle + half))
+        return Band(hosts, hosts * share, hosts * low, hosts * high)
+
+
+class _Profile:
+    """The deviance along one parameter with the others refitted. It notes any better optimum."""
+
+    def __init__(self, fit: Fit, index: int) -> None:
+        self.fit, self.index = fit, index
+        self.free = fit.model.mask & (np.arange(3) != index)
+        self.visited = {float(fit.theta[index]): (fit.nll, fit.theta)}
+
+    def __call__(self, value: float) -> float:
+        problem = self.fit.problem
+        nearest = self.visited[min(self.visited, key=lambda seen: abs(seen - value))][1].copy()
+        nearest[self.index] = value
+        starts = [problem.revived(nearest) if self.free[0] else nearest]
+        if self.index == 0 and self.free[1] and value < self.fit.theta[0] - 2:
+            # With hosts found at once, only handling leaves any unattacked.
+            starts.append(np.array([value, max(nearest[1], 2.0), nearest[2]]))
+        depletion = problem.experiment.depletion
+        values = [minimise(problem.design, theta, self.free, depletion) for theta in starts]
+        nll = min(values) + problem.experiment.constant
+        self.visited[value] = (nll, starts[int(np.argmin(values))])
+        return 2 * (nll - self.fit.nll)
+
+    def estimate(self) -> Estimate:
+        index, problem, sandwich = self.index, self.fit.problem, self.fit.sandwich
+        place = self.fit.model.free.index(PARAMETERS[index])
+        centre, critical = float(self.fit.theta[index]), self.fit.critical(PARAMETERS[index])
+        step = 1.2 * critical * math.sqrt(max(sandwich.binomial[place, place], 0))
+        step = min(step, 2.0) if step > 1e-9 else 0.1
+        bounds = float(LOWER[index]), float(UPPER[index])
+        ends = [profile_end(self, centre, step, bound, critical) for bound in bounds]
+        open_ = [end == bound for end, bound in zip(ends, bounds, strict=True)]
+        flat = [
+            o and self.visited[b][0] - self.fit.nll < _FLAT
+            for o, b in zip(open_, bounds, strict=True)
+        ]
+        low, high = -math.inf if open_[0] else ends[0], math.inf if open_[1] else ends[1]
+        if index == 1:
+            return Estimate(*(problem.h_unit * h for h in (centre, ends[0], high)))
+        if index == 2:
+            return Estimate(math.nan if all(flat) else centre, low, high)
+        # An end that is set only by the edge of the search for m is no end.
+        if not open_[0] and self.visited[ends[0]][1][2] in (LOWER[2], UPPER[2]):
+            low = -math.inf
+        level = -math.inf if flat[0] else math.inf if flat[1] else centre
+        return Estimate(*(problem.a_unit * math.exp(-x) for x in (level, high, low)))
+
+
+def fit_model(problem: Problem) -> Fit:
+    """Maximum likelihood, with profile intervals widened to the scatter that the data show."""
+    value, theta = problem.optimum()
+    for _ in range(4):
+        fit = Fit(problem, theta, value + problem.experiment.constant, {})
+        profiles = {name: _Profile(fit, PARAMETERS.index(name)) for name in problem.model.free}
+        fit.estimates.update({name: profile.estimate() for name, profile in profiles.items()})
+        seen = [point for profile in profiles.values() for point in profile.visited.values()]
+        nll, better = min(seen, key=lambda point: point[0])
+        if nll > fit.nll - 1e-4:
+            break
+        theta = better.copy()
+        value = minimise(problem.design, theta, problem.model.mask, problem.experiment.depletion)
+    return fit

@@ -1,0 +1,1 @@
+"""The one place that reads users' tables, as people save them."""
