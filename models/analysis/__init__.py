@@ -1,0 +1,1 @@
+"""What the population model does in the long run."""

@@ -1,0 +1,74 @@
+"""Readings of a run's last windows that the verdicts share. A set of species is a bit mask."""
+
+import math
+from typing import Any
+
+from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.step import BLOCK, ONE
+
+NEGLIGIBLE = -14.0  # log effect below which a parasitoid only rides along
+
+
+@kernel
+def block_of(i: int) -> int:
+    """Where parasitoid `i` (1 or 2) has its parameters."""
+    return ONE + (i - 1) * BLOCK
+
+
+@kernel
+def present(run: Any) -> int:
+    species = 0
+    for i in range(3):
+        species += (run.state[i] > -math.inf) << i
+    return species
+
+
+@kernel
+def conclude(run: Any, dynamics: int, survivors: int) -> bool:
+    run.dynamics, run.survivors = dynamics, survivors
+    for i in range(3):
+        if not survivors >> i & 1:
+            run.state[i] = -math.inf
+    return True
+
+
+@kernel
+def activity(run: Any, species: int, k: int) -> float:
+    """The mean square change per generation in window `k`: the square of an amplitude."""
+    total = 1e-300
+    for i in range(3):
+        if species >> i & 1:
+            total += run.motion[k, i]
+    return total
+
+
+@kernel
+def swelling(run: Any, species: int, k: int) -> float:
+    """The log of the activity in window `k` over that in the window before."""
+    return math.log(activity(run, species, k) / activity(run, species, k + 1))
+
+
+@kernel
+def interval(run: Any, k: int) -> float:
+    """Generations between the middles of window `k` and the one before."""
+    return 0.5 * (run.length[k] + run.length[k + 1])
+
+
+@kernel
+def extent(run: Any, species: int) -> float:
+    """The widest range of a log density in the last window."""
+    widest = 0.0
+    for i in range(3):
+        if species >> i & 1:
+            widest = max(widest, run.high[0, i] - run.low[i])
+    return widest
+
+
+@kernel
+def creeping(run: Any, species: int) -> bool:
+    """Whether the species move slowly and one way, as they do once all swings have died down."""
+    straight = 0.0
+    for i in range(3):
+        if species >> i & 1:
+            straight += run.drift[0, i] ** 2
+    return run.seen > 1 and straight < 0.02**2 and activity(run, species, 0) < 1.15 * straight

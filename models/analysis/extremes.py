@@ -1,0 +1,247 @@
+"""Runs far from any equilibrium: deep troughs, collapse, and growth past all bounds."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.analysis.evidence import (
+    NEGLIGIBLE,
+    block_of,
+    conclude,
+    extent,
+    present,
+)
+from parasitoid_lab.models.analysis.records import (
+    ABYSS,
+    CEILING,
+    ESCAPE,
+    FLUCTUATING,
+    MEMORY,
+    PARASITOID,
+    STEADY,
+    SWINGS,
+    UNREGULATED,
+)
+from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.step import (
+    ADULTS,
+    ALL_EGGS,
+    CLUMPING,
+    CROWDING,
+    FLOOR,
+    GROWTH,
+    HANDLING,
+    INTERFERENCE,
+    LOG_FLOOR,
+    LOG_RELEASE,
+    OFFSPRING,
+    ONE,
+    REFUGE,
+    RELEASE,
+    RULE,
+    SELF_LIMIT,
+    TWO,
+    log_step,
+)
+
+_EVEN = 1e-12  # growth this close to replacement is replacement
+
+
+@kernel
+def lose_host(p: np.ndarray, run: Any) -> bool:
+    """Without the host, only releases keep a parasitoid."""
+    run.state[0] = -math.inf
+    for i in (1, 2):
+        released = p[block_of(i) + LOG_RELEASE]
+        run.state[i] = released if released >= p[LOG_FLOOR] else -math.inf
+    return conclude(run, STEADY, present(run))
+
+
+@kernel
+def host_doomed(p: np.ndarray, run: Any) -> bool:
+    """Whether the host is gone, or cannot replace itself."""
+    surplus = p[GROWTH] + p[ADULTS] - 1.0
+    burdened = p[CROWDING] + p[ONE + RELEASE] + p[TWO + RELEASE] > 0.0
+    collapsed = run.state[0] < -1e15 and run.change[0] < 0.0
+    return run.state[0] == -math.inf or collapsed or surplus < (_EVEN if burdened else -_EVEN)
+
+
+@kernel
+def _unregulated(run: Any, cause: int, survivors: int) -> bool:
+    run.cause = cause
+    return conclude(run, UNREGULATED, survivors)
+
+
+@kernel
+def _escape(p: np.ndarray, run: Any, host: float) -> bool:
+    """Conclude a run whose host has broken away, by what happens at the log density `host`."""
+    x, y, z = run.state[0], run.state[1], run.state[2]
+    x2, y2, z2, _, _ = log_step(p, host, y, z)
+    survivors = 1 + 2 * (y2 - y > -1e-9) + 4 * (z2 - z > -1e-9)
+    if x < host:
+        return _unregulated(run, ESCAPE, survivors)
+    overtaking = (y2 - y > x2 - x + 1e-6) or (z2 - z > x2 - x + 1e-6)
+    if overtaking and p[GROWTH] * p[REFUGE] + p[ADULTS] <= 1.0:
+        return _unregulated(run, SWINGS, present(run))
+    return _unregulated(run, ESCAPE, survivors)
+
+
+@kernel
+def leaves_bounds(p: np.ndarray, run: Any) -> bool:
+    """Conclude the run if its numbers have left all bounds."""
+    x = run.state[0]
+    if max(x, run.state[1], run.state[2]) >= CEILING:
+        if x < 0.5 * CEILING and p[RULE] == ALL_EGGS and p[REFUGE] + p[CROWDING] > 0.0:
+            _, y, z, _, _ = log_step(p, x, run.state[1], run.state[2])
+            kept = 2 * (y - run.state[1] > -1e-9) + 4 * (z - run.state[2] > -1e-9)
+            return _unregulated(run, PARASITOID, 1 + kept)
+        return _escape(p, run, x)
+    if x <= ABYSS and p[CROWDING] == 0.0:
+        brakes = p[ONE + INTERFERENCE] + p[TWO + INTERFERENCE] + p[ONE + RELEASE] + p[TWO + RELEASE]
+        if brakes == 0.0:
+            return _unregulated(run, SWINGS, present(run))
+    return False
+
+
+@kernel
+def must_leave_bounds(p: np.ndarray, run: Any) -> bool:
+    """Conclude a slow run that provably has nowhere to settle."""
+    if p[CROWDING] + p[FLOOR] > 0.0 or run.generations < 512:
+        return False
+    if p[GROWTH] * p[REFUGE] + p[ADULTS] > 1.0 + _EVEN:  # the sheltered hosts alone multiply
+        return run.generations >= 4096 and _escape(p, run, CEILING)
+    species = present(run)
+    own = ONE if species == 3 else TWO
+    brakes = p[REFUGE] + p[ADULTS] + p[own + INTERFERENCE] + p[own + SELF_LIMIT] + p[own + RELEASE]
+    if species in (1, 7) or brakes > 0.0 or p[GROWTH] <= 1.0:
+        return False
+    # Then the map stretches every area of the (log H, log P) plane, so nothing attracts.
+    if p[own + CLUMPING] <= 1.0 + 1e-8 and p[RULE] != ALL_EGGS:
+        return False
+    utmost = p[own + OFFSPRING] / p[own + HANDLING]
+    cause = SWINGS if utmost > p[GROWTH] else ESCAPE
+    return _unregulated(run, cause, species if utmost >= 1.0 else 1)
+
+
+@kernel
+def keeps_widening(p: np.ndarray, run: Any, last: bool) -> bool:
+    """Conclude a long run, with no crowding, whose peaks go on rising at an unslackened pace."""
+    if p[CROWDING] > 0.0 or run.seen < MEMORY or run.generations < 16384:
+        return False
+    latest, before = run.high[0, 0] - run.high[1, 0], run.high[1, 0] - run.high[2, 0]
+    earlier = run.high[2, 0] - run.high[3, 0]
+    if min(latest, before, earlier) < 0.05 or latest + before < 1.6 * earlier:
+        return False
+    if run.motion[0, 0] < 1.15 * run.drift[0, 0] ** 2:
+        return last and _escape(p, run, CEILING)
+    wide = extent(run, 1) > (10.0 if last else 60.0)
+    return wide and p[FLOOR] == 0.0 and _unregulated(run, SWINGS, present(run))
+
+
+@kernel
+def _count_return(run: Any) -> None:
+    gap = run.state[1] - run.state[2]
+    run.widening = run.widening + 1 if abs(gap) > abs(run.gap) + 1.0 and gap * run.gap > 0 else 0
+    run.gap = gap
+    run.returns += 1
+    run.missed[1] += 1
+    run.missed[2] += 1
+
+
+@kernel
+def glide(p: np.ndarray, run: Any) -> bool:
+    """Skip generations in which every log density follows a line or a parabola.
+
+    That is so when the species that move are too rare to matter, or all multiply in proportion.
+    Each leap is kept only if the model, evaluated where it lands, still gives the same changes.
+    """
+    fastest = max(abs(run.change[0]), abs(run.change[1]), abs(run.change[2]))
+    blur = 1e-8 + 1e-14 * min(abs(run.state[0]), 1e15)
+    curved = max(abs(run.bend[1]), abs(run.bend[2])) > 1e-6 and abs(run.change[0]) < 1e-7
+    if fastest < 1e-7 or abs(run.bend[0]) > blur or curved:
+        return False
+    state, change, bend, trial = np.empty(3), np.empty(3), np.empty(3), np.empty(3)
+    for i in range(3):
+        state[i] = run.state[i]
+        bend[i] = run.bend[i] if abs(run.bend[i]) > 1e-6 else 0.0
+        change[i] = run.change[i] + bend[i] if abs(run.change[i]) > 1e-9 else 0.0
+    leap, skipped, growing = 16.0, 0.0, True
+    while 16.0 <= leap < 1e10 and max(state[0], state[1], state[2]) < CEILING:
+        for i in range(3):
+            trial[i] = state[i] + leap * (change[i] + 0.5 * (leap - 1.0) * bend[i])
+        after = log_step(p, trial[0], trial[1], trial[2])
+        holds = True
+        for i in range(3):
+            if state[i] > -math.inf:
+                error = abs(after[i] - trial[i] - change[i] - leap * bend[i])
+                holds &= error < 1e-7 + 1e-13 * abs(trial[i]) + 1e-5 * leap * abs(bend[i])
+                holds &= p[LOG_FLOOR] <= trial[i] < CEILING + 10.0 + 64.0 * abs(change[i])
+        if holds:
+            for i in range(3):
+                state[i] = trial[i]
+                if bend[i] != 0.0:
+                    bend[i] = (after[i] - trial[i] - change[i]) / leap
+                    change[i] = after[i] - trial[i]
+            skipped += leap
+        growing &= holds
+        leap *= 4.0 if growing else 1.0 if holds else 0.25
+        if not growing and skipped > 1e11:
+            break
+    if skipped < min(run.length[0], 1024.0) and not growing:
+        return False
+    climbed, endless = False, growing and leap >= 1e10
+    for i in range(3):
+        climbed |= state[i] > run.state[i] + 30.0
+        endless &= change[i] <= 0.0 and bend[i] <= 0.0
+    for i in range(3):
+        run.state[i] = -math.inf if endless and change[i] < 0.0 else state[i]
+    run.seen = run.streak = 0
+    if climbed:
+        _count_return(run)
+    return True
+
+
+@kernel
+def lift(p: np.ndarray, run: Any) -> bool:
+    """Skip the long climb of a parasitoid that grows while too rare to touch the others' cycle."""
+    if run.seen < 3 or abs(run.drift[0, 0]) * run.length[0] > 0.2 * extent(run, 1):
+        return False
+    wait = math.inf
+    for i in (1, 2):
+        least = min(run.drift[0, i], run.drift[1, i], run.drift[2, i])
+        most = max(run.drift[0, i], run.drift[1, i], run.drift[2, i])
+        if run.effect[i] < NEGLIGIBLE and most > 0.0 and run.state[i] > -math.inf:
+            if most > 2.0 * least or p[block_of(i) + INTERFERENCE] + p[block_of(i) + RELEASE] > 0:
+                return False
+            wait = min(wait, (NEGLIGIBLE - run.effect[i]) / most)
+    if not 2.0 * run.length[0] < wait < math.inf:
+        return False
+    climbed = False
+    for i in (1, 2):
+        if run.effect[i] < NEGLIGIBLE and p[block_of(i) + RELEASE] == 0.0:
+            rise = wait * (run.drift[0, i] + run.drift[1, i] + run.drift[2, i]) / 3.0
+            run.state[i] += rise
+            climbed |= rise > 30.0
+    run.seen = run.streak = 0
+    if climbed:
+        _count_return(run)
+    return True
+
+
+@kernel
+def keeps_returning(run: Any) -> bool:
+    """Conclude a run that has come back from trough after trough."""
+    for i in (1, 2):
+        if run.effect[i] > 0.5 * NEGLIGIBLE:
+            run.missed[i] = 0
+    species = present(run)
+    if run.returns < 5 or run.generations < 1024 or species == 1:
+        return False
+    if species != 7:
+        return conclude(run, FLUCTUATING, species)
+    behind = 2 if run.gap > 0.0 else 1
+    if run.widening >= 4 and run.missed[behind] >= 4 and run.missed[3 - behind] < 3:
+        return conclude(run, FLUCTUATING, species - (1 << behind))
+    both = run.returns >= 12 and max(run.missed[1], run.missed[2]) < 4 and run.widening < 4
+    return both and conclude(run, FLUCTUATING, species)

@@ -1,0 +1,120 @@
+"""A map of one measure over two parameters, computed from coarse to fine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models import paths
+from parasitoid_lab.models.analysis import batch
+from parasitoid_lab.models.analysis.axes import Axis, check_axes
+from parasitoid_lab.models.analysis.outcomes import check_start, measure_named
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.work import Arrays
+
+_FIRST_PIECE = 700
+_CELLS_A_PIECE = {"outcome": 5000, "stability": 2500}  # the others: 1000
+_SECONDS_A_CELL = {"outcome": 2e-5, "stability": 3e-5}  # the others: 1e-4
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A map so far, indexed [y, x]. NaN is a value that is undefined, or not yet known."""
+
+    x: Axis
+    y: Axis
+    measure: str
+    values: np.ndarray
+    invalid: np.ndarray
+    computed: np.ndarray  # False where the value is a nearby cell's
+
+
+class MapWork:
+    """The Work of one map. Every cell is computed by itself: none is inferred from others."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        x: Axis,
+        y: Axis,
+        measure: str = "outcome",
+        start: str = "scenario",
+    ) -> None:
+        paired = scenario.second is not None
+        check_axes(scenario, x, y)
+        check_start(start, paired)
+        for axis in (x, y):
+            if axis.path.rpartition("/")[2].startswith("simulation."):
+                raise InputError(f"{axis.path} plays no part in the population model.", axis.path)
+        self.scenario, self.x, self.y = scenario, x, y
+        self.measure, self.start = measure_named(measure, paired), start
+
+    def _shape(self, stride: int) -> tuple[int, int]:
+        return -(-self.y.count // stride), -(-self.x.count // stride)
+
+    @cached_property
+    def _plan(self) -> list[tuple[int, int, int]]:
+        """Each piece as (stride, begin, end): a run of the cells of every stride-th row and column."""
+        strides = [1]
+        while np.prod(self._shape(strides[0])) > _FIRST_PIECE:
+            strides.insert(0, 2 * strides[0])
+        plan = []
+        for stride in strides:
+            total = int(np.prod(self._shape(stride)))
+            parts = -(-3 * total // (4 * _CELLS_A_PIECE.get(self.measure, 1000)))
+            plan += [(stride, total * k // parts, total * (k + 1) // parts) for k in range(parts)]
+        return plan
+
+    def _places(self, index: int) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and columns of a piece's cells: those that no coarser piece has."""
+        stride, begin, end = self._plan[index]
+        rows, columns = np.divmod(np.arange(begin, end), self._shape(stride)[1])
+        fresh = slice(None) if stride == self._plan[0][0] else (rows | columns) & 1 == 1
+        return rows[fresh] * stride, columns[fresh] * stride
+
+    @property
+    def pieces(self) -> int:
+        return len(self._plan)
+
+    def key(self) -> Any:
+        """What the axes overwrite, and names, are left out: changing those changes no cell."""
+        axes = {self.x.path: 1.0, self.y.path: 1.0}
+        values = paths.assign_all(self.scenario.values(), axes)
+        numbers = {
+            path: None if np.isnan(value) else float(value)
+            for path, value in values.items()
+            if not path.startswith("simulation.")
+        }
+        rule = self.scenario.shared_host
+        return ["map", numbers, rule, str(self.x), str(self.y), self.measure, self.start]
+
+    def cost(self) -> float:
+        return self.x.count * self.y.count * _SECONDS_A_CELL.get(self.measure, 1e-4)
+
+    def compute(self, index: int) -> Arrays:
+        rows, columns = self._places(index)
+        values = {self.x.path: self.x.values[columns], self.y.path: self.y.values[rows]}
+        result = batch.measure(self.scenario, values, self.measure, self.start)
+        valid = paths.valid(paths.assign_all(self.scenario.values(), values))
+        return {"values": result if result.dtype == float else result.astype("u1"), "valid": valid}
+
+    def assemble(self, done: Mapping[int, Arrays]) -> Grid:
+        shape = self._shape(1)
+        values, invalid, computed = np.full(shape, np.nan), *np.zeros((2, *shape), bool)
+        for index, piece in done.items():
+            places = self._places(index)
+            values[places], invalid[places], computed[places] = piece["values"], ~piece["valid"], 1
+        rows, columns = np.nonzero(~computed)
+        stride = 2
+        while len(rows) and stride <= self._plan[0][0]:
+            nearest = tuple(
+                np.minimum((place + (stride - 1) // 2) // stride, count - 1) * stride
+                for place, count in zip((rows, columns), self._shape(stride), strict=True)
+            )
+            values[rows, columns], invalid[rows, columns] = values[nearest], invalid[nearest]
+            missing = ~computed[nearest]
+            rows, columns, stride = rows[missing], columns[missing], 2 * stride
+        return Grid(self.x, self.y, self.measure, values, invalid, computed)
