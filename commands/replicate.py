@@ -109,18 +109,18 @@ def _announce(scenario: "Scenario", arguments: argparse.Namespace, seed: int, en
 
 def print_run(scenario: "Scenario", generations: int, arguments: argparse.Namespace) -> None:
     """`run`, for a simulation."""
-    from parasitoid_lab.models.scenario import SPECIES
-    from parasitoid_lab.models.simulators.engine import is_random
-    from parasitoid_lab.models.simulators.replicates import run_one, stop_reason
+    from parasitoid_lab.models.simulators.replicates import (
+        RUN_COLUMNS,
+        run_one,
+        run_rows,
+        stop_reason,
+    )
 
     seed, engine = _chance(scenario, arguments)
     number = 1 if arguments.replicate is None else arguments.replicate
     run = run_one(scenario, generations, seed, engine, number)
-    assert run.trajectory is not None
     _announce(scenario, arguments, seed, engine)
-    kind = int if is_random(scenario) else float
-    rows = ((generation, *map(kind, row)) for generation, row in enumerate(run.trajectory))
-    write_csv(("generation", *SPECIES), rows)
+    write_csv(RUN_COLUMNS, run_rows(scenario, run))
     if run.generations < generations:
         reason = stop_reason(scenario, run.stop, run.state[0])
         _note(f"The run ended at generation {run.generations:,} because {reason}.")

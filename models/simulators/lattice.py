@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.jit import kernel
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import (
@@ -25,6 +26,9 @@ _DENSEST = 1e200  # in one patch: far past the ceiling, and sums stay finite
 
 
 def check(scenario: Scenario) -> None:
+    for path in (f"{species}.start" for species in scenario.species):
+        if scenario.get(path) > CEILING:
+            raise Refusal(f"{path} must be at most {CEILING:g} on {NAME}.", path, {path: None})
     if scenario.get("simulation.side") > LARGEST_SIDE:
         message = f"simulation.side must be at most {LARGEST_SIDE:,}."
         raise Refusal(message, "simulation.side", {"simulation.side": 30})
@@ -91,10 +95,13 @@ class Landscape:
     """
 
     def __init__(self, scenario: Scenario, patches: np.ndarray | None = None) -> None:
+        check(scenario)
         side = scenario.get("simulation.side")
         if patches is None:
             patches = np.zeros((3, side, side))
             patches[:, 0, min(2, side - 1)] = start_of(scenario)  # off centre, so waves can curl
+        elif patches.size != 3 * side**2 or not np.all((patches >= 0) & (patches <= 2 * _DENSEST)):
+            raise InputError(f"The patches must be 3 × {side} × {side} densities of 0 or more.")
         self.patches = np.array(patches, dtype=float, order="C").reshape(3, side, side)
         self.totals = tuple(self.patches.sum(axis=(1, 2)).tolist())
         shares = [scenario.get(f"simulation.{who}_dispersal") for who in ("host", "parasitoid")]
@@ -109,8 +116,13 @@ class Landscape:
             return Stop.CEILING
         return Stop.FINISHED if any(self.totals[1:]) or self._released else Stop.NO_PARASITOID
 
-    def advance(self) -> None:
-        self.totals = _generation(*self._model, self.patches, *self._room)
+    def advance(self, generations: int = 1) -> int:
+        """Move on, and return by how many generations: fewer than asked once it has stopped."""
+        for done in range(generations):
+            if self.stop:
+                return done
+            self.totals = _generation(*self._model, self.patches, *self._room)
+        return generations
 
 
 class _Simulator:
@@ -129,9 +141,8 @@ class _Simulator:
             for species in lost_from:
                 if landscape.totals[species] >= LOST_BELOW:
                     lost_from[species] = generation + 1
-            if generation == generations or landscape.stop:
+            if generation == generations or not landscape.advance():
                 break
-            landscape.advance()
             generation += 1
         loss = min((when for when in lost_from.values() if when <= generation), default=None)
         trajectory = rows[: generation // record + 1] if record else None

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenario import SPECIES, Scenario
 from parasitoid_lab.models.simulators.engine import (
     LOST_BELOW,
     Run,
@@ -22,6 +22,7 @@ from parasitoid_lab.models.simulators.engine import (
 from parasitoid_lab.models.work import Arrays
 
 OUTCOMES = ("both", "first_only", "second_only", "neither")
+RUN_COLUMNS = ("generation", *SPECIES)
 PIECE_SECONDS = 0.1
 RUN_SECONDS = 5e-5  # to seed a run and gather its result
 MOST_TRACES = 100
@@ -49,6 +50,11 @@ def check_sizes(**sizes: Any) -> None:
             raise InputError(f"{name} must be a whole number {span}, not {quoted(value)}.", name)
 
 
+def trace_stride(generations: int) -> int:
+    """How many generations lie between the points of a kept trajectory."""
+    return max(1, -(-generations // _TRACE_POINTS))
+
+
 def run_one(
     scenario: Scenario,
     generations: int,
@@ -61,6 +67,13 @@ def run_one(
     check_sizes(generations=generations, seed=seed, replicate=replicate)
     stream = np.random.SeedSequence(seed, spawn_key=(replicate - 1,))
     return prepare(scenario, engine).run(stream, generations, record)
+
+
+def run_rows(scenario: Scenario, run: Run) -> Iterable[tuple[float, ...]]:
+    """A fully recorded run under `RUN_COLUMNS`. Individuals are whole numbers."""
+    assert run.trajectory is not None
+    number = int if is_random(scenario) else float
+    return ((generation, *map(number, row)) for generation, row in enumerate(run.trajectory))
 
 
 def end_states(runs: Iterable[Run]) -> np.ndarray:
@@ -155,6 +168,12 @@ class Ensemble:
         """The generation of the first loss, for the runs that had one."""
         return self.ends[self.ends[:, 4] >= 0, 4]
 
+    def typical_state(self) -> tuple[float, float, float]:
+        """Each species' median over the traced runs, while it was there; 0 if it never was."""
+        present = [values[values > 0] for values in self.traces.reshape(-1, 3).T]
+        host, first, second = (float(np.median(v)) if v.size else 0.0 for v in present)
+        return host, first, second
+
     def band(self, coverage: float = 0.9, fewest: int = 5) -> np.ndarray:
         """(low, median, high) by time and species, over the traced runs still going.
 
@@ -201,7 +220,7 @@ class Replicates:
         self.seed, self.engine = seed, engine
         self._distinct = replicates if is_random(scenario) else 1
         self.traces = min(traces, self._distinct, MOST_TRACES)
-        self._stride = max(1, -(-generations // _TRACE_POINTS))
+        self._stride = trace_stride(generations)
         self._setup, self._each = price.setup, RUN_SECONDS + generations * price.generation
         self._per_piece = max(1, int(PIECE_SECONDS / self._each))
 
