@@ -13,7 +13,8 @@ from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_label, spl
 from parasitoid_lab.models.paths import describe
 from parasitoid_lab.models.scenario import Scenario
 
-_HATCH_LINES = 44
+_HATCH_LINES = (44, 20)  # on a whole map, and on a small one
+_LABELLED_SHARE = (0.015, 0.12)
 _LABEL_GRID = 40
 
 
@@ -26,15 +27,25 @@ class Area(NamedTuple):
     hatch: str | None = None  # a key of HATCHES
 
 
-HATCHES = {"Fluctuating": "line-ne", "Neutral": "line-ew"}
+HATCHES = {
+    "Fluctuating": "line-ne",
+    "Unstable": "line-ne",
+    "Neutral": "line-ew",
+    "Undefined": "line-ew",
+    "Invalid values": "line-nw",
+}
+_SLOPES = {"line-ne": 1.6, "line-ew": 0.0, "line-nw": -1.6}
+
+INVALID_AREA = Area("Invalid values", "surface", "Invalid parameters", "Invalid values")
 
 
 def outcome_area(code: int, scenario: Scenario) -> Area:
     names = scenario.names
     survivors, dynamics = split_outcome(code)
-    hover = outcome_label(code, (names["host"], names["first"], names.get("second", "")))
+    if dynamics == Dynamics.INVALID:
+        return INVALID_AREA
+    hover = outcome_label(code, tuple(names.values()))
     special = {
-        Dynamics.INVALID: ("Invalid values", "surface"),
         Dynamics.UNDECIDED: ("Undecided", "undecided-area"),
         Dynamics.UNREGULATED: ("Unregulated", "wild-area"),
     }
@@ -70,10 +81,10 @@ def _sampled(cells: np.ndarray, across: np.ndarray, up: np.ndarray) -> np.ndarra
     return cells[np.rint(up * (rows - 1)).astype(int), np.rint(across * (columns - 1)).astype(int)]
 
 
-def _hatching(mask: np.ndarray, x: Axis, y: Axis, slanted: bool) -> dict[str, Any]:
+def _hatching(mask: np.ndarray, x: Axis, y: Axis, slope: float, lines: int) -> dict[str, Any]:
     across = np.linspace(0, 1, 241)[None, :]
-    offsets = np.linspace(-1.6 if slanted else 0, 1, _HATCH_LINES + 1)[:, None]
-    up = offsets + across * (1.6 if slanted else 0)
+    offsets = np.linspace(min(-slope, 0), 1 + max(-slope, 0), lines + 1)[:, None]
+    up = offsets + across * slope
     across = np.broadcast_to(across, up.shape)
     inside = (up >= 0) & (up <= 1) & _sampled(mask, across, up.clip(0, 1))
     turns = np.diff(inside, axis=1, prepend=False, append=False)
@@ -88,8 +99,22 @@ def _hatching(mask: np.ndarray, x: Axis, y: Axis, slanted: bool) -> dict[str, An
     return {"type": "scatter", "mode": "lines", "x": typed(xs), "y": typed(ys), "line": line}
 
 
+def hover_place(x: Axis, y: Axis, titles: Sequence[str]) -> str:
+    """The lines of a hover template that say where a cell is, with digits enough at any zoom."""
+    lines = []
+    for name, side, title in zip("xy", (x, y), titles, strict=True):
+        narrow = max(abs(side.low), abs(side.high)) / (side.high - side.low)
+        lines.append(f"{title}: %{{{name}:.{4 + max(int(np.log10(narrow)), 0)}~g}}")
+    return "<br>".join(lines)
+
+
 def class_traces(
-    codes: np.ndarray, x: Axis, y: Axis, areas: Mapping[int, Area], titles: Sequence[str]
+    codes: np.ndarray,
+    x: Axis,
+    y: Axis,
+    areas: Mapping[int, Area],
+    titles: Sequence[str],
+    small: bool = False,
 ) -> list[dict[str, Any]]:
     """The cells and their hatching. `areas` covers every code; NaN is a cell not yet computed."""
     index = np.full(codes.shape, len(areas), np.uint8)
@@ -101,7 +126,6 @@ def class_traces(
         for place, shade in enumerate(shades)
         for end in (0, 1)
     ]
-    where = f"{titles[0]}: %{{x:.4~g}}<br>{titles[1]}: %{{y:.4~g}}"
     cells = {
         "type": "heatmap",
         "x": typed(cell_edges(x), "f8"),
@@ -113,11 +137,11 @@ def class_traces(
         "showscale": False,
         # The browser looks up each cell's text here, which spares sending it for every cell.
         "meta": {"words": [*(plain(area.hover) for area in areas.values()), "Not yet computed"]},
-        "hovertemplate": f"<b>%{{text}}</b><br>{where}<extra></extra>",
+        "hovertemplate": f"<b>%{{text}}</b><br>{hover_place(x, y, titles)}<extra></extra>",
     }
     hatched = {name: [c for c, area in areas.items() if area.hatch == name] for name in HATCHES}
     return [cells] + [
-        _hatching(np.isin(codes, members), x, y, name == "Fluctuating")
+        _hatching(np.isin(codes, members), x, y, _SLOPES[HATCHES[name]], _HATCH_LINES[small])
         | {"hoverinfo": "skip", "showlegend": False}
         for name, members in hatched.items()
         if members
@@ -140,15 +164,15 @@ def class_legend(areas: Sequence[Area]) -> list[dict[str, Any]]:
 
 
 def class_labels(
-    codes: np.ndarray, x: Axis, y: Axis, areas: Mapping[int, Area]
+    codes: np.ndarray, x: Axis, y: Axis, areas: Mapping[int, Area], small: bool = False
 ) -> list[dict[str, Any]]:
     """Each label, written deep inside its area where that is large enough."""
     shares = np.linspace(0, 1, _LABEL_GRID)
     coarse = _sampled(codes, shares[None, :], shares[:, None])
-    labels = []
+    labels, edge = [], 0.3 if small else 0.15
     for label in dict.fromkeys(area.label for area in areas.values()):
         core = np.isin(coarse, [code for code, area in areas.items() if area.label == label])
-        if core.mean() < 0.015:
+        if core.mean() < _LABELLED_SHARE[small]:
             continue
         while True:
             rim = np.pad(core, 1)
@@ -159,10 +183,11 @@ def class_labels(
         rows, columns = np.nonzero(core)
         across, up = (float(shares[line[len(line) // 2]]) for line in (columns, rows))
         labels.append(
-            {"text": plain(label), "showarrow": False, "font": {"size": 11}, "borderpad": 2}
+            {"text": plain(label), "showarrow": False, "borderpad": 1 if small else 2}
+            | {"font": {"size": 9 if small else 11}}
             | {"bgcolor": colour("veil"), "xref": "x", "yref": "y"}
             | {"x": _drawn(x, _along(x, across)), "y": _drawn(y, _along(y, up))}
-            | {"xanchor": "left" if across < 0.15 else "right" if across > 0.85 else "center"}
+            | {"xanchor": "left" if across < edge else "right" if across > 1 - edge else "center"}
         )
     return labels
 
@@ -185,18 +210,17 @@ def map_axis(side: Axis, title: str) -> dict[str, Any]:
     return axis(title, side.log, range=span, showgrid=False, ticks="outside", ticklen=3)
 
 
-def class_map(
-    codes: np.ndarray, x: Axis, y: Axis, areas: Mapping[int, Area], scenario: Scenario
+def map_figure(
+    traces: list[dict[str, Any]], x: Axis, y: Axis, titles: Sequence[str], **layout: Any
 ) -> Figure:
-    """A whole map of classes. A click on it sets the two parameters."""
-    titles = [axis_title(side.path, scenario) for side in (x, y)]
+    """A map's frame. A click on it sets the two parameters."""
     within = {side.path: sorted((side.low, side.high)) for side in (x, y)}
     drawn = figure(
-        class_traces(codes, x, y, areas, titles) + class_legend(list(areas.values())),
+        traces,
         xaxis=map_axis(x, titles[0]),
         yaxis=map_axis(y, titles[1]),
-        annotations=class_labels(codes, x, y, areas),
         meta={"click": {"x": x.path, "y": y.path, "within": within}},
+        **layout,
     )
     drawn["layout"]["legend"] |= {
         "itemclick": False,
@@ -204,6 +228,20 @@ def class_map(
         "font": {"size": 11},
     }
     return drawn
+
+
+def class_map(
+    codes: np.ndarray,
+    x: Axis,
+    y: Axis,
+    areas: Mapping[int, Area],
+    scenario: Scenario,
+    small: bool = False,
+) -> Figure:
+    """A whole map of classes. A `small` one, for a panel, has fewer lines and labels."""
+    titles = [axis_title(side.path, scenario) for side in (x, y)]
+    traces = class_traces(codes, x, y, areas, titles, small) + class_legend(list(areas.values()))
+    return map_figure(traces, x, y, titles, annotations=class_labels(codes, x, y, areas, small))
 
 
 def outcome_areas(codes: np.ndarray, scenario: Scenario) -> dict[int, Area]:
@@ -217,28 +255,20 @@ def outcome_map(grid: Grid, scenario: Scenario) -> Figure:
     return class_map(grid.values, grid.x, grid.y, outcome_areas(grid.values, scenario), scenario)
 
 
+def dot(across: float, up: float, rings: Sequence[tuple[float, str]]) -> list[dict[str, Any]]:
+    """Shapes that mark a point: discs as (radius in pixels, colour), largest first."""
+    at = {"xsizemode": "pixel", "ysizemode": "pixel", "xanchor": across, "yanchor": up}
+    return [
+        {"type": "circle", "x0": -size, "x1": size, "y0": -size, "y1": size}
+        | {"line": {"width": 0}, "fillcolor": colour(shade), **at}
+        for size, shade in rings
+    ]
+
+
 def marker(scenario: Scenario, x: Axis, y: Axis) -> list[dict[str, Any]]:
     """The scenario's own point on a map, as an overlay; nothing if it lies outside."""
     across, up = scenario.get(x.path), scenario.get(y.path)
     for side, value in ((x, across), (y, up)):
         if value is None or not min(side.low, side.high) <= value <= max(side.low, side.high):
             return []
-    ring = {
-        "type": "circle",
-        "xsizemode": "pixel",
-        "ysizemode": "pixel",
-        "xanchor": across,
-        "yanchor": up,
-    }
-    return [
-        ring
-        | {
-            "x0": -size,
-            "x1": size,
-            "y0": -size,
-            "y1": size,
-            "line": {"width": 0},
-            "fillcolor": colour(shade),
-        }
-        for size, shade in ((8, "ink"), (6, "surface"), (3.5, "ink"))
-    ]
+    return dot(across, up, ((8, "ink"), (6, "surface"), (3.5, "ink")))

@@ -1,0 +1,17 @@
+"""The card that holds a figure of panels, at a height that suits their number."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from parasitoid_lab.components.figures.panels import panel_rows
+from parasitoid_lab.components.widgets import Element, plot_card
+
+
+def panel_card(
+    name: str, title: str, count: int, columns: int, *below: Any, tools: Sequence[Any] = ()
+) -> Element:
+    """A `plot_card` for `count` panels in rows of `columns`."""
+    drawn = plot_card(name, title, *below, tools=tools, cls="panels")
+    rows, narrow_rows = panel_rows(count, columns)
+    drawn["props"]["style"] = {"--rows": str(rows), "--narrow-rows": str(narrow_rows)}
+    return drawn
