@@ -229,6 +229,6 @@ class PersistenceMap:
             ceiling = model_of(self.scenario).CEILING
             said.append(
                 f"{exploded:,} runs exploded (the ceiling is {ceiling:,.12g} hosts) and count as "
-                "neither persisting."
+                "not persisting."
             )
         return said

@@ -1,0 +1,194 @@
+"""Where things stand on the Simulate page."""
+
+from typing import Any
+
+from parasitoid_lab.components.controls import (
+    number_slider,
+    preset_select,
+    segments,
+    select,
+    slider,
+    slider_groups,
+    text_box,
+)
+from parasitoid_lab.components.lattice import lattice_view
+from parasitoid_lab.components.pages.simulate import options
+from parasitoid_lab.components.pages.simulate.choosing import chooser
+from parasitoid_lab.components.pages.simulate.kinds import adjustable, kind_of
+from parasitoid_lab.components.runs import verdict_box
+from parasitoid_lab.components.state import PRESET, Option, State
+from parasitoid_lab.components.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    hint,
+    plot_card,
+    row,
+    status,
+    workspace,
+)
+from parasitoid_lab.models.parameters import CLUMPING, SHARED_HOST_RULES
+from parasitoid_lab.models.paths import describe
+from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.simulators.engine import is_random, model_of
+
+_EDGES = {"absorb": "Absorb", "reflect": "Reflect", "wrap": "Wrap"}
+_EGGS = (1, 20)
+
+
+def _box(option: Option[Any], before: str | None = None, after: str | None = None) -> Element:
+    return el("span", before, text_box(option, compact=True), after, cls="inline-box")
+
+
+def _labelled(label: str, control: Any) -> Element:
+    return el("div", el("span", label, cls="control-name"), control, cls="control-head")
+
+
+def _slider(path: str, state: State) -> Element:
+    if path != "first.egg_limit":
+        return slider(path, state)
+    eggs = describe(path, state.scenario)
+    meaning = "Most eggs that one female can lay. Empty: no limit."
+    return number_slider(
+        path, eggs.label, _EGGS, meaning=meaning, whole=True, absent="none", species="first"
+    )
+
+
+def _sidebar(state: State) -> list[Any]:
+    scenario = state.scenario
+    main, others = adjustable(scenario)
+    presets = [n for n, p in PRESETS.items() if p.scenario.simulation or n == state[PRESET]]
+    sliders, extras = [_slider(path, state) for path in main], {}
+    if not is_random(scenario):
+        sliders.append(_labelled("Edges", segments("simulation.edges", "Edges", _EDGES)))
+        if scenario.second:
+            extras[CLUMPING] = [
+                select("shared_host", "In a host that both attack", SHARED_HOST_RULES)
+            ]
+    save = button("Save scenario", action="save", cls="tiny")
+    return [
+        el(
+            "div",
+            preset_select(presets),
+            segments(options.MODEL),
+            hint(kind_of(scenario).story),
+            cls="presets",
+        ),
+        el("div", *sliders, cls="main-sliders"),
+        el("div", el("div", *slider_groups(state, others, extras)), row(save), cls="more-controls"),
+    ]
+
+
+def _sizes(state: State) -> Element:
+    """How many runs, how long, from which seed and by which engine."""
+    engines = len(model_of(state.scenario).ENGINES) > 1
+    return row(
+        _box(options.REPLICATES, after="runs of"),
+        _box(options.GENERATIONS, after="generations"),
+        el(
+            "span",
+            _box(options.SEED, "Seed"),
+            button("New seed", action="reseed", cls="tiny"),
+            cls="seed",
+        ),
+        el("span", "Engine", segments(options.ENGINE), cls="inline-box") if engines else None,
+        el("span", id="downloads", cls="row"),
+        cls="sizes tools",
+    )
+
+
+def _replicates(state: State) -> list[Any]:
+    unit = "Eggs" if state.scenario.get("simulation.kind") == "egg_limited" else "Attacks"
+    tools = [_box(options.RUN, "Run"), segments(options.SCALE)]
+    small = {
+        "endings": "How the runs ended",
+        "losses": "Times to extinction",
+        "attacks": f"{unit} per host",
+    }
+    cards = [
+        plot_card(name, title, el("p", id=f"{name}-hint", cls="hint"))
+        for name, title in small.items()
+    ]
+    return [
+        _sizes(state),
+        verdict_box(),
+        plot_card("runs", "Runs", status("runs"), tools=tools, cls="runs"),
+        el("div", *cards, cls="columns summaries"),
+    ]
+
+
+def _lattice(state: State) -> list[Any]:
+    scenario = state.scenario
+    view = lattice_view(scenario, el("span", segments(options.SPEED), cls="tools"))
+    words = (
+        "Move a slider while it plays: the change takes hold from the generation on show. "
+        "Shades follow the square root of density."
+    )
+    tools = [
+        el("span", id="downloads"),
+        _box(options.GENERATIONS, after="generations"),
+        segments(options.SCALE),
+    ]
+    return [
+        card(None, view, hint(words), cls="space", aria_label="The lattice"),
+        verdict_box(),
+        plot_card(
+            "runs",
+            "Totals over the lattice, from the start",
+            status("runs"),
+            tools=tools,
+            cls="totals",
+        ),
+    ]
+
+
+def _side(state: State, side: options.Side, word: str) -> Element:
+    choices: dict[str, dict[str, str]] = {}
+    for path in options.map_paths(state):
+        parameter = describe(path, state.scenario)
+        choices.setdefault(parameter.group, {})[path] = parameter.label
+    ends = row(_box(side.low, "from"), _box(side.high, "to"))
+    return el("div", select(side.path, word, choices), ends, cls="side")
+
+
+def _map(state: State) -> Element:
+    title = "Persistence map"
+    if not state[options.MAP]:
+        words = "Repeat these runs over a grid of two parameters, to see where the species last."
+        start = button(
+            "Compute the map", changes={options.MAP: True}, look="primary", id="map-switch"
+        )
+        return card(title, row(el("p", words), start, cls="invitation"), status("map"), cls="sweep")
+    settings = el(
+        "div",
+        _side(state, options.X, "Across"),
+        _side(state, options.Y, "Up"),
+        _box(options.MAP_CELLS, after="cells a side"),
+        _box(options.MAP_REPLICATES, after="runs in each") if is_random(state.scenario) else None,
+        el("p", id="map-hint", cls="hint"),
+        cls="map-settings",
+    )
+    close = button("Close", changes={options.MAP: None}, cls="tiny", id="map-switch")
+    return plot_card(
+        "map",
+        title,
+        settings,
+        status("map"),
+        tools=[el("span", id="map-download"), close],
+        cls="sweep",
+    )
+
+
+def layout(state: State) -> Any:
+    if not options.runnable(state):
+        return chooser(state)
+    results = _replicates(state) if is_random(state.scenario) else _lattice(state)
+    return workspace(_sidebar(state), [*results, _map(state)], "Simulate", cls="simulate")
+
+
+def structure(state: State) -> Any:
+    scenario = state.scenario
+    if not options.runnable(state):
+        return [scenario.to_dict(), state[options.MODEL], state[PRESET]]
+    return [scenario.get("simulation.kind"), scenario.names, state[PRESET], state[options.MAP]]

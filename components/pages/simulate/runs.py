@@ -1,0 +1,146 @@
+"""The job that runs the scenario, and what is said and drawn of its runs."""
+
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.components.figures import ensembles
+from parasitoid_lab.components.page import Job, Updates
+from parasitoid_lab.components.pages.simulate import options
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import button, el
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.scenario import SPECIES
+from parasitoid_lab.models.simulators.caveats import caveats
+from parasitoid_lab.models.simulators.engine import LOST_BELOW, Stop, is_random
+from parasitoid_lab.models.simulators.expected import Courses, attack_shares, one_patch
+from parasitoid_lab.models.simulators.replicates import (
+    MOST_TRACES,
+    Ensemble,
+    Replicates,
+    stop_reason,
+)
+from parasitoid_lab.models.work import Batch
+
+
+def work(state: State) -> Batch[Any] | None:
+    """The runs, and what they are compared with."""
+    if not options.runnable(state):
+        return None
+    options.check_limits(state)
+    scenario, sizes = state.scenario, options.sizes(state)
+    runs = Replicates(scenario, *sizes, traces=MOST_TRACES)
+    if is_random(scenario):
+        return Batch[Any]([runs, Courses(scenario, runs.generations)])
+    return Batch([runs, Replicates(one_patch(scenario), *sizes)])
+
+
+def _percent(share: float) -> str:
+    """Only none is 0%, and only all is 100%."""
+    digits = 0 if share in (0, 1) or 0.01 <= share <= 0.99 else 1 if 0.001 <= share <= 0.999 else 3
+    return f"{share:.{digits}%}"
+
+
+def _verdict(badge: str, look: str, sentence: str, notes: list[str | None]) -> list[Any]:
+    said = " ".join(filter(None, notes))
+    words = el("div", el("p", sentence), el("p", said, cls="hint") if said else None)
+    return [el("span", badge, cls=f"badge {look}"), words]
+
+
+def _chance_verdict(state: State, ensemble: Ensemble, finished: bool) -> list[Any]:
+    who = "Both wasps" if state.scenario.second else "Host and parasitoid"
+    persisted, runs = ensemble.persisted, ensemble.runs
+    low, high = map(_percent, ensemble.interval)
+    sentence = (
+        f"{who} lasted {state[options.GENERATIONS]:,} generations in {persisted:,} of {runs:,} "
+        f"runs{'' if finished else ' so far'}. The chance of that is {low} to {high} (95% confidence)."
+    )
+    look = "" if persisted == runs else "warn" if persisted else "bad"
+    notes = [ensemble.explosions(), *caveats(state.scenario, state[options.ENGINE])]
+    return _verdict(f"{_percent(persisted / runs)} persist", look, sentence, notes)
+
+
+def _fate(ensemble: Ensemble) -> str:
+    """What became of a lattice's one run, as a clause."""
+    scenario = ensemble.scenario
+    generations, *totals, loss, stop = ensemble.ends[0]
+    if ensemble.persisted:
+        return "every species lasts"
+    lost = [name for s, name in scenario.names.items() if totals[SPECIES.index(s)] < LOST_BELOW]
+    if not lost:
+        return (
+            f"{stop_reason(scenario, Stop(int(stop)), totals[0])} in generation {generations:,.0f}"
+        )
+    if len(lost) == len(scenario.names):
+        return "all die out"
+    if len(lost) > 1 or loss < 0:
+        return f"{' and '.join(lost)} {'are' if len(lost) > 1 else 'is'} lost"
+    return f"{lost[0]} is lost in generation {loss:,.0f}"
+
+
+def _space_verdict(state: State, ensemble: Ensemble, patch: Ensemble) -> list[Any]:
+    sentence = (
+        f"Over {state[options.GENERATIONS]:,} generations on this lattice, {_fate(ensemble)}."
+    )
+    if patch.runs:
+        sentence += f" In one closed patch, {_fate(patch)}."
+    note = f"A species counts as lost once its total stays under {LOST_BELOW:f}."
+    badge, look = ("Persists", "") if ensemble.persisted else ("Does not persist", "bad")
+    return _verdict(badge, look, sentence, [note])
+
+
+def _summaries(state: State, ensemble: Ensemble) -> Updates:
+    scenario, losses, typical = state.scenario, ensemble.losses, ensemble.typical_state()
+    unit = "Eggs" if scenario.get("simulation.kind") == "egg_limited" else "Attacks"
+    females = " and ".join(amount(round(count)) for count in typical[1 : len(scenario.species)])
+    numbers = f"{amount(round(typical[0]))} hosts, {females} females"
+    lost = ""
+    if len(losses):
+        lost = f"{len(losses):,} of {ensemble.runs:,} lost a species, half by generation "
+        lost += f"{np.quantile(losses, 0.5, method='inverted_cdf'):,.0f}."
+    return {
+        "endings": {"figure": ensembles.endings(ensemble)},
+        "endings-hint": {"children": "Whiskers are 95% confidence intervals."},
+        "losses": {"figure": ensembles.extinction_times(ensemble)},
+        "losses-hint": {"children": lost},
+        "attacks": {
+            "figure": ensembles.attacks_per_host(scenario, *attack_shares(scenario, typical), unit)
+        },
+        "attacks-hint": {
+            "children": f"At the runs' median of {numbers}. Marks: if risks were equal."
+        },
+    }
+
+
+def _paint(state: State, result: list[Any], finished: bool) -> Updates:
+    ensemble, compared = result
+    if not len(ensemble.traces):
+        return {}
+    log, run = state[options.SCALE] == "log", state[options.RUN]
+    if is_random(state.scenario):
+        verdict, more = _chance_verdict(state, ensemble, finished), _summaries(state, ensemble)
+        files = {"ends": "End states as CSV", "run": f"Run {run} as CSV"}
+    else:
+        verdict, more = _space_verdict(state, ensemble, compared), {}
+        compared, files = {}, {"run": "Totals as CSV"}
+    buttons = [
+        button(words, action=name, cls="tiny", disabled=not finished)
+        for name, words in files.items()
+    ]
+    return more | {
+        "verdict": {"children": verdict},
+        "runs": {"figure": ensembles.trajectories(ensemble, compared, run, log)},
+        "downloads": {"children": buttons},
+    }
+
+
+def _depends(state: State) -> Any:
+    return [
+        state.scenario.to_dict(),
+        options.sizes(state),
+        state[options.SCALE],
+        state[options.RUN],
+    ]
+
+
+JOB = Job("runs", work, _paint, _depends, options.command)
