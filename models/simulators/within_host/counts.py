@@ -70,6 +70,7 @@ def project(
     end = -shape if shape < 0 else counts[-1]
     x = max(0.0, np.floor(mean - 7.5 * math.sqrt(variance) - 10))
     share, ratio = _share(shape, scale, x), scale / (1 + scale)
+    enough = max(slack * (mean + mean * mean), 1e-280)  # a share can stall short of zero
     total, at = 0.0, np.int64(0)
     while x <= end:
         block = np.floor(min(0.1 * x, width / 3))
@@ -85,7 +86,7 @@ def project(
                 at = _deposit(counts, at, shift + point, share * block / 2, weights)
                 total += share * block / 2
             x += block
-        if x > mean + 1 and share * (1 + width) * x * x <= slack * (mean + mean * mean):
+        if x > mean + 1 and share * (1 + width) * x * x < enough:
             break
     used = min(at + 3, len(counts))
     for node in range(used):

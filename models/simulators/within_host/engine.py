@@ -54,6 +54,7 @@ _ABSENT = {
 _SHALLOW = 1e4  # encounters; a table this deep is built in a third of the time
 _LARGEST = 1e6
 _BOUNDED = (
+    "host.growth",
     "first.search",
     "first.offspring",
     "second.search",

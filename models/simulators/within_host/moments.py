@@ -125,10 +125,12 @@ def per_host(
     for lead in range(rows):
         links = max(links, project(counts, -counts[lead], -law.link, 0.0, _SLACK, linked[lead]))
     for link in range(links):
-        weight = 1e-300
+        weight = 0.0
         for lead in range(rows):
             weight += abs(leads[lead] * linked[lead, link])
-        slack = min(_SLACK * min(1.0, law.shape * law.scale if link else 1.0) / weight, 1e-3)
+        # A row matters by its weight, which for a rare leading species is set against its rate.
+        rate = min(1.0, law.shape * law.scale) if link else 1.0
+        slack = min(_SLACK * rate / weight, 1e-3) if weight else 1e-3
         shape = law.shared_shape + counts[link]
         reach[link] = project(counts, shape, law.shared_scale, 0.0, slack, shared[link])
         columns = max(columns, int(reach[link]))

@@ -106,4 +106,4 @@ def survival(larvae: Larvae, eggs1: float, eggs2: float, capacity: float) -> tup
 @lean
 def bred(growth: float, survivors: float) -> float:
     """The next hosts, rounded down as decimals are: 1.15 × 100 is 115, though not in binary."""
-    return np.floor(min(growth, 1e290) * survivors * (1 + 2.0**-50))
+    return np.floor(growth * survivors * (1 + 2.0**-50))
