@@ -52,6 +52,7 @@ class Board:
         self._parsed: dict[str, tuple[_Place, _Entry]] = {}
         self._synced = 0.0
         self._lock = threading.Lock()
+        self._claiming = threading.Lock()
 
     def sync(self, max_age: float = SYNC_SECONDS) -> None:
         """Learn the other workers' notes, and clear away those that no longer count."""
@@ -125,14 +126,15 @@ class Board:
         Each contender posts before it looks, so two can never both miss the other. Both may back
         off, and will try again.
         """
-        if self._claimed_elsewhere(job):
-            return False
-        self.renew_claim(job)
-        self.sync(max_age=0)
-        if self._claimed_elsewhere(job):
-            self.end_claim(job)
-            return False
-        return True
+        with self._claiming:  # or one thread could look while another's post was on its way
+            if self._claimed_elsewhere(job):
+                return False
+            self.renew_claim(job)
+            self.sync(max_age=0)
+            if self._claimed_elsewhere(job):
+                self.end_claim(job)
+                return False
+            return True
 
     def renew_claim(self, job: str) -> None:
         self._post(_Place("claim", self._worker, job), job)

@@ -46,7 +46,7 @@ def run_waitress(application: WSGIApplication, listener: socket.socket) -> None:
         connection_limit=_CONNECTIONS if sys.platform != "win32" else 500,
         backlog=2048,
         asyncore_use_poll=True,
-        ident="",
+        ident="parasitoid-lab",
         clear_untrusted_proxy_headers=False,  # PARASITOID_LAB_PROXIES decides whom to trust
         # Up to here the application refuses, and says why. Waitress reads a body whole first.
         max_request_body_size=4 * limit("request_bytes"),

@@ -96,7 +96,7 @@ def _once_per_worker(warm: Callable[[], object]) -> Callable[[], None]:
     warmed: set[int] = set()
 
     def on_request() -> None:
-        under_gunicorn = request.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn")
+        under_gunicorn = (request.environ.get("SERVER_SOFTWARE") or "").startswith("gunicorn")
         if under_gunicorn and os.getpid() not in warmed:
             warmed.add(os.getpid())
             warm()

@@ -120,7 +120,7 @@ def test_forwarded_headers_count_only_from_a_declared_proxy(site, proxies, origi
 def test_plain_gunicorn_warms_once(site):
     calls = []
     client = site(warm=lambda: calls.append(1))
-    client.get("/health")
+    assert client.get("/health", environ_base={"SERVER_SOFTWARE": None}).status_code == 200
     assert not calls
     for _ in range(2):
         client.get("/health", environ_base={"SERVER_SOFTWARE": "gunicorn/23"})
