@@ -228,6 +228,19 @@ class Aggregation:
     overlap: Overlap | None
 
     @property
+    def estimates(self) -> dict[str, Estimate]:
+        found = dict(zip(("k", "k_paired"), (fit.k for fit in self.species), strict=False))
+        return found | ({"r": self.overlap.r} if self.overlap else {})
+
+    def pairs(self) -> tuple[np.ndarray, ...]:
+        """Each pair of counts that occurs, and in how many hosts; the commonest first."""
+        pair = self.selection["counts"] + 1j * self.selection["paired"]
+        distinct, places = np.unique(pair, return_inverse=True)
+        hosts = np.bincount(places, self.selection.values.get("frequency"))
+        order = np.argsort(-hosts)[: np.count_nonzero(hosts)]
+        return distinct.real[order], distinct.imag[order], hosts[order]
+
+    @property
     def warnings(self) -> list[str]:
         if len(self.species) == 1:
             return self.species[0].cautions()

@@ -9,7 +9,7 @@ import numpy as np
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import effects, rivalry, trials
 from parasitoid_lab.models.fitting.effects import Effects
-from parasitoid_lab.models.fitting.inference import Band, akaike_weights, finite
+from parasitoid_lab.models.fitting.inference import Band, Estimate, akaike_weights, finite, t95
 from parasitoid_lab.models.fitting.rivalry import PARAMETERS, Arenas, Form
 from parasitoid_lab.models.tables.columns import Role, Selection
 
@@ -94,6 +94,21 @@ class Competition:
         weights = akaike_weights([form.aicc for form in forms])
         return [(f, f.aicc - forms[0].aicc, w) for f, w in zip(forms, weights, strict=True)]
 
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """Those of the fullest form, with Wald intervals: on the log scale for the two searches."""
+        form, found = self.forms[0], {}
+        halves = form.errors * t95(len(self.selection) - form.free.sum())
+        for place in np.flatnonzero(form.free):
+            name, value, half = PARAMETERS[place], float(form.values[place]), float(halves[place])
+            if name.startswith("a_"):
+                factor = math.exp(half / value) if half < 20 * value else math.inf
+                found[name] = Estimate(value, value / factor, value * factor)
+            else:
+                low = value - half if name == "m" else max(value - half, 0.0)
+                found[name] = Estimate(value, low, value + half)
+        return found
+
     def effect_band(self, table: str, along: str, x: np.ndarray, rival: bool) -> Band:
         """A table's model along `h` or `p`, with the other density at its geometric mean."""
         key = {"h": "hosts", "p": "first"}[along]
@@ -113,6 +128,19 @@ class Competition:
         totals, daughters = brood(self.selection, wasp), self.selection[f"{wasp}_daughters"]
         share = daughters.sum() / totals.sum()
         return float(share), float(np.linalg.norm(daughters - share * totals) / totals.sum())
+
+    def sex_ratios(self) -> tuple[Selection, np.ndarray, dict[bool, tuple[float, float]]]:
+        """The first species' broods, the share of daughters in each, and the mean share with its
+        standard error by whether the rival was present."""
+        rows = self.mixed.only(brood(self.mixed, "first") > 0)
+        shares = rows["first_daughters"] / brood(rows, "first")
+        sides = {rival: shares[(rows["second"] > 0) == rival] for rival in (False, True)}
+        means = {
+            rival: (float(own.mean()), float(own.std(ddof=1)) / math.sqrt(len(own)))
+            for rival, own in sides.items()
+            if len(own) > 1
+        }
+        return rows, shares, means
 
     @property
     def warnings(self) -> list[str]:

@@ -123,6 +123,7 @@ class Example:
     origin: str
     simulate: Callable[[np.random.Generator], str]
     depletion: bool = False
+    lifetime: float = 5.0  # a plausible one, in the example's unit of time
 
     @property
     def text(self) -> str:
@@ -136,6 +137,7 @@ EXAMPLES = {
         "Two wasps, tested apart",
         "Wasp A follows our fit to Edwards' (1961) Nasonia trials, and Wasp B is invented.",
         _two_wasps,
+        lifetime=48.0,
     ),
     "predator": Example(
         "response",

@@ -45,8 +45,8 @@ class Model:
 
 MODELS = (
     Model("type1", "Type I", "A female attacks in proportion to the hosts there are", ("a",)),
-    Model("type2", "Type II", "Her attacks level off when hosts are plentiful", ("a", "h")),
-    Model("type3", "Type III", "She overlooks scarce hosts, and levels off", ("a", "h"), 1),
+    Model("type2", "Type II", "Attacks level off when hosts are plentiful", ("a", "h")),
+    Model("type3", "Type III", "Scarce hosts are overlooked, and attacks level off", ("a", "h"), 1),
     Model("hassell_varley", "Hassell-Varley", "Females hinder each other", ("a", "m")),
     Model(
         "arditi_akcakaya",

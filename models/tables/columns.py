@@ -103,6 +103,13 @@ def guess(table: Table, roles: Sequence[Role], given: Choices) -> Choices:
     return {key: names[0] if names else None for key, names in found.items()} | dict(given)
 
 
+def groupings(table: Table, heading: str = "", most: int = 12) -> list[str]:
+    """The columns of text that split the rows into a few groups, and match `heading`."""
+    named = [c for c in table.columns if re.match(heading, c.name, re.IGNORECASE)]
+    sizes = {c.name: len(set(table.labels(c)) - {""}) for c in named if not c.numeric}
+    return [name for name, size in sizes.items() if 2 <= size <= min(most, len(table.rows) / 3)]
+
+
 def _constant(value: str | float) -> float | None:
     """A number as typed, such as `24`, `1,5` or `40/24`."""
     parts = [cells.readings(part) for part in str(value).split("/")]

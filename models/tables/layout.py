@@ -212,6 +212,6 @@ def arrange(rows: list[Row], separator: str | None = None) -> Table:
 def _is_units(row: Row) -> bool:
     gaps = sum(cells.is_gap(row.cells[place]) for place in _filled(row))
     words = [cells.folded(cells.text(row.cells[place])) for place in _filled(row)]
-    return any(_UNIT.fullmatch(word) and word != "-" for word in words) or (
-        not gaps and len(words) > 1 and not any(map(cells.is_number, row.cells))
-    )
+    if any(map(cells.is_number, row.cells)):
+        return False
+    return any(map(_UNIT.fullmatch, words)) or (not gaps and len(words) > 1)

@@ -1,0 +1,105 @@
+"""The results of counts per host, and of a census."""
+
+import math
+
+from parasitoid_lab.components.figures import fit_curves
+from parasitoid_lab.components.pages.fit import parts
+from parasitoid_lab.components.pages.fit.source import Fitted
+from parasitoid_lab.components.widgets import hint, plot_card
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.fitting.aggregation import Aggregation, Clumping
+from parasitoid_lab.models.fitting.census import Census
+
+_CENSUS = {
+    "growth": ("Host growth", "λ", "Offspring of a host that escapes."),
+    "search": ("Searching efficiency", "a", "Share of the habitat that one female searches."),
+    "crowding": ("Crowding", "d", "How fast survival falls as hosts grow denser."),
+}
+
+
+def _clumped(fit: Clumping) -> str:
+    if fit.k.high == math.inf:
+        return "are not clearly more clumped than chance would make them"
+    if fit.k.high < 1:
+        return "are clumped strongly enough to steady a host and its parasitoid (k is below 1)"
+    if fit.k.low > 1:
+        return "are clumped, but too weakly to steady a host and its parasitoid without other help"
+    return "are clumped, perhaps enough to steady a host and its parasitoid (that takes k below 1)"
+
+
+def _aggregation_finding(result: Aggregation) -> str:
+    if len(result.species) == 1:
+        return f"Attacks {_clumped(result.species[0])}."
+    if result.overlap is None:
+        first, second = map(_clumped, result.species)
+        return f"The first species' attacks {first}. The second's {second}."
+    r = result.overlap.r
+    if r.low <= 0 <= r.high:
+        return "The counts do not show that the two species prefer, or avoid, the same hosts."
+    return f"The two species tend to attack {'the same' if r.low > 0 else 'different'} hosts."
+
+
+def aggregation(fitted: Fitted) -> parts.Shown:
+    result: Aggregation = fitted.result
+    paired, numbers, plots = len(result.species) > 1, [], []
+    for species, fit in zip(("first", "second"), result.species, strict=False):
+        whose = f", {species} species" * paired
+        meaning = (
+            f"Smaller is more clumped. The mean count is {amount(fit.mean)}, in {fit.n:,} hosts."
+        )
+        numbers.append(parts.tile(f"Aggregation{whose}", "k", fit.k, meaning))
+        figure = fit_curves.count_histogram(fit, species)
+        plots.append(plot_card(f"fit-counts-{species}", f"Counts per host{whose}", figure=figure))
+    if result.overlap:
+        meaning = "0 is independent; at 1 both favour the very same hosts."
+        numbers.append(parts.tile("Correlation", "r", result.overlap.r, meaning))
+    if paired:
+        caption = hint("A circle's area is the number of hosts with that pair of counts.")
+        plots.append(
+            plot_card(
+                "fit-pairs",
+                "Both species in one host",
+                caption,
+                figure=fit_curves.paired_counts(result),
+            )
+        )
+    groups = parts.groups(
+        fitted,
+        ["Hosts", "Mean count", "Aggregation", *["Correlation"] * paired],
+        lambda each: [
+            f"{each.species[0].n:,}",
+            amount(each.species[0].mean),
+            parts.in_cell(each.species[0].k),
+            *[parts.in_cell(each.overlap.r if each.overlap else None)] * paired,
+        ],
+    )
+    top = parts.headline(fitted, _aggregation_finding(result), numbers, result.warnings)
+    return parts.Shown([groups, top, parts.side_by_side(*plots, narrow=True)], [])
+
+
+def census(fitted: Fitted) -> parts.Shown:
+    result: Census = fitted.result
+    numbers = [
+        parts.tile(*_CENSUS[name][:2], found, _CENSUS[name][2])
+        for name, found in result.estimates.items()
+    ]
+    explained = f"{result.r_squared:.0%}" if result.r_squared > 0 else "none"
+    finding = (
+        f"The Nicholson-Bailey model, run from the first census, explains {explained} of the "
+        "variation in the counts."
+    )
+    plots = parts.side_by_side(
+        plot_card(
+            "fit-census",
+            "Census and fitted trajectory",
+            hint("Points are counts; lines are one unbroken run of the model."),
+            figure=fit_curves.census_series(result),
+        ),
+        plot_card(
+            "fit-residuals",
+            "What the model misses",
+            hint("Long runs on one side of zero point to something that the model lacks."),
+            figure=fit_curves.census_residuals(result),
+        ),
+    )
+    return parts.Shown([parts.headline(fitted, finding, numbers, result.warnings), plots], [])

@@ -1,0 +1,62 @@
+"""What the Fit page saves."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from parasitoid_lab.components.page import Download
+from parasitoid_lab.components.pages.fit import options, source
+from parasitoid_lab.components.state import State
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.fitting import examples
+from parasitoid_lab.models.fitting.ranking import Ranking
+from parasitoid_lab.runtime.export import csv_text
+
+_BOM = "\ufeff"  # without it Excel misreads accents
+
+
+def template(state: State, analysis: Any) -> Download:
+    name = options.ANALYSIS.parse(str(analysis)) if analysis else state[options.ANALYSIS]
+    return Download(f"template-{name}.csv", examples.template(name))
+
+
+def example(state: State, _: Any) -> Download:
+    if not (name := state[options.EXAMPLE]):
+        raise InputError("Open an example first.")
+    return Download(f"simulated-{name}.csv", examples.EXAMPLES[name].text)
+
+
+def everything(state: State, _: Any) -> Download:
+    text = json.dumps(source.fitted(state).report.to_dict(), indent=2, allow_nan=False)
+    return Download("fit.json", text + "\n", "application/json")
+
+
+def _estimates(result: Any) -> Iterator[list[Any]]:
+    if isinstance(result, Ranking):
+        models = [(m.fit.model.name, m.weight, m.fit.estimates) for m in result.models]
+    else:
+        models = [(None, None, result.estimates)]
+    for model, weight, found in models:
+        yield from ([model, weight, name, *estimate] for name, estimate in found.items())
+
+
+def estimates(state: State, _: Any) -> Download:
+    results = source.fitted(state).report.results
+    rows = ([group, *row] for group, result in results.items() for row in _estimates(result))
+    head = ["group", "model", "support", "parameter", "estimate", "low_95", "high_95"]
+    return Download("estimates.csv", _BOM + csv_text(head, rows))
+
+
+def residuals(state: State, _: Any) -> Download:
+    if state[options.ANALYSIS] != "response":
+        raise InputError("Only attack trials have these residuals.")
+    fit = source.fitted(state).ranked.fit
+    trials, keys = fit.problem.experiment.trials, ["hosts", "parasitoids", "time", "attacked"]
+    columns = [trials.rows, *(trials[key] for key in keys), fit.expected, fit.residuals]
+    text = csv_text(["row", *keys, "expected", "pearson_residual"], zip(*columns, strict=True))
+    return Download(f"residuals-{fit.model.name}.csv", text)
+
+
+def dropped(state: State, _: Any) -> Download:
+    rows = source.fitted(state).report.selection.dropped
+    return Download("dropped-rows.csv", _BOM + csv_text(["row", "reason"], rows))

@@ -1,0 +1,97 @@
+"""The Fit page's frame, and what it shows before there is a table."""
+
+from typing import Any
+
+from parasitoid_lab.components.controls import select, text_area, upload
+from parasitoid_lab.components.pages.fit import options
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    group,
+    hint,
+    row,
+    status,
+    workspace,
+)
+from parasitoid_lab.models.fitting.examples import EXAMPLES
+from parasitoid_lab.models.tables.table import MOST_BYTES, MOST_ROWS
+
+
+def _kind(name: str, kind: options.Kind) -> Element:
+    examples = [
+        button(example.title, changes={options.EXAMPLE: key}, cls="link")
+        for key, example in EXAMPLES.items()
+        if example.analysis == name
+    ]
+    template = button(
+        "Template",
+        action="template",
+        argument=name,
+        cls="tiny",
+        aria_label=f"Template: {kind.title}",
+    )
+    return card(
+        kind.title,
+        el("p", kind.question, cls="question"),
+        hint(kind.needs),
+        el("div", hint("Try it on simulated data"), *examples, cls="examples"),
+        tools=[template],
+    )
+
+
+def welcome() -> list[Element]:
+    opening = el(
+        "div",
+        el("h2", "From your spreadsheet to estimates"),
+        el(
+            "p",
+            "Open a table of your own or a simulated example. You need no starting values and no "
+            "symbols, and the estimates carry on, with their uncertainty, into a release decision.",
+        ),
+        cls="opening",
+    )
+    kinds = (_kind(name, kind) for name, kind in options.KINDS.items())
+    return [opening, el("div", *kinds, cls="columns kinds")]
+
+
+def layout(state: State) -> Element:
+    limits = f"CSV, text or Excel, up to {MOST_BYTES // 10**6} MB and {MOST_ROWS:,} rows"
+    sidebar: list[Any] = [
+        select(options.ANALYSIS),
+        el("h2", "2. Your table"),
+        upload(
+            "held.table",
+            el("strong", "Choose a file, or drop it here"),
+            el("span", limits, cls="hint"),
+        ),
+        el(
+            "div",
+            group(
+                "Paste a table",
+                text_area(
+                    "held.pasted",
+                    "Cells, with their headings",
+                    placeholder="Copy them from your spreadsheet",
+                ),
+            ),
+            group(
+                "Examples and a template",
+                select(options.EXAMPLE, placeholder="Choose an example"),
+                row(button("Download a template", action="template", cls="tiny")),
+            ),
+            group("If the file is misread", select(options.DECIMAL), select(options.ENCODING)),
+        ),
+        el("div", id="fit-columns", cls="stack"),
+        hint("Your table stays in this browser tab. The server reads it and keeps nothing."),
+    ]
+    main = [
+        status("fit"),
+        el("div", id="fit-preview", cls="stack"),
+        el("div", id="fit-results", cls="stack"),
+        el("div", id="fit-carry", cls="stack"),
+        el("div", id="fit-more", cls="stack"),
+    ]
+    return workspace(sidebar, main, "Fit an experiment", cls="fit")

@@ -1,0 +1,161 @@
+"""The Fit page's settings. The table itself is never among them: the browser holds it."""
+
+import math
+from typing import Any, NamedTuple
+
+from parasitoid_lab.components.state import (
+    CANDIDATE,
+    UNCERTAINTY,
+    Option,
+    State,
+    choice_option,
+    flag_option,
+    number_option,
+    text_option,
+)
+from parasitoid_lab.models.fitting.analyses import ANALYSES
+from parasitoid_lab.models.fitting.examples import EXAMPLES
+from parasitoid_lab.models.fitting.response import MODELS
+from parasitoid_lab.models.tables.decoding import CODE_PAGES
+
+
+class Kind(NamedTuple):
+    """An analysis as the page presents it."""
+
+    title: str
+    question: str
+    needs: str
+    command: str
+
+
+KINDS = {
+    "response": Kind(
+        "Attack trials",
+        "How well does a wasp search, how many hosts can she handle, and do females hinder "
+        "each other?",
+        "A row for each arena: hosts offered and hosts attacked.",
+        "fit",
+    ),
+    "aggregation": Kind(
+        "Counts per host",
+        "Do attacks pile up on a few hosts, and do two species pick the same ones?",
+        "A row for each host with its eggs, or a frequency table.",
+        "aggregation",
+    ),
+    "competition": Kind(
+        "Two species together",
+        "What does a rival do to a wasp's reproduction, sex ratio and interference?",
+        "A row for each arena: hosts, and each species' females, daughters and sons.",
+        "competition",
+    ),
+    "census": Kind(
+        "A census over generations",
+        "Which host growth and searching efficiency retrace the rise and fall of a population?",
+        "A row for each generation: hosts that escaped and hosts parasitized.",
+        "census",
+    ),
+}
+NO_COLUMN = "(none)"
+
+EXAMPLE = choice_option(
+    "fit.example", "Simulated example", {name: each.title for name, each in EXAMPLES.items()}, ""
+)
+ANALYSIS = choice_option(
+    "fit.analysis",
+    "1. What did you measure?",
+    {name: kind.title for name, kind in KINDS.items()},
+    lambda state: EXAMPLES[state[EXAMPLE]].analysis if state[EXAMPLE] else "response",
+)
+SHEET = text_option("fit.sheet", "Sheet")
+ENCODING = choice_option(
+    "fit.encoding", "Encoding", {"auto": "Detect", "utf-8": "Unicode (UTF-8)"} | CODE_PAGES, "auto"
+)
+DECIMAL = choice_option(
+    "fit.decimal",
+    "Decimal mark",
+    {"auto": "Detect", "point": "Point: 1,200.5", "comma": "Comma: 1.200,5"},
+    "auto",
+)
+_ROLES = [role for analysis in ANALYSES.values() for role in analysis.roles]
+COLUMNS = {role.key: text_option(f"fit.column.{role.key}", role.label) for role in _ROLES}
+CONSTANTS = {
+    role.key: text_option(f"fit.every.{role.key}", f"{role.label}, in every trial")
+    for role in _ROLES
+    if role.constant
+}
+SWITCHES = {
+    "response": {"depletion": flag_option("fit.depletion", "Attacked hosts are eaten or removed")},
+    "census": {"crowding": flag_option("fit.crowding", "Hosts also suffer from crowding")},
+}
+GROUP = text_option("fit.group", "Group")
+MODEL = choice_option("fit.model", "Model", {model.name: model.title for model in MODELS}, "")
+
+ROLE = choice_option(
+    "fit.role",
+    "Which wasp is it?",
+    {"resident": "The resident", "candidate": "The candidate for release"},
+    lambda state: "candidate" if _holds_a_fitted_resident(state) else "resident",
+)
+KEEP = choice_option(
+    "fit.other",
+    "The other wasp",
+    {"none": "None yet: start afresh", "keep": "Keep it"},
+    lambda state: "keep" if _from_a_fit(state) and other_wasp(state) else "none",
+)
+
+
+def _from_a_fit(state: State) -> bool:
+    return bool(state[UNCERTAINTY]) and state.preset is None
+
+
+def _holds_a_fitted_resident(state: State) -> bool:
+    return _from_a_fit(state) and state[CANDIDATE] == "second"
+
+
+def other_wasp(state: State) -> str | None:
+    """The name of the present scenario's wasp in the role that is not being filled."""
+    first = (state[CANDIDATE] == "first") == (state[ROLE] == "resident")
+    return state.scenario.names.get("first" if first else "second")
+
+
+def keeps_other(state: State) -> bool:
+    return state[ANALYSIS] == "response" and state[KEEP] == "keep" and bool(other_wasp(state))
+
+
+def _growth(state: State) -> float | None:
+    return state.scenario.host.growth if keeps_other(state) else 2.0 if state[EXAMPLE] else None
+
+
+def _capacity(state: State) -> float | None:
+    host = state.scenario.host
+    if not keeps_other(state):
+        return 100.0 if state[EXAMPLE] else None
+    if host.crowding and host.growth + host.adult_survival > 1:
+        return math.log(host.growth / (1 - host.adult_survival)) / host.crowding
+    return host.capacity
+
+
+def _lifetime(state: State) -> float | None:
+    return EXAMPLES[state[EXAMPLE]].lifetime if state[EXAMPLE] else None
+
+
+NAME = text_option("fit.name", "Its name")
+RIVAL_NAME = text_option("fit.rival_name", "The second species' name")
+GROWTH = number_option("fit.growth", "Pest growth per generation", _growth, 1e-6, 1e6)
+CAPACITY = number_option("fit.capacity", "Pest level without enemies", _capacity, 1e-6, 1e12)
+LIFETIME = number_option("fit.lifetime", "A female's searching life", _lifetime, 1e-6, 1e9)
+AREA = number_option("fit.area", "Area, in arenas", 1.0, 1e-6, 1e9)
+OFFSPRING = number_option("fit.offspring", "Daughters per attacked host", 1.0, 1e-6, 1e6)
+
+Options = tuple[Option[Any], ...]
+OF_THE_TABLE: Options = (
+    SHEET,
+    *COLUMNS.values(),
+    *CONSTANTS.values(),
+    *(option for switches in SWITCHES.values() for option in switches.values()),
+    GROUP,
+    MODEL,
+)
+FITTING: Options = (EXAMPLE, ANALYSIS, ENCODING, DECIMAL, *OF_THE_TABLE)
+_ANSWERS: Options = (ROLE, KEEP, NAME, RIVAL_NAME, GROWTH, CAPACITY, LIFETIME, AREA, OFFSPRING)
+OPTIONS = FITTING + _ANSWERS

@@ -1,0 +1,120 @@
+"""Fit: one view reads the table and fits it; a second previews the scenario that would follow."""
+
+import shlex
+from dataclasses import replace
+from typing import Any
+
+from parasitoid_lab.components.page import Page, Updates, View
+from parasitoid_lab.components.pages.fit import (
+    carry,
+    competition,
+    counts,
+    downloads,
+    options,
+    response,
+    source,
+)
+from parasitoid_lab.components.pages.fit.layout import layout, welcome
+from parasitoid_lab.components.pages.fit.options import ANALYSIS, KINDS
+from parasitoid_lab.components.pages.fit.preview import column_controls, preview
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.fitting.analyses import ANALYSES, suitable
+from parasitoid_lab.models.tables.table import Table
+
+_SHOW = {
+    "response": response.show,
+    "aggregation": counts.aggregation,
+    "competition": competition.show,
+    "census": counts.census,
+}
+
+
+def _problem(state: State, error: InputError, table: Table | None) -> Element:
+    others = [
+        button(KINDS[name].title, changes={ANALYSIS: name}, cls="tiny")
+        for name, analysis in ANALYSES.items()
+        if table and name != state[ANALYSIS] and suitable([table], analysis, {})
+    ]
+    message = source.without_flags(str(error))
+    if "--decimal" in str(error):
+        others = []
+        message += " That is under “If the file is misread”."
+    return card(
+        "This table cannot be fitted yet" if table else f"{source.title(state)} cannot be read",
+        el("div", note(message, kind="bad"), role="alert"),
+        hint(f"{KINDS[state[ANALYSIS]].title}: {KINDS[state[ANALYSIS]].needs}"),
+        row(hint("Its headings would also suit:"), *others) if others else None,
+        tools=[] if table else [button("Close", action="close", look="quiet", cls="tiny")],
+    )
+
+
+def _render(state: State) -> Updates:
+    shown: dict[str, Any] = {"columns": [], "preview": [], "results": [], "more": []}
+    table, selection = None, None
+    if source.origin(state) is None:
+        shown["results"] = welcome()
+    else:
+        try:
+            sheets = source.tables(state)
+            table = source.sheet(state, sheets)
+            shown["columns"] = column_controls(state, sheets, table)
+            fitted = source.fitted(state, table)
+            selection = fitted.report.selection
+            main, shown["more"] = _SHOW[state[ANALYSIS]](fitted)
+            shown["results"] = [el("div", *main, cls="stack fitted")]
+        except InputError as error:
+            shown["results"] = [_problem(state, error, table)]
+    if table:
+        shown["preview"] = [preview(state, table, selection)]
+    return {f"fit-{name}": {"children": children} for name, children in shown.items()}
+
+
+def _update(state: State) -> Updates:
+    return {"fit-carry": {"children": [carry.form(state)] if source.origin(state) else []}}
+
+
+def _carried(state: State) -> Updates:
+    return {"fit-scenario": {"children": carry.summary(state)}} if source.origin(state) else {}
+
+
+def _close(state: State, _: Any) -> State:
+    cleared = dict.fromkeys(options.FITTING) | {ANALYSIS: state[ANALYSIS]}
+    return replace(state, held={}).with_options(cleared)
+
+
+def _command(state: State) -> str:
+    """Tables are fitted by a command, so that is what there is to copy."""
+    words = ["parasitoid-lab", KINDS[state[ANALYSIS]].command, "FILE"]
+    for key, choice in source.choices(state).items():
+        words += [f"--{key.replace('_', '-')}", str(choice)] if choice else []
+    words += [f"--{key}" for key, on in source.switches(state).items() if on]
+    for option in (options.SHEET, options.ENCODING, options.DECIMAL):
+        if state[option] not in ("", "auto"):
+            words += [f"--{option.key.removeprefix('fit.')}", state[option]]
+    return "# " + " ".join(shlex.join(words).split())
+
+
+PAGE = Page(
+    layout=layout,
+    options=options.OPTIONS,
+    update=_update,
+    settle=source.settle,
+    views=[
+        View("fit", _render, lambda state: [state[option] for option in options.FITTING]),
+        View("scenario", _carried),
+    ],
+    actions={
+        "use": carry.use,
+        "keep": carry.keep,
+        "close": _close,
+        "template": downloads.template,
+        "example": downloads.example,
+        "json": downloads.everything,
+        "estimates": downloads.estimates,
+        "residuals": downloads.residuals,
+        "dropped": downloads.dropped,
+    },
+    python=_command,
+)
