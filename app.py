@@ -1,7 +1,6 @@
 """Builds the Dash app. `python app.py` serves it; `app:server` is the WSGI entry point."""
 
 import importlib.util
-import os
 import sys
 from pathlib import Path
 
@@ -18,11 +17,9 @@ if __name__ == "__main__":
 
     sys.exit(main())
 
-os.environ["REACT_VERSION"] = "19.2.4"  # Mantine needs it, and Dash reads it on import
-
 from dash import Dash  # noqa: E402
 
-from parasitoid_lab.components import shell, warmup  # noqa: E402
+from parasitoid_lab.components import lattice_frames, shell, warmup  # noqa: E402
 from parasitoid_lab.runtime.settings import settings  # noqa: E402
 from parasitoid_lab.runtime.web import harden  # noqa: E402
 
@@ -38,4 +35,5 @@ app = Dash(
 )
 shell.install(app)
 server = app.server
+server.register_blueprint(lattice_frames.blueprint)
 harden(server, warm=warmup.warm)

@@ -9,7 +9,16 @@ from typing import NoReturn
 
 from parasitoid_lab.models.errors import InputError
 
-COMMANDS = ("serve", "scenarios", "maps", "replicate", "fitting", "figure")
+COMMANDS = (
+    "serve",
+    "scenarios",
+    "maps",
+    "bifurcation",
+    "replicate",
+    "fitting",
+    "biocontrol",
+    "figure",
+)
 
 
 class _Parser(argparse.ArgumentParser):

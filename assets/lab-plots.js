@@ -3,6 +3,7 @@
   const lab = (window.lab ??= {});
   const root = document.documentElement;
   const PRESENTER = { font: 1.5, tickfont: 1.5, line: 2, marker: 1.5 };
+  const phone = matchMedia("(max-width: 600px)");
   let figures = {};
   let deferred = new Set();
 
@@ -48,6 +49,7 @@
   function dressed(id) {
     const { figure, overlay } = figures[id];
     const { data, layout } = themed(figure);
+    if (phone.matches) Object.assign(layout, layout.meta?.narrow);
     if (overlay && data.length) layout.shapes = [...(layout.shapes ?? []), ...themed(overlay)];
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger must scroll
     return { data: lab.playedSoFar(data.map(worded)), layout };
@@ -85,6 +87,8 @@
     deferred.clear();
   });
 
+  phone.addEventListener("change", () => Object.keys(figures).forEach(lab.repaint));
+
   let look = null;
   new MutationObserver(() => {
     const now = `${root.dataset.mantineColorScheme}/${root.dataset.mode}`;
@@ -94,9 +98,10 @@
 
   // As many digits as a pixel can tell apart.
   function rounded(axis, value) {
-    if (axis.type === "log") return Number(value.toPrecision(3));
-    const digits = 2 - Math.floor(Math.log10(Math.abs(axis.range[1] - axis.range[0])));
-    return Number((digits > 0 && digits < 100 ? value.toFixed(digits) : value.toPrecision(4)));
+    const width = Math.abs(axis.range[1] - axis.range[0]);
+    const decade = (number) => Math.floor(Math.log10(Math.abs(number)));
+    const digits = 3 - decade(width) + (axis.type === "log" ? 0 : decade(value || width));
+    return Number(value.toPrecision(Math.min(Math.max(digits, 1), 15)));
   }
 
   function clicked(plot, event) {
@@ -124,8 +129,8 @@
       for (const [name, value] of Object.entries(event)) {
         const [, axis, end] = name.match(new RegExp(`^(${side}axis\\d*)\\.range\\[(\\d)\\]$`)) ?? [];
         if (!axis) continue;
-        const log = plot._fullLayout[axis].type === "log";
-        changes[keys[end]] = Number((log ? 10 ** value : value).toPrecision(7));
+        const drawn = plot._fullLayout[axis];
+        changes[keys[end]] = rounded(drawn, drawn.r2d(value));
       }
     }
     if (Object.keys(changes).length) lab.set(changes);

@@ -9,7 +9,7 @@ from dash import dcc
 
 from parasitoid_lab.components.state import PRESET, Option, State
 from parasitoid_lab.components.widgets import Element, el, group
-from parasitoid_lab.models.parameters import Parameter
+from parasitoid_lab.models.parameters import GROUPS, Parameter
 from parasitoid_lab.models.paths import describe
 from parasitoid_lab.models.presets import PRESETS
 
@@ -41,6 +41,8 @@ def slider_span(parameter: Parameter, value: float | None) -> tuple[float, float
     if parameter.log and (high / low > 10**_WIDEST_DECADES or not low <= value <= high):
         middle = min(max(round(math.log10(value)), -300), 300)
         return 10.0 ** (middle - 2), 10.0 ** (middle + 2)
+    if value > high and not parameter.valid.startswith("share"):
+        return low, high * 2.0 ** min(math.ceil(math.log2(value / high)), 900)
     return min(low, value), max(high, value)
 
 
@@ -124,7 +126,7 @@ def slider_groups(
     opened: Collection[str] = (),
 ) -> list[Element]:
     """Sliders folded away by mechanism. `extras` adds other controls to the groups that it names."""
-    groups: dict[str, list[Any]] = {}
+    groups: dict[str, list[Any]] = {title: [] for title in GROUPS}
     for path in paths:
         groups.setdefault(describe(path, state.scenario).group, []).append(slider(path, state))
     for title, controls in (extras or {}).items():

@@ -81,7 +81,8 @@ def _changed(page: Page, state: State, changes: Mapping[str, Any]) -> State:
         raise InputError("The request's changes are malformed.")
     typed = {key: text for key, text in changes.items() if not key.startswith("held.")}
     if name := typed.get(PRESET.key):
-        state = state.afresh(preset(name).scenario, name)
+        lasting = {option: state.options.get(option.key) for option in page.lasting}
+        state = state.afresh(preset(name).scenario, name).with_options(lasting)
     return page.settle(edit(state, typed, page.options), changes.keys())
 
 

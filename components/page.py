@@ -55,6 +55,7 @@ class Goto:
 class Page:
     layout: Callable[[State], Any]
     options: Collection[Option[Any]] = ()
+    lasting: Collection[Option[Any]] = ()  # those that outlast the choice of another preset
     # Runs on every change, before any view: keep it to milliseconds. An InputError refuses the change.
     update: Callable[[State], Updates] = lambda state: {}
     # JSON; the layout is built again when it changes.

@@ -33,7 +33,7 @@ COLOURS: dict[str, tuple[str, str]] = {
     "host-area": ("#c4e8d5", "#1f5040"),
     "first-area": ("#f5b36e", "#b8682a"),
     "second-area": ("#8ec3ee", "#4a93cf"),
-    "both-area": ("#8d62a8", "#5c3a82"),
+    "both-area": ("#9a76b6", "#5c3a82"),
     "none-area": ("#e4e2dc", "#39424c"),
     "wild-area": ("#4a525c", "#0a0c0f"),
     "undecided-area": ("#f7ec7a", "#cfc35a"),

@@ -73,6 +73,19 @@ START = "Starting numbers"
 LARVAE = "Inside the host"
 VARIATION = "Individual variation"
 SPACE = "Space"
+GROUPS = (
+    LARVAE,
+    VARIATION,
+    SPACE,
+    GROWTH,
+    SHELTER,
+    ATTACK,
+    CLUMPING,
+    RESPONSE,
+    RIVALRY,
+    RELEASES,
+    START,
+)
 
 
 # fmt: off
@@ -80,7 +93,7 @@ class Host(Section):
     name: str = "Host"
     growth: Annotated[float, Parameter(
         "Host growth", "λ", "Offspring of a host that escapes attack.",
-        "positive", (1.0, 4.0), GROWTH)]
+        "positive", (1.01, 4.0), GROWTH)]
     crowding: Annotated[float, Parameter(
         "Crowding", "d", "How fast host survival falls as hosts grow denser.",
         "non-negative", (1e-6, 1.0), GROWTH, log=True)] = 0.0
@@ -107,7 +120,7 @@ class Parasitoid(Section):
         "Fecundity", "c", "Females that emerge from one parasitized host.",
         "positive", (0.1, 10.0), ATTACK)]
     aggregation: Annotated[float | None, Parameter(
-        "Aggregation", "k", "Small k: attacks pile up on a few hosts.",
+        "Aggregation", "k", "Lower clumps the attacks.",
         "positive", (0.05, 10.0), CLUMPING, log=True, absent="random")] = None
     egg_limit: Annotated[float | None, Parameter(
         "Egg limit", "β", "Most attacks that one female can make.",

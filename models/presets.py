@@ -73,7 +73,8 @@ def _nasonia(
     family = "Individuals and space" if "simulation" in rest else "Two Nasonia wasps"
     x = ("both.aggregation" if k[0] == k[1] else "first.aggregation", 0.05, 2, True)
     cited = f"van Velzen and Etienne 2015, {source}"
-    return Preset(title, family, cited, parse_scenario(data), x, ("host.growth", 1.02, 3, False))
+    y = ("host.growth", 1.02, 3, False)
+    return Preset(title, family, cited, parse_scenario(data), x, y, generations=100)
 
 
 def _lane(title: str, figure: str, host: dict[str, float], starts: tuple[float, float]) -> Preset:
@@ -165,7 +166,7 @@ PRESETS: dict[str, Preset] = {
     "lecture-damped": _crowded("Damped oscillations", f"{_LECTURE}, Fig. 6(ii)", 1.8, 3),
     "lecture-extinction": _crowded("The parasitoid fades", f"{_LECTURE}, Fig. 6(iii)", 1.8, 1),
     "chaos": _crowded(
-        "Chaos", f"{_BEDDINGTON}, q = 0.4", 2.65, 4.9932519606105705, (2.25, 1.59)),
+        "Chaos", f"{_BEDDINGTON}, q\u00a0=\u00a00.4", 2.65, 4.9932519606105705, (2.25, 1.59)),
     "alternative-states": _crowded(
         "Alternative states", f"{_BEDDINGTON}; the values are ours", 3.2, 2.2, (1.32, 1)),
     "lane": _lane("Sequential attack", "1C", {"growth": 1.1, "start": 70}, (0.5, 1)),

@@ -2,6 +2,7 @@
 
 import base64
 import html
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,14 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
+def _log_ticks(span: Sequence[float] | None) -> dict[str, Any]:
+    """Plain numbers at 1, 2 and 5 over a few decades, where Plotly would print bare digits."""
+    if span is None or abs(span[1] - span[0]) > 3 or max(map(abs, span)) > 6:
+        return {}
+    ticks = {"dtick": "D2"} if abs(span[1] - span[0]) > 0.9 else {}
+    return ticks | {"tickformat": ",~r", "minorloglabels": "complete"}
+
+
 def axis(title: str = "", log: bool = False, **more: Any) -> dict[str, Any]:
     """An axis. `title` is markup: pass users' text through `plain`."""
     return {
@@ -48,7 +57,7 @@ def axis(title: str = "", log: bool = False, **more: Any) -> dict[str, Any]:
         "minexponent": 5,
         "separatethousands": True,
         "tickfont": {"size": 11, "color": colour("muted")},
-        **({"minorloglabels": "complete"} if log else {}),
+        **(_log_ticks(more.get("range")) if log else {}),
     } | more
 
 

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+import urllib.error
 import urllib.request
 from contextlib import contextmanager
 from urllib.parse import parse_qsl, urlsplit
@@ -42,6 +43,8 @@ def serving(**environment):
             try:
                 urllib.request.urlopen(f"{base}/health", timeout=5).close()
                 break
+            except urllib.error.HTTPError:
+                raise
             except OSError:
                 time.sleep(0.2)
         yield base

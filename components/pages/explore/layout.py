@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from parasitoid_lab.components.choices import grouped, main_paths, other_paths
 from parasitoid_lab.components.controls import (
     preset_select,
     segments,
@@ -15,37 +16,12 @@ from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.runs import play_buttons, verdict_box
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button, card, el, plot_card, row, status, workspace
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.parameters import CLUMPING, SHARED_HOST_RULES
 from parasitoid_lab.models.scenario import Scenario
 
 
-def _main_paths(scenario: Scenario) -> list[str]:
-    """One slider serves both wasps for as long as they agree."""
-    if scenario.second is None:
-        return ["host.growth", "first.aggregation", "first.offspring", "first.interference"]
-
-    def linked(name: str) -> list[str]:
-        own = [f"first.{name}", f"second.{name}"]
-        return [f"both.{name}"] if scenario.get(own[0]) == scenario.get(own[1]) else own
-
-    fecundities = ["first.offspring", "second.offspring"]
-    return [
-        "host.growth",
-        *linked("aggregation"),
-        "correlation",
-        *fecundities,
-        *linked("interference"),
-    ]
-
-
-def _other_controls(state: State, main: list[str]) -> list[Any]:
+def _other_controls(state: State) -> list[Any]:
     scenario = state.scenario
-    rest = [
-        path
-        for path in paths.available(scenario)
-        if path not in main and not path.startswith(("both.", "simulation."))
-    ]
     roles = {"host": "Host's name", "first": "First wasp's name", "second": "Second wasp's name"}
     extras = {
         "Names": [text_box(f"{species}.name", roles[species]) for species in scenario.species]
@@ -56,11 +32,11 @@ def _other_controls(state: State, main: list[str]) -> list[Any]:
     elif scenario.shared_host == "all_eggs":
         rules = {"first": "One brood emerges", "all_eggs": rules["all_eggs"]}
         extras[CLUMPING] = [select("shared_host", "In a host attacked twice", rules)]
-    return slider_groups(state, rest, extras)
+    return slider_groups(state, other_paths(scenario), extras)
 
 
 def _sidebar(state: State) -> list[Any]:
-    main = _main_paths(state.scenario)
+    main = main_paths(state.scenario)
     two = state.scenario.second is not None
     files = row(
         button("Save scenario", action="save", cls="tiny"),
@@ -77,7 +53,7 @@ def _sidebar(state: State) -> list[Any]:
                 action="remove" if two else "add",
                 id="second-parasitoid",
             ),
-            el("div", *_other_controls(state, main)),
+            el("div", *_other_controls(state)),
             files,
             cls="more-controls",
         ),
@@ -90,17 +66,8 @@ def _portraits(scenario: Scenario) -> dict[str, str]:
     return named | {options.PORTRAITS[3]: "All three, in 3-D"}
 
 
-def _map_choices(state: State) -> dict[str, dict[str, str]]:
-    choices: dict[str, dict[str, str]] = {}
-    for path in options.map_choices(state):
-        parameter = paths.describe(path, state.scenario)
-        both = ", both wasps" if path.startswith("both.") else ""
-        choices.setdefault(parameter.group, {})[path] = f"{parameter.label}{both}"
-    return choices
-
-
 def layout(state: State) -> Any:
-    scenario, axes = state.scenario, _map_choices(state)
+    scenario, axes = state.scenario, grouped(options.map_choices(state), state.scenario)
     generations = el(
         "span", text_box(options.GENERATIONS, compact=True), "generations", cls="inline-box"
     )

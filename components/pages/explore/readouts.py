@@ -25,7 +25,9 @@ def _attractor(analysis: Analysis) -> tuple[str, Any, Any]:
     kind = (
         f"{found.period}-generation cycle" if found.kind == "periodic" else found.kind.capitalize()
     )
-    return "Attractor", kind, f"Lyapunov exponent {amount(round(found.lyapunov, 3))}"
+    if found.lyapunov is None:
+        return "Attractor", kind, None
+    return "Attractor", kind, f"Lyapunov exponent {amount(round(found.lyapunov, 3) + 0.0)}"
 
 
 def long_run(scenario: Scenario, analysis: Analysis) -> list[Any]:

@@ -1,0 +1,63 @@
+"""The functions behind the package's public names. They give the same numbers as the commands."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.analysis.axes import parse_axis
+from parasitoid_lab.models.analysis.maps import MapWork
+from parasitoid_lab.models.analysis.report import analyse
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.presets import load_scenario
+from parasitoid_lab.models.scenario import Scenario, parse_scenario
+from parasitoid_lab.models.simulators.engine import is_random
+from parasitoid_lab.models.simulators.replicates import Replicates, run_one, stop_reason
+from parasitoid_lab.models.trajectory import trajectory
+from parasitoid_lab.models.work import complete
+
+__all__ = ["InputError", "Scenario", "analyse", "load_scenario", "parse_scenario"]
+
+
+def run(
+    scenario: Scenario,
+    generations: int = 100,
+    seed: int | None = None,
+    engine: str = "exact",
+    replicate: int = 1,
+) -> np.ndarray:
+    """Densities from generation 0: a row a generation, with the columns host, first and second.
+
+    A random simulation needs a `seed`. A run that ends early has fewer rows, and warns why.
+    """
+    if scenario.simulation is None:
+        if engine != "exact":
+            raise InputError("engine needs a scenario with a simulation block.", "engine")
+        path = trajectory(scenario, generations)
+        for remark in filter(None, (path.underflow, path.stopped)):
+            warnings.warn(remark, stacklevel=2)
+        return path.densities
+    if seed is None and is_random(scenario):
+        raise InputError("This simulation is random: give a seed, so it can be repeated.", "seed")
+    one = run_one(scenario, generations, seed or 0, engine, replicate)
+    if one.generations < generations:
+        reason = stop_reason(scenario, one.stop, one.state[0])
+        warnings.warn(f"The run ended early because {reason}.", stacklevel=2)
+    assert one.trajectory is not None
+    return one.trajectory
+
+
+def parameter_map(
+    scenario: Scenario, x: str, y: str, measure: str = "outcome"
+) -> list[dict[str, Any]]:
+    """The population model over two axes, each `PATH=LO:HI:N[:log]`: the rows that `map` prints."""
+    grid = complete(MapWork(scenario, parse_axis(x), parse_axis(y), measure))
+    return [dict(zip(grid.columns, row, strict=True)) for row in grid.rows()]
+
+
+def replicate(
+    scenario: Scenario, replicates: int, generations: int, seed: int, engine: str = "exact"
+) -> list[dict[str, Any]]:
+    """The end states of many runs of a simulation: the rows that `replicate` prints."""
+    work = Replicates(scenario, replicates, generations, seed, engine)
+    return [dict(zip(work.COLUMNS, row, strict=True)) for row in complete(work).rows()]

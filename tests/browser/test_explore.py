@@ -1,0 +1,170 @@
+import json
+
+import pytest
+
+from parasitoid_lab.models.presets import PRESETS
+
+LAST_HOST = "plot._fullData[0].y.at(-1)"
+MAIN_SLIDERS = [
+    "growth",
+    "Aggregation",
+    "Correlation",
+    "Fecundity, N. vit",
+    "Fecundity, N. gir",
+    "Interference",
+]
+
+
+def verdict(tab):
+    return tab.page.locator("#verdict").inner_text()
+
+
+def test_it_opens_on_two_coexisting_wasps_with_everything_in_view(visit):
+    tab = visit()
+    assert "Both wasps persist" in verdict(tab)
+    assert "9,060" in verdict(tab)
+    sliders = [tab.page.get_by_role("slider", name=name) for name in MAIN_SLIDERS]
+    for part in [*sliders, *tab.page.locator("[data-plot]").all()]:
+        box = part.bounding_box()
+        assert box["y"] + box["height"] <= 768
+    for slider in sliders:  # no control changes nothing
+        before = tab.plot("series", LAST_HOST)
+        slider.press("ArrowRight")
+        tab.settle(views=False)
+        assert tab.plot("series", LAST_HOST) != before
+
+
+def test_plots_follow_a_drag_on_a_slow_line_and_back_undoes_it(visit):
+    tab = visit()
+    start = tab.fields()
+    tab.page.evaluate(
+        """() => { const real = fetch; window.sent = 0;
+        window.fetch = async (...all) => { sent++; await new Promise(r => setTimeout(r, 100)); return real(...all); } }"""
+    )
+    box = tab.page.get_by_role("slider", name="growth").bounding_box()
+    tab.page.mouse.move(box["x"] + 8, box["y"] + 8)
+    tab.page.mouse.down()
+    levels = set()
+    for step in range(1, 31):
+        tab.page.mouse.move(box["x"] + 8 + 4 * step, box["y"] + 8)
+        tab.page.wait_for_timeout(30)
+        levels.add(tab.plot("series", LAST_HOST))
+    tab.page.mouse.up()
+    tab.settle()
+    assert len(levels) >= 3
+    assert tab.page.evaluate("sent") <= 31  # and none of them for the map
+    thumb = tab.page.get_by_role("slider", name="growth")
+    assert thumb.get_attribute("aria-valuenow") == tab.fields()["host.growth"] != "1.3"
+    tab.page.go_back()
+    assert tab.settle().fields() == start
+    assert thumb.get_attribute("aria-valuenow") == "1.3"
+
+
+def test_typing_clicking_and_the_link_in_another_browser(visit):
+    tab, other = visit(), visit()
+    tab.type("Host growth", "2.488")
+    assert tab.fields()["host.growth"] == "2.488"
+    tab.type("Host growth", "-3")
+    assert "host.growth" in tab.message()
+    assert tab.fields()["host.growth"] == "2.488"
+    assert tab.page.get_by_role("textbox", name="Host growth").input_value() == "-3"
+
+    tab.page.mouse.click(*tab.point("map", 0.5, 0.25))
+    fields = tab.settle().fields()
+    assert float(fields["host.growth"]) == pytest.approx(1.02 + 0.25 * 1.98, abs=0.02)
+    assert float(fields["second.aggregation"]) == pytest.approx(0.1**0.5, rel=0.03)
+    thumb = tab.page.get_by_role("slider", name="Aggregation")
+    assert thumb.get_attribute("aria-valuenow") == fields["first.aggregation"]
+    assert tab.message() == ""
+    top = tab.plot("phase", "plot.layout.yaxis.range[1]")
+    tab.page.mouse.click(*tab.point("phase", 0.5, 0.9))
+    assert float(tab.settle().fields()["second.start"]) == pytest.approx(0.9 * top, rel=0.03)
+
+    assert other.fields()["host.growth"] == "1.3"
+    assert "9,060" in verdict(other)
+    other.open(tab.page.url)
+    assert other.fields() == tab.fields()
+    assert other.plot("series", LAST_HOST) == tab.plot("series", LAST_HOST)
+
+
+def test_files_in_and_out(visit, tmp_path):
+    tab = visit("/?preset=may&host.growth=oops")
+    assert "host.growth" in tab.message()
+    assert "Both wasps" in verdict(tab)
+    name = "<img src=x onerror=alert(1)><b>W</b> %{x} $a$"
+    scenario = PRESETS["hassell-varley"].scenario.with_values({"first.name": name})
+    for content in ({"host": {"growth": 2, "rate": 1}}, scenario.to_dict()):
+        (tmp_path / "mine.json").write_text(json.dumps(content))
+        tab.page.locator("input[type=file]").set_input_files(tmp_path / "mine.json")
+        tab.page.wait_for_timeout(300)
+        assert ("host.rate" in tab.settle().message()) == ("first" not in content)
+    assert tab.page.locator('[data-plot="series"] .legendtext').nth(1).text_content() == name
+    assert tab.page.locator("main img, main b").count() == 0
+    assert json.loads(tab.download("Save scenario")) == scenario.to_dict()
+    assert tab.download("Data as CSV").startswith(b"generation,host,first,second")
+    assert tab.download("SVG").startswith(b"<svg")
+    assert tab.download("PNG").startswith(b"\x89PNG")
+
+    tab.type("Host growth", "10")  # with interference, no parasitoids must mean no attacks
+    tab.page.get_by_text("Starting numbers").click()
+    tab.type("Starting females", "0")
+    assert tab.plot("series", "plot._fullData[0].y[1]") == 250
+    tab.press("Add a second parasitoid")
+    assert tab.page.get_by_role("slider", name="Correlation").is_visible()
+
+
+def test_an_old_zoom_never_hides_the_lines(visit):
+    tab = visit()
+    tab.page.mouse.move(*tab.point("series", 0.2, 0.6))
+    tab.page.mouse.down()
+    tab.page.mouse.move(*tab.point("series", 0.4, 0.4), steps=4)
+    tab.page.mouse.up()
+    tab.settle()
+    assert tab.plot("series", "plot._fullLayout.xaxis.range[0]") > 10
+    tab.page.get_by_text("Log", exact=True).click()
+    low, high = tab.settle().plot("series", "plot._fullLayout.yaxis.range")
+    assert 10**low < 800 < 9000 < 10**high < 1e5
+    tab.choose("Species in the phase portrait", "All three, in 3-D")
+    assert tab.plot("phase", "plot._fullData[0].type") == "scatter3d"
+    tab.choose("Start from", "Chaos")
+    assert tab.plot("series", "plot._fullLayout.yaxis.range[1]") < 50
+    assert tab.plot("series", "plot._fullLayout.xaxis.range[0]") == 0
+
+
+def test_the_lecture_hall(visit):
+    tab = visit("/?preset=may")
+    drawn = "plot._fullData[0].y.length"
+    tab.press("Pin run")
+    tab.press("Play", views=False)
+    tab.type("Host growth", "3", views=False)  # play must outlive a change
+    seen = tab.plot("series", drawn)
+    tab.page.wait_for_timeout(800)
+    assert seen < tab.plot("series", drawn) < 101
+    assert "Host, pinned" in tab.plot("series", "plot.data.map(trace => trace.name)")
+    tab.press("Pause")
+
+    tab.press("Present")
+    assert tab.plot("series", "plot._fullData[0].line.width") == 4
+    seen = tab.plot("series", drawn)
+    tab.page.keyboard.press("ArrowRight")
+    assert tab.settle().plot("series", drawn) == seen + 1
+    tab.page.keyboard.press("Escape")
+    assert "view.mode" not in tab.settle().fields()
+
+    tab.press("Share")
+    assert tab.page.get_by_role("img", name="QR code").is_visible()
+    assert tab.page.get_by_role("group", name="Link to this state").inner_text() == tab.page.url
+    tab.open(tab.page.url + "&view.mode=embed")
+    assert not tab.page.get_by_role("navigation").is_visible()
+    assert tab.page.get_by_role("slider", name="growth").get_attribute("aria-valuenow") == "3"
+
+
+def test_a_lost_connection_is_said_and_the_change_is_kept(visit):
+    tab = visit("/?preset=may")
+    tab.context.set_offline(True)
+    tab.page.get_by_role("slider", name="growth").press("End")
+    tab.page.get_by_text("The server is not answering").wait_for()
+    tab.context.set_offline(False)
+    assert tab.settle().fields()["host.growth"] == "4"
+    assert tab.message() == ""
+    tab.faults.clear()  # the browser logs each failed request
