@@ -186,13 +186,13 @@ def class_labels(
             {"text": plain(label), "showarrow": False, "borderpad": 1 if small else 2}
             | {"font": {"size": 9 if small else 11}}
             | {"bgcolor": colour("veil"), "xref": "x", "yref": "y"}
-            | {"x": _drawn(x, _along(x, across)), "y": _drawn(y, _along(y, up))}
+            | {"x": on_scale(x, _along(x, across)), "y": on_scale(y, _along(y, up))}
             | {"xanchor": "left" if across < edge else "right" if across > 1 - edge else "center"}
         )
     return labels
 
 
-def _drawn(side: Axis, value: float) -> float:
+def on_scale(side: Axis, value: float) -> float:
     """Plotly places ranges and annotations on a log axis by their logarithm."""
     return float(np.log10(value) if side.log else value)
 
@@ -206,7 +206,7 @@ def axis_title(path: str, scenario: Scenario) -> str:
 
 
 def map_axis(side: Axis, title: str) -> dict[str, Any]:
-    span = [_drawn(side, side.low), _drawn(side, side.high)]
+    span = [on_scale(side, side.low), on_scale(side, side.high)]
     return axis(title, side.log, range=span, showgrid=False, ticks="outside", ticklen=3)
 
 
@@ -255,12 +255,21 @@ def outcome_map(grid: Grid, scenario: Scenario) -> Figure:
     return class_map(grid.values, grid.x, grid.y, outcome_areas(grid.values, scenario), scenario)
 
 
+def outline(across: float, up: float, corners: np.ndarray) -> dict[str, Any]:
+    """A shape around a point, from its corners as complex numbers of pixels.
+
+    It is a path because Plotly squashes circles and rectangles of fixed size on a log axis.
+    """
+    path = "L".join(f"{corner.real:.2f},{corner.imag:.2f}" for corner in corners)
+    at = {"xsizemode": "pixel", "ysizemode": "pixel", "xanchor": across, "yanchor": up}
+    return {"type": "path", "path": f"M{path}Z"} | at
+
+
 def dot(across: float, up: float, rings: Sequence[tuple[float, str]]) -> list[dict[str, Any]]:
     """Shapes that mark a point: discs as (radius in pixels, colour), largest first."""
-    at = {"xsizemode": "pixel", "ysizemode": "pixel", "xanchor": across, "yanchor": up}
+    circle = np.exp(2j * np.pi * np.arange(20) / 20)
     return [
-        {"type": "circle", "x0": -size, "x1": size, "y0": -size, "y1": size}
-        | {"line": {"width": 0}, "fillcolor": colour(shade), **at}
+        outline(across, up, size * circle) | {"line": {"width": 0}, "fillcolor": colour(shade)}
         for size, shade in rings
     ]
 
