@@ -41,7 +41,9 @@
       if (view === this.view && text === this.text) return;
       Object.assign(this, { view, text, settings: JSON.parse(text), palettes: null });
       const changed = (key) => before?.[key] !== this.settings[key];
-      if (changed("origin") || (!this.touched && changed("scenario"))) this.wanted = true;
+      if (changed("origin") || (changed("scenario") && (!this.touched || this.shown?.ended))) {
+        Object.assign(this, { wanted: true, touched: this.playing });
+      }
       if (changed("scenario")) this.refused = false;
       this.draw();
       this.fill();
@@ -51,7 +53,7 @@
       this.touched = true;
       this.playing = word === "toggle" ? !this.playing : word === "restart" && this.playing;
       if (word === "step") this.steps += 1;
-      if (word === "restart" || (this.playing && this.over())) this.restart();
+      if (word === "restart" || (this.playing && this.shown?.ended)) this.restart();
       if (this.playing) requestAnimationFrame(this.tick.bind(this, (this.ticker = {}), performance.now()));
       this.fill();
       this.draw();
@@ -59,10 +61,6 @@
 
     restart() {
       Object.assign(this, { wanted: true, ahead: [], steps: 0, run: this.run + 1 });
-    }
-
-    over() {
-      return Boolean(this.shown?.ended) && this.shown.answer.scenario === this.settings.scenario;
     }
 
     tick(ticker, due, now) {
@@ -92,7 +90,7 @@
         return this.next();
       }
       const last = this.ahead.at(-1) ?? this.shown;
-      if (last.ended && last.answer.scenario === scenario) this.steps = 0;
+      if (last.ended) this.steps = 0;
       else if (this.steps || (this.playing && this.ahead.length < speed / 2)) {
         const { answer, index } = last;
         const after = { scenario: answer.scenario, patches: answer.patches, generations: index };
@@ -103,7 +101,6 @@
     async ask(request, last) {
       const run = this.run;
       Object.assign(this, { busy: true, wanted: false });
-      this.view.dataset.loading = "true";
       try {
         const reply = await fetch(this.settings.url, {
           method: "POST",
@@ -124,7 +121,6 @@
         await new Promise((resume) => setTimeout(resume, RETRY_MS));
       }
       this.busy = false;
-      delete this.view.dataset.loading;
       this.draw();
       this.fill();
     }
@@ -140,9 +136,9 @@
 
     draw() {
       const { view, shown } = this;
-      if (this.over() && !this.wanted && !this.busy) this.playing = false;
+      if (shown?.ended && !this.wanted && !this.busy) this.playing = false;
       write(view.querySelector("[data-order=toggle]"), this.playing ? "Pause" : "Play");
-      write(view.querySelector(".note"), this.problem || (this.over() ? shown.ended : ""));
+      write(view.querySelector(".note"), this.problem || shown?.ended || "");
       write(view.querySelector(".generation"), shown ? `Generation ${shown.generation.toLocaleString("en")}` : "Computing…");
       const figures = [...view.querySelectorAll("[data-species]")];
       if (figures.length !== shown?.tops.length) return;

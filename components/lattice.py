@@ -14,27 +14,26 @@ OPENING = 200
 """The generation shown until the lattice is first played: by then a pattern has formed."""
 
 
-def _settings(scenario: Scenario, speed: float, opening: int) -> str:
-    starts = [scenario.get(f"{species}.start") for species in scenario.species]
-    return json.dumps(
-        {
-            "url": href(ROUTE),
-            "scenario": encode(State(scenario)),
-            "origin": repr([scenario.get("simulation.side"), starts]),
-            "speed": speed,
-            "opening": opening,
-        }
-    )
-
-
 def lattice_updates(
-    scenario: Scenario, name: str = "lattice", speed: float = 10, opening: int = OPENING
+    scenario: Scenario,
+    name: str = "lattice",
+    speed: float = 10,
+    opening: int = OPENING,
+    origin: str = "",
 ) -> Updates:
     """What a page's `update` adds. `speed` is in generations a second.
 
-    A run in play goes on under the new scenario; only a new side or start begins it again.
+    A run in play goes on under the new scenario. Only a new side, start or `origin` begins it again.
     """
-    return {name: {"data-lattice": _settings(scenario, speed, opening)}}
+    starts = [scenario.get(f"{species}.start") for species in scenario.species]
+    settings = {
+        "url": href(ROUTE),
+        "scenario": encode(State(scenario)),
+        "origin": repr([origin, scenario.get("simulation.side"), starts]),
+        "speed": speed,
+        "opening": opening,
+    }
+    return {name: {"data-lattice": json.dumps(settings)}}
 
 
 def _panel(species: str, name: str) -> Element:

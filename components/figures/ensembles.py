@@ -141,7 +141,9 @@ def trajectories(
     xaxis = axis("Generation", range=[0, last], showgrid=False, anchor=f"y{len(names)}")
     legend = _legend(data) if courses else []
     margin = {"l": 8, "r": 16, "t": 4, "b": 8}
-    return figure(data + legend, xaxis=xaxis, hovermode="x unified", margin=margin, **layout)
+    drawn = figure(data + legend, xaxis=xaxis, hovermode="x unified", margin=margin, **layout)
+    drawn["layout"]["legend"] |= {"traceorder": "normal", "font": {"size": 11}}
+    return drawn
 
 
 def endings(ensemble: Ensemble) -> Figure:
@@ -196,11 +198,10 @@ def extinction_times(ensemble: Ensemble) -> Figure:
         "customdata": np.column_stack([starts, starts + width - 1]).tolist(),
         "hovertemplate": "Generations %{customdata[0]:,} to %{customdata[1]:,}: %{y:,}<extra></extra>",
     }
-    whole = {"dtick": 1} if counts.max() < 5 else {}
     return figure(
         [bars],
         xaxis=axis("Generation of the first loss", showgrid=False),
-        yaxis=axis("Runs", **whole),
+        yaxis=axis("Runs", dtick=1 if counts.max() < 5 else None),
     )
 
 

@@ -125,7 +125,9 @@ class PersistenceMap:
         self._xs, self._ys = axis_values(scenario, x), axis_values(scenario, y)
         self.cells = len(self._xs) * len(self._ys)
 
-        setup, generation = np.mean([model.cost(cell, engine) for cell in self._probes()], axis=0)
+        prices = [model.cost(cell, engine) for cell in self._probes()]
+        self.run_seconds = generations * max(price.generation for price in prices)  # the longest
+        setup, generation = np.mean(prices, axis=0)
         self._setup = _CELL_SECONDS + float(setup)
         self._each = RUN_SECONDS + generations * float(generation)
         self._distinct = replicates if is_random(scenario) else 1

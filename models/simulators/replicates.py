@@ -221,8 +221,8 @@ class Replicates:
         self._distinct = replicates if is_random(scenario) else 1
         self.traces = min(traces, self._distinct, MOST_TRACES)
         self._stride = trace_stride(generations)
-        self._setup, self._each = price.setup, RUN_SECONDS + generations * price.generation
-        self._per_piece = max(1, int(PIECE_SECONDS / self._each))
+        self._setup, self.run_seconds = price.setup, RUN_SECONDS + generations * price.generation
+        self._per_piece = max(1, int(PIECE_SECONDS / self.run_seconds))
 
     @property
     def pieces(self) -> int:
@@ -233,7 +233,7 @@ class Replicates:
         return ["replicates", self.scenario.to_dict(), self.engine, *sizes]
 
     def cost(self) -> float:
-        return self._setup + self._distinct * self._each
+        return self._setup + self._distinct * self.run_seconds
 
     def compute(self, index: int) -> Arrays:
         first = index * self._per_piece

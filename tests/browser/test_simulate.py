@@ -24,7 +24,7 @@ def test_a_scenario_from_explore_is_simulated_and_its_link_repeats_it(visit):
     tab = visit("/simulate?preset=nasonia-unequal&host.refuge=0.1&simulate.replicates=12")
     expect(tab.page.get_by_text("Refuge: 0.1 → 0").first).to_be_visible()
     tab.press("Change these and simulate")
-    assert "Both wasps lasted 500 generations in 12 of 12 runs" in verdict(tab)
+    assert "All 12 runs kept both wasps for 500 generations" in verdict(tab)
     assert {"Exact mean map", "Paper's approximation", "90% of runs"} <= set(
         tab.plot("runs", "plot.data.map(trace => trace.name)")
     )
@@ -53,7 +53,7 @@ def test_the_map_is_computed_and_a_click_moves_the_sliders(visit):
         "6",
         "1.4",
     )
-    assert "in 0 of 5 runs" in verdict(tab)
+    assert "None of 5 runs" in verdict(tab)
 
 
 def test_the_lattice_steps_pauses_and_plays_on_through_changes(visit):
@@ -86,7 +86,8 @@ def test_the_lattice_steps_pauses_and_plays_on_through_changes(visit):
     expect(tab.page.locator(".lattice .note")).to_contain_text("passed its ceiling")
     assert generation(tab) == paused + 1
 
-    tab.type("Host growth", "2")
+    tab.type("Host growth", "2")  # a run that has ended gives way to one under the new settings
+    expect(tab.page.locator(".lattice .generation")).to_have_text("Generation 200")
     tab.press("Restart")
     expect(tab.page.locator(".lattice .generation")).to_have_text("Generation 0")
     expect(tab.page.locator(".lattice .total").first).to_have_text("25 in all")

@@ -1,3 +1,4 @@
+import csv
 import json
 import shlex
 from base64 import b64decode
@@ -139,7 +140,8 @@ def test_the_page_the_commands_and_python_give_the_same_numbers(command, tmp_pat
     assert alone[1] == download(address, "run")
     notebook = {}
     exec(python_lines(PAGE, state), notebook)
-    assert f"in {notebook['runs'].persisted} of 6 runs" in words(painted(address)["verdict"])
+    ends = csv.DictReader(download(address, "ends").splitlines())
+    assert [run["host"] for run in notebook["runs"]] == [int(end["host"]) for end in ends]
 
 
 @pytest.mark.parametrize(
@@ -153,6 +155,11 @@ def test_the_page_the_commands_and_python_give_the_same_numbers(command, tmp_pat
 )
 def test_the_verdict_says_what_qualifies_it(query, said):
     assert said in words(painted(f"{query}&{SMALL}")["verdict"])
+
+
+def test_a_single_run_too_long_to_take_turns_is_refused_with_its_command():
+    address = "preset=lattice-spirals&simulation.side=200&simulate.generations=100000"
+    assert "parasitoid-lab replicate scenario.json" in words(painted(address)["status-runs"])
 
 
 def test_a_name_stays_text_in_every_figure():

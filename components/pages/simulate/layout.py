@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from parasitoid_lab.components.choices import grouped
 from parasitoid_lab.components.controls import (
     number_slider,
     preset_select,
@@ -144,10 +145,7 @@ def _lattice(state: State) -> list[Any]:
 
 
 def _side(state: State, side: options.Side, word: str) -> Element:
-    choices: dict[str, dict[str, str]] = {}
-    for path in options.map_paths(state):
-        parameter = describe(path, state.scenario)
-        choices.setdefault(parameter.group, {})[path] = parameter.label
+    choices = grouped(options.map_paths(state), state.scenario)
     ends = row(_box(side.low, "from"), _box(side.high, "to"))
     return el("div", select(side.path, word, choices), ends, cls="side")
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from parasitoid_lab.components.controls import slider_span
+from parasitoid_lab.components.choices import default_span
 from parasitoid_lab.components.pages.simulate.kinds import KINDS, adjustable, kind_of
 from parasitoid_lab.components.state import (
     Option,
@@ -21,6 +21,8 @@ from parasitoid_lab.models.simulators.adapt import adapt
 from parasitoid_lab.models.simulators.engine import Refusal, Unsupported, check, is_random
 from parasitoid_lab.models.simulators.replicates import MOST_TRACES, fresh_seed
 from parasitoid_lab.runtime import limits
+
+_RUN_SHARE = 1 / 360  # of the computing that one job may take: ten seconds by default
 
 
 def _count(key: str, label: str, default: Any, low: int = 1, **more: float) -> Option[int]:
@@ -57,13 +59,12 @@ class Side:
         self.options = (self.path, self.low, self.high)
 
     def _span(self, state: State) -> Span:
-        """The range suggested for the parameter, or else its slider's."""
-        path, scenario = state[self.path], state.scenario
-        for span in kind_of(scenario).spans:
+        """The range suggested for the parameter, or else the one that other maps use."""
+        path = state[self.path]
+        for span in kind_of(state.scenario).spans:
             if span[0] == path:
                 return span
-        parameter = paths.describe(path, scenario)
-        return path, *slider_span(parameter, scenario.get(path)), parameter.log
+        return path, *default_span(state, path)
 
     def axis(self, state: State) -> Axis:
         low, high = state[self.low], state[self.high]
@@ -141,8 +142,9 @@ def _axes_apart(state: State, changed: Collection[str]) -> State:
 
 def switched(state: State, kind: str) -> State:
     """The state with its scenario adapted to `kind`, and without what was chosen for another kind."""
-    dropped = dict.fromkeys((MODEL, MAP, ENGINE, *X.options, *Y.options))
-    return state.with_scenario(adapt(state.scenario, kind).scenario).with_options(dropped)
+    dropped: list[Option[Any]] = [MODEL, MAP, ENGINE, *X.options, *Y.options]
+    state = state.with_scenario(adapt(state.scenario, kind).scenario)
+    return state.with_options(dict.fromkeys(dropped))
 
 
 def _is_example(state: State) -> bool:
@@ -207,3 +209,13 @@ def check_limits(state: State, for_map: bool = False) -> None:
         limits.check("lattice_side", max([state.scenario.get("simulation.side"), *swept]), local)
     if for_map:
         limits.check("cells", state[MAP_CELLS] ** 2, local)
+
+
+def check_run_length(seconds: float, local: str) -> None:
+    """A single run cannot take turns with other visitors' work, so a long one is refused."""
+    if seconds > (most := _RUN_SHARE * limits.limit("work_seconds")):
+        raise InputError(
+            f"One run would take about {seconds:,.0f} seconds, and this server allows {most:,.3g}. "
+            f"Ask for fewer generations, or run on your own computer: {local}",
+            GENERATIONS.key,
+        )

@@ -8,7 +8,7 @@ from parasitoid_lab.components.page import Download, Page, Updates
 from parasitoid_lab.components.pages.explore.actions import save
 from parasitoid_lab.components.pages.simulate import options, runs, sweep
 from parasitoid_lab.components.pages.simulate.layout import layout, structure
-from parasitoid_lab.components.state import State
+from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.persistence_map import PersistenceMap
@@ -30,7 +30,9 @@ def update(state: State) -> Updates:
     options.check_limits(state)
     updates: Updates = {}
     if not is_random(state.scenario):
-        updates |= lattice_updates(state.scenario, speed=int(state[options.SPEED]))
+        updates |= lattice_updates(
+            state.scenario, speed=int(state[options.SPEED]), origin=state[PRESET]
+        )
     if sides := sweep.axes(state):
         updates["map"] = {"overlay": ring(state.scenario, *sides)}
     return updates
@@ -73,7 +75,7 @@ def _python(state: State) -> str:
     replicates, generations, seed, engine = options.sizes(state)
     return (
         f"runs = lab.replicate(scenario, {replicates=}, {generations=}, {seed=}, {engine=})\n"
-        "print(runs.counts, runs.interval)"
+        "print(runs[0])"
     )
 
 

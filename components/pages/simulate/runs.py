@@ -30,6 +30,7 @@ def work(state: State) -> Batch[Any] | None:
     options.check_limits(state)
     scenario, sizes = state.scenario, options.sizes(state)
     runs = Replicates(scenario, *sizes, traces=MOST_TRACES)
+    options.check_run_length(runs.run_seconds, options.command(state))
     if is_random(scenario):
         return Batch[Any]([runs, Courses(scenario, runs.generations)])
     return Batch([runs, Replicates(one_patch(scenario), *sizes)])
@@ -48,12 +49,14 @@ def _verdict(badge: str, look: str, sentence: str, notes: list[str | None]) -> l
 
 
 def _chance_verdict(state: State, ensemble: Ensemble, finished: bool) -> list[Any]:
-    who = "Both wasps" if state.scenario.second else "Host and parasitoid"
+    who = "both wasps" if state.scenario.second else "host and parasitoid"
     persisted, runs = ensemble.persisted, ensemble.runs
     low, high = map(_percent, ensemble.interval)
+    share = f"{persisted:,} of" if 0 < persisted < runs else "All" if persisted else "None of"
+    these = f"{share} {runs:,} runs" if runs > 1 else "The one run" if persisted else "No run"
     sentence = (
-        f"{who} lasted {state[options.GENERATIONS]:,} generations in {persisted:,} of {runs:,} "
-        f"runs{'' if finished else ' so far'}. The chance of that is {low} to {high} (95% confidence)."
+        f"{these}{'' if finished else ' so far'} kept {who} for {state[options.GENERATIONS]:,} "
+        f"generations. The chance of that is {low} to {high} (95% confidence)."
     )
     look = "" if persisted == runs else "warn" if persisted else "bad"
     notes = [ensemble.explosions(), *caveats(state.scenario, state[options.ENGINE])]

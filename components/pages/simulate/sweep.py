@@ -24,7 +24,9 @@ def work(state: State) -> PersistenceMap | None:
     if (sides := axes(state)) is None:
         return None
     options.check_limits(state, for_map=True)
-    return PersistenceMap(state.scenario, *sides, *options.sizes(state, for_map=True))
+    sweep = PersistenceMap(state.scenario, sides[0], sides[1], *options.sizes(state, for_map=True))
+    options.check_run_length(sweep.run_seconds, options.command(state, for_map=True))
+    return sweep
 
 
 def _paint(state: State, counts: Counts, finished: bool) -> Updates:
@@ -37,6 +39,8 @@ def _paint(state: State, counts: Counts, finished: bool) -> Updates:
     )
     whole = [side.path for side in (sweep.x, sweep.y) if is_counted(scenario, side.path)]
     said = [meaning, "Click a cell to move the sliders there.", *sweep.remarks(counts)]
+    if sweep.engine == "fast":
+        said.append("The fast engine is an approximation.")
     return {
         "map": {"figure": persistence_map(counts, sweep.x, sweep.y, whole)},
         "map-hint": {"children": " ".join(said)},
