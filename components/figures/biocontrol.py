@@ -1,0 +1,231 @@
+"""The figures of a release decision. They name roles and not species, and fix their own ranges."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from parasitoid_lab.components.figures.base import (
+    Figure,
+    axis,
+    figure,
+    message,
+    species_line,
+    typed,
+)
+from parasitoid_lab.components.theme import colour
+from parasitoid_lab.models.biocontrol.answers import Answers, Course, Level
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.chances import Chances
+from parasitoid_lab.models.biocontrol.details import Details
+from parasitoid_lab.models.biocontrol.levers import CHANGE
+from parasitoid_lab.models.biocontrol.terms import counted, level_words, system_names, trait_label
+from parasitoid_lab.models.scenario import SPECIES
+
+_MOST_TRAITS = 7
+_LOG_BEYOND = 50  # times the usual level
+_RELEASE = "Females released in each generation"
+_TIME = "Generations since the release"
+
+
+def _line(name: str, x: ArrayLike, y: ArrayLike, shade: str, dash: str = "solid") -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": typed(x),
+        "y": typed(y),
+        "line": {"color": colour(shade), "width": 2.2 if dash == "solid" else 1.5, "dash": dash},
+        "hovertemplate": "%{y:,.3~g}",
+    }
+
+
+def _threshold(x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
+    line = _line("Damage threshold", x, y, "bad", "dash")
+    return line | {"hoverinfo": "skip", "hovertemplate": None}
+
+
+def _points(name: str, x: list[float], y: list[float], symbol: str = "diamond") -> dict[str, Any]:
+    marker = {"symbol": symbol, "size": 9, "color": colour("ink")}
+    shown = {"name": name, "marker": marker, "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": "markers", "x": x, "y": y} | shown
+
+
+def _bars(y: list[float], x: list[float], shade: Any, width: float, **more: Any) -> dict[str, Any]:
+    bars = {"type": "bar", "orientation": "h", "y": y, "x": x, "width": width}
+    return bars | {"marker": {"color": shade}, "hoverinfo": "skip"} | more
+
+
+def _labels(x: list[float], y: list[float], text: list[str], side: Any) -> dict[str, Any]:
+    words = {"text": text, "textposition": side, "textfont": {"color": colour("ink"), "size": 12}}
+    quiet = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
+    return {"type": "scatter", "mode": "text", "x": x, "y": y} | words | quiet
+
+
+def _rows(labels: list[str]) -> dict[str, Any]:
+    named = {"tickvals": list(range(len(labels))), "ticktext": labels, "ticklabelstandoff": 6}
+    font = {"size": 12, "color": colour("ink")}
+    span = [len(labels) - 0.4, -0.6]
+    return axis(range=span, showgrid=False, fixedrange=True, tickfont=font, **named)
+
+
+def _level_label(level: Level) -> str:
+    if level.cause == "swings":
+        return "ever wider swings"
+    peaks = f", peaks {level_words(level.peak)}" if level.fluctuates else ""
+    return level_words(level.mean) + peaks
+
+
+def levels_figure(case: Case, answers: Answers) -> Figure:
+    """The pest's mean with each set of enemies, its peaks, and the threshold."""
+    names = system_names(case)
+    levels, rows = [answers.levels[name] for name in names], [float(i) for i in range(len(names))]
+    together = "both" if case.resident else case.candidate
+    shades = case.blocks | {"neither": "host", "both": together}
+    known = [v for level in levels for v in (level.mean, level.peak) if math.isfinite(v)]
+    cycling = [i for i, level in enumerate(levels) if level.fluctuates and level.peak > 0]
+    most = max([*known, case.threshold])
+    edge = most * (1.75 if cycling else 1.25)
+    means = np.nan_to_num([level.mean for level in levels], posinf=edge).tolist()
+    fills = [
+        colour("muted-band" if math.isinf(level.mean) else shades[name])
+        for name, level in zip(names, levels, strict=True)
+    ]
+    data = [_bars(rows, means, fills, 0.56, showlegend=False)]
+    if cycling:
+        reach = [v for i in cycling for v in (means[i], levels[i].peak, math.nan)]
+        whiskers = _line("", reach, np.repeat(cycling, 3), "ink")
+        data.append(whiskers | {"showlegend": False, "hoverinfo": "skip", "hovertemplate": None})
+        data.append(_points("Peak", [levels[i].peak for i in cycling], [rows[i] for i in cycling]))
+    data.append(_threshold([case.threshold] * 2, [-0.6, len(rows) - 0.4]))
+    ends, sides = [], []
+    for level, mean in zip(levels, means, strict=True):
+        end = mean if math.isnan(level.peak) else level.peak
+        crossed = 0 <= case.threshold - end < 0.14 * edge  # the label would sit on the line
+        unbounded = math.isinf(end)
+        ends.append(0.98 * edge if unbounded else (case.threshold if crossed else end) + edge / 45)
+        sides.append("middle left" if unbounded else "middle right")
+    data.append(_labels(ends, rows, [_level_label(level) for level in levels], sides))
+    across = axis("Pests in the long run", range=[0, edge], fixedrange=True)
+    return figure(data, xaxis=across, yaxis=_rows(list(names.values())), showlegend=True)
+
+
+def _densities(title: str, values: np.ndarray, usual: float) -> tuple[dict[str, Any], float, float]:
+    """An axis for these values, logarithmic if they soar, and the bounds to draw them within."""
+    top = float(values.max())
+    if top > _LOG_BEYOND * usual > 0:
+        low = max(min(float(values[values > 0].min()), usual), 1e-6 * usual) / 2
+        high = 2 * min(top, 1e9 * usual)
+        return axis(title, True, range=[math.log10(low), math.log10(high)]), low / 1e3, high * 1e3
+    return axis(title, range=[0, 1.1 * top or 1]), 0.0, 10 * top
+
+
+def pest_figure(case: Case, answers: Answers, course: Course) -> Figure:
+    """The pest after the release, beside what it would have done."""
+    pest, otherwise, limit = course.released[:, 0], course.withheld[:, 0], case.threshold
+    time = np.arange(len(pest))
+    seen = np.concatenate([pest, otherwise.clip(0, 1.5 * max(pest.max(), limit)), [limit]])
+    up, low, high = _densities("Pests", seen, max(float(pest[0]), limit))
+    data = [
+        _line("With the release", time, pest.clip(low, high), "host"),
+        _line("Without", time, otherwise.clip(low, high), "muted", "dot"),
+        _threshold(time[[0, -1]], [limit] * 2),
+    ]
+    if 0 < answers.generations < len(pest):
+        data.append(_points("Control", [answers.generations], [pest[int(answers.generations)]]))
+    across = axis(_TIME, range=[0, len(pest) - 1])
+    return figure(data, xaxis=across, yaxis=up, hovermode="x unified")
+
+
+def wasps_figure(case: Case, course: Course) -> Figure:
+    wasps, time = course.released[:, 1:], np.arange(len(course.released))
+    usual = max(float(wasps[0].max()), float(np.median(wasps.max(axis=1))))
+    up, low, high = _densities("Females", wasps, min(usual, 1e3 * float(wasps[:10].max())))
+    data = [
+        species_line(
+            block, role.capitalize(), time, course.released[:, SPECIES.index(block)].clip(low, high)
+        )
+        for role, block in case.blocks.items()
+        if role != "pest"
+    ]
+    across = axis(_TIME, range=[0, len(time) - 1])
+    return figure(data, xaxis=across, yaxis=up, hovermode="x unified", showlegend=True)
+
+
+def _eventful(females: np.ndarray, values: np.ndarray, marks: list[float]) -> dict[str, Any]:
+    """The axis of releases, over the stretch in which the values change."""
+    known = values[np.isfinite(values)]
+    size = 0.02 * float(np.ptp(known)) if len(known) else 0.0
+    with np.errstate(invalid="ignore"):
+        left, right = (~np.isclose(values, end, 0, size, True) for end in values[[0, -1]])
+    ends = [*females[left][:1], *females[right][-1:], *marks] or females[[0, -1]].tolist()
+    low, high = max(min(ends) / 3, females[0]), min(3 * max(ends), females[-1])
+    return axis(_RELEASE, True, range=[math.log10(low), math.log10(high)])
+
+
+def release_figure(case: Case, details: Details) -> Figure:
+    """The pest's long-run peak against the size of the repeated release."""
+    females, peaks, limit = details.releases_tried[1:], details.peaks[1:], case.threshold
+    if not np.isfinite(peaks).any():
+        return message("No release tried keeps the pest within bounds.")
+    typical = float(np.percentile(peaks[np.isfinite(peaks)], 90))
+    top = 1.15 * max(min(float(peaks[np.isfinite(peaks)].max()), 3 * typical), 1.5 * limit)
+    peaks = np.minimum(peaks, 3 * top)
+    data = [_line("Pest's peak", females, peaks, "host"), _threshold(females[[0, -1]], [limit] * 2)]
+    words = {"eventually": "Smallest", "in_time": f"Within {counted(case.within)}"}
+    marks = {g: s.females for g, s in details.release.items() if 0 < s.females < math.inf}
+    for (goal, least), dash in zip(marks.items(), ("dashdot", "dot"), strict=False):
+        line = _line(words[goal], [least] * 2, [0, top], "ink", dash)
+        data.append(line | {"hoverinfo": "skip", "hovertemplate": None})
+    return figure(
+        data,
+        xaxis=_eventful(females, peaks, list(marks.values())) | {"hoverformat": ",.3~g"},
+        yaxis=axis("Pests in the long run", range=[0, top]),
+        hovermode="x unified",
+        meta={"click": {"x": f"{case.candidate}.release"}},
+    )
+
+
+def chance_figure(case: Case, chances: Chances) -> Figure:
+    """The chance of control against the size of the repeated release."""
+    females, curves = chances.releases_tried, chances.curves
+    data = [
+        _line("In the end", females, 100 * curves["eventually"], "accent"),
+        _line(f"Within {counted(case.within)}", females, 100 * curves["in_time"], "ink", "dot"),
+    ]
+    across = _eventful(females, curves["eventually"] + curves["in_time"], [])
+    return figure(
+        data,
+        xaxis=across | {"hoverformat": ",.3~g"},
+        yaxis=axis("Chance of control, %", range=[-2, 102]),
+        hovermode="x unified",
+    )
+
+
+def traits_figure(case: Case, details: Details) -> Figure:
+    """How far the pest's level moves when each trait is lower or higher."""
+    shown = [trait for trait in details.traits if trait.influence > 1e-3][:_MOST_TRAITS]
+    if not shown or not 0 < details.level < math.inf:
+        return message("The pest has no level that small changes would move.")
+    changes = 100 * (np.array([(t.lower, t.higher) for t in shown]) / details.level - 1)
+    known = np.append(changes[np.isfinite(changes)], 0.0)
+    room = 0.08 * float(np.ptp(known)) or 10.0
+    span = [known.min() - room, known.max() + room * (6 if np.isinf(changes).any() else 1)]
+    data = []
+    for side, (word, shade) in enumerate((("lower", "line"), ("higher", "accent"))):
+        rows = [row + 0.36 * side - 0.18 for row in range(len(shown))]
+        bars = np.nan_to_num(changes[:, side], posinf=span[1]).tolist()
+        fill = colour(shade)
+        outline = {"color": fill, "line": {"color": colour("muted"), "width": 1 - side}}
+        data.append(_bars(rows, bars, fill, 0.32, name=f"{CHANGE:.0%} {word}", marker=outline))
+        for row in np.flatnonzero(~np.isfinite(changes[:, side])):
+            words = [level_words(changes[row, side])]
+            data.append(_labels([0.0], [rows[row]], words, "middle left"))
+    zero = {"zeroline": True, "zerolinecolor": colour("muted")}
+    return figure(
+        data,
+        xaxis=axis("Change in the pest's level, %", range=span, fixedrange=True, **zero),
+        yaxis=_rows([trait_label(case, trait.path) for trait in shown]),
+        barmode="overlay",
+    )

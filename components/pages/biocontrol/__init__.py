@@ -1,0 +1,1 @@
+"""The Biocontrol page and its report."""

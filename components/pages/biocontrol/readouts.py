@@ -1,0 +1,230 @@
+"""The answers as blocks of text and tables, for the page and the report alike."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from parasitoid_lab.components.widgets import Element, el, hint, note, table, tiles
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.biocontrol import advice, wording
+from parasitoid_lab.models.biocontrol.answers import Answers
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.chances import ASSURANCES, Chance, Chances, Range
+from parasitoid_lab.models.biocontrol.details import Details
+from parasitoid_lab.models.biocontrol.levers import ORDERS
+from parasitoid_lab.models.biocontrol.terms import (
+    at_least,
+    change_words,
+    counted,
+    level_words,
+    percent,
+    system_names,
+    time_words,
+    trait_label,
+)
+from parasitoid_lab.models.biocontrol.wording import Statement
+
+QUESTIONS = {
+    "establish": "Will it establish?",
+    "displace": "Will it displace the resident?",
+    "control": "How long until control?",
+    "release": "Smallest repeated release?",
+}
+_YES = {True: "Yes", False: "No", None: "Undecided"}
+
+
+def bullets(lines: Iterable[str]) -> Element:
+    return el("ul", *(el("li", line) for line in lines))
+
+
+def verdict(case: Case, answers: Answers) -> list[Element]:
+    said = wording.verdict(case, answers)
+    return [el("span", said.short, cls=f"badge {said.tone}"), el("p", said.text, cls="sentence")]
+
+
+def warnings(case: Case, answers: Answers) -> list[Element]:
+    return [note(line, kind="warn") for line in wording.warnings(case, answers)]
+
+
+def statement(said: Statement) -> list[Element]:
+    return [el("strong", said.short, cls=said.tone), el("p", said.text)]
+
+
+def headlines(case: Case, answers: Answers) -> dict[str, list[Element]]:
+    return {
+        "establish": statement(wording.establishment(case, answers)),
+        "displace": statement(wording.displacement(case, answers)),
+        "control": statement(wording.control(case, answers)),
+    }
+
+
+def _lower(ratio: float, against: str) -> tuple[str, str]:
+    if math.isnan(ratio):
+        return "Not defined", "It needs two bounded levels, the reference above 0."
+    return change_words(ratio).capitalize(), f"{level_words(ratio)} of the level with {against}"
+
+
+def suppression(case: Case, answers: Answers) -> Element:
+    found = [("Absolute suppression", *_lower(answers.absolute_suppression, "no enemy"))]
+    if case.resident:
+        extra = _lower(answers.additional_suppression, "the resident")
+        found.append(("Additional suppression", *extra))
+    return tiles(*found)
+
+
+def release_notes(case: Case, details: Details) -> list[Element]:
+    return [note(line, kind="warn") for line in advice.release_notes(case, details)]
+
+
+def orders(case: Case, details: Details) -> list[Element]:
+    lead = el("p", advice.order_of_attack(case, details))
+    if not details.orders:
+        return [lead]
+    both = [details.orders[order] for order in ORDERS]
+    rows = [
+        ["Establishes", *(_YES[each.establishes] for each in both)],
+        ["Displaces the resident", *(_YES[each.displaces] for each in both)],
+        ["Pest's mean", *(level_words(each.mean).capitalize() for each in both)],
+        ["Pest's peak", *(level_words(each.peak).capitalize() for each in both)],
+        ["Control", *(time_words(each.generations).capitalize() for each in both)],
+    ]
+    steady = all(each.mean == each.peak for each in both)
+    shown = [row for row in rows if not (steady and row[0] == "Pest's peak")]
+    head = ["The candidate attacks", "First", "Second"]
+    meaning = hint("Whichever attacks first wins every pest that both attack. All else is equal.")
+    return [lead, table("Order of attack", head, shown), meaning]
+
+
+def traits(case: Case, details: Details) -> list[Element]:
+    return [
+        el("p", " ".join([advice.leading_traits(case, details), *advice.better_candidate(details)]))
+    ]
+
+
+def _odds(chance: Chance) -> str:
+    unknown = f" ({chance.undecided:,} undecided)" if chance.undecided else ""
+    return percent(chance.probability) + unknown
+
+
+def _meter(probability: float, *words: Any) -> list[Element]:
+    filled = el("span", style={"width": f"{100 * probability:.1f}%"})
+    return [el("div", filled, cls="meter"), el("p", *words)]
+
+
+def _females(females: float) -> str:
+    return "none works" if math.isinf(females) else at_least(females) if females else "none needed"
+
+
+def headline_chances(case: Case, chances: Chances) -> dict[str, list[Element]]:
+    def meter(event: str, words: str) -> list[Element]:
+        chance = chances.events[event]
+        unknown = f"; {counted(chance.undecided, 'draw')} undecided" if chance.undecided else ""
+        odds = el("b", percent(chance.probability).capitalize())
+        return _meter(chance.probability, odds, f" chance {words}{unknown}")
+
+    sure = ASSURANCES[-1]
+    females = chances.release["eventually"][sure]
+    number = "None" if math.isinf(females) else at_least(females) if females else "No release"
+    verb = "gives" if math.isinf(females) else "for" if females else "needed for"
+    return {
+        "establish": meter("establishes", "of establishing"),
+        "displace": meter("displaces", "of displacing it") if case.resident else [],
+        "control": meter("controls_in_time", f"within {counted(case.within)}"),
+        "release": [el("p", el("b", number), f" {verb} a {sure}% chance of control")],
+    }
+
+
+def _spread(found: Range, words: Any = level_words) -> str:
+    if math.isnan(found.median):
+        return "not defined"
+    low, median, high = (words(value) for value in (found.low, found.median, found.high))
+    left_out = f"; {counted(found.undefined, 'draw')} without a value" if found.undefined else ""
+    return (median if low == high else f"{median} ({low} to {high})") + left_out
+
+
+def level_chances(case: Case, chances: Chances) -> list[Element]:
+    ranges, names = chances.ranges, system_names(case)
+    swings = any(ranges[f"{name}.mean"] != ranges[f"{name}.peak"] for name in names)
+    kinds = ("mean", "peak") if swings else ("mean",)
+    rows = [
+        [
+            label,
+            *(_spread(ranges[f"{name}.{kind}"]) for kind in kinds),
+            _odds(chances.events[f"{name}.controls"]),
+        ]
+        for name, label in names.items()
+    ]
+    head = ["Enemies", *(f"Pest's {kind}" for kind in kinds), "Chance of control"]
+    others = [["Generations until control", _spread(ranges["generations"], _generations)]]
+    others += [
+        [f"{kind.capitalize()} suppression, as a ratio", _spread(ranges[f"{kind}_suppression"])]
+        for kind in ("absolute", "additional")
+        if f"{kind}_suppression" in ranges
+    ]
+    return [
+        table("The pest's level under uncertainty", head, rows),
+        table(
+            "Time and suppression under uncertainty", ["After the release", "Likely value"], others
+        ),
+        hint("Each value is the median, with the range of 90% of the draws in brackets."),
+    ]
+
+
+def _generations(value: float) -> str:
+    return "never" if math.isinf(value) else f"{value:,.0f}"
+
+
+def release_chances(case: Case, chances: Chances) -> list[Element]:
+    goals = {"eventually": "In the end", "in_time": f"Within {counted(case.within)}"}
+    rows = [
+        [words, *(_females(chances.release[goal][sure]) for sure in ASSURANCES)]
+        for goal, words in goals.items()
+    ]
+    head = ["Release for a chance of", *(f"{sure}%" for sure in ASSURANCES)]
+    unknown = max(chances.release_undecided.values())
+    notes = [hint(f"The smallest release was undecided in {counted(unknown, 'draw')}.")]
+    return [table("Releases for a given chance of control", head, rows), *notes[: bool(unknown)]]
+
+
+def lever_chances(case: Case, chances: Chances) -> list[Element]:
+    parts = []
+    if case.has_order:
+        events = {
+            "establishes": "Chance of establishing",
+            "displaces": "Chance of displacing",
+            "controls": "Chance of control",
+            "better": "Chance of fewer pests",
+        }
+        rows = [
+            [words, *(_odds(chances.events[f"{order}.{event}"]) for order in ORDERS)]
+            for event, words in events.items()
+        ]
+        head = ["The candidate attacks", "First", "Second"]
+        parts.append(table("Order of attack under uncertainty", head, rows))
+    leaders = sorted(chances.leading_trait.items(), key=lambda pair: -pair[1])[:4]
+    if rows := [[trait_label(case, path), percent(share)] for path, share in leaders if share]:
+        parts.append(table("Leading traits", ["Trait", "Chance it matters most"], rows))
+    return [*parts, el("p", advice.worth_measuring(case, chances))]
+
+
+def inputs(case: Case, only_uncertain: bool = False) -> Element:
+    """The values in force, with the range of those that are uncertain."""
+    values, ranges = case.scenario.values(), case.uncertainty.ranges(case.scenario)
+    shown = [
+        path
+        for block in (*case.blocks.values(), "")
+        for path, value in values.items()
+        if path.rpartition(".")[0] == block
+        and (path in ranges or (abs(value) > 0 and not only_uncertain))
+    ]
+    labels = {f"{case.candidate}.start": "Candidate's founding release"}
+    rows = [
+        [
+            labels.get(path) or trait_label(case, path),
+            amount(values[path], 5, none="no limit"),
+            " to ".join(amount(end) for end in ranges.get(path, ())) or "exact",
+        ]
+        for path in shown
+    ]
+    columns = 3 if ranges else 2
+    return table("Inputs", ["Input", "Value", "95% range"][:columns], [r[:columns] for r in rows])

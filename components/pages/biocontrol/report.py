@@ -1,0 +1,191 @@
+"""The report: one HTML file with no script, that asks for nothing from outside."""
+
+import html
+from datetime import date
+from importlib.resources import files
+from typing import Any
+
+from parasitoid_lab.components.figures import biocontrol as figures
+from parasitoid_lab.components.figures.base import Figure
+from parasitoid_lab.components.figures.biocontrol_svg import svg
+from parasitoid_lab.components.pages.biocontrol import readouts
+from parasitoid_lab.components.theme import stylesheet
+from parasitoid_lab.components.widgets import Element, el, hint, species_tag, table
+from parasitoid_lab.models.biocontrol import advice, caveats
+from parasitoid_lab.models.biocontrol.assessment import Assessment
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.chances import Chances
+from parasitoid_lab.models.biocontrol.terms import as_given, counted, name_of
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_METHOD = (
+    "The populations are stepped a generation at a time, in a model of the kind that Lane, "
+    "St. Mary and Getz (2006) use for two parasitoids on one host. Absolute suppression is the "
+    "pest's mean after the release over its mean with no enemy; additional suppression is the same "
+    "over its mean with the resident alone. All numbers are for the inputs' own unit of area."
+)
+
+
+class _Drawn(str):
+    """Markup of our own making: the one kind of text that is not escaped."""
+
+
+def _markup(node: Any) -> str:
+    if isinstance(node, _Drawn):
+        return node
+    if isinstance(node, list):
+        return "".join(map(_markup, node))
+    if not isinstance(node, dict):
+        return html.escape(node or "")
+    tag, props = node["type"].lower(), node["props"]
+    style = ";".join(f"{name}:{value}" for name, value in props.get("style", {}).items())
+    named = {"class": props.get("className"), "style": style}
+    named |= {name: props.get(name) for name in ("href", "scope")}
+    attributes = "".join(f' {name}="{html.escape(text)}"' for name, text in named.items() if text)
+    return f"<{tag}{attributes}>{_markup(props['children'])}</{tag}>"
+
+
+def _part(title: str, *body: Any, figure: Figure | None = None) -> Element:
+    drawn = _Drawn(svg(figure, title)) if figure else None
+    return el("section", el("h3", title), drawn, *body)
+
+
+def _chapter(title: str, *rows: list[Element]) -> Element:
+    """Rows of parts side by side. The title stays on the page with the first."""
+    first, *rest = (el("div", *parts, cls="pair") for parts in rows)
+    return el("div", el("div", el("h2", title), first, cls="unbroken"), *rest)
+
+
+def _opening(found: Assessment) -> list[Any]:
+    case, answers, chances = found.case, found.answers, found.chances
+    said = readouts.headlines(case, answers)
+    said["release"] = readouts.statement(advice.smallest_release(case, found.details))
+    meters = readouts.headline_chances(case, chances) if chances else {}
+    cards = [
+        el(
+            "section",
+            el("h3", question),
+            el("div", *said[name], cls="said"),
+            el("div", *meters[name], cls="chance") if meters else None,
+            cls="answer",
+        )
+        for name, question in readouts.QUESTIONS.items()
+    ]
+    assumed = caveats.threshold_note(case)
+    return [
+        el(
+            "div",
+            *readouts.verdict(case, answers),
+            el("p", advice.outlook(case, chances)) if chances else None,
+            hint(assumed) if assumed else None,
+            *readouts.warnings(case, answers),
+            cls="decision",
+        ),
+        el("div", *cards, cls="answers"),
+    ]
+
+
+def _findings(found: Assessment) -> list[Element]:
+    case, answers, details = found.case, found.answers, found.details
+    levels = figures.levels_figure(case, answers)
+    return [
+        _chapter(
+            "What the release does",
+            [
+                _part("The pest in the long run", figure=levels),
+                _part(
+                    "The pest after the release",
+                    figure=figures.pest_figure(case, answers, found.course),
+                ),
+            ],
+            [readouts.suppression(case, answers)],
+            [
+                _part(
+                    "What repeated releases achieve",
+                    *readouts.release_notes(case, details),
+                    figure=figures.release_figure(case, details),
+                ),
+                _part(
+                    "The wasps after the release",
+                    hint(advice.founding(details)),
+                    figure=figures.wasps_figure(case, found.course),
+                ),
+            ],
+        ),
+        _chapter(
+            "What would change it",
+            [
+                _part(
+                    "Which traits matter most",
+                    *readouts.traits(case, details),
+                    figure=figures.traits_figure(case, details),
+                ),
+                _part("Attacking first or second", *readouts.orders(case, details)),
+            ],
+        ),
+    ]
+
+
+def _uncertainty(case: Case, chances: Chances) -> Element:
+    return _chapter(
+        "Allowing for uncertainty",
+        [
+            _part(
+                "The chance of control, by release",
+                *readouts.release_chances(case, chances),
+                figure=figures.chance_figure(case, chances),
+            ),
+            _part("Order of attack and traits", *readouts.lever_chances(case, chances)),
+        ],
+        [_part("The pest's level", *readouts.level_chances(case, chances))],
+        [el("p", advice.sampling(chances))],
+    )
+
+
+def _basis(found: Assessment, link: str) -> Element:
+    case = found.case
+    goal = [
+        ["Damage threshold", as_given(case.threshold)],
+        ["Time allowed", counted(case.within)],
+    ]
+    reopen = "This address reopens these answers, wherever that dashboard is running:"
+    return _chapter(
+        "What this rests on",
+        [
+            _part("Inputs", readouts.inputs(case), table("Goal", ["Goal", "Value"], goal)),
+            el(
+                "div",
+                _part("Assumptions", readouts.bullets(caveats.assumptions(case, found.answers))),
+                _part("Method", el("p", _METHOD)),
+            ),
+        ],
+        [_part("Limits of the model", readouts.bullets(caveats.LIMITS))],
+        [_part("Reopen this assessment", hint(reopen), el("a", link, href=link, cls="address"))],
+    )
+
+
+def report_html(found: Assessment, link: str) -> str:
+    """The whole assessment. `link` is the address that reopens it."""
+    case, names = found.case, found.case.scenario.names
+    title = f"Releasing {name_of(case, 'candidate')} against {name_of(case, 'pest')}"
+    cast = [el("span", f"{role} ", species_tag(b, names[b])) for role, b in case.blocks.items()]
+    header = el(
+        "header",
+        el(
+            "p",
+            f"Parasitoid Lab · Biocontrol assessment · {date.today().isoformat()}",
+            cls="kicker",
+        ),
+        el("h1", title),
+        el("p", *cast, cls="cast"),
+    )
+    odds = [_uncertainty(case, found.chances)] if found.chances else []
+    body = el("main", header, *_opening(found), *_findings(found), *odds, _basis(found, link))
+    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{html.escape(title)}</title><style>{stylesheet()}\n{style}</style></head>\n"
+        f"<body>{_markup(body)}</body></html>\n"
+    )

@@ -1,0 +1,162 @@
+"""The headline answers, at the best estimates. Quick enough to follow a slider."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from parasitoid_lab.models.analysis.averages import has_invasion_rate
+from parasitoid_lab.models.analysis.cells import one_cell
+from parasitoid_lab.models.analysis.equilibria import describe, roots_of
+from parasitoid_lab.models.analysis.outcomes import Cause, Dynamics
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.runs import Ends, course, follow
+from parasitoid_lab.models.biocontrol.trial import (
+    Trial,
+    displaced,
+    exceeds,
+    ratio,
+    releasing,
+    rows_of,
+    trial,
+)
+
+TIMINGS = 16
+_SHOWN = (40, 1000)  # the fewest and most generations of the course
+_BOTTLENECK = math.log(1e-3)
+
+
+def decided(value: np.ndarray | float) -> bool | None:
+    """1, 0 or NaN as True, False or None."""
+    number = np.asarray(value).item()
+    return None if math.isnan(number) else bool(number)
+
+
+@dataclass(frozen=True)
+class Level:
+    """The pest in the long run, and the wasps' means. ∞ is unbounded and NaN unknown."""
+
+    dynamics: str
+    cause: str | None
+    mean: float
+    peak: float
+    controlled: bool | None
+    resident: float
+    candidate: float
+
+    @property
+    def fluctuates(self) -> bool:
+        return self.dynamics == "fluctuating"
+
+
+@dataclass(frozen=True)
+class Answers:
+    """None is undecided. `generations` is ∞ for never, and NaN for undecided."""
+
+    establishes: bool | None
+    invasion_rate: float
+    resident_lasts_alone: bool | None
+    resident_persists: bool | None
+    displaces: bool | None
+    levels: dict[str, Level]
+    unaided: Level
+    absolute_suppression: float
+    additional_suppression: float
+    helps: bool | None
+    harms: bool | None
+    worse_than_one: bool | None
+    generations: float
+    timings_established: int | None  # of TIMINGS release dates, where the pest was cycling
+    other_states: tuple[float, ...]  # the pest's level at other stable equilibria
+    bottleneck: float | None  # the candidate's lowest density, where that is perilously low
+
+
+@dataclass(frozen=True)
+class Course:
+    """Densities by generation since the release, in the scenario's order of species."""
+
+    released: np.ndarray
+    withheld: np.ndarray
+
+
+def _level(case: Case, ends: Ends) -> Level:
+    resident, candidate = (float(ends.means[0, column]) for column in case.columns)
+    return Level(
+        dynamics=Dynamics(ends.dynamics[0]).word,
+        cause=Cause(ends.cause[0]).word if ends.cause[0] else None,
+        mean=float(ends.mean[0]),
+        peak=float(ends.peak[0]),
+        controlled=decided(ends.controlled(case.threshold)),
+        resident=resident,
+        candidate=candidate,
+    )
+
+
+def _timings(case: Case, found: Trial) -> int | None:
+    """In how many of some release dates, spread along the pest's cycle, the candidate takes."""
+    if found.resident.dynamics[0] != Dynamics.FLUCTUATING:
+        return None
+    own, waiting = case.columns[1], found.arrival.without(case.columns[1])
+    cells = releasing(case, rows_of(found.arrival, np.zeros(TIMINGS, int)), 0.0)
+    cells.starts[:] = course(waiting.params, waiting.starts, TIMINGS - 1)[0]
+    cells.starts[:, own] = found.arrival.starts[0, own]
+    return int((follow(cells, means=False).persists(own) == 1).sum())
+
+
+def _other_states(found: Trial) -> tuple[float, ...]:
+    """Stable equilibria at which the pest stands elsewhere than where the release takes it."""
+    (equilibria,) = describe(roots_of(found.arrival), found.arrival)
+    reached = float(found.both.mean[0])
+    stable = {each.host for each in equilibria if each.stability == "stable"}
+    return tuple(sorted(host for host in stable if not math.isclose(host, reached, rel_tol=0.01)))
+
+
+def _bottleneck(case: Case, found: Trial) -> float | None:
+    own, ends = case.columns[1], found.unaided
+    usual = float(np.fmin(case.founders, ends.means[0, own]))
+    if ends.persists(own)[0] != 1 or not usual > 0:
+        return None
+    deepest = float(ends.deepest[0, own])
+    return math.exp(deepest) if deepest < math.log(usual) + _BOTTLENECK else None
+
+
+def _course(case: Case, found: Trial) -> Course:
+    """Long enough to show control arriving, and the approach to the long run."""
+    cells = found.arrival.joined(found.arrival.without(case.columns[1]))
+    densities = np.exp(np.minimum(course(cells.params, cells.starts, _SHOWN[1]), 690.0))
+    if found.both.dynamics[0] <= Dynamics.NEUTRAL:
+        run, end = densities[0], found.both.means[0]
+        moving = (np.abs(run - end) > 0.02 * np.maximum(run[0], end)).any(axis=1)
+        wanted = min(1.3 * np.flatnonzero(moving).max(initial=0), 300)
+    else:
+        wanted = 80 if found.both.bounded[0] else 0
+    time = found.generations[0]
+    wanted = max(wanted, 1.2 * case.within, 1.3 * time if math.isfinite(time) else 0)
+    length = int(np.clip(10 * math.ceil(wanted / 10), *_SHOWN))
+    return Course(densities[0, : length + 1], densities[1, : length + 1])
+
+
+def answer(case: Case) -> tuple[Answers, Course]:
+    """What the release does, and how it unfolds."""
+    found = trial(case, one_cell(case.scenario))
+    (other, own), before, after = case.columns, found.resident, found.both
+    has_rate = has_invasion_rate(found.arrival.without(own).params, own)[0]
+    answers = Answers(
+        establishes=decided(found.unaided.persists(own)),
+        invasion_rate=float(before.invasion[0, own]) if has_rate else math.nan,
+        resident_lasts_alone=decided(before.persists(other)),
+        resident_persists=decided(after.persists(other)),
+        displaces=decided(displaced(case, before, after)),
+        levels={name: _level(case, ends) for name, ends in found.systems.items()},
+        unaided=_level(case, found.unaided),
+        absolute_suppression=ratio(after.mean, found.neither.mean).item(),
+        additional_suppression=ratio(after.mean, before.mean).item() if case.resident else math.nan,
+        helps=decided(exceeds(before, after)),
+        harms=decided(exceeds(after, before)),
+        worse_than_one=decided(found.worse_than_one) if case.resident else False,
+        generations=float(found.generations[0]),
+        timings_established=_timings(case, found),
+        other_states=_other_states(found),
+        bottleneck=_bottleneck(case, found),
+    )
+    return answers, _course(case, found)

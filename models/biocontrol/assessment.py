@@ -1,0 +1,69 @@
+"""All the answers for one case, together and as JSON."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.biocontrol import advice, caveats, wording
+from parasitoid_lab.models.biocontrol.answers import Answers, Course, answer
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.chances import Chances, ChanceWork
+from parasitoid_lab.models.biocontrol.details import Details, DetailWork
+from parasitoid_lab.models.work import Work, complete
+
+
+def _json(value: Any) -> Any:
+    """JSON holds no infinity: it becomes the word, and an unknown number null. Curves are dropped."""
+    if isinstance(value, dict):
+        return {
+            str(key): _json(inner)
+            for key, inner in value.items()
+            if key != "curves" and not isinstance(inner, np.ndarray)
+        }
+    if isinstance(value, list | tuple):
+        return [_json(inner) for inner in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else "infinite"
+    return value
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`chances` is None when nothing is uncertain."""
+
+    case: Case
+    answers: Answers
+    course: Course
+    details: Details
+    chances: Chances | None
+
+    @property
+    def summary(self) -> str:
+        return wording.verdict(self.case, self.answers).text
+
+    def to_dict(self) -> dict[str, Any]:
+        case, answers, details = self.case, self.answers, self.details
+        slower = {key: value for key, value in asdict(details).items() if key != "level"}
+        data = {
+            "verdict": wording.verdict(case, answers).short,
+            "summary": self.summary,
+            "candidate": case.candidate,
+            "resident": case.resident,
+            "threshold": case.threshold,
+            "within": case.within,
+            **asdict(answers),
+            **slower,
+            "chances": asdict(self.chances) if self.chances else None,
+            "warnings": [*wording.warnings(case, answers), *advice.release_notes(case, details)],
+            "assumptions": list(caveats.assumptions(case, answers)),
+        }
+        return dict(_json(data))
+
+
+def assess(case: Case, finish: Callable[[Work[Any]], Any] = complete) -> Assessment:
+    """Answer everything. `finish` computes a piece of slow work."""
+    chances = finish(ChanceWork(case)) if case.uncertain else None
+    return Assessment(case, *answer(case), finish(DetailWork(case)), chances)

@@ -1,0 +1,159 @@
+"""Runs followed to their end, a row each: where the pest settles, and when it is controlled."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from parasitoid_lab.models.analysis.averages import averages
+from parasitoid_lab.models.analysis.cells import Cells
+from parasitoid_lab.models.analysis.fate import settle
+from parasitoid_lab.models.analysis.orbits import record
+from parasitoid_lab.models.analysis.records import (
+    FLUCTUATING,
+    PARASITOID,
+    SWINGS,
+    UNDECIDED,
+    UNREGULATED,
+)
+from parasitoid_lab.models.step import LOG_RELEASE, ONE, TWO
+
+_WINDOW = 256
+_LONGEST_PEAK = 16_384
+_LONGEST_WAIT = 65_536
+_SAME_PEAK, _ALL_BUT_GONE = 0.002, -200.0  # in logarithms
+
+
+@dataclass(frozen=True)
+class Ends:
+    """Levels are ∞ where the pest leaves all bounds, and NaN where they could not be decided."""
+
+    dynamics: np.ndarray
+    cause: np.ndarray
+    survivors: np.ndarray
+    means: np.ndarray  # of each species
+    highs: np.ndarray
+    state: np.ndarray  # log densities at the pest's peak
+    invasion: np.ndarray
+    deepest: np.ndarray  # each species' lowest log density on the way
+
+    def __getitem__(self, rows: slice | np.ndarray) -> "Ends":
+        return Ends(*(column[rows] for column in vars(self).values()))
+
+    @property
+    def mean(self) -> np.ndarray:
+        return self.means[:, 0]
+
+    @property
+    def peak(self) -> np.ndarray:
+        return self.highs[:, 0]
+
+    @property
+    def bounded(self) -> np.ndarray:
+        return self.dynamics <= FLUCTUATING
+
+    def persists(self, column: int) -> np.ndarray:
+        """1, 0, or NaN if undecided. Nothing lasts through swings that widen without end."""
+        alive = (self.survivors >> column & 1 == 1) & (self.cause != SWINGS)
+        return np.where(self.dynamics == UNDECIDED, np.nan, alive)
+
+    def controlled(self, threshold: float) -> np.ndarray:
+        """Whether the pest's peaks end at or below the threshold: 1, 0, or NaN."""
+        return np.where(np.isnan(self.peak), np.nan, self.peak <= threshold)
+
+
+def course(params: np.ndarray, starts: np.ndarray, generations: int) -> np.ndarray:
+    """Log densities from generation 0 to `generations`, shaped (runs, generations + 1, 3)."""
+    out = np.empty((len(starts), generations + 1, 3))
+    record(np.ascontiguousarray(params), np.ascontiguousarray(starts), 0, out)
+    return out
+
+
+def _highest(logs: np.ndarray) -> np.ndarray:
+    return np.stack([logs[:, :, i].max(axis=1) for i in range(3)], axis=1)
+
+
+def _peaks(params: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each species' highest log density on a cycle, and the state at the pest's peak.
+
+    The run doubles in length until its two halves agree on the peak.
+    """
+    states, highs, at_peak = states.copy(), states.copy(), states.copy()
+    todo, length = np.arange(len(states)), 2 * _WINDOW
+    while len(todo) and length <= _LONGEST_PEAK:
+        earlier, latest = highs[todo, 0], np.full(len(todo), -np.inf)
+        for _ in range(length // (2 * _WINDOW)):
+            logs = course(params[todo], states[todo], 2 * _WINDOW)
+            top = logs[np.arange(len(todo)), logs[:, :, 0].argmax(axis=1)]
+            higher = top[:, 0] > highs[todo, 0]
+            at_peak[todo[higher]], latest = top[higher], np.maximum(latest, top[:, 0])
+            states[todo], highs[todo] = logs[:, -1], np.maximum(highs[todo], _highest(logs))
+        if length > 2 * _WINDOW:
+            todo = todo[~(np.abs(latest - earlier) < _SAME_PEAK)]
+        length *= 2
+    return highs, at_peak
+
+
+def _without_the_doomed(cells: Cells) -> Cells:
+    """Remove at once a pest that releases alone go on driving down when it is all but gone."""
+    released = cells.params[:, [ONE + LOG_RELEASE, TWO + LOG_RELEASE]]
+    rows = np.flatnonzero((released > -np.inf).any(axis=1))
+    params, starts = cells.params[rows], cells.starts.copy()
+    pest = course(params, starts[rows], 32)[:, -1, 0]
+    after = course(params, np.column_stack([pest, released[rows]]), 1)[:, 1, 0]
+    starts[rows[(pest < _ALL_BUT_GONE) & (after < pest - 1e-6)], 0] = -np.inf
+    return replace(cells, starts=starts)
+
+
+@np.errstate(all="ignore")
+def follow(cells: Cells, means: bool = True) -> Ends:
+    """Follow each run to its attractor. Means and invasion rates cost most, and may be left out."""
+    cells = _without_the_doomed(cells)
+    if means:
+        found = averages(cells, False)
+        runs, levels, invasion = found.runs, found.levels, found.invasion
+    else:
+        runs = settle(cells.params, cells.starts, True)[0]
+        levels, invasion = np.full((2, len(cells), 3), np.nan)
+    dynamics, state = runs["dynamics"], runs["state"].copy()
+    logs = np.where((dynamics <= FLUCTUATING)[:, None], state, np.nan)
+    cycling = np.flatnonzero(dynamics == FLUCTUATING)
+    logs[cycling], state[cycling] = _peaks(cells.params[cycling], state[cycling])
+    highs = np.exp(logs)
+    # Outbreaks can lie further apart than any run is long; a lull says nothing of their height.
+    lull = (dynamics == FLUCTUATING) & (logs[:, 0] < runs["high"][:, 0, 0] - 1.0)
+    highs[lull | (highs[:, 0] < 0.9 * levels[:, 0]), 0] = np.nan
+    unbounded = (dynamics == UNREGULATED) & (runs["cause"] != PARASITOID)
+    levels[unbounded, 0] = highs[unbounded, 0] = np.inf
+    return Ends(
+        dynamics, runs["cause"], runs["survivors"], levels, highs, state, invasion, runs["deepest"]
+    )
+
+
+@np.errstate(all="ignore")
+def time_to_control(
+    cells: Cells, ends: Ends, threshold: float, give_up: int = _LONGEST_WAIT
+) -> np.ndarray:
+    """The generation from which the pest stays at or below the threshold for good.
+
+    ∞ is never, or later than `give_up`; NaN is undecided. A dip does not count: each run goes on
+    until it has come close to its attractor, so that no late outbreak is missed.
+    """
+    controlled = ends.controlled(threshold)
+    time = np.where(controlled == 0, np.inf, 0.0 * controlled)
+    todo, states, elapsed = np.flatnonzero(controlled == 1), cells.starts.copy(), 0
+    length = _WINDOW
+    while len(todo) and elapsed < _LONGEST_WAIT:
+        logs = course(cells.params[todo], states[todo], length)
+        over = logs[:, :, 0] > np.log(threshold) + 1e-12
+        late = over.any(axis=1)
+        time[todo[late]] = elapsed + length + 1 - over[late, ::-1].argmax(axis=1)
+        recent, final = np.exp(_highest(logs[:, length // 2 :])), ends.highs[todo]
+        close = np.abs(recent - final) <= 0.1 * final
+        close[:, 0] |= recent[:, 0] < 0.1 * threshold
+        close[:, 1:] |= final[:, 1:] == 0
+        states[todo], elapsed = logs[:, -1], elapsed + length
+        arrived = close.all(axis=1) & (time[todo] <= elapsed - length // 2)
+        todo, length = todo[~arrived & (time[todo] <= give_up)], min(2 * length, 4 * _WINDOW)
+    time[time > give_up] = np.inf
+    time[todo[time[todo] > elapsed // 2]] = np.nan
+    return time

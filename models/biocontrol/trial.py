@@ -1,0 +1,114 @@
+"""The introduction itself: the pest and the resident settle, then the founders arrive."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from parasitoid_lab.models.analysis.cells import Cells, chunks
+from parasitoid_lab.models.analysis.records import FLUCTUATING
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.runs import Ends, follow, time_to_control
+from parasitoid_lab.models.step import BLOCK, CROWDING, LOG_RELEASE, ONE, RELEASE
+
+SYSTEMS = ("neither", "resident", "candidate", "both")
+_NUDGE = 1e-4  # takes a pest that starts exactly at its capacity off an unstable equilibrium
+_STEADY_ERROR, _CYCLE_ERROR = 1e-3, 0.02  # shares by which two means must differ to count
+
+
+def cells_of(case: Case, values: Mapping[str, np.ndarray]) -> tuple[np.ndarray, Cells]:
+    """The valid parameter sets among `values`, and where each stands among them all."""
+    places, parts = zip(*chunks(case.scenario, values), strict=True)
+    return np.concatenate(places), parts[0].joined(*parts[1:])
+
+
+def rows_of(cells: Cells, rows: np.ndarray) -> Cells:
+    return replace(cells, params=cells.params[rows], starts=cells.starts[rows])
+
+
+def releasing(case: Case, cells: Cells, females: np.ndarray | float) -> Cells:
+    """The same runs with this many candidates added in each generation."""
+    params, own = cells.params.copy(), ONE + (case.columns[1] - 1) * BLOCK
+    with np.errstate(divide="ignore"):
+        params[:, own + RELEASE], params[:, own + LOG_RELEASE] = females, np.log(females)
+    return replace(cells, params=params)
+
+
+def introduce(case: Case, cells: Cells) -> tuple[Ends, Cells]:
+    """How things end without the candidate, and the runs that begin when it arrives there.
+
+    In a cycle it arrives at a peak of the pest. Where nothing settles it arrives at once, among
+    the scenario's starting numbers.
+    """
+    own = case.columns[1]
+    waiting = cells.without(own)
+    waiting.starts[:, 0] += _NUDGE * (cells.params[:, CROWDING] > 0)
+    before = follow(waiting)
+    starts = np.where(before.bounded[:, None], before.state, cells.starts)
+    starts[:, own] = cells.starts[:, own]
+    return before, replace(cells, starts=starts)
+
+
+@np.errstate(invalid="ignore")
+def exceeds(one: Ends, other: Ends) -> np.ndarray:
+    """Whether the pest's mean is higher in `one` by more than its error: 1, 0, or NaN."""
+    cycling = (one.dynamics == FLUCTUATING) | (other.dynamics == FLUCTUATING)
+    higher = one.mean > other.mean * (1 + np.where(cycling, _CYCLE_ERROR, _STEADY_ERROR))
+    return np.where(np.isnan(one.mean + other.mean), np.nan, higher)
+
+
+def ratio(level: np.ndarray, reference: np.ndarray) -> np.ndarray:
+    """Lane's q. NaN where either level has no bound, or the reference is 0."""
+    with np.errstate(all="ignore"):
+        found = level / reference
+    return np.where(np.isfinite(found) & np.isfinite(reference), found, np.nan)
+
+
+def displaced(case: Case, before: Ends, after: Ends) -> np.ndarray:
+    """Whether a resident that would have lasted is lost: 1, 0, or NaN."""
+    lasted, lasts = (ends.persists(case.columns[0]) for ends in (before, after))
+    return np.where((lasted == 0) | (lasts == 1), 0.0, lasted * (1 - lasts))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`unaided` is `both` without the candidate's repeated releases. `arrival` begins `both`."""
+
+    neither: Ends
+    resident: Ends
+    candidate: Ends
+    both: Ends
+    unaided: Ends
+    arrival: Cells
+    generations: np.ndarray
+
+    @property
+    def systems(self) -> dict[str, Ends]:
+        return {name: getattr(self, name) for name in SYSTEMS}
+
+    @property
+    def worse_than_one(self) -> np.ndarray:
+        """Whether the two leave more pests than the better one alone: 1, 0, or NaN."""
+        one, other = exceeds(self.both, self.resident), exceeds(self.both, self.candidate)
+        return np.where((one == 1) | (other == 1), 1.0, one + other)
+
+
+def trial(case: Case, cells: Cells) -> Trial:
+    """The pest with neither enemy, each and both, for every parameter set."""
+    n, (other, _) = len(cells), case.columns
+    before, arrivals = introduce(case, cells.joined(cells.without(other)))
+    # Once the resident has died out, there is one system with the candidate, and not two.
+    gone = np.flatnonzero(arrivals.starts[:n, other] == -np.inf)
+    arrivals.starts[n + gone] = arrivals.starts[gone]
+    arrival = rows_of(arrivals, np.arange(n))
+    after = follow(arrivals.joined(releasing(case, arrival, 0.0)) if case.release else arrivals)
+    both = after[:n]
+    return Trial(
+        neither=before[n:],
+        resident=before[:n],
+        candidate=after[n : 2 * n],
+        both=both,
+        unaided=after[2 * n :] if case.release else both,
+        arrival=arrival,
+        generations=time_to_control(arrival, both, case.threshold),
+    )
