@@ -28,7 +28,7 @@ from parasitoid_lab.runtime.progress import Progress
 from parasitoid_lab.runtime.settings import settings
 from parasitoid_lab.runtime.stores.base import log
 
-_NICENESS = 10
+_NICENESS = 7  # a fifth of the weight; much less, and a job holding the GIL would stall requests
 
 
 def _give_way() -> None:

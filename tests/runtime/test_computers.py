@@ -38,6 +38,19 @@ def test_a_servers_pieces_run_on_the_cluster(scheduler, worker, squares):
     assert processes(work) and os.getpid() not in processes(work)
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        "map nasonia-unequal --x both.aggregation=0.05:2:50:log --y host.growth=1.02:3:40",
+        "replicate nasonia-within-host --replicates 6 --generations 40 --seed 7",
+    ],
+)
+def test_a_cluster_gives_the_same_numbers(scheduler, command, words):
+    here = command(*words.split(), "--no-cache")
+    assert here[0] == 0 and here[1].count("\n") > 6
+    assert command(*words.split(), "--no-cache", "--scheduler", scheduler) == here
+
+
 def test_the_works_own_error_keeps_its_message(scheduler, squares):
     with pytest.raises(InputError, match="piece two is bad"):
         on(scheduler, squares(fault="input"))

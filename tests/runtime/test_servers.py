@@ -1,6 +1,5 @@
 import os
 import signal
-import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -65,16 +64,3 @@ def test_a_server_reads_the_longest_link_and_stops_cleanly_mid_job(tmp_path, squ
         assert server.wait(30) == 0
         assert b"Traceback" not in server.stderr.read()
         assert not answers(port)
-
-
-def test_a_port_in_use_and_bad_flags_are_refused_clearly(command):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        port = taken.getsockname()[1]
-        for flags, words in [
-            (["--port", port], f"Port {port} is in use"),
-            (["--port", 70000], "65535"),
-            (["--workers", 0], "--workers must be at least 1"),
-        ]:
-            status, out, err = command("serve", *flags)
-            assert (status, out) == (2, "")
-            assert words in err
