@@ -57,7 +57,7 @@ def reproduction(result: Competition, along: str) -> Figure:
     traces, across = _against(
         result, "reproduction", along, daily_rate(result.mixed), (False, True), 1
     )
-    up = axis("Offspring per female and day", log=True, dtick=1)
+    up = axis("Offspring per female and day", log=True, dtick=1, tickformat="~g")
     return figure(traces, xaxis=across, yaxis=up)
 
 
@@ -107,7 +107,7 @@ def population_response(result: Competition, wasp: str) -> Figure:
             traces.append(line(hosts, expected, shade, dash, legendgroup=name))
         traces += dots
     keys = [
-        line([np.nan], [np.nan], "muted", dash, name=amount(first), showlegend=True)
+        line([np.nan], [np.nan], "muted", dash, name=f"{amount(first)} ♀", showlegend=True)
         for first, dash in zip(levels, _DASHES, strict=False)
     ]
     return figure(

@@ -41,7 +41,7 @@ def points(
         "x": typed(x[shown]),
         "y": typed(y[shown]),
         "customdata": typed(rows[shown], "f8"),
-        "marker": {"color": colour(shade), "symbol": symbol, "size": 6, "opacity": 0.6},
+        "marker": {"color": colour(shade), "symbol": symbol, "size": 7, "opacity": 0.6},
         "hovertemplate": _ROW,
     } | more
 
@@ -82,7 +82,9 @@ def _observed(fit: Fit, curves: list[Curve], x: np.ndarray, y: np.ndarray) -> li
     who, rows = "predator" if experiment.depletion else "female", experiment.trials.rows
     return [
         points(
-            *(values[curve.members] for values in (x, y, rows)),
+            x[curve.members],
+            y[curve.members],
+            rows[curve.members],
             *style,
             name=_setting(curve, curves, who),
             legendgroup=style[0],
@@ -137,13 +139,13 @@ def count_histogram(fit: Clumping, species: str) -> Figure:
         "hovertemplate": "%{y:,} hosts<extra></extra>",
     }
     curves = [
-        line(x, clumped, "ink", name="Clumped (fitted)", showlegend=True, mode="lines+markers"),
-        line(x, random, "muted", "dash", name="If attacks were random", showlegend=True),
+        line(x, clumped, "ink", name="Fitted", showlegend=True, mode="lines+markers"),
+        line(x, random, "muted", "dash", name="If random", showlegend=True),
     ]
-    whole = {"dtick": 1} if starts[-1] < 16 else {}
+    whole: Trace = {"dtick": 1} if starts[-1] < 16 else {}
     return figure(
         [bars, *curves],
-        xaxis=axis("Count in one host (the last class has no upper end)", showgrid=False, **whole),
+        xaxis=axis("Count in one host", showgrid=False, **whole),
         yaxis=axis("Hosts", rangemode="tozero"),
         bargap=0.15,
     )

@@ -32,7 +32,7 @@ COUNTS = Role(
 FREQUENCY = Role(
     "frequency",
     "Hosts with that count",
-    "Only for a frequency table. Leave it empty if each row is one host.",
+    "Only for a frequency table. Choose None if each row is one host.",
     "count",
     (_TALLY,),
     required=False,
@@ -173,7 +173,7 @@ class Overlap(NamedTuple):
     """`correlation` is among the estimates of log k₁, log k₂ and r; `rho` between the counts."""
 
     r: Estimate
-    unbounded: float
+    least: float  # the lowest r that the model allows
     rho: float
     correlation: np.ndarray
 
@@ -196,27 +196,28 @@ def overlap(pair: np.ndarray, hosts: np.ndarray, fits: tuple[Clumping, Clumping]
         influence.append(_score(counts, mean, k) / -(k * (bend @ hosts) / n))
     point = np.r_[centre, np.log([fit.k.value for fit in fits])]
 
-    def solve(at: np.ndarray) -> float:
-        k, rates = np.exp(at[5:]), kept * at[3:5]
-        ratio = max(at[2], 0.1 / n * at[0] * at[1]) / (at[0] * at[1])
-        return float(
-            -math.expm1(min(-math.log(ratio) / k.min(), 50)) / (rates / (k + rates)).prod()
-        )
+    def reach(at: np.ndarray) -> float:
+        rates = kept * at[3:5]
+        return float((rates / (np.exp(at[5:]) + rates)).prod())
+
+    def excess(at: np.ndarray) -> float:
+        """−log(1 − r·v₁·v₂) / (v₁·v₂): close to r, and closer than r to normal."""
+        ratio = max(at[2] / (at[0] * at[1]), 0.1 / n)
+        return math.log(ratio) / math.exp(at[5:].min()) / reach(at)
 
     shifts = np.diag(1e-6 * np.r_[np.abs(point[:5]) + 1e-12, 1, 1])
-    slopes = [(solve(point + d) - solve(point - d)) / (2 * d.max()) for d in shifts]
+    slopes = [(excess(point + d) - excess(point - d)) / (2 * d.max()) for d in shifts]
     effects = np.array([influence[5], influence[6], slopes @ np.array(influence)])
     covariance = (effects * hosts) @ effects.T / (n * (n - 1))
-    value, half = solve(point), t95(n - 1) * math.sqrt(covariance[2, 2])
+    half, v = t95(n - 1) * math.sqrt(covariance[2, 2]), reach(point)
     least = -min(1.0, *(fit.k.value for fit in fits))
-    r = min(max(value, least), 1.0)
-    spread = np.cov(pair, aweights=hosts, ddof=0)
-    return Overlap(
-        Estimate(r, max(min(value, 1.0) - half, least), min(max(value, least) + half, 1.0)),
-        value,
-        float(correlation_of(spread)[0, 1]),
-        correlation_of(covariance),
+    limits = -np.log1p(-np.array([least, 1.0]) * v) / v
+    ends = excess(point) + np.array([0, -half, half])
+    r = np.select(
+        [ends <= limits[0], ends >= limits[1]], [least, 1.0], -np.expm1(-ends.clip(*limits) * v) / v
     )
+    rho = correlation_of(np.cov(pair, aweights=hosts, ddof=0))[0, 1]
+    return Overlap(Estimate(*r.tolist()), least, float(rho), correlation_of(covariance))
 
 
 @dataclass(frozen=True)
@@ -251,7 +252,7 @@ class Aggregation:
         ]
         if self.overlap is None:
             said.append("The correlation r cannot be identified unless both species are clumped.")
-        elif self.overlap.r.value != self.overlap.unbounded:
+        elif self.overlap.r.value in (self.overlap.least, 1):
             said.append(f"The correlation r is at its limit of {self.overlap.r.value:.3g}.")
         return said
 

@@ -31,7 +31,7 @@ ROLES = (
     Role(
         "generation",
         "Generation",
-        "Leave it empty if each row is the next generation.",
+        "Choose None if each row is the next generation.",
         "count",
         (r"^gen(eration)?s?$|^t$", r"^year$"),
         required=False,

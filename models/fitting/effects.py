@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtrc, expit, fdtrc
 
-from parasitoid_lab.models.fitting.inference import Band, finite, identifiable, t95
+from parasitoid_lab.models.fitting.inference import Band, distinct, finite, identifiable, t95
 from parasitoid_lab.models.uncertainty import Z95
 
 Factors = Mapping[str, np.ndarray]
@@ -111,7 +111,7 @@ def logistic(hits: np.ndarray, totals: np.ndarray, factors: Factors) -> Effects 
     if not terms or spare < 2:
         return None
     # Replicates share a row of the design, and pooling them leaves every test unchanged.
-    settings, cell = np.unique(np.array(list(factors.values())), axis=1, return_inverse=True)
+    settings, cell = distinct(np.array(list(factors.values())))
     pooled = dict(zip(factors, settings, strict=True))
     counts = np.column_stack([np.bincount(cell, hits), np.bincount(cell, totals - hits)])
 

@@ -52,6 +52,18 @@ def akaike_weights(scores: Sequence[float]) -> list[float]:
     return (support / support.sum()).tolist()
 
 
+def distinct(settings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct columns of an array, and each column's place among them.
+
+    `np.unique` along an axis gives the same, ten times slower.
+    """
+    order = np.lexsort(settings)
+    fresh = np.r_[True, np.diff(settings[:, order]).any(axis=0)]
+    places = np.empty(len(order), int)
+    places[order] = fresh.cumsum() - 1
+    return settings[:, order[fresh]], places
+
+
 def _unit_columns(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     size = np.sqrt(np.einsum("ij,ij->j", slopes, slopes))
     size[~(size > 1e-140)] = math.inf

@@ -12,6 +12,7 @@ from parasitoid_lab.models.fitting.inference import (
     Estimate,
     Sandwich,
     correlation_of,
+    distinct,
     identifiable,
     profile_end,
 )
@@ -24,9 +25,11 @@ from parasitoid_lab.models.fitting.likelihood import (
     minimise,
 )
 from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.uncertainty import Z95
 
 PARAMETERS = ("a", "h", "m")
 _SCOUTED = 300  # distinct trials on which the starting points are tried
+_PLENTY = 3000  # distinct trials beyond which a narrow profile is taken as a parabola
 _FLAT = 1e-5  # a deviance that counts as none
 
 
@@ -64,11 +67,7 @@ class Experiment:
         self.trials, self.depletion = trials, depletion
         offered, attacked = trials["hosts"], trials["attacked"]
         settings = np.array([offered, trials["parasitoids"], trials["time"]])
-        order = np.lexsort(settings)
-        fresh = np.r_[True, np.diff(settings[:, order]).any(axis=0)]
-        self.cell = np.empty(len(order), int)
-        self.cell[order] = fresh.cumsum() - 1
-        self.hosts, self.females, self.time = settings[:, order[fresh]]
+        (self.hosts, self.females, self.time), self.cell = distinct(settings)
         self.totals = np.bincount(self.cell, offered), np.bincount(self.cell, attacked)
         self.constant = float(
             (gammaln(attacked + 1) + gammaln(offered - attacked + 1) - gammaln(offered + 1)).sum()
@@ -187,10 +186,12 @@ class Fit:
         return critical
 
     @property
-    def correlation(self) -> np.ndarray:
-        """Among log a and the other free parameters."""
-        signs = np.array([-1.0, 1.0, 1.0])[self.model.mask]
-        return correlation_of(self.sandwich.robust) * signs * signs[:, None]
+    def covariance(self) -> np.ndarray:
+        """Of log a and the other free parameters, on the scale of their intervals."""
+        units = np.array([-1.0, self.problem.h_unit, 1.0])[self.model.mask]
+        critical = np.array([self.critical(name) for name in self.model.free])
+        sizes = units * critical / Z95 * np.sqrt(self.sandwich.binomial.diagonal())
+        return correlation_of(self.sandwich.robust) * sizes * sizes[:, None]
 
     def band(self, hosts: np.ndarray, females: float, time: float) -> Band:
         """Hosts attacked against hosts offered."""
@@ -228,8 +229,10 @@ class _Profile:
         index, problem, sandwich = self.index, self.fit.problem, self.fit.sandwich
         place = self.fit.model.free.index(PARAMETERS[index])
         centre, critical = float(self.fit.theta[index]), self.fit.critical(PARAMETERS[index])
-        step = 1.2 * critical * math.sqrt(max(sandwich.binomial[place, place], 0))
-        step = min(step, 2.0) if step > 1e-9 else 0.1
+        half = critical * math.sqrt(max(sandwich.binomial[place, place], 0))
+        if len(problem.design) > _PLENTY and 0 < half < 0.1 * (centre if index == 1 else 1):
+            return self._in_units(centre, centre - half, centre + half)
+        step = min(1.2 * half, 2.0) if half > 1e-9 else 0.1
         bounds = float(LOWER[index]), float(UPPER[index])
         ends = [profile_end(self, centre, step, bound, critical) for bound in bounds]
         open_ = [end == bound for end, bound in zip(ends, bounds, strict=True)]
@@ -239,14 +242,21 @@ class _Profile:
         ]
         low, high = -math.inf if open_[0] else ends[0], math.inf if open_[1] else ends[1]
         if index == 1:
-            return Estimate(*(problem.h_unit * h for h in (centre, ends[0], high)))
+            return self._in_units(centre, ends[0], high)
         if index == 2:
             return Estimate(math.nan if all(flat) else centre, low, high)
         # An end that is set only by the edge of the search for m is no end.
         if not open_[0] and self.visited[ends[0]][1][2] in (LOWER[2], UPPER[2]):
             low = -math.inf
         level = -math.inf if flat[0] else math.inf if flat[1] else centre
-        return Estimate(*(problem.a_unit * math.exp(-x) for x in (level, high, low)))
+        return self._in_units(level, low, high)
+
+    def _in_units(self, value: float, low: float, high: float) -> Estimate:
+        problem = self.fit.problem
+        if self.index == 0:
+            return Estimate(*(problem.a_unit * math.exp(-x) for x in (value, high, low)))
+        unit = problem.h_unit if self.index == 1 else 1.0
+        return Estimate(unit * value, unit * low, unit * high)
 
 
 def fit_model(problem: Problem) -> Fit:

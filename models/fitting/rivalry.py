@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 
 from parasitoid_lab.models.fitting.inference import (
     corrected_aic,
+    distinct,
     identifiable,
     inverse_information,
 )
@@ -91,9 +92,8 @@ class _Problem:
     """Replicates pooled, and parameters scaled to lie near 1."""
 
     def __init__(self, arenas: Arenas, observed: np.ndarray) -> None:
-        settings, cell, counts = np.unique(
-            np.array(arenas), axis=1, return_inverse=True, return_counts=True
-        )
+        settings, cell = distinct(np.array(arenas))
+        counts = np.bincount(cell)
         self.arenas, self.weights = Arenas(*settings), np.sqrt(counts)
         self.means = np.bincount(cell, observed) / counts
         self.within = float(((observed - self.means[cell]) ** 2).sum())

@@ -99,6 +99,36 @@ def _host(answers: Answers, typical: float, kept: dict[str, Any]) -> dict[str, A
     }
 
 
+def _linked(
+    fit: Fit, answers: Answers, spreads: dict[str, Spread]
+) -> tuple[dict[str, Spread], np.ndarray]:
+    """The spreads and their correlations, symmetric where lopsided ones would not move together."""
+    found, spreads = fit.estimates, dict(spreads)
+    h, m = found.get("h"), found.get("m")
+    covariance = fit.covariance
+    correlation = correlation_of(covariance)
+    sizes = np.array([(each.below + each.above) / 2 for each in spreads.values()])
+    joint = None
+    if h and h.low == 0 and found["a"].high < math.inf:
+        # The limit has shortened the others' intervals on one side, and the draws will be cut
+        # off there again. So they keep their slope on h and their scatter about it instead.
+        slopes, size = covariance[1] / covariance[1, 1], spreads["egg_limit"].above
+        change = (size * answers.lifetime) ** 2 - covariance[1, 1]
+        joint = covariance + change * slopes * slopes[:, None]
+    if m and answers.area != 1:
+        # Search per unit of area carries the factor area^m, and so shares in m's uncertainty.
+        mixing = np.eye(len(sizes))
+        mixing[0, -1] = math.log(answers.area)
+        joint = correlation * sizes * sizes[:, None] if joint is None else joint
+        joint = mixing @ joint @ mixing.T
+    if joint is not None:
+        correlation = correlation_of(joint)
+        for (name, each), variance in zip(list(spreads.items()), joint.diagonal(), strict=True):
+            size = min(math.sqrt(max(variance, 0)), 10 * _WIDEST)
+            spreads[name] = each if name == "egg_limit" else Spread(each.scale, size, size)
+    return spreads, correlation
+
+
 def _wasp(fit: Fit, answers: Answers, place: str) -> tuple[dict[str, Any], Uncertainty, list[str]]:
     found, notes = fit.estimates, []
     search, spread = _log_spread(found["a"], "searching efficiency")
@@ -107,7 +137,7 @@ def _wasp(fit: Fit, answers: Answers, place: str) -> tuple[dict[str, Any], Uncer
             "The trials put no upper limit on searching efficiency, so a high value that fits "
             "them about as well stands in for it, with a wide uncertainty."
         )
-    spreads, correlation = {"search": spread}, fit.correlation
+    spreads = {"search": spread}
     wasp: dict[str, Any] = {"offspring": answers.offspring, "host_exponent": fit.model.exponent}
     if h := found.get("h"):
         wasp["egg_limit"] = answers.lifetime / h.value if h.value else None
@@ -121,15 +151,7 @@ def _wasp(fit: Fit, answers: Answers, place: str) -> tuple[dict[str, Any], Uncer
             )
         wasp["interference"] = m.value
         spreads["interference"] = _linear_spread(m, "linear", (-math.inf, math.inf))
-    if m and answers.area != 1:
-        # Search per unit of area carries the factor area^m, and so shares in m's uncertainty.
-        sizes = np.array([(each.below + each.above) / 2 for each in spreads.values()])
-        change = np.eye(len(sizes))
-        change[0, -1] = math.log(answers.area)
-        covariance = change @ (correlation * sizes * sizes[:, None]) @ change.T
-        correlation, size = correlation_of(covariance), math.sqrt(covariance[0, 0])
-        spreads["search"] = Spread("log", size, size)
-        spreads["interference"] = Spread("linear", float(sizes[-1]), float(sizes[-1]))
+    spreads, correlation = _linked(fit, answers, spreads)
     power = wasp.get("interference", 0) - 1 - fit.model.exponent
     wasp["search"] = search * answers.lifetime * answers.area**power
     if fit.problem.experiment.depletion:
@@ -187,7 +209,7 @@ def from_competition(
         "second.search": ("log", a_second),
         "second.egg_limit": ("inverse", lives),
     }
-    spreads = {}
+    spreads: dict[str, Spread] = {}
     for (path, (scale, unit)), error, free in zip(
         scales.items(), form.errors, form.free, strict=True
     ):
@@ -230,10 +252,9 @@ def from_aggregation(result: Aggregation, is_candidate: bool, into: System) -> S
             values[path], spreads[path] = _log_spread(fit.k, "aggregation")
     correlation = np.eye(len(spreads))
     if found := result.overlap:
-        least = -min(1.0, *(fit.k.value for fit in result.species))
         clumping = [values[f"{each}.aggregation"] or 1.0 for each in places]
         values["correlation"] = max(found.r.value, -min(clumping))
-        spreads["correlation"] = _linear_spread(found.r, "linear", (least, 1))
+        spreads["correlation"] = _linear_spread(found.r, "linear", (found.least, 1))
         correlation = found.correlation
     uncertainty = into.uncertainty.without(values).merge(_joint(spreads, correlation))
     return System(into.scenario.with_values(values), uncertainty, into.candidate, tuple(notes))

@@ -25,7 +25,8 @@ def _sheets(content: bytes, most_rows: int, most_columns: int) -> list[dict[str,
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet, rows = book.get_sheet_by_name(about.name), []
+        sheet = book.get_sheet_by_name(about.name)
+        rows: list[Any] = []
         for number, values in enumerate(sheet.to_python(skip_empty_area=False), 1):
             if values.count("") < len(values) and len(rows) < most_rows:
                 rows.append([number, [_cell(value) for value in values[: most_columns + 1]]])

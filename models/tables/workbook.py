@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import subprocess
 import sys
 import threading
@@ -76,7 +77,7 @@ def sheets(content: bytes) -> list[Sheet]:
     except subprocess.TimeoutExpired:
         raise InputError(_VAST) from None
     if done.returncode or len(done.stdout) > MOST_UNPACKED_BYTES:
-        vast = done.returncode <= 0 or b"memory" in done.stderr.lower()
+        vast = done.returncode <= 0 or re.search(rb"(?i)memory|limit exceeded", done.stderr)
         raise InputError(_VAST if vast else _DAMAGED)
     return [
         Sheet(sheet["name"], sheet["hidden"], [Row(*row) for row in sheet["rows"]])

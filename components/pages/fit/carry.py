@@ -82,21 +82,34 @@ def use(state: State, route: Any) -> Goto:
 
 
 def keep(state: State, _: Any) -> State:
-    """Put the wasp in the scenario, and stay to fit the other."""
-    other = "resident" if state[ROLE] == "candidate" else "candidate"
-    return _adopted(state).with_options({ROLE: other, options.KEEP: "keep", options.NAME: None})
+    """Put the wasp in the scenario, and turn to the other: the next group, or else a new table."""
+    fitted, other = source.fitted(state), "resident" if state[ROLE] == "candidate" else "candidate"
+    turned = {ROLE: other, options.KEEP: "keep", options.NAME: None, options.MODEL: None}
+    state = _adopted(state).with_options(turned)
+    others = [label for label in fitted.report.results if label != fitted.group]
+    return state.with_options({options.GROUP: others[0]}) if others else source.closed(state)
+
+
+def kept(state: State) -> list[Element]:
+    """A reminder that one wasp is in the scenario already."""
+    if not options.keeps_other(state):
+        return []
+    role = "resident" if state[ROLE] == "candidate" else "candidate"
+    return [
+        note(f"“{options.other_wasp(state)}” is kept as the {role}. Now fit the {state[ROLE]}.")
+    ]
 
 
 def form(state: State) -> Element:
     analysis, names = state[ANALYSIS], state.scenario.names
     whose = "The first species is" if analysis == "competition" else None
-    fields: list[Any] = [select(ROLE, whose, meaning="A resident is already there.")]
+    fields: list[Any] = [select(ROLE, whose, meaning="The resident is in the crop already.")]
     if analysis != "aggregation":
         fields.append(text_box(options.NAME, placeholder="Optional"))
     if analysis == "competition":
         fields.append(text_box(options.RIVAL_NAME, placeholder="Optional"))
     if analysis == "response" and (other := options.other_wasp(state)):
-        words = options.KEEP.choices | {"keep": f"Keep {other}"}
+        words = {**options.KEEP.choices, "keep": f"Keep {other}"}
         meaning = "From the present scenario. Both must refer to the same area."
         fields.append(select(options.KEEP, None, words, meaning=meaning))
     fields += [text_box(each, meaning=_MEANINGS[each]) for each in _ASKED.get(analysis, ())]
@@ -128,14 +141,13 @@ def _summary(system: System) -> list[Any]:
         for path, (low, high) in system.uncertainty.ranges(scenario).items()
     ]
     held = " and ".join(
-        f"{name} as the {'candidate' if place == system.candidate else 'resident'}"
+        f"the {role}" + f", {name}," * (name.lower() != role)
         for place, name in list(scenario.names.items())[1:]
+        for role in ["candidate" if place == system.candidate else "resident"]
     )
     return [
-        el("h3", f"The scenario will hold {held}"),
-        table("Estimates carried over", ["Over a female's life", "Value", "95% range"], rows)
-        if rows
-        else None,
+        el("h3", f"The scenario will hold {held.rstrip(',')}"),
+        table("Estimates carried over", ["Estimate", "Value", "95% range"], rows) if rows else None,
         *map(note, system.notes),
     ]
 

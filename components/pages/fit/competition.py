@@ -100,7 +100,7 @@ def show(fitted: Fitted) -> parts.Shown:
         parts.tile(*_PARAMETERS[name][:2], found, _PARAMETERS[name][2])
         for name, found in result.estimates.items()
     ]
-    lines = "Lines: the model, at each number of the first species' females."
+    lines = "Lines: the model, at each number of the first species' females (♀). After Zhang et al., Fig. 4."
     responses = parts.side_by_side(
         *(
             _plot(

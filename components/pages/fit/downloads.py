@@ -32,6 +32,7 @@ def everything(state: State, _: Any) -> Download:
 
 
 def _estimates(result: Any) -> Iterator[list[Any]]:
+    models: list[tuple[Any, Any, Any]]
     if isinstance(result, Ranking):
         models = [(m.fit.model.name, m.weight, m.fit.estimates) for m in result.models]
     else:

@@ -58,7 +58,7 @@ def welcome() -> list[Element]:
 
 
 def layout(state: State) -> Element:
-    limits = f"CSV, text or Excel, up to {MOST_BYTES // 10**6} MB and {MOST_ROWS:,} rows"
+    limits = f"CSV or Excel; up to {MOST_BYTES // 10**6} MB and {MOST_ROWS:,} rows"
     sidebar: list[Any] = [
         select(options.ANALYSIS),
         el("h2", "2. Your table"),
@@ -89,6 +89,7 @@ def layout(state: State) -> Element:
     ]
     main = [
         status("fit"),
+        el("div", id="fit-kept", cls="stack"),
         el("div", id="fit-preview", cls="stack"),
         el("div", id="fit-results", cls="stack"),
         el("div", id="fit-carry", cls="stack"),

@@ -1,7 +1,6 @@
 """Fit: one view reads the table and fits it; a second previews the scenario that would follow."""
 
 import shlex
-from dataclasses import replace
 from typing import Any
 
 from parasitoid_lab.components.page import Page, Updates, View
@@ -72,16 +71,14 @@ def _render(state: State) -> Updates:
 
 
 def _update(state: State) -> Updates:
-    return {"fit-carry": {"children": [carry.form(state)] if source.origin(state) else []}}
+    return {
+        "fit-kept": {"children": carry.kept(state)},
+        "fit-carry": {"children": [carry.form(state)] if source.origin(state) else []},
+    }
 
 
 def _carried(state: State) -> Updates:
     return {"fit-scenario": {"children": carry.summary(state)}} if source.origin(state) else {}
-
-
-def _close(state: State, _: Any) -> State:
-    cleared = dict.fromkeys(options.FITTING) | {ANALYSIS: state[ANALYSIS]}
-    return replace(state, held={}).with_options(cleared)
 
 
 def _command(state: State) -> str:
@@ -108,7 +105,7 @@ PAGE = Page(
     actions={
         "use": carry.use,
         "keep": carry.keep,
-        "close": _close,
+        "close": lambda state, _: source.closed(state),
         "template": downloads.template,
         "example": downloads.example,
         "json": downloads.everything,

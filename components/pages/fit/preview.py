@@ -43,10 +43,9 @@ def column_controls(state: State, sheets: list[Table], found: Table) -> list[Any
     controls: list[Any] = [el("h2", "3. Check the columns")]
     if len(sheets) > 1:
         controls.append(select(options.SHEET, None, {str(t.sheet): str(t.sheet) for t in sheets}))
-    controls += [control for role in roles for control in _role(state, role, found)]
     for key, flag in options.SWITCHES.get(state[options.ANALYSIS], {}).items():
         controls.append(el("div", switch(flag), hint(_SWITCH_MEANINGS[key]), cls="switched"))
-    return controls
+    return controls + [control for role in roles for control in _role(state, role, found)]
 
 
 def _dropped(selection: Selection) -> Element:

@@ -135,6 +135,14 @@ def _guessed(state: State, table: Table) -> State:
     return state.with_options(guesses | {SHEET: table.sheet})
 
 
+def closed(state: State) -> State:
+    """The state without its table."""
+    gone = {"file": "table", "pasted": "pasted"}.get(origin(state) or "")
+    held = {key: value for key, value in state.held.items() if key != gone}
+    cleared = _cleared(replace(state, held=held), options.FITTING)
+    return cleared.with_options({ANALYSIS: state[ANALYSIS]})
+
+
 def _opened(state: State, name: str) -> State:
     """An example with its own settings."""
     depletion = options.SWITCHES["response"]["depletion"]

@@ -1,0 +1,41 @@
+import pytest
+
+from parasitoid_lab.models.fitting.examples import EXAMPLES
+
+
+def test_from_a_saved_file_to_two_wasps_in_explore(visit, tmp_path):
+    text = EXAMPLES["two_wasps"].text.replace("Wasp A,4,1,24,", "Wasp A,4,1,NA,", 1)
+    (file := tmp_path / "trials.csv").write_text(text.replace(",", ";"), encoding="utf-16")
+    tab = visit("/fit")
+    tab.page.locator("input[type=file]").set_input_files(file)
+    tab.page.get_by_text("1 row was dropped").wait_for()
+    tab.settle()
+    assert tab.plot("fit-curves", "plot._fullData.filter(t => t.mode == 'markers').length") == 4
+    assert tab.accessibility_faults() == []
+
+    tab.choose("Hosts attacked", "hours")
+    assert "chosen as both" in tab.page.get_by_role("main").inner_text()
+    assert not tab.page.get_by_text("Use these estimates").is_visible()
+    tab.choose("Hosts attacked", "hosts_attacked").press("Type II")
+    handling = next(
+        float(line.split(",")[4])
+        for line in tab.download("Estimates (CSV)").decode().splitlines()
+        if line.startswith("Wasp A,type2,") and ",h," in line
+    )
+
+    tab.type("A female's searching life", "48").type("Pest growth per generation", "1.8")
+    tab.press("Keep this wasp and fit the other")
+    assert "Wasp B" in tab.page.locator("#fit-scenario").inner_text()
+    fields = tab.press("Use in Explore", views=False).fields()
+    assert (fields["first.name"], fields["second.name"]) == ("Wasp A", "Wasp B")
+    assert float(fields["first.egg_limit"]) == pytest.approx(48 / handling)
+    assert "second.search" in fields["view.uncertainty"]
+
+
+def test_pasting_on_a_phone(visit):
+    tab = visit("/fit", size=(390, 844), dark=True)
+    tab.choose("What did you measure?", "Counts per host")
+    tab.page.get_by_text("Paste a table").click()
+    tab.page.get_by_role("textbox", name="Cells").fill(EXAMPLES["eggs"].text.replace(",", "\t"))
+    tab.page.get_by_text("in 600 hosts").wait_for()
+    assert not tab.settle().scrolls_sideways()

@@ -1,0 +1,139 @@
+import base64
+import json
+from urllib.parse import parse_qsl
+
+import plotly.graph_objects as go
+import pytest
+from plotly.io.json import to_json_plotly
+
+from parasitoid_lab.components import exchange, theme
+from parasitoid_lab.models.fitting.examples import EXAMPLES
+from parasitoid_lab.models.uncertainty import decode
+
+TRIALS = "Arena;Offered;Eaten\n" + "".join(
+    f"{arena};{hosts};{eaten}\n"
+    for arena in ("=1+1", "<b>Wasp</b>")
+    for hosts, eaten in ((5, 3), (10, 5), (20, 7), (40, 8), (40, "NA"), (80, 10), (80, 8))
+)
+
+
+class Visitor:
+    """The browser's part of the conversation."""
+
+    def __init__(self, address=""):
+        self.address, self.held = address, {}
+        self.send()
+
+    def send(self, changes=None, **more):
+        request = {"route": "/fit", "address": self.address, "held": self.held}
+        answer = exchange.answer_lead(request | {"changes": changes or {}} | more)
+        self.address = answer.get("address", self.address)
+        self.held = {k: v for k, v in (self.held | answer.get("held", {})).items() if v}
+        return answer
+
+    def upload(self, text):
+        self.held["table"] = {
+            "name": "trials.csv",
+            "content": base64.b64encode(text.encode()).decode(),
+        }
+        return self.send({"held.table": ""})
+
+    def view(self, name="fit"):
+        request = {"route": "/fit", "address": self.address, "held": self.held, "view": name}
+        return json.loads(to_json_plotly(exchange.answer_view(request)["updates"]))
+
+    def words(self, name="fit"):
+        return json.dumps(self.view(name), ensure_ascii=False)
+
+    def saved(self, action):
+        return base64.b64decode(self.send(action=action)["download"]["content"]).decode("utf-8-sig")
+
+    @property
+    def fields(self):
+        return dict(parse_qsl(self.address))
+
+
+def figures(node):
+    if isinstance(node, dict) and "figure" in node:
+        yield node["figure"]
+    elif isinstance(node, dict | list):
+        for inner in node.values() if isinstance(node, dict) else node:
+            yield from figures(inner)
+
+
+@pytest.mark.parametrize(
+    ("name", "plots"),
+    [
+        ("two_wasps", 2),
+        ("predator", 2),
+        ("eggs", 1),
+        ("paired", 3),
+        ("bean_beetle", 8),
+        ("whitefly", 2),
+    ],
+)
+def test_each_example_is_labelled_drawn_and_carried_over(name, plots):
+    visitor = Visitor(f"fit.example={name}")
+    shown = visitor.view()
+    assert "Simulated data" in json.dumps(shown["fit-preview"])
+    assert len([go.Figure(theme.resolved(each)) for each in figures(shown)]) == plots
+    assert ("fit.depletion" in visitor.fields) == EXAMPLES[name].depletion
+    goto = visitor.send(action="use", argument="/biocontrol")["goto"]
+    fields = dict(parse_qsl(goto["address"]))
+    assert decode(fields["view.uncertainty"])
+    assert not [key for key in fields if key.startswith("fit.")]
+
+
+def test_an_upload_is_guessed_previewed_and_saved_as_the_command_prints_it(command, tmp_path):
+    visitor = Visitor()
+    visitor.upload(TRIALS)
+    assert (visitor.fields["fit.column.hosts"], visitor.fields["fit.column.attacked"]) == (
+        "Offered",
+        "Eaten",
+    )
+    assert "2 rows were dropped" in visitor.words()
+    assert " (--" not in visitor.words()
+    visitor.send({"fit.column.by": "Arena", "fit.every.time": "24"})
+    (file := tmp_path / "trials.csv").write_text(TRIALS)
+    printed = command("fit", file, "--by", "Arena", "--time", "24")[1]
+    assert json.loads(visitor.saved("json")) == json.loads(printed)
+    assert visitor.saved("estimates").splitlines()[1].startswith("'=1+1,type")
+    assert visitor.saved("dropped").splitlines()[1] == "6,“Eaten” has no value"
+    assert len(visitor.saved("residuals").splitlines()) == 7
+
+
+def test_a_wrong_table_shows_its_row_and_its_correction_keeps_the_settings():
+    visitor = Visitor()
+    visitor.upload(TRIALS.replace("5;3", "5;30", 1))
+    visitor.send({"fit.depletion": "on"})
+    assert "Row 2: more hosts were attacked" in visitor.words()
+    assert not list(figures(visitor.view()))
+    visitor.upload(TRIALS)
+    assert visitor.fields["fit.depletion"] == "on"
+    visitor.upload(EXAMPLES["whitefly"].text)
+    assert "fit.depletion" not in visitor.fields
+    visitor.send({"fit.analysis": "census"})
+    assert "Host growth" in visitor.words()
+
+
+def test_what_a_trial_cannot_tell_is_asked_for():
+    visitor = Visitor()
+    visitor.upload(TRIALS)
+    assert "Still needed" in visitor.words("scenario")
+    assert "searching life" in visitor.send(action="use")["error"]["message"]
+    visitor.send({"fit.lifetime": "3", "fit.growth": "0.5", "fit.capacity": "50"})
+    assert "growth above 1" in visitor.words("scenario")
+    visitor.send({"fit.growth": "2", "fit.name": "Mine"}, action="keep")
+    assert (visitor.fields["first.name"], visitor.fields["fit.role"], visitor.held) == (
+        "Mine",
+        "candidate",
+        {},
+    )
+
+
+def test_two_groups_become_resident_and_candidate():
+    visitor = Visitor("fit.example=two_wasps")
+    visitor.send(action="keep")
+    fields = dict(parse_qsl(visitor.send(action="use")["goto"]["address"]))
+    assert (fields["first.name"], fields["second.name"]) == ("Wasp A", "Wasp B")
+    assert {"first.search", "second.search"} <= set(decode(fields["view.uncertainty"]).spreads)
