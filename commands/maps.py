@@ -2,9 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from parasitoid_lab.commands.replicate import (
     add_replicate_flags,
@@ -15,9 +13,6 @@ from parasitoid_lab.commands.scenarios import SCENARIO
 from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
 from parasitoid_lab.models.analysis import outcomes
 from parasitoid_lab.models.errors import InputError
-
-if TYPE_CHECKING:
-    from parasitoid_lab.models.analysis.maps import Grid
 
 
 def register(commands: Any) -> None:
@@ -45,24 +40,6 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=_map)
 
 
-@cache
-def _outcome_words(code: float) -> tuple[str, str]:
-    survivors, dynamics = outcomes.split_outcome(int(code))
-    return "+".join(outcomes.survivor_names(survivors)), outcomes.Dynamics(dynamics).word
-
-
-def _rows(grid: "Grid") -> Iterator[tuple[Any, ...]]:
-    xs = grid.x.values.tolist()
-    for y, values, invalid in zip(grid.y.values.tolist(), grid.values, grid.invalid, strict=True):
-        for x, value, bad in zip(xs, values.tolist(), invalid.tolist(), strict=True):
-            if grid.measure == "outcome":
-                yield x, y, *_outcome_words(value)
-            elif grid.measure == "stability":
-                yield x, y, outcomes.Stability(value).word
-            else:
-                yield x, y, "invalid" if bad else value
-
-
 def _map(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
     from parasitoid_lab.models.presets import load_scenario
@@ -79,8 +56,7 @@ def _map(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.maps import MapWork
 
     grid = run_work(MapWork(scenario, x, y, arguments.measure, arguments.start), arguments)
-    columns = ("survivors", "dynamics") if grid.measure == "outcome" else (arguments.measure,)
-    write_csv(("x", "y", *columns), _rows(grid))
+    write_csv(grid.columns, grid.rows())
     if invalid := int(grid.invalid.sum()):
         remark = f"{invalid:,} of the {grid.invalid.size:,} cells have invalid parameters."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)

@@ -7,8 +7,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from numba.extending import overload, register_jitable
+from numba.extending import overload
 
+from parasitoid_lab.models.inner import OPTIONS, inlined
 from parasitoid_lab.models.lanes import (
     Lanes,
     exponent_field,
@@ -30,7 +31,7 @@ def _for_lanes(plain: Callable[..., Any]) -> Callable[[Any], Any]:
         def choose(x: Any) -> Any:
             return wide if isinstance(x, Lanes) else plain
 
-        overload(wide, strict=False, jit_options={"forceinline": True})(choose)
+        overload(wide, strict=False, jit_options={"forceinline": True} | OPTIONS)(choose)
         return wide
 
     return register
@@ -58,7 +59,7 @@ def exp(x: Any) -> Any:
     return exps(x)[0]
 
 
-@register_jitable(forceinline=True, error_model="numpy")
+@inlined
 def _log_of_sum(x: Any, offset: float) -> Any:
     """log(x + offset) for an offset of 0 or 1, with no rounding of the sum near 1."""
     whole = exponent_field((x + offset) * math.sqrt(2.0)) - _BIASED
@@ -83,7 +84,7 @@ def log1p(x: Any) -> Any:
     return _log_of_sum(x, 1.0)
 
 
-@register_jitable(forceinline=True)
+@inlined
 def log_add(a: Any, b: Any) -> Any:
     """log(e^a + e^b). It is exactly `a` when `b` is −∞."""
     high = larger(a, b)

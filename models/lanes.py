@@ -16,6 +16,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 WIDTH = 16
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_PLACES = ir.VectorType(ir.IntType(32), WIDTH)
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)
 
 
@@ -54,7 +55,7 @@ def _widen(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
         if kind != _lanes:
             one = context.cast(builder, value, kind, types.float64)
             first = builder.insert_element(_DOUBLES(ir.Undefined), one, ir.IntType(32)(0))
-            value = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+            value = builder.shuffle_vector(first, first, _PLACES(None))
         wide.append(value)
     return wide
 
@@ -137,6 +138,17 @@ def spread(_: Any, number: Any) -> Any:
 
 
 @intrinsic
+def swapped(_: Any, lanes: Any) -> Any:
+    """The lanes with their two halves exchanged."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        order = [(lane + WIDTH // 2) % WIDTH for lane in range(WIDTH)]
+        return builder.shuffle_vector(values[0], values[0], _PLACES(order))
+
+    return _lanes(lanes), emit
+
+
+@intrinsic
 def where(_: Any, test: Any, yes: Any, no: Any) -> Any:
     """`yes if test else no`, lane by lane."""
     if test != _mask:
@@ -178,14 +190,23 @@ def _limit(sign: str) -> Any:
 larger, smaller = _limit(">"), _limit("<")
 
 
+def _call(builder: Any, name: str, values: Any) -> Any:
+    kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(values))
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
+    return builder.call(function, values)
+
+
+@intrinsic
+def sqrt(_: Any, lanes: Any) -> Any:
+    return _lanes(lanes), lambda _, builder, __, values: _call(builder, "sqrt", values)
+
+
 @intrinsic
 def fused(_: Any, a: Any, b: Any, c: Any) -> Any:
     """`a * b + c` on lanes, in one instruction where the processor has it."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * 3)
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f64")
-        return builder.call(function, _widen(context, builder, signature.args, values))
+        return _call(builder, "fmuladd", _widen(context, builder, signature.args, values))
 
     return _lanes(a, b, c), emit
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.models.inner import inlined, inner
 from parasitoid_lab.models.jit import kernel
 from parasitoid_lab.models.lane_math import exp, exps, log, log1p, log_add
 from parasitoid_lab.models.lanes import larger, smaller, some, where
@@ -36,6 +37,7 @@ _RULES = {
 # Below this many attacks per host, what a species wins is proportional to its attacks.
 FAINT = 1e-100
 LOG_FAINT = math.log(FAINT)
+LOG_MOST = 660.0  # attacks per host are capped here, far beyond any meaning, to stay finite
 
 
 def pack_values(values: Mapping[str, Any], shared_host: str) -> np.ndarray:
@@ -63,11 +65,12 @@ def pack_values(values: Mapping[str, Any], shared_host: str) -> np.ndarray:
         }
         for block, name in ((ONE, "first"), (TWO, "second" if paired else "first")):
             handling = np.fmax(np.divide(1.0, values[f"{name}.egg_limit"]), 0.0)
-            release = values[f"{name}.release"] if paired or block == ONE else 0.0
+            real = paired or block == ONE  # a missing second species does not search
+            search, release = values[f"{name}.search"] * real, values[f"{name}.release"] * real
             clumping = np.fmin(values[f"{name}.aggregation"], 1 / FAINT)
             entries |= {
-                block + SEARCH: values[f"{name}.search"],
-                block + LOG_SEARCH: np.log(values[f"{name}.search"]),
+                block + SEARCH: search,
+                block + LOG_SEARCH: np.log(search),
                 block + OFFSPRING: values[f"{name}.offspring"],
                 block + CLUMPING: clumping,
                 block + SPREAD: np.where(clumping < 1 / FAINT, 1 / clumping, 0.0),
@@ -90,7 +93,7 @@ def pack(scenario: Scenario) -> np.ndarray:
     return pack_values(scenario.values(), scenario.shared_host)
 
 
-@kernel(forceinline=True)
+@inlined
 def _log_missed(p: Any, own: int, attacks: Any) -> Any:
     """The log of the share of hosts that one species misses."""
     spread = p[own + SPREAD]
@@ -99,7 +102,7 @@ def _log_missed(p: Any, own: int, attacks: Any) -> Any:
     return -attacks
 
 
-@kernel(forceinline=True)
+@inlined
 def _log_missed_given(p: Any, own: int, rival: int, attacks: Any, rivals: Any, missed: Any) -> Any:
     """The same among the hosts that the rival misses, in a form that subtracts nothing."""
     r = p[CORRELATION]
@@ -112,7 +115,31 @@ def _log_missed_given(p: Any, own: int, rival: int, attacks: Any, rivals: Any, m
     return where(r != 0.0, apart * missed - common * log1p(thinned), missed)
 
 
-@kernel(forceinline=True)
+@inlined
+def _log_joint(p: Any, e1: Any, e2: Any) -> Any:
+    """log(f / f₁f₂): how many more hosts escape both species than if they searched independently."""
+    r = p[CORRELATION]
+    if not some(r != 0.0):
+        return e1 * 0.0
+    one, two = smaller(e1 * p[ONE + SPREAD], 1e150), smaller(e2 * p[TWO + SPREAD], 1e150)
+    both = one * two
+    common = smaller(p[ONE + CLUMPING], p[TWO + CLUMPING])
+    return common * log1p(r * both / (1.0 + (one + two) + (1.0 - r) * both))
+
+
+@inlined
+def _by_eggs(p: Any, e1: Any, e2: Any, missed1: Any, missed2: Any, joint: Any) -> Any:
+    """Each species' winnings when a shared host is divided in proportion to the eggs in it."""
+    (left1, less1), (left2, less2), excess = exps(missed1), exps(missed2), exps(joint)[1]
+    eggs1, eggs2 = p[ONE + OFFSPRING] * e1 * less2, p[TWO + OFFSPRING] * e2 * less1
+    each = 1.0 / (eggs1 + eggs2)
+    share1, share2 = eggs1 * each, eggs2 * each
+    only1 = left2 * larger(-less1 - left1 * excess, 0.0)
+    only2 = left1 * larger(-less2 - left2 * excess, 0.0)
+    return only1 * share2 - less1 * share1, only2 * share1 - less2 * share2
+
+
+@inlined
 def _contest(p: Any, e1: Any, e2: Any) -> Any:
     """The log share of hosts that escape, then each species' winnings as w and s in w·e^s.
 
@@ -126,26 +153,20 @@ def _contest(p: Any, e1: Any, e2: Any) -> Any:
     if some(rule == SECOND_WINS):
         given1 = _log_missed_given(p, ONE, TWO, e1, e2, missed1)
         return missed2 + given1, -exps(given1)[1], missed2, -exps(missed2)[1], zero
+    if some(rule == EGG_SHARE):
+        joint = _log_joint(p, e1, e2)
+        won1, won2 = _by_eggs(p, e1, e2, missed1, missed2, joint)
+        return missed1 + missed2 + joint, won1, zero, won2, zero
     given2 = _log_missed_given(p, TWO, ONE, e2, e1, missed2)
     escaped = missed1 + given2
     if some(rule == ALL_EGGS):
         return escaped, e1, zero, e2, zero
-    (left1, less1), after2 = exps(missed1), -exps(given2)[1]
-    if some(rule == FIRST_WINS):
-        return escaped, -less1, zero, after2, missed1
-    after1 = -exps(_log_missed_given(p, ONE, TWO, e1, e2, missed1))[1]
-    if some(rule == NEITHER):
-        return escaped, after1, missed2, after2, missed1
-    left2, less2 = exps(missed2)
-    eggs1, eggs2 = p[ONE + OFFSPRING] * e1 * less2, p[TWO + OFFSPRING] * e2 * less1
-    each = 1.0 / (eggs1 + eggs2)
-    share1, share2 = eggs1 * each, eggs2 * each
-    won1 = left2 * after1 * share2 - less1 * share1
-    won2 = left1 * after2 * share1 - less2 * share2
-    return escaped, won1, zero, won2, zero
+    first_wins = some(rule == FIRST_WINS)
+    given1 = missed1 if first_wins else _log_missed_given(p, ONE, TWO, e1, e2, missed1)
+    return escaped, -exps(given1)[1], zero if first_wins else missed2, -exps(given2)[1], missed1
 
 
-@kernel(forceinline=True)
+@inlined
 def _log_attacks(p: Any, own: int, exposed: Any, females: Any, rivals: Any) -> Any:
     """The log of one species' attacks per host, from log densities."""
     attacks = p[own + LOG_SEARCH] + p[own + EXPONENT] * exposed
@@ -159,7 +180,7 @@ def _log_attacks(p: Any, own: int, exposed: Any, females: Any, rivals: Any) -> A
     return where(females > -math.inf, attacks + females, females)
 
 
-@kernel(forceinline=True)
+@inlined
 def _log_females(p: Any, own: int, won: Any, rest: Any, females: Any) -> Any:
     born = log(p[own + OFFSPRING] * won) + rest
     if some(p[own + SELF_LIMIT] > 0.0):
@@ -169,7 +190,7 @@ def _log_females(p: Any, own: int, won: Any, rest: Any, females: Any) -> Any:
     return born
 
 
-@kernel
+@inner
 def log_step(p: Any, x: Any, y: Any, z: Any) -> Any:
     """The next log densities (−∞ is absent), then each parasitoid's log attacks per host.
 
@@ -177,8 +198,8 @@ def log_step(p: Any, x: Any, y: Any, z: Any) -> Any:
     """
     exposed = larger(x, -1e300) + p[LOG_EXPOSED]
     a1, a2 = _log_attacks(p, ONE, exposed, y, z), _log_attacks(p, TWO, exposed, z, y)
-    e1 = exp(smaller(larger(a1, LOG_FAINT), -LOG_FAINT))
-    e2 = exp(smaller(larger(a2, LOG_FAINT), -LOG_FAINT))
+    e1 = exp(smaller(larger(a1, LOG_FAINT), LOG_MOST))
+    e2 = exp(smaller(larger(a2, LOG_FAINT), LOG_MOST))
     escaped, won1, left1, won2, left2 = _contest(p, e1, e2)
     exposed = x + p[LOG_EXPOSED]
     y = _log_females(p, ONE, won1, exposed + (left1 + smaller(a1 - LOG_FAINT, 0.0)), y)
@@ -194,7 +215,7 @@ def log_step(p: Any, x: Any, y: Any, z: Any) -> Any:
     return x + growth, y, z, a1, a2
 
 
-@kernel(forceinline=True)
+@inlined
 def _attacks(p: np.ndarray, own: int, exposed: float, females: float, rivals: float) -> float:
     if females <= 0.0:
         return 0.0
@@ -204,17 +225,17 @@ def _attacks(p: np.ndarray, own: int, exposed: float, females: float, rivals: fl
         attacks = math.exp(_log_attacks(p, own, hosts, math.log(females), math.log(rivals)))
     else:
         attacks = search * females / (1.0 + search * p[own + HANDLING] * exposed)
-    return attacks if attacks < 1 / FAINT else 1 / FAINT
+    return attacks if attacks < math.exp(LOG_MOST) else math.exp(LOG_MOST)
 
 
-@kernel(forceinline=True)
+@kernel
 def encounters(p: np.ndarray, host: float, first: float, second: float) -> tuple[float, float]:
     """Each parasitoid's mean attacks per exposed host."""
     exposed = (1.0 - p[REFUGE]) * host
     return _attacks(p, ONE, exposed, first, second), _attacks(p, TWO, exposed, second, first)
 
 
-@kernel(forceinline=True)
+@inlined
 def _females(p: np.ndarray, own: int, won: float, left: float, females: float) -> float:
     born = p[own + OFFSPRING] * won * (math.exp(left) if left < 0.0 else 1.0)
     born = born / (1.0 + p[own + SELF_LIMIT] * females) + p[own + RELEASE]
@@ -224,9 +245,9 @@ def _females(p: np.ndarray, own: int, won: float, left: float, females: float) -
 @kernel
 def step(p: np.ndarray, host: float, first: float, second: float) -> tuple[float, float, float]:
     """The next generation's densities."""
-    e1, e2 = encounters(p, host, first, second)
-    escaped, won1, left1, won2, left2 = _contest(p, max(e1, FAINT), max(e2, FAINT))
     exposed = (1.0 - p[REFUGE]) * host
+    e1, e2 = _attacks(p, ONE, exposed, first, second), _attacks(p, TWO, exposed, second, first)
+    escaped, won1, left1, won2, left2 = _contest(p, max(e1, FAINT), max(e2, FAINT))
     won1 = exposed * (won1 if e1 > FAINT else won1 * (e1 / FAINT))
     won2 = exposed * (won2 if e2 > FAINT else won2 * (e2 / FAINT))
     spared = p[REFUGE] * host + exposed * math.exp(escaped)
@@ -252,12 +273,7 @@ def fractions(
     only1 = -math.exp(missed2) * math.expm1(given1)
     only2 = -math.exp(missed1) * math.expm1(given2)
     escaped = math.exp(missed1 + given2)
-    # both = (1 − f₁)(1 − f₂) + f − f₁f₂, and f₁f₂/f is a power of 1 − r·v₁v₂.
-    risks = (e1 / (p[ONE + CLUMPING] + e1)) * (e2 / (p[TWO + CLUMPING] + e2))
-    common = min(p[ONE + CLUMPING], p[TWO + CLUMPING])
-    overlap = p[CORRELATION] * risks
-    apart = common * math.log1p(-overlap) if overlap < 0.5 else missed2 - given2
-    both = math.expm1(missed1) * math.expm1(missed2) - escaped * math.expm1(apart)
+    both = math.expm1(missed1) * math.expm1(missed2) - escaped * math.expm1(-_log_joint(p, e1, e2))
     return escaped, only1 + 0.0, only2 + 0.0, max(both, 0.0)
 
 

@@ -10,7 +10,7 @@ from parasitoid_lab.models.analysis.orbits import AVERAGES, LEVEL, LYAPUNOV, RAR
 from parasitoid_lab.models.analysis.records import FLUCTUATING, NEUTRAL
 from parasitoid_lab.models.step import INTERFERENCE, ONE, RELEASE, TWO
 
-_LENGTHS = (1024, 4096, 16384, 65536)
+_LENGTHS = (1024, 4096, 16384)
 _AGREED, _USELESS = 1.0, 8.0  # in the units of `_disagreement`
 
 
@@ -39,7 +39,7 @@ def _disagreement(one: np.ndarray, two: np.ndarray, alive: np.ndarray) -> np.nda
     apart, total = np.abs(one - two), one + two
     by_level = 100.0 * apart[:, levels] / (total[:, levels] + 1e-300)
     by_rate = 100.0 * np.where(alive, np.abs(total[:, rates]), apart[:, rates])
-    return np.maximum(np.maximum(by_level, by_rate).max(axis=1), 0.0)
+    return np.maximum(by_level, by_rate).max(axis=1)
 
 
 def _measure(params: np.ndarray, states: np.ndarray, shadowed: bool) -> tuple[np.ndarray, ...]:
@@ -53,7 +53,10 @@ def _measure(params: np.ndarray, states: np.ndarray, shadowed: bool) -> tuple[np
         doubt[todo] = np.abs(one - two)[:, LYAPUNOV]
         discord[todo] = _disagreement(one, two, (moving > -np.inf) & (moving != RARE))
         # Two short windows of chaos can agree by luck; those of a regular cycle agree closely.
-        todo = todo[~(discord[todo] < (0.01 if length == _LENGTHS[0] else _AGREED))]
+        agreed = discord[todo] < (0.01 if length == _LENGTHS[0] else _AGREED)
+        # Neighbours on nested cycles drift apart linearly, which reads as an exponent of 2/length.
+        sheared = (means[todo, LYAPUNOV] > 0.001) & (means[todo, LYAPUNOV] < 8.0 / length)
+        todo = todo[~agreed | sheared]
         if not len(todo):
             break
     means[~(discord < _USELESS)] = np.nan

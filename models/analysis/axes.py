@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -90,3 +91,17 @@ def check_axes(scenario: Scenario, x: Axis, y: Axis) -> None:
             f"where a map may have {MOST_CELLS:,}.",
             x.path,
         )
+
+
+def fixed_values(scenario: Scenario, *axes: Axis) -> Any:
+    """What a sweep's numbers depend on besides its axes, as JSON.
+
+    Names, and the values that the axes overwrite, are left out: changing them changes no cell.
+    """
+    values = paths.assign_all(scenario.values(), {axis.path: 1.0 for axis in axes})
+    numbers = {
+        path: None if math.isnan(value) else float(value)
+        for path, value in values.items()
+        if not path.startswith("simulation.")
+    }
+    return [numbers, scenario.shared_host]

@@ -43,7 +43,7 @@ class LongRun(Fates):
     lyapunov: np.ndarray
 
 
-def _started(cells: Cells, start: str) -> Cells:
+def started(cells: Cells, start: str) -> Cells:
     """The cells with their start: the scenario's, or the resident's state and a rare invader."""
     if start == "scenario":
         return cells
@@ -54,7 +54,7 @@ def _started(cells: Cells, start: str) -> Cells:
     starts = np.where(settled[:, None], runs["state"], cells.starts)
     loose = np.flatnonzero(~settled)
     if len(loose):  # a resident that cannot hold the host starts at its unstable equilibrium
-        roots = roots_of(Cells(alone.params[loose], starts[loose], True), 1 | 1 << resident)
+        roots = roots_of(alone.take(loose), 1 | 1 << resident)
         starts[loose[roots["owner"]]] = roots["point"]
     scale = np.where(starts[:, resident] > -np.inf, starts[:, resident], starts[:, 0])
     starts[:, invader] = np.maximum(scale + math.log(INVADERS), cells.params[:, LOG_FLOOR] + 1.0)
@@ -73,7 +73,7 @@ def _gather(
     shape = shape_of(values)
     results = [np.full((math.prod(shape), *np.shape(blank)), blank) for blank in blanks]
     for places, cells in chunks(scenario, values):
-        for result, part in zip(results, compute(_started(cells, start)), strict=True):
+        for result, part in zip(results, compute(started(cells, start)), strict=True):
             result[places] = part
     return [result.reshape(shape + result.shape[1:]) for result in results]
 
@@ -114,7 +114,7 @@ def _measured(cells: Cells, name: str, start: str) -> np.ndarray:
     if name.startswith("invasion"):
         rates = averages(cells.without(i), False).invasion[:, i]
         return np.where(has_invasion_rate(cells.params, i), rates, np.nan)
-    found = averages(_started(cells, start), name == "lyapunov")
+    found = averages(started(cells, start), name == "lyapunov")
     if name == "lyapunov":
         return found.lyapunov
     if name == "host_level":

@@ -1,7 +1,7 @@
 """Many parameter sets as the arrays that the kernels take."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,16 @@ import numpy as np
 from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.outcomes import SPECIES
 from parasitoid_lab.models.scenario import Scenario
-from parasitoid_lab.models.step import BLOCK, LOG_RELEASE, ONE, RELEASE, SIZE, pack_values
+from parasitoid_lab.models.step import (
+    BLOCK,
+    LOG_RELEASE,
+    ONE,
+    RELEASE,
+    SEARCH,
+    SIZE,
+    TWO,
+    pack_values,
+)
 
 _CHUNK = 8192
 
@@ -20,10 +29,17 @@ class Cells:
 
     params: np.ndarray
     starts: np.ndarray
-    paired: bool
 
     def __len__(self) -> int:
         return len(self.params)
+
+    @property
+    def paired(self) -> bool:
+        """Whether the systems have a second parasitoid."""
+        return len(self) > 0 and bool(self.params[0, TWO + SEARCH] > 0)
+
+    def take(self, rows: np.ndarray) -> "Cells":
+        return Cells(self.params[rows], self.starts[rows])
 
     def without(self, *parasitoids: int) -> "Cells":
         """The same systems with these parasitoids (1, 2) neither present nor released."""
@@ -32,12 +48,12 @@ class Cells:
             own = ONE + (i - 1) * BLOCK
             params[:, own + RELEASE], params[:, own + LOG_RELEASE] = 0.0, -np.inf
             starts[:, i] = -np.inf
-        return replace(self, params=params, starts=starts)
+        return Cells(params, starts)
 
     def joined(self, *others: "Cells") -> "Cells":
         parts = (self, *others)
         params = np.concatenate([part.params for part in parts])
-        return Cells(params, np.concatenate([part.starts for part in parts]), self.paired)
+        return Cells(params, np.concatenate([part.starts for part in parts]))
 
 
 def _cells(scenario: Scenario, values: Mapping[str, Any], count: int) -> Cells:
@@ -48,7 +64,7 @@ def _cells(scenario: Scenario, values: Mapping[str, Any], count: int) -> Cells:
     for i, name in enumerate(SPECIES):
         starts[:, i] = values.get(f"{name}.start", 0.0)
     with np.errstate(divide="ignore"):
-        return Cells(params, np.log(starts), scenario.second is not None)
+        return Cells(params, np.log(starts))
 
 
 def one_cell(scenario: Scenario) -> Cells:

@@ -16,12 +16,11 @@ from parasitoid_lab.models.analysis.evidence import (
 )
 from parasitoid_lab.models.analysis.newton import UNIT
 from parasitoid_lab.models.analysis.records import FLUCTUATING, MEMORY
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.inner import inner
 from parasitoid_lab.models.step import (
     CROWDING,
     EXPONENT,
     INTERFERENCE,
-    LOG_ADULTS,
     LOG_FLOOR,
     LOG_GROWTH,
     LOG_HANDLING,
@@ -30,7 +29,7 @@ from parasitoid_lab.models.step import (
 )
 
 
-@kernel
+@inner
 def _fading(p: np.ndarray, run: Any, i: int) -> bool:
     """Whether parasitoid `i` declines, and would still do so if it were vanishingly rare."""
     own = block_of(i)
@@ -51,19 +50,22 @@ def _fading(p: np.ndarray, run: Any, i: int) -> bool:
     return run.effect[i] < -1.0 and agreed and near and abs(before - earlier) < -0.5 * now
 
 
-@kernel
+@inner
 def _arrived(run: Any, i: int, slack: float) -> bool:
     """Whether what is left of species `i`'s drift adds up to less than `slack`."""
     now, before = run.drift[0, i], run.drift[1, i]
     moved = run.mean[0, i] - run.mean[1, i]
     if max(abs(now), abs(moved) / interval(run, 0)) < 1e-5 * slack:
         return True
-    if abs(now) < 0.7 * abs(before):
-        return abs(moved) < slack and abs(now) * interval(run, 0) < 0.5 * slack
-    return False
+    pace = moved / interval(run, 0)
+    if abs(now) < 0.7 * abs(before) and max(abs(moved), 2 * abs(now) * interval(run, 0)) < slack:
+        return True
+    # By the secant. A species on its way out would have more than 1 still to go.
+    smooth = abs(pace - 0.5 * (now + before)) < 0.5 * (abs(before) - abs(now))
+    return smooth and abs(now * moved) < 2.5 * slack * abs(before - now)
 
 
-@kernel
+@inner
 def _regular(run: Any, species: int, excess: float, lenient: bool, slack: float) -> bool:
     """Whether the last two windows show the same cycle. `excess` is the root's log radius."""
     for i in (1, 2):
@@ -71,17 +73,19 @@ def _regular(run: Any, species: int, excess: float, lenient: bool, slack: float)
             return False
     change, span = abs(swelling(run, species, 0)), interval(run, 0)
     if lenient:  # no equilibrium can take it, and it cannot grow without bound
-        return change < 2e-3 * slack * span and abs(run.mean[0, 0] - run.mean[1, 0]) < slack
+        return (
+            change < slack * min(2e-3 * span, 0.25) and abs(run.mean[0, 0] - run.mean[1, 0]) < slack
+        )
     still = abs(excess) < UNIT or change < 0.02 * abs(excess) * span
     return still and change < 1e-3 and _arrived(run, 0, slack)
 
 
-@kernel
+@inner
 def _trending(a: float, b: float, c: float, d: float) -> bool:
     return abs(a - d) > 1e-3 and ((a < b < c < d) or (a > b > c > d))
 
 
-@kernel
+@inner
 def _stationary(run: Any, species: int, bounded: bool) -> bool:
     """Whether an irregular run shows no trend over the windows in memory."""
     mean = run.mean
@@ -104,23 +108,21 @@ def _stationary(run: Any, species: int, bounded: bool) -> bool:
     return abs(latest) < 1.0 and not _trending(0.0, latest, latest + before, first)
 
 
-@kernel
-def _precarious(p: np.ndarray, run: Any, species: int) -> bool:
-    """Whether irregular swings could yet end in the loss of a species."""
-    restless_host = p[LOG_GROWTH] > 1.9 or p[LOG_ADULTS] > -math.inf
+@inner
+def _patience(p: np.ndarray, run: Any, species: int, repelled: bool) -> int:
+    """How long to watch irregular swings that might yet end, in rest or in a species' loss."""
     for i in range(3):
-        if species >> i & 1:
-            if run.low[i] < p[LOG_FLOOR] + 1.0 + 0.5 * (run.high[0, i] - run.low[i]):
-                return True
-            if i and (species == 7 or restless_host) and run.high[0, i] - run.low[i] > 8.0:
-                return True
-    return False
+        width = run.high[0, i] - run.low[i]
+        if species >> i & 1 and (width > 4.0 or run.low[i] < p[LOG_FLOOR] + 1.0 + 0.5 * width):
+            return 65536
+    return 8192 if repelled else 65536
 
 
-@kernel
+@inner
 def keeps_cycling(p: np.ndarray, run: Any, root: Any, careful: bool) -> bool:
     """Conclude the run if its fluctuations have settled."""
-    if run.generations < (1024 if careful else 256) or run.seen < 2:
+    run.cycling = 0
+    if run.generations < (768 if careful else 192) or run.seen < 2:
         return False
     species = present(run)
     for i in (1, 2):
@@ -133,17 +135,18 @@ def keeps_cycling(p: np.ndarray, run: Any, root: Any, careful: bool) -> bool:
     if activity(run, species, 0) < max(1e-14, 4.0 * straight):
         run.streak = 0
         return False
+    run.cycling = species
     known = root.found and root.species == species
     excess = math.log(root.radius) if known else 1.0
     bounded, repelled = p[CROWDING] > 0.0, known and excess > UNIT
     secure = repelled and bounded and p[LOG_FLOOR] == -math.inf
     slack = 1e-3 if careful and run.generations < 4096 else 0.2
-    settled = _regular(run, species, excess, secure, slack)
+    # A host that can cycle by itself makes for chaos, which can pass for a cycle at a glance.
+    settled = _regular(run, species, excess, secure and p[LOG_GROWTH] < 2.0, slack)
     run.streak = run.streak + 1 if settled else 0
     if run.streak > 1 and (secure or run.generations >= 1024):
         return conclude(run, FLUCTUATING, species)
-    patience = 2048 if repelled and bounded and not _precarious(p, run, species) else 16384
-    if run.generations < patience or run.seen < MEMORY:
+    if run.seen < MEMORY or run.generations < _patience(p, run, species, repelled):
         return False
     for i in (1, 2):  # one that only rides along is either fading or on its way back
         alone = p[block_of(i) + RELEASE] + p[block_of(i) + INTERFERENCE] == 0.0

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.analysis.cells import Cells, chunks, shape_of
-from parasitoid_lab.models.analysis.newton import UNIT
+from parasitoid_lab.models.analysis.newton import UNIT, solve
 from parasitoid_lab.models.analysis.outcomes import Stability
 from parasitoid_lab.models.analysis.records import ROOT
-from parasitoid_lab.models.analysis.seeds import MOST_SEEDS, find_roots
+from parasitoid_lab.models.analysis.seeds import MOST_SEEDS, distinct, plant_seeds
 from parasitoid_lab.models.scenario import Scenario
 
 _TOGETHER = 256
@@ -45,13 +45,15 @@ def roots_of(cells: Cells, *species_sets: int) -> np.ndarray:
     for begin in range(0, len(cells), _TOGETHER):
         params = cells.params[begin : begin + _TOGETHER]
         roots = np.empty(len(params) * MOST_SEEDS, ROOT)
-        roots = roots[: find_roots(params, hosts[begin:], sets, roots)].copy()
+        roots = roots[: plant_seeds(params, hosts[begin:], sets, roots)]
+        solve(params, roots, np.arange(len(roots)), 48)
+        roots = roots[distinct(params, roots)]
         roots["owner"] += begin
         found.append(roots)
     return found[0] if len(found) == 1 else np.concatenate(found)
 
 
-def _stabilities(roots: np.ndarray, paired: bool) -> np.ndarray:
+def stabilities(roots: np.ndarray, paired: bool) -> np.ndarray:
     invasion = roots["invasion"][:, : 3 if paired else 2].max(axis=1)
     excess = np.maximum(roots["radius"] - 1.0, invasion)
     neutral = roots["line"] | (excess >= -UNIT)
@@ -62,7 +64,7 @@ def stability(cells: Cells) -> np.ndarray:
     """The Stability of each system's equilibrium with all species: its most stable, if several."""
     roots = roots_of(cells, 7 if cells.paired else 3)
     codes = np.full(len(cells), int(Stability.NONE))
-    np.minimum.at(codes, roots["owner"], _stabilities(roots, cells.paired))
+    np.minimum.at(codes, roots["owner"], stabilities(roots, cells.paired))
     return codes
 
 
@@ -74,7 +76,7 @@ def describe(roots: np.ndarray, cells: Cells) -> list[tuple[Equilibrium, ...]]:
         roots["species"],
         np.exp(roots["point"]),
         np.linalg.eigvals(roots["jacobian"]).astype(complex),
-        _stabilities(roots, cells.paired),
+        stabilities(roots, cells.paired),
         roots["line"],
         roots["invasion"][:, 0],
     )

@@ -3,19 +3,19 @@
 import math
 from typing import Any
 
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.inner import inner
 from parasitoid_lab.models.step import BLOCK, ONE
 
 NEGLIGIBLE = -14.0  # log effect below which a parasitoid only rides along
 
 
-@kernel
+@inner
 def block_of(i: int) -> int:
     """Where parasitoid `i` (1 or 2) has its parameters."""
     return ONE + (i - 1) * BLOCK
 
 
-@kernel
+@inner
 def present(run: Any) -> int:
     species = 0
     for i in range(3):
@@ -23,7 +23,7 @@ def present(run: Any) -> int:
     return species
 
 
-@kernel
+@inner
 def conclude(run: Any, dynamics: int, survivors: int) -> bool:
     run.dynamics, run.survivors = dynamics, survivors
     for i in range(3):
@@ -32,7 +32,7 @@ def conclude(run: Any, dynamics: int, survivors: int) -> bool:
     return True
 
 
-@kernel
+@inner
 def activity(run: Any, species: int, k: int) -> float:
     """The mean square change per generation in window `k`: the square of an amplitude."""
     total = 1e-300
@@ -42,19 +42,19 @@ def activity(run: Any, species: int, k: int) -> float:
     return total
 
 
-@kernel
+@inner
 def swelling(run: Any, species: int, k: int) -> float:
     """The log of the activity in window `k` over that in the window before."""
     return math.log(activity(run, species, k) / activity(run, species, k + 1))
 
 
-@kernel
+@inner
 def interval(run: Any, k: int) -> float:
     """Generations between the middles of window `k` and the one before."""
     return 0.5 * (run.length[k] + run.length[k + 1])
 
 
-@kernel
+@inner
 def extent(run: Any, species: int) -> float:
     """The widest range of a log density in the last window."""
     widest = 0.0
@@ -64,7 +64,7 @@ def extent(run: Any, species: int) -> float:
     return widest
 
 
-@kernel
+@inner
 def creeping(run: Any, species: int) -> bool:
     """Whether the species move slowly and one way, as they do once all swings have died down."""
     straight = 0.0

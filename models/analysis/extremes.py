@@ -12,6 +12,7 @@ from parasitoid_lab.models.analysis.evidence import (
     extent,
     present,
 )
+from parasitoid_lab.models.analysis.newton import rare_growth
 from parasitoid_lab.models.analysis.records import (
     ABYSS,
     CEILING,
@@ -23,7 +24,7 @@ from parasitoid_lab.models.analysis.records import (
     SWINGS,
     UNREGULATED,
 )
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.inner import inner
 from parasitoid_lab.models.step import (
     ADULTS,
     ALL_EGGS,
@@ -34,6 +35,7 @@ from parasitoid_lab.models.step import (
     HANDLING,
     INTERFERENCE,
     LOG_FLOOR,
+    LOG_MOST,
     LOG_RELEASE,
     OFFSPRING,
     ONE,
@@ -48,7 +50,7 @@ from parasitoid_lab.models.step import (
 _EVEN = 1e-12  # growth this close to replacement is replacement
 
 
-@kernel
+@inner
 def lose_host(p: np.ndarray, run: Any) -> bool:
     """Without the host, only releases keep a parasitoid."""
     run.state[0] = -math.inf
@@ -58,22 +60,32 @@ def lose_host(p: np.ndarray, run: Any) -> bool:
     return conclude(run, STEADY, present(run))
 
 
-@kernel
+@inner
 def host_doomed(p: np.ndarray, run: Any) -> bool:
-    """Whether the host is gone, or cannot replace itself."""
+    """Whether the host is gone, cannot replace itself, or is falling with nothing left to change."""
     surplus = p[GROWTH] + p[ADULTS] - 1.0
     burdened = p[CROWDING] + p[ONE + RELEASE] + p[TWO + RELEASE] > 0.0
-    collapsed = run.state[0] < -1e15 and run.change[0] < 0.0
-    return run.state[0] == -math.inf or collapsed or surplus < (_EVEN if burdened else -_EVEN)
+    if run.state[0] == -math.inf or surplus < (_EVEN if burdened else -_EVEN):
+        return True
+    if run.state[0] > -100.0:
+        return False
+    released = (-math.inf, p[ONE + LOG_RELEASE], p[TWO + LOG_RELEASE])
+    if p[FLOOR] == 0.0 and rare_growth(p, released, 0) < -_EVEN:
+        return True
+    doomed = run.state[0] < -1000.0 and run.change[0] < 0.0
+    for i in (1, 2):
+        kept = p[block_of(i) + RELEASE] > 0.0 and abs(run.change[i]) < 1e-9
+        doomed &= kept or (run.state[i] < -300.0 and run.change[i] <= 0.0)
+    return doomed and run.bend[0] < 1e-9 + 1e-15 * abs(run.state[0])
 
 
-@kernel
+@inner
 def _unregulated(run: Any, cause: int, survivors: int) -> bool:
     run.cause = cause
     return conclude(run, UNREGULATED, survivors)
 
 
-@kernel
+@inner
 def _escape(p: np.ndarray, run: Any, host: float) -> bool:
     """Conclude a run whose host has broken away, by what happens at the log density `host`."""
     x, y, z = run.state[0], run.state[1], run.state[2]
@@ -87,7 +99,7 @@ def _escape(p: np.ndarray, run: Any, host: float) -> bool:
     return _unregulated(run, ESCAPE, survivors)
 
 
-@kernel
+@inner
 def leaves_bounds(p: np.ndarray, run: Any) -> bool:
     """Conclude the run if its numbers have left all bounds."""
     x = run.state[0]
@@ -97,14 +109,17 @@ def leaves_bounds(p: np.ndarray, run: Any) -> bool:
             kept = 2 * (y - run.state[1] > -1e-9) + 4 * (z - run.state[2] > -1e-9)
             return _unregulated(run, PARASITOID, 1 + kept)
         return _escape(p, run, x)
-    if x <= ABYSS and p[CROWDING] == 0.0:
-        brakes = p[ONE + INTERFERENCE] + p[TWO + INTERFERENCE] + p[ONE + RELEASE] + p[TWO + RELEASE]
-        if brakes == 0.0:
-            return _unregulated(run, SWINGS, present(run))
-    return False
+    if p[CROWDING] > 0.0:
+        return False
+    brakes = p[ONE + INTERFERENCE] + p[TWO + INTERFERENCE] + p[ONE + RELEASE] + p[TWO + RELEASE]
+    sunk = x <= ABYSS if brakes == 0.0 else x < -1e6 and run.change[0] >= 0.0 and run.high[0, 0] < 0
+    peak = max(run.high[0, 0], run.high[0, 1], run.high[0, 2])
+    swamped = max(run.effect[1], run.effect[2]) > LOG_MOST and peak > 60.0 and extent(run, 1) > 30.0
+    sheltered = p[GROWTH] * p[REFUGE] + p[ADULTS] >= 1.0
+    return (sunk or swamped) and not sheltered and _unregulated(run, SWINGS, present(run))
 
 
-@kernel
+@inner
 def must_leave_bounds(p: np.ndarray, run: Any) -> bool:
     """Conclude a slow run that provably has nowhere to settle."""
     if p[CROWDING] + p[FLOOR] > 0.0 or run.generations < 512:
@@ -124,7 +139,7 @@ def must_leave_bounds(p: np.ndarray, run: Any) -> bool:
     return _unregulated(run, cause, species if utmost >= 1.0 else 1)
 
 
-@kernel
+@inner
 def keeps_widening(p: np.ndarray, run: Any, last: bool) -> bool:
     """Conclude a long run, with no crowding, whose peaks go on rising at an unslackened pace."""
     if p[CROWDING] > 0.0 or run.seen < MEMORY or run.generations < 16384:
@@ -139,18 +154,18 @@ def keeps_widening(p: np.ndarray, run: Any, last: bool) -> bool:
     return wide and p[FLOOR] == 0.0 and _unregulated(run, SWINGS, present(run))
 
 
-@kernel
+@inner
 def _count_return(run: Any) -> None:
     gap = run.state[1] - run.state[2]
     run.widening = run.widening + 1 if abs(gap) > abs(run.gap) + 1.0 and gap * run.gap > 0 else 0
     run.gap = gap
     run.returns += 1
-    run.missed[1] += 1
-    run.missed[2] += 1
+    for i in range(3):
+        run.missed[i] += 1
 
 
-@kernel
-def glide(p: np.ndarray, run: Any) -> bool:
+@inner
+def glide(p: np.ndarray, run: Any, scratch: np.ndarray) -> bool:
     """Skip generations in which every log density follows a line or a parabola.
 
     That is so when the species that move are too rare to matter, or all multiply in proportion.
@@ -161,7 +176,7 @@ def glide(p: np.ndarray, run: Any) -> bool:
     curved = max(abs(run.bend[1]), abs(run.bend[2])) > 1e-6 and abs(run.change[0]) < 1e-7
     if fastest < 1e-7 or abs(run.bend[0]) > blur or curved:
         return False
-    state, change, bend, trial = np.empty(3), np.empty(3), np.empty(3), np.empty(3)
+    state, change, bend, trial = scratch[0], scratch[1], scratch[2], scratch[3]
     for i in range(3):
         state[i] = run.state[i]
         bend[i] = run.bend[i] if abs(run.bend[i]) > 1e-6 else 0.0
@@ -202,7 +217,7 @@ def glide(p: np.ndarray, run: Any) -> bool:
     return True
 
 
-@kernel
+@inner
 def lift(p: np.ndarray, run: Any) -> bool:
     """Skip the long climb of a parasitoid that grows while too rare to touch the others' cycle."""
     if run.seen < 3 or abs(run.drift[0, 0]) * run.length[0] > 0.2 * extent(run, 1):
@@ -229,14 +244,17 @@ def lift(p: np.ndarray, run: Any) -> bool:
     return True
 
 
-@kernel
-def keeps_returning(run: Any) -> bool:
+@inner
+def keeps_returning(p: np.ndarray, run: Any) -> bool:
     """Conclude a run that has come back from trough after trough."""
     for i in (1, 2):
         if run.effect[i] > 0.5 * NEGLIGIBLE:
             run.missed[i] = 0
+    if run.high[0, 0] > run.summit + 0.2:
+        run.missed[0] = 0
+    run.summit = max(run.summit, run.high[0, 0])
     species = present(run)
-    if run.returns < 5 or run.generations < 1024 or species == 1:
+    if min(run.returns, run.missed[0] + 5 * (p[CROWDING] > 0.0)) < 5 or species == 1:
         return False
     if species != 7:
         return conclude(run, FLUCTUATING, species)

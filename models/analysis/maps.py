@@ -1,6 +1,6 @@
 """A map of one measure over two parameters, computed from coarse to fine."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,8 +9,13 @@ import numpy as np
 
 from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis import batch
-from parasitoid_lab.models.analysis.axes import Axis, check_axes
-from parasitoid_lab.models.analysis.outcomes import check_start, measure_named
+from parasitoid_lab.models.analysis.axes import Axis, check_axes, fixed_values
+from parasitoid_lab.models.analysis.outcomes import (
+    Stability,
+    check_start,
+    measure_named,
+    outcome_words,
+)
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.work import Arrays
@@ -30,6 +35,23 @@ class Grid:
     values: np.ndarray
     invalid: np.ndarray
     computed: np.ndarray  # False where the value is a nearby cell's
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        words = ("survivors", "dynamics") if self.measure == "outcome" else (self.measure,)
+        return "x", "y", *words
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """The finished map as a table under `columns`, a row for each cell, x varying fastest."""
+        xs = self.x.values.tolist()
+        for y, values, bad in zip(self.y.values.tolist(), self.values, self.invalid, strict=True):
+            for x, value, invalid in zip(xs, values.tolist(), bad.tolist(), strict=True):
+                if self.measure == "outcome":
+                    yield x, y, *outcome_words(value)
+                elif self.measure == "stability":
+                    yield x, y, Stability(value).word
+                else:
+                    yield x, y, "invalid" if invalid else value
 
 
 class MapWork:
@@ -68,7 +90,7 @@ class MapWork:
             plan += [(stride, total * k // parts, total * (k + 1) // parts) for k in range(parts)]
         return plan
 
-    def _places(self, index: int) -> tuple[np.ndarray, np.ndarray]:
+    def places(self, index: int) -> tuple[np.ndarray, np.ndarray]:
         """The rows and columns of a piece's cells: those that no coarser piece has."""
         stride, begin, end = self._plan[index]
         rows, columns = np.divmod(np.arange(begin, end), self._shape(stride)[1])
@@ -80,22 +102,14 @@ class MapWork:
         return len(self._plan)
 
     def key(self) -> Any:
-        """What the axes overwrite, and names, are left out: changing those changes no cell."""
-        axes = {self.x.path: 1.0, self.y.path: 1.0}
-        values = paths.assign_all(self.scenario.values(), axes)
-        numbers = {
-            path: None if np.isnan(value) else float(value)
-            for path, value in values.items()
-            if not path.startswith("simulation.")
-        }
-        rule = self.scenario.shared_host
-        return ["map", numbers, rule, str(self.x), str(self.y), self.measure, self.start]
+        fixed = fixed_values(self.scenario, self.x, self.y)
+        return ["map", fixed, str(self.x), str(self.y), self.measure, self.start]
 
     def cost(self) -> float:
         return self.x.count * self.y.count * _SECONDS_A_CELL.get(self.measure, 1e-4)
 
     def compute(self, index: int) -> Arrays:
-        rows, columns = self._places(index)
+        rows, columns = self.places(index)
         values = {self.x.path: self.x.values[columns], self.y.path: self.y.values[rows]}
         result = batch.measure(self.scenario, values, self.measure, self.start)
         valid = paths.valid(paths.assign_all(self.scenario.values(), values))
@@ -105,7 +119,7 @@ class MapWork:
         shape = self._shape(1)
         values, invalid, computed = np.full(shape, np.nan), *np.zeros((2, *shape), bool)
         for index, piece in done.items():
-            places = self._places(index)
+            places = self.places(index)
             values[places], invalid[places], computed[places] = piece["values"], ~piece["valid"], 1
         rows, columns = np.nonzero(~computed)
         stride = 2

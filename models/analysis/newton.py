@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.analysis.orbits import load
+from parasitoid_lab.models.inner import inlined, inner
 from parasitoid_lab.models.jit import kernel
 from parasitoid_lab.models.lanes import WIDTH, larger, rows, some, spread, where
 from parasitoid_lab.models.step import (
-    ALONE,
     BLOCK,
     INTERFERENCE,
     ONE,
-    RULE,
+    SEARCH,
     SIZE,
+    TWO,
     log_step,
 )
 
@@ -25,12 +26,12 @@ _SHIFT = 1e-9  # keeps the step finite on a line of equilibria
 _RESIDUAL, _MOVE, _JACOBIAN, _ROWS = SIZE + 3, SIZE + 6, SIZE + 9, SIZE + 18
 
 
-@kernel(forceinline=True)
+@inlined
 def _difference(new: Any, old: Any, present: Any) -> Any:
     return where(present > -math.inf, new - old, 0.0)
 
 
-@kernel
+@inner
 def _newton_block(p: Any) -> None:
     """The residual, the Jacobian by central differences, and the Newton step."""
     x, y, z = p[SIZE], p[SIZE + 1], p[SIZE + 2]
@@ -57,7 +58,7 @@ def _newton_block(p: Any) -> None:
     p[_MOVE + 2] = scale * (f * m3 + g * (a2 * c1 - a1 * c2) + h * (a1 * b2 - a2 * b1))
 
 
-@kernel
+@inner
 def _spectrum(root: Any) -> None:
     """The spectral radius, from the characteristic cubic t³ − a·t² + b·t − c."""
     j = root.jacobian
@@ -84,17 +85,17 @@ def _spectrum(root: Any) -> None:
     root.radius = pair if root.line else max(pair, abs(real))
 
 
-@kernel(forceinline=True)
+@inlined
 def _vanishing(block: np.ndarray, lane: int) -> bool:
     """Whether a parasitoid has become too rare to affect anything, and is still heading down."""
     for j in (1, 2):
         influence = abs(block[_JACOBIAN + j, lane]) + abs(block[_JACOBIAN + 4 * j, lane] - 1.0)
-        if influence < 3.0 * UNIT and block[_MOVE + j, lane] < 1e-4:
+        if influence < 3.0 * UNIT and block[_MOVE + j, lane] < -1e-4:
             return True
     return False
 
 
-@kernel
+@inner
 def rare_growth(p: np.ndarray, state: Any, i: int) -> float:
     """The log growth rate of species `i` if it were rare beside the others in `state`."""
     # With interference growth goes on rising as a species thins out, so look far deeper.
@@ -107,10 +108,10 @@ def rare_growth(p: np.ndarray, state: Any, i: int) -> float:
 @kernel
 def solve(params: np.ndarray, roots: np.ndarray, listed: np.ndarray, iterations: int) -> None:
     """Move each listed root's point to an equilibrium of the species that are present in it."""
-    todo, left = listed.copy(), len(listed)
-    block = np.empty((_ROWS, WIDTH))
-    for n in todo:
-        root = roots[n]
+    left, block = len(listed), np.empty((_ROWS, WIDTH))
+    todo = np.empty(left, np.int64)
+    for k in range(left):
+        root, todo[k] = roots[listed[k]], listed[k]
         root.found, root.strain, root.species = False, 0.0, 0
         for i in range(3):
             root.species += (root.point[i] > -math.inf) << i
@@ -128,7 +129,8 @@ def solve(params: np.ndarray, roots: np.ndarray, listed: np.ndarray, iterations:
                 residual = block[_RESIDUAL, lane]
                 size = abs(block[_MOVE, lane]) + abs(block[_MOVE + 1, lane])
                 size += abs(block[_MOVE + 2, lane])
-                if not size < math.inf or _vanishing(block, lane):
+                blurred = -math.inf < root.point[0] < -1e4  # rounding would hide the residual
+                if not size < math.inf or blurred or _vanishing(block, lane):
                     continue
                 root.strain = max(root.strain, residual)
                 for i in range(3):
@@ -142,6 +144,6 @@ def solve(params: np.ndarray, roots: np.ndarray, listed: np.ndarray, iterations:
                     for j in range(3):
                         root.jacobian[i, j] = block[_JACOBIAN + 3 * i + j, lane]
                     root.invasion[i] = -math.inf
-                    if not root.species >> i & 1 and (i < 2 or params[root.owner, RULE] != ALONE):
+                    if not root.species >> i & 1 and (i < 2 or params[root.owner, TWO + SEARCH]):
                         root.invasion[i] = rare_growth(params[root.owner], root.point, i)
                 _spectrum(root)

@@ -6,9 +6,20 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.analysis.records import ABYSS, CEILING, MEMORY
+from parasitoid_lab.models.inner import inlined, inner
 from parasitoid_lab.models.jit import kernel
 from parasitoid_lab.models.lane_math import exp, log
-from parasitoid_lab.models.lanes import WIDTH, larger, rows, smaller, some, spread, where
+from parasitoid_lab.models.lanes import (
+    WIDTH,
+    larger,
+    rows,
+    smaller,
+    some,
+    spread,
+    sqrt,
+    swapped,
+    where,
+)
 from parasitoid_lab.models.step import (
     CROWDING,
     INTERFERENCE,
@@ -26,7 +37,7 @@ from parasitoid_lab.models.step import (
 _SHADOW = 1e-7
 
 
-@kernel(forceinline=True)
+@inlined
 def load(block: np.ndarray, lane: int, params: np.ndarray, owner: int, state: Any) -> None:
     """Put one run's parameters, and after them its state, into a lane of `block`."""
     for row in range(SIZE):
@@ -35,14 +46,14 @@ def load(block: np.ndarray, lane: int, params: np.ndarray, owner: int, state: An
         block[SIZE + i, lane] = state[i]
 
 
-@kernel(forceinline=True)
+@inlined
 def bump(t: int, length: int) -> float:
     """Weights over a window that sum to 1 and vanish smoothly at its ends."""
     u = (t + 0.5) / length
     return 630.0 / length * (u * (1.0 - u)) ** 4
 
 
-@kernel(forceinline=True)
+@inlined
 def _advance(p: Any, x: Any, y: Any, z: Any) -> Any:
     x, y, z, a1, a2 = log_step(p, x, y, z)
     floor = p[LOG_FLOOR]
@@ -53,12 +64,12 @@ def _advance(p: Any, x: Any, y: Any, z: Any) -> Any:
     return x, y, z, a1, a2
 
 
-@kernel(forceinline=True)
+@inlined
 def _inside(x: Any, y: Any, z: Any) -> Any:
     return larger(larger(x, y), z) < CEILING
 
 
-@kernel(forceinline=True)
+@inlined
 def _change(new: Any, old: Any) -> Any:
     return where(smaller(new, old) > -math.inf, new - old, 0.0)
 
@@ -67,7 +78,7 @@ def _change(new: Any, old: Any) -> Any:
 _CHANGE, _BEND, _MEAN, _DRIFT, _MOTION, _HIGH, _LOW, _EFFECT, _ROWS = range(SIZE + 3, SIZE + 30, 3)
 
 
-@kernel(forceinline=True)
+@inlined
 def _tally(p: Any, i: int, new: Any, old: Any, weight: float) -> None:
     change = _change(new, old)
     p[_BEND + i] = change - p[_CHANGE + i]
@@ -79,7 +90,7 @@ def _tally(p: Any, i: int, new: Any, old: Any, weight: float) -> None:
     p[_LOW + i] = smaller(p[_LOW + i], new)
 
 
-@kernel
+@inner
 def _watch_block(p: Any, length: int) -> None:
     for i in range(3):
         for row in range(_CHANGE, _HIGH, 3):
@@ -163,30 +174,31 @@ LEVEL, RATE, LYAPUNOV, AVERAGES = 0, 3, 6, 7
 RARE = -1e5
 
 
-@kernel
+@inner
 def _average_block(p: Any, length: int, shadowed: bool) -> None:
-    out = SIZE + 3
+    """With `shadowed`, the upper half of the lanes follow the lower half at a tiny distance."""
+    out = SIZE + 4
     for row in range(AVERAGES):
         p[out + row] = spread(0.0)
-    x, y, z = p[SIZE], p[SIZE + 1], p[SIZE + 2]
+    x, y, z, shadow = p[SIZE], p[SIZE + 1], p[SIZE + 2], p[SIZE + 3] > 0.0
     rare_y, rare_z = y == RARE, z == RARE
-    dx, dy, dz = spread(0.6 * _SHADOW), where(rare_y, 0.0, 0.7 * _SHADOW), where(rare_z, 0.0, -4e-8)
+    x = where(shadow, x + 0.6 * _SHADOW, x)
+    y, z = where(shadow, y + 0.7 * _SHADOW, y), where(shadow, z - 0.4 * _SHADOW, z)
     for t in range(length):
         x2, y2, z2, _, _ = log_step(p, x, y, z)
         weight = bump(t, length)
         for i, new, old in ((0, x2, x), (1, y2, y), (2, z2, z)):
             p[out + LEVEL + i] = p[out + LEVEL + i] + weight * exp(new)
             p[out + RATE + i] = p[out + RATE + i] + weight * _change(new, old)
-        if shadowed:
-            x3, y3, z3, _, _ = log_step(p, x + dx, y + dy, z + dz)
-            dx = _change(x3, x2)
-            dy, dz = where(rare_y, 0.0, _change(y3, y2)), where(rare_z, 0.0, _change(z3, z2))
-            stretch = larger((dx * dx + dy * dy + dz * dz) * _SHADOW**-2, 1e-16)
-            growth = 0.5 * log(stretch)
-            p[out + LYAPUNOV] = p[out + LYAPUNOV] + weight * growth
-            shrink = exp(-growth)
-            dx, dy, dz = where(stretch > 1e-16, dx * shrink, _SHADOW), dy * shrink, dz * shrink
         x, y, z = x2, where(rare_y, RARE, y2), where(rare_z, RARE, z2)
+        if shadowed:
+            dx, dy, dz = _change(x, swapped(x)), _change(y, swapped(y)), _change(z, swapped(z))
+            stretch = larger((dx * dx + dy * dy + dz * dz) * _SHADOW**-2, 1e-16)
+            p[out + LYAPUNOV] = p[out + LYAPUNOV] + 0.5 * weight * log(stretch)
+            shrink = 1.0 / sqrt(stretch)
+            x = where(shadow, swapped(x) + where(stretch > 1e-16, dx * shrink, _SHADOW), x)
+            y = where(shadow, swapped(y) + dy * shrink, y)
+            z = where(shadow, swapped(z) + dz * shrink, z)
     p[SIZE], p[SIZE + 1], p[SIZE + 2] = x, y, z
 
 
@@ -195,19 +207,21 @@ def average(params: np.ndarray, states: np.ndarray, length: int, shadowed: bool)
     """Averages over the next `length` generations of `states`, which it advances.
 
     A parasitoid whose state is RARE is kept so: its growth rate is then its invasion rate.
-    The Lyapunov exponent needs a shadow orbit, which doubles the cost.
+    The Lyapunov exponent needs a shadow orbit, which takes a second lane.
     """
     out = np.empty((len(states), AVERAGES))
-    block = np.empty((SIZE + 3 + AVERAGES, WIDTH))
-    for begin in range(0, len(states), WIDTH):
-        count = min(WIDTH, len(states) - begin)
+    block = np.empty((SIZE + 4 + AVERAGES, WIDTH))
+    together = WIDTH // 2 if shadowed else WIDTH
+    for begin in range(0, len(states), together):
+        count = min(together, len(states) - begin)
         for lane in range(WIDTH):
-            n = begin + min(lane, count - 1)
+            n = begin + min(lane % together, count - 1)
             load(block, lane, params, n, states[n])
+            block[SIZE + 3, lane] = lane >= together
         _average_block(rows(block), length, shadowed)
         for lane in range(count):
             for i in range(3):
                 states[begin + lane, i] = block[SIZE + i, lane]
             for row in range(AVERAGES):
-                out[begin + lane, row] = block[SIZE + 3 + row, lane]
+                out[begin + lane, row] = block[SIZE + 4 + row, lane]
     return out

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import cache
 from typing import Any
 
 from parasitoid_lab.models.errors import InputError, quoted
@@ -83,6 +84,13 @@ def survivor_names(mask: int) -> tuple[str, ...]:
 def split_outcome(code: Any) -> tuple[Any, Any]:
     """The survivors' mask and the dynamics, from an outcome code or an array of them."""
     return code % 8, code // 8
+
+
+@cache
+def outcome_words(code: float) -> tuple[str, str]:
+    """An outcome as a table has it, such as `host+first` and `steady`."""
+    survivors, dynamics = split_outcome(int(code))
+    return "+".join(survivor_names(survivors)), Dynamics(dynamics).word
 
 
 def outcome_label(code: float, names: Sequence[str]) -> str:

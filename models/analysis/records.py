@@ -29,11 +29,14 @@ RUN = np.dtype(
         ("length", "f8", MEMORY),
         ("seen", "i8"),  # windows since the run last jumped
         ("streak", "i8"),  # windows in a row that looked like a settled cycle
+        ("sought", "i8"),  # the species whose equilibrium it may be bound for
         ("barred", "i8"),  # bit s: the species set s rests where another invades
         ("returns", "i8"),  # deep troughs climbed out of
         ("gap", "f8"),  # first over second, at the last of them
         ("widening", "i8"),  # troughs in a row at which that gap had grown
-        ("missed", "i8", 3),  # troughs since a parasitoid last mattered
+        ("summit", "f8"),  # the host's highest peak
+        ("missed", "i8", 3),  # troughs since that was passed, or a parasitoid last mattered
+        ("cycling", "i8"),  # the species that fluctuate and are not fading, if any
         ("generations", "i8"),
         ("dynamics", "i8"),
         ("survivors", "i8"),

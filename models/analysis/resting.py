@@ -17,13 +17,13 @@ from parasitoid_lab.models.analysis.evidence import (
 )
 from parasitoid_lab.models.analysis.newton import UNIT
 from parasitoid_lab.models.analysis.records import NEUTRAL, STEADY
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.inner import inner
 from parasitoid_lab.models.step import LOG_FLOOR, RELEASE
 
 _SLIGHT = -3.0  # log effect below which a parasitoid's growth is close to that of a rare one
 
 
-@kernel
+@inner
 def likely_species(p: np.ndarray, run: Any) -> int:
     """The species to seek an equilibrium of: those present, less any that seem to be fading."""
     species, fading = present(run), 0
@@ -38,7 +38,7 @@ def likely_species(p: np.ndarray, run: Any) -> int:
     return species
 
 
-@kernel
+@inner
 def _distance(point: Any, other: Any, species: int) -> float:
     farthest = 0.0
     for i in range(3):
@@ -47,7 +47,7 @@ def _distance(point: Any, other: Any, species: int) -> float:
     return farthest
 
 
-@kernel
+@inner
 def aim(run: Any, root: Any, species: int) -> None:
     """Make the run's recent level the guess at an equilibrium of `species`."""
     for i in range(3):
@@ -57,19 +57,20 @@ def aim(run: Any, root: Any, species: int) -> None:
         root.point[i] = typical if species >> i & 1 else -math.inf
 
 
-@kernel
-def needs_root(run: Any, root: Any, species: int) -> bool:
-    """Whether an equilibrium of `species` could settle the matter, and is not known already."""
+@inner
+def needs_root(run: Any, root: Any) -> bool:
+    """Whether an equilibrium of the species sought could settle the matter, and is unknown."""
+    species = run.sought
     width = extent(run, species)
-    if root.found and root.species == species and not root.line:
-        if _distance(root.point, run.state, species) < 1.5 * width + 0.01:
-            return False
+    known = root.found and root.species == species and not root.line
+    if known and _distance(root.point, run.state, species) < 1.5 * width + 0.01:
+        return False
     if width < 0.5 or creeping(run, species):
         return True
     return run.generations >= 192 and run.seen > 1 and abs(swelling(run, species, 0)) < 0.5
 
 
-@kernel
+@inner
 def _ahead(run: Any, root: Any) -> bool:
     along = 0.0
     for i in range(3):
@@ -78,7 +79,7 @@ def _ahead(run: Any, root: Any) -> bool:
     return along > 0.0
 
 
-@kernel
+@inner
 def _attracts(p: np.ndarray, run: Any, root: Any) -> bool:
     """Whether the root is stable, counting the run's other species and the extinction threshold."""
     if not root.found or root.radius > 1.0 + UNIT:
@@ -87,13 +88,17 @@ def _attracts(p: np.ndarray, run: Any, root: Any) -> bool:
         if root.species >> i & 1:
             if root.point[i] < p[LOG_FLOOR]:
                 return False
-        elif run.state[i] > -math.inf and root.invasion[i] > 0.1 * UNIT:
-            run.barred |= 1 << root.species
-            return False
+        elif run.state[i] > -math.inf and root.invasion[i] > -0.1 * UNIT:
+            # At its very threshold it either fades like 1/t, or is a twin that stays on a line.
+            fall = -run.drift[0, i]
+            fades = fall > 1e-14 and fall**2 > 10.0 * activity(run, root.species, 0)
+            if root.invasion[i] > 0.1 * UNIT or not fades:
+                run.barred |= 1 << root.species
+                return False
     return True
 
 
-@kernel
+@inner
 def _closing_in(run: Any, root: Any, careful: bool) -> bool:
     """Whether the run is inside the root's basin."""
     species = root.species
@@ -111,9 +116,9 @@ def _closing_in(run: Any, root: Any, careful: bool) -> bool:
         if not species >> i & 1 and run.state[i] > -math.inf:
             decay = max(decay, run.drift[0, i])
     # Nearby, and shrinking at least half as fast as the linear model says.
-    if distance < 0.25 and extent(run, species) < 0.5:
-        if swelling(run, species, 0) < min(max(decay * interval(run, 0), -2.0), -1e-4):
-            return True
+    near = distance < 0.25 and extent(run, species) < 0.5
+    if near and swelling(run, species, 0) < min(max(decay * interval(run, 0), -2.0), -1e-4):
+        return True
     if run.generations < 8192 or run.seen < 4:
         return False
     # A slow spiral of any size: it has kept up such a pace, which one that nears a cycle cannot.
@@ -124,16 +129,17 @@ def _closing_in(run: Any, root: Any, careful: bool) -> bool:
     return pace / interval(run, 0) < 0.8 * before / interval(run, 2) or decay > -UNIT
 
 
-@kernel
+@inner
 def _rest(run: Any, root: Any) -> bool:
     for i in range(3):
         run.state[i] = root.point[i]
     return conclude(run, NEUTRAL if root.line else STEADY, root.species)
 
 
-@kernel
-def comes_to_rest(p: np.ndarray, run: Any, root: Any, species: int, careful: bool) -> bool:
+@inner
+def comes_to_rest(p: np.ndarray, run: Any, root: Any, careful: bool) -> bool:
     """Conclude the run if it is bound for `root`, or has been still for long."""
+    species = run.sought
     known = root.found and root.species == species
     if known and _attracts(p, run, root) and _closing_in(run, root, careful):
         return _rest(run, root)
@@ -146,7 +152,7 @@ def comes_to_rest(p: np.ndarray, run: Any, root: Any, species: int, careful: boo
     return False
 
 
-@kernel
+@inner
 def sliding_out(p: np.ndarray, run: Any, root: Any, species: int) -> int:
     """The species that remain if a parasitoid is creeping down with no equilibrium ahead, or 0."""
     if root.species != species or not creeping(run, species):
@@ -161,7 +167,7 @@ def sliding_out(p: np.ndarray, run: Any, root: Any, species: int) -> int:
     return 0
 
 
-@kernel
+@inner
 def slides_to(p: np.ndarray, run: Any, root: Any) -> bool:
     """Conclude a run that is sliding out if the remaining species' root holds."""
     return _attracts(p, run, root) and not root.line and _rest(run, root)

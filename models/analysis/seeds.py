@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.newton import solve
+from parasitoid_lab.models.inner import inlined, inner
 from parasitoid_lab.models.jit import kernel
 from parasitoid_lab.models.lane_math import exp, exps, log, log1p, log_add
-from parasitoid_lab.models.lanes import WIDTH, larger, rows, smaller, some, where
+from parasitoid_lab.models.lanes import WIDTH, larger, rows, smaller, some, sqrt, where
 from parasitoid_lab.models.step import (
     ADULTS,
     ALL_EGGS,
@@ -42,7 +42,7 @@ _PLACES = 3.0 * np.sinh(np.linspace(-6.0, 6.0, _POINTS))  # fine near 0, and out
 _SHARES = 1.0 / (1.0 + np.exp(np.array([0.0, 1.5, -1.5, 4.5, -4.5])))
 
 
-@kernel(forceinline=True)
+@inlined
 def _females(p: Any, own: int, hosts: Any, share: float, hit: Any) -> Any:
     """The log density at which a parasitoid replaces itself, if it wins its share of `hit`."""
     won = hit
@@ -53,12 +53,12 @@ def _females(p: Any, own: int, hosts: Any, share: float, hit: Any) -> Any:
     u = p[own + SELF_LIMIT]
     if some(u > 0.0):  # the root of u·P² + (1 − u·I)·P = births + I
         b, product = 1.0 - u * p[own + RELEASE], 4.0 * u * exp(smaller(born, 500.0))
-        radical = exp(0.5 * log(b * b + product))
+        radical = sqrt(b * b + product)
         born = where(b > 0.0, born - log(0.5 * (b + radical)), log((radical - b) / (2.0 * u)))
     return born
 
 
-@kernel
+@inner
 def _scan(p: Any, share: float) -> None:
     """Turn the places in row SIZE into candidates (the next three rows) and their imbalance."""
     place = p[SIZE]
@@ -81,14 +81,14 @@ def _scan(p: Any, share: float) -> None:
     p[SIZE + 1], p[SIZE + 2], p[SIZE + 3], p[SIZE + 4] = x, y, z, gain - (x2 - x)
 
 
-@kernel(forceinline=True)
+@inlined
 def _plant(roots: np.ndarray, count: int, owner: int, x: float, y: float, z: float) -> int:
     root = roots[count]
     root.owner, root.point[0], root.point[1], root.point[2] = owner, x, y, z
     return count + 1
 
 
-@kernel
+@inner
 def _bracket(curve: np.ndarray, points: int, roots: np.ndarray, count: int, owner: int) -> int:
     """Plant a seed where the imbalance along the curve crosses zero, or comes closest to it."""
     first = count
@@ -117,7 +117,7 @@ def _bracket(curve: np.ndarray, points: int, roots: np.ndarray, count: int, owne
     return count
 
 
-@kernel
+@inner
 def _same(root: Any, other: Any) -> bool:
     if root.species != other.species:
         return False
@@ -129,11 +129,11 @@ def _same(root: Any, other: Any) -> bool:
 
 
 @kernel
-def find_roots(params: np.ndarray, hosts: np.ndarray, sets: int, roots: np.ndarray) -> int:
-    """Put the distinct equilibria of each row of `params` first in `roots`, and count them.
+def plant_seeds(params: np.ndarray, hosts: np.ndarray, sets: int, roots: np.ndarray) -> int:
+    """Put guesses for each row of `params` first in `roots`, and count them.
 
-    Bit s of `sets` asks for those of the species set s. `hosts` are log levels to stand for a
-    host that rests at any level. `roots` needs MOST_SEEDS places for each row.
+    Bit s of `sets` asks for the equilibria of the species set s. `hosts` are log levels to stand
+    for a host that rests at any level. `roots` needs MOST_SEEDS places for each row.
     """
     block, curve = np.empty((SIZE + 5, WIDTH)), np.empty((4, _POINTS))
     count = 0
@@ -169,19 +169,24 @@ def find_roots(params: np.ndarray, hosts: np.ndarray, sets: int, roots: np.ndarr
                     for lane in range(WIDTH):
                         curve[row, begin + lane] = block[SIZE + 1 + row, lane]
             count = _bracket(curve, _POINTS // every, room, count, owner)
-    solve(params, roots, np.arange(count), 48)
-    kept = 0
-    for n in range(count):
+    return count
+
+
+@kernel
+def distinct(params: np.ndarray, roots: np.ndarray) -> np.ndarray:
+    """Which roots are equilibria above the extinction threshold, and not repeats of earlier ones."""
+    kept = np.empty(len(roots), np.bool_)
+    for n in range(len(roots)):
         root = roots[n]
         fresh = root.found
         for i in range(3):
             fresh &= not -math.inf < root.point[i] < params[root.owner, LOG_FLOOR]
             fresh &= root.point[i] < 700.0
-        for k in range(kept - 1, -1, -1):
+            if i and root.line and root.species >> i & 1:  # else it is the line's end, listed apart
+                fresh &= abs(root.jacobian[0, i]) > 1e-7
+        for k in range(n - 1, -1, -1):
             if not fresh or roots[k].owner != root.owner:
                 break
-            fresh = not _same(root, roots[k])
-        if fresh:
-            roots[kept] = root
-            kept += 1
+            fresh = not (kept[k] and _same(root, roots[k]))
+        kept[n] = fresh
     return kept

@@ -26,7 +26,8 @@ def _name(scenario: Scenario, species: str) -> str:
     name = scenario.names[species]
     if name == "Host" and species == "host":
         return "the host"
-    return "the wasp" if name == "Wasp 1" and scenario.second is None else name
+    plain = name in ("Wasp 1", "Parasitoid") and scenario.second is None
+    return "the parasitoid" if plain else name
 
 
 def _sentence(text: str) -> str:
@@ -110,7 +111,9 @@ def summary(scenario: Scenario, analysis: Analysis) -> str:
     kept = [name for name in analysis.survivors if name != "host"]
     if "host" not in analysis.survivors:
         fate = "dies out" if scenario.host.start > 0 else "is absent"
-        rest = f"only releases keep {_listed(scenario, kept)}" if kept else "no wasp can persist"
+        rest = (
+            f"only releases keep {_listed(scenario, kept)}" if kept else "no parasitoid can persist"
+        )
         return _sentence(f"{_name(scenario, 'host')} {fate}, and {rest}")
     state = _unregulated if analysis.dynamics == "unregulated" else _bounded
     clauses = [_losses(scenario, analysis), state(scenario, analysis, kept)]
@@ -134,7 +137,7 @@ def _other_states(scenario: Scenario, analysis: Analysis) -> Iterator[str]:
             kept = [name for name in SPECIES[1:] if getattr(other, name) > 0]
             host = _name(scenario, "host")
             state = f"{host} at {figure(other.host)}" if other.host else f"{host} lost"
-            wasps = _listed(scenario, kept) if kept else "no wasp"
+            wasps = _listed(scenario, kept) if kept else "no parasitoid"
             yield f"Other starting numbers lead to another stable state: {state}, with {wasps}."
 
 

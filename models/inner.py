@@ -1,0 +1,23 @@
+"""Decorators for functions that only kernels call.
+
+They are compiled into their callers and cached with them. Having no entry from Python, and one
+version for all constant arguments, they compile in about half a kernel's time. They cannot allocate.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def inner(function: Function) -> Function:
+    return cast(Function, register_jitable(**OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """`inner`, for a small function in a hot loop."""
+    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
