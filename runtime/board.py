@@ -17,6 +17,7 @@ from parasitoid_lab.runtime.stores.base import Fallback, Store
 
 LEASE_SECONDS = 5.0
 SYNC_SECONDS = 0.1
+BACKGROUND = "background"  # the slot for work that no visitor has asked for yet
 
 _NOTE = re.compile(r"(lease|claim)\.(\w+)\.(\w+)\.(\w*)\.([0-9]{1,18})", re.ASCII)
 
@@ -102,9 +103,10 @@ class Board:
     def end_lease(self, visitor: str, slot: str) -> None:
         self._post(_lease_place(visitor, slot), "")
 
-    def wanted(self) -> set[str]:
-        """The jobs that someone is waiting for."""
-        return {job for _, job in self._held("lease")}
+    def wanted(self, urgently: bool = False) -> set[str]:
+        """The jobs that hold a lease; `urgently`, one outside the background."""
+        ignored = _lease_place("", BACKGROUND).slot if urgently else None
+        return {job for place, job in self._held("lease") if place.slot != ignored}
 
     def load_with(self, visitor: str, slot: str, job: str) -> tuple[int, int]:
         """The visitor's and everyone's number of jobs after this lease; 0 where it adds none."""

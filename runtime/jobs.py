@@ -10,7 +10,6 @@ import secrets
 import sys
 import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -20,7 +19,7 @@ import numpy as np
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.work import Result, Work
 from parasitoid_lab.runtime import limits
-from parasitoid_lab.runtime.board import SYNC_SECONDS, Board
+from parasitoid_lab.runtime.board import BACKGROUND, SYNC_SECONDS, Board
 from parasitoid_lab.runtime.cache import PieceCache, configured_stores, work_key
 from parasitoid_lab.runtime.computers import ClusterOrCores, Computer, Cores
 from parasitoid_lab.runtime.job import Job
@@ -28,7 +27,7 @@ from parasitoid_lab.runtime.progress import Progress
 from parasitoid_lab.runtime.settings import settings
 from parasitoid_lab.runtime.stores.base import log
 
-_NICENESS = 7  # a fifth of the weight; much less, and a job holding the GIL would stall requests
+_NICENESS = 5  # a third of the weight; with much less, other programs can starve jobs altogether
 
 
 def _give_way() -> None:
@@ -47,7 +46,7 @@ class Runner:
         self._computer = computer
         self._serving = serving
         self._jobs: dict[str, Job] = {}
-        self._turns: OrderedDict[str, Job] = OrderedDict()
+        self._turns: dict[str, Job] = {}  # in order
         self._changed = threading.Condition()
         self._closed = threading.Event()
         self._keeper: threading.Thread | None = None
@@ -63,8 +62,9 @@ class Runner:
     ) -> Progress[Result]:
         """Start or continue `work` in place of whatever the visitor's slot held.
 
-        Waits up to `wait` seconds for it to finish. A refusal is a failed `Progress`, whose
-        message gives `command` as the way to run the work locally.
+        Waits up to `wait` seconds for it to finish, unless so many jobs are in line that this
+        would only tie up the request's thread. A refusal is a failed `Progress`, whose message
+        gives `command` as the way to run the work locally.
         """
         self._board.sync()
         try:
@@ -75,7 +75,7 @@ class Runner:
         if not job.finished.is_set():
             self._board.lease(visitor, slot, job.key)
             self._line_up(job)
-            if wait and not job.finished.wait(wait):
+            if wait and not self._crowded and not job.finished.wait(wait):
                 job.collect(self._cache)
         progress = job.progress(work)
         if progress.finished:
@@ -91,15 +91,21 @@ class Runner:
         work: Work[Result],
         command: str | None = None,
         report: Callable[[Progress[Result]], None] | None = None,
+        background: bool = False,
     ) -> Result:
-        """Wait for the whole result, or raise the reason why there is none."""
-        visitor = secrets.token_hex(8)
+        """Wait for the whole result, or raise the reason why there is none.
+
+        In the `background` it gets one thread at most, and only while no other job wants it.
+        """
+        visitor, slot = secrets.token_hex(8), BACKGROUND if background else ""
         try:
-            while not (progress := self.poll(work, visitor, "", command, wait=0.2)).finished:
+            while not (progress := self.poll(work, visitor, slot, command, wait=0.2)).finished:
                 if report:
                     report(progress)
+                if self._crowded:
+                    time.sleep(0.2)
         finally:
-            self.cancel(visitor, "")
+            self.cancel(visitor, slot)
         if progress.error:
             raise progress.error
         return progress.result
@@ -114,6 +120,10 @@ class Runner:
             thread.join(max(0, deadline - time.monotonic()))
         for job in list(self._jobs.values()):
             self._board.end_claim(job.key)
+
+    @property
+    def _crowded(self) -> bool:
+        return len(self._turns) > 2 * self._computer.lanes()
 
     def _admit(self, work: Work[Any], visitor: str, slot: str, command: str | None) -> Job:
         key = work_key(work)
@@ -133,7 +143,7 @@ class Runner:
 
     def _line_up(self, job: Job) -> None:
         with self._changed:
-            if job.has_more and self._turns.get(job.key) is not job:
+            if job.has_more:
                 self._turns[job.key] = job
                 self._changed.notify_all()
 
@@ -141,7 +151,8 @@ class Runner:
         """While there are jobs: supply threads, follow the leases, renew claims, free memory."""
         while True:
             while len(self._threads) < self._computer.lanes():
-                thread = threading.Thread(target=self._work, name="job", daemon=True)
+                first = not self._threads
+                thread = threading.Thread(target=self._work, args=[first], name="job", daemon=True)
                 thread.start()
                 self._threads.append(thread)
             if self._closed.wait(SYNC_SECONDS):
@@ -166,11 +177,11 @@ class Runner:
 
     def _forget(self, wanted: set[str]) -> None:
         excess = sum(job.bytes for job in self._jobs.values()) - limits.limit("job_bytes")
-        crowded = excess > 0
+        short = excess > 0
         for job in list(self._jobs.values()):
             idle = time.monotonic() - job.touched
             lapsed = idle > self._board.lease_seconds
-            if (job.error and lapsed) or (job.key not in wanted and (lapsed or crowded)):
+            if (job.error and lapsed) or (job.key not in wanted and (lapsed or short)):
                 del self._jobs[job.key]
                 self._turns.pop(job.key, None)
                 self._board.end_claim(job.key)
@@ -179,23 +190,25 @@ class Runner:
             largest = max(self._jobs.values(), key=lambda job: job.bytes)
             largest.fail(limits.refusal("job_bytes", largest.bytes))
 
-    def _next_turn(self) -> Job | None:
+    def _next_turn(self, background: bool) -> Job | None:
         """The wanted job that has waited longest for a turn, once there is one."""
         with self._changed:
             while not self._closed.is_set():
-                wanted = self._board.wanted() if self._turns else set()
-                for job in list(self._turns.values()):
-                    if job.has_more and job.key in wanted:
-                        self._turns.move_to_end(job.key)
+                if self._turns:
+                    wanted, urgent = self._board.wanted(), self._board.wanted(urgently=True)
+                    line = [j for j in self._turns.values() if j.has_more and j.key in wanted]
+                    self._turns = {job.key: job for job in line}
+                    spare = line[0] if background and line else None
+                    if job := next((job for job in line if job.key in urgent), spare):
+                        self._turns[job.key] = self._turns.pop(job.key)
                         return job
-                    del self._turns[job.key]
                 self._changed.wait()
         return None
 
-    def _work(self) -> None:
+    def _work(self, background: bool) -> None:
         if self._serving:
             _give_way()
-        while job := self._next_turn():
+        while job := self._next_turn(background):
             if not job.owned:
                 if not self._board.claim(job.key):
                     with self._changed:  # it is lined up again shortly, in case its worker dies

@@ -15,7 +15,7 @@ _REFUSALS = {
     "queued_jobs": "This server is busy with {limit} computations. Try again in a moment.",
     "job_bytes": "This result needs more memory than this server can spare.",
     "link_length": "This link has {value} characters, and this server reads at most {limit}.",
-    "nesting": "This is nested {value} levels deep, and this server reads at most {limit}.",
+    "nesting": "This is nested more than {limit} levels deep, which this server does not read.",
     "request_bytes": "This request holds {value} bytes, and this server accepts at most {limit}.",
 }
 

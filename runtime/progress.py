@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import islice
 from typing import Generic, Literal
 
@@ -19,6 +18,7 @@ class Progress(Generic[Result]):
     error: Exception | None = None
     started: bool = False
     seconds_left: float | None = None
+    _assembled: list[Result] = field(default_factory=list, init=False, repr=False)
 
     @property
     def state(self) -> Literal["queued", "running", "done", "failed"]:
@@ -50,8 +50,10 @@ class Progress(Generic[Result]):
             return text
         return f"{text}, about {f'{left:.0f} s' if left < 90 else f'{left / 60:.0f} min'} left"
 
-    @cached_property
+    @property  # `cached_property` would make all polls share one lock, before Python 3.12
     def result(self) -> Result:
         """The result so far. It is assembled on first use, so a poll with no news costs little."""
-        arrived = islice(dict(self.pieces).items(), self.done)
-        return self.work.assemble(dict(sorted(arrived, key=lambda piece: piece[0])))
+        if not self._assembled:
+            arrived = sorted(islice(dict(self.pieces).items(), self.done), key=lambda p: p[0])
+            self._assembled.append(self.work.assemble(dict(arrived)))
+        return self._assembled[0]

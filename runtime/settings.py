@@ -40,6 +40,7 @@ class Settings:
     redis_url: str | None
     scheduler: str | None
     job_threads: int
+    warm_maps: bool
     lessons_dir: Path | None
     limits: Mapping[str, int]
 
@@ -95,6 +96,7 @@ def settings() -> Settings:
         redis_url=_text("REDIS_URL"),
         scheduler=_text("SCHEDULER"),
         job_threads=_whole("JOB_THREADS", _cores()),
+        warm_maps=bool(_whole("WARM_MAPS", 1, least=0)),
         lessons_dir=_folder("LESSONS_DIR"),
         limits={
             name: _whole(f"MAX_{name.upper()}", default) for name, default in DEFAULT_LIMITS.items()

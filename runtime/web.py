@@ -44,6 +44,16 @@ def _too_large(_: object = None) -> Response:
     return _plain(limits.refusal("request_bytes", size, "parasitoid-lab fit FILE"), 413)
 
 
+def _too_deep(body: Any) -> bool:
+    level = [body] if isinstance(body, dict | list) else []
+    for _ in range(limits.limit("nesting")):
+        members = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [item for group in members for item in group if isinstance(item, dict | list)]
+        if not level:
+            break
+    return bool(level)
+
+
 def _refuse_excess() -> Response | None:
     length = len(request.path) + len(request.query_string)
     if length > limits.limit("link_length"):
@@ -57,7 +67,9 @@ def _refuse_excess() -> Response | None:
     try:
         body = request.get_json(silent=True)  # Flask keeps it, so it is parsed only once
     except RecursionError:
-        return _plain("This request is nested too deeply.", 400)
+        return _plain(limits.refusal("nesting", 0), 400)
+    if _too_deep(body):
+        return _plain(limits.refusal("nesting", 0), 400)
     return None if isinstance(body, dict) else _plain("This request is not a JSON object.", 400)
 
 

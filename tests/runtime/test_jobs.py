@@ -49,6 +49,13 @@ def test_a_small_job_can_finish_in_one_request(worker, squares):
     assert worker().poll(squares(), "ann", "map", wait=20).result == squares().right
 
 
+def test_a_crowded_worker_answers_without_waiting(worker, squares):
+    runner = worker(lease_seconds=600)
+    for offset in range(8):
+        runner.poll(squares(pieces=2000, pause=0.01, offset=offset), f"v{offset}", "map")
+    assert not runner.poll(squares(offset=9, pause=0.05), "ann", "map", wait=60).finished
+
+
 def test_work_with_no_pieces_is_done(worker):
     progress = worker().poll(Batch([]), "ann", "map")
     assert (progress.state, progress.fraction, progress.result) == ("done", 1, [])
@@ -111,6 +118,22 @@ def test_jobs_take_turns(worker, squares, long):
     runner.poll(long, "ann", "map")
     assert to_the_end(runner, squares(offset=1), "bob").state == "done"
     assert len(long.computed()) < long.pieces / 2
+
+
+def test_background_work_waits_for_visitors_until_one_asks_for_it(worker, squares, long):
+    first, second = worker(lease_seconds=600), worker(lease_seconds=600)
+    ahead = squares(offset=1, pause=0.01)
+    until(lambda: first.poll(long, "ann", "map").done)
+    with ThreadPoolExecutor(1) as pool:
+        result = pool.submit(first.finish, ahead, background=True)
+        until(lambda: len(first._turns) == 2)
+        before = len(long.computed())
+        until(lambda: len(long.computed()) > before + 10)
+        early = ahead.computed()
+        assert to_the_end(second, ahead, "bob").result == result.result() == ahead.right
+    assert early == []
+    first.cancel("ann", "map")
+    assert first.finish(squares(offset=2), background=True) == squares(offset=2).right
 
 
 def test_a_dragged_slider_leaves_nothing_behind(worker, squares, configure):

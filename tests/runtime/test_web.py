@@ -1,6 +1,7 @@
 import base64
 import gzip
 import hashlib
+import json
 
 import pytest
 from flask import Flask, Response, request
@@ -50,8 +51,9 @@ def test_only_the_embeddable_view_may_be_framed(site, query, framed):
     assert ("X-Frame-Options" not in headers) == framed
 
 
-def test_the_largest_upload_fits_in_a_request(site):
-    upload = {"contents": base64.b64encode(bytes(10 * 2**20)).decode()}
+def test_the_largest_upload_and_the_deepest_nesting_fit_in_a_request(site):
+    upload = json.loads('{"a": [' * 8 + "]}" * 8)
+    upload["contents"] = base64.b64encode(bytes(10 * 2**20)).decode()
     assert site().post("/echo", json=upload).status_code == 200
 
 
@@ -66,6 +68,7 @@ def test_the_largest_upload_fits_in_a_request(site):
             {"data": gzip.compress(b"{}"), "headers": {"Content-Encoding": "gzip"}},
         ),
         (400, "nested", {"data": "[" * 40_000, "content_type": "application/json"}),
+        (400, "16 levels", {"json": json.loads('{"a": [' * 8 + "{}" + "]}" * 8)}),
         (400, "JSON object", {"json": [1]}),
     ],
 )
