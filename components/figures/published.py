@@ -1,0 +1,190 @@
+"""The papers' figures, from their panels' results."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, species_line, typed
+from parasitoid_lab.components.figures.maps import (
+    Area,
+    axis_title,
+    class_labels,
+    class_legend,
+    class_traces,
+    outcome_area,
+)
+from parasitoid_lab.components.figures.measures import measure_map
+from parasitoid_lab.components.figures.panels import panels
+from parasitoid_lab.components.figures.persistence import persistence_traces
+from parasitoid_lab.components.theme import colour
+from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps import Grid
+from parasitoid_lab.models.analysis.outcomes import FIRST, HOST, SECOND
+from parasitoid_lab.models.papers.panels import (
+    WITHOUT,
+    CurvePanel,
+    Curves,
+    Line,
+    MapPanel,
+    Panel,
+    RunsPanel,
+)
+from parasitoid_lab.models.simulators.persistence_map import Counts
+
+_DASHES = ("solid", "dash", "dot", "longdashdot", "solid")
+_MARKS = ("circle", "diamond-open", "x-thin-open", "triangle-down-open", "square-open")
+_FIRST_WINS, _SECOND_WINS, _NO_WINNER = range(3)
+
+
+def heading(panel: Panel) -> str:
+    name = f"({panel.name})" if panel.name.islower() else panel.name
+    return f"{name}  {panel.title}".strip()
+
+
+def value_words(value: float) -> str:
+    return "none" if value == WITHOUT else f"{value:,.4g}" if value < 1e4 else f"{value:,.0f}"
+
+
+def _map(panel: MapPanel, grid: Grid, small: bool) -> Figure:
+    drawn = measure_map(grid, panel.scenario, small=small)
+    for name, side in (("xaxis", panel.x), ("yaxis", panel.y)):
+        if "/" in side.path and not side.log and side.low < side.high / 10:
+            drawn["layout"][name]["range"][0] = 0
+    if panel.mark:
+        x, y, meaning = panel.mark
+        cross = {"symbol": "x-thin", "size": 8, "line": {"color": colour("ink"), "width": 1.8}}
+        drawn["data"].append(
+            {"type": "scatter", "mode": "markers", "x": [x], "y": [y], "marker": cross}
+            | {"name": meaning, "showlegend": True, "hoverinfo": "skip"}
+        )
+    return drawn
+
+
+def winners(counts: Counts) -> tuple[np.ndarray, dict[int, Area]]:
+    """Which wasp is left in the cells that never kept both; NaN in the others."""
+    first, second = counts.outcomes[..., 1], counts.outcomes[..., 2]
+    codes = np.select(
+        [first == counts.runs, second == counts.runs], [_FIRST_WINS, _SECOND_WINS], _NO_WINNER
+    )
+    areas = {
+        _FIRST_WINS: outcome_area(HOST | FIRST, counts.scenario),
+        _SECOND_WINS: outcome_area(HOST | SECOND, counts.scenario),
+        _NO_WINNER: Area("One or the other", "none-area", ""),
+    }
+    return np.where(counts.persistence == 0, codes, np.nan), areas
+
+
+def _cell_axis(side: Axis, title: str, small: bool) -> dict[str, Any]:
+    """Cells of one width, whatever their values."""
+    words = [value_words(value) for value in side.values]
+    crowded = small and sum(len(word) + 1 for word in words) > 24
+    places = list(range(0, side.count, (2 + (len(words[-1]) > 4)) if crowded else 1))
+    ticks = {"tickvals": places, "ticktext": [words[place] for place in places], "tickangle": 0}
+    return axis(title, range=[-0.5, side.count - 0.5], showgrid=False, showline=False, **ticks)
+
+
+def _runs(panel: RunsPanel, counts: Counts, small: bool) -> Figure:
+    titles = [axis_title(side.path, panel.scenario) for side in (panel.x, panel.y)]
+    x, y = (Axis(side.path, 0, side.count - 1, side.count) for side in (panel.x, panel.y))
+    paired, shares = panel.scenario.second is not None, counts.persistence
+    cells = persistence_traces(counts, panel.x, panel.y)[0]
+    shown = np.where(shares > 0, shares, np.nan) if paired else shares
+    numbered = (shares > 0) & (shares < 1) if paired or small else shares >= 0
+    full = "both-area" if paired else "first-area"
+    cells |= {
+        "x": typed(x.values),
+        "y": typed(y.values),
+        "z": typed(shown),
+        "colorscale": [[0, colour("raised")], [1, colour(full)]],
+        "showscale": False,
+        "text": np.where(numbered, cells["text"], "").tolist(),
+        "textfont": {"size": 8 if small else 11},
+        "hovertext": [
+            [text.replace(": inf", ": none") for text in row] for row in cells["hovertext"]
+        ],
+    }
+    who = "Both wasps" if paired else "Persisted"
+    legend = [Area(f"{who}, every run", full, ""), Area("% of runs, if fewer", "raised", "")]
+    beneath, labels = [], []
+    if paired:
+        codes, areas = winners(counts)
+        areas = {code: area for code, area in areas.items() if (codes == code).any()}
+        beneath = [class_traces(codes, x, y, areas, titles)[0]]
+        beneath[0] |= {
+            "hoverinfo": "skip",
+            "hovertemplate": None,
+            "meta": None,
+            "xgap": 1,
+            "ygap": 1,
+        }
+        legend += areas.values()
+        short = {
+            code: area._replace(label=area.label.removesuffix(" only"))
+            for code, area in areas.items()
+        }
+        labels = class_labels(codes, x, y, short, small)
+    return figure(
+        [*beneath, cells, *class_legend(legend)],
+        xaxis=_cell_axis(panel.x, titles[0], small),
+        yaxis=_cell_axis(panel.y, titles[1], small and panel.y.count > 9),
+        annotations=labels,
+    )
+
+
+def _line(line: Line, x: np.ndarray, values: np.ndarray, ranked: bool) -> dict[str, Any]:
+    """A species' own line or, among lines of one colour, one with its own dashes and marker."""
+    if not ranked:
+        return species_line(line.species, line.label, x, values)
+    shade = colour(line.species)
+    mark = {"symbol": _MARKS[line.rank], "size": 7, "maxdisplayed": 10, "color": shade}
+    return species_line("host", line.label, x, values) | {
+        "line": {"color": shade, "width": 2, "dash": _DASHES[line.rank]},
+        "marker": mark | {"line": {"width": 1.5, "color": shade}},
+    }
+
+
+def _curves(panel: CurvePanel, curves: Curves) -> Figure:
+    x, ranked = panel.x, any(line.rank for line in panel.lines)
+    span = [math.log10(end) if x.log else end for end in (x.low, x.high)]
+    return figure(
+        [
+            _line(line, x.values, curves[line.label], ranked)
+            for line in panel.lines
+            if line.label in curves
+        ],
+        xaxis=axis(plain(panel.x_title), x.log, range=span, showgrid=False),
+        yaxis=axis(plain(panel.y_title), panel.log),
+        hovermode="x unified",
+    )
+
+
+def _panel(panel: Panel, result: Any, small: bool) -> Figure:
+    if isinstance(panel, MapPanel):
+        return _map(panel, result, small)
+    return _runs(panel, result, small) if isinstance(panel, RunsPanel) else _curves(panel, result)
+
+
+def _share_heights(drawn: Figure, shown: Sequence[Panel], results: Mapping[Panel, Any]) -> None:
+    """Panels of curves get one vertical range, so that they can be compared."""
+    values = [line for panel in shown for line in results[panel].values()]
+    top = max((float(np.nanmax(line)) for line in values), default=1.0)
+    for name, side in drawn["layout"].items():
+        if name.startswith("yaxis"):
+            side["range"] = [-0.03 * top, 1.06 * top]
+
+
+def published_figure(shown: Sequence[Panel], results: Mapping[Panel, Any], columns: int) -> Figure:
+    """One panel at full size, or several as one figure."""
+    if len(shown) == 1:
+        drawn = _panel(shown[0], results[shown[0]], False)
+    else:
+        each = [_panel(panel, results[panel], len(shown) > 2) for panel in shown]
+        drawn = panels(each, [heading(panel) for panel in shown], columns)
+        if isinstance(shown[0], CurvePanel):
+            _share_heights(drawn, shown, results)
+            drawn["layout"]["hovermode"] = "x unified"
+    if not isinstance(shown[0], CurvePanel):
+        drawn["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False}
+    return drawn

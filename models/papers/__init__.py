@@ -1,0 +1,1 @@
+"""The published figures: their settings, their work, and the claims that each can check."""
