@@ -30,7 +30,11 @@ def _log_ticks(low: float, high: float) -> dict[str, Any]:
         ticks = [tick for tick in ticks if low - 1e-9 <= math.log10(tick) <= high + 1e-9]
         if len(ticks) >= 3:
             ticks = ticks[:: math.ceil(len(ticks) / 4)]
-            return {"tickmode": "array", "tickvals": ticks, "ticktext": [amount(tick) for tick in ticks]}
+            return {
+                "tickmode": "array",
+                "tickvals": ticks,
+                "ticktext": [amount(tick) for tick in ticks],
+            }
     return {}
 
 

@@ -1,0 +1,100 @@
+"""`bifurcation` and `basins`."""
+
+import argparse
+import sys
+from typing import TYPE_CHECKING, Any
+
+from parasitoid_lab.commands.scenarios import SCENARIO
+from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
+
+if TYPE_CHECKING:
+    from parasitoid_lab.models.scenario import Scenario
+
+_AXIS: dict[str, Any] = {"required": True, "metavar": "PATH=LO:HI:N[:log]"}
+_PARTS = {
+    "points": ("equilibria", "invasions"),
+    "orbits": ("orbits",),
+    "branches": ("equilibria",),
+    "lyapunov": ("lyapunov",),
+}
+_SWEEPS = {"both": ("up", "down"), "up": ("up",), "down": ("down",), "start": ("start",)}
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "bifurcation", help="print what changes along one parameter as CSV"
+    )
+    parser.add_argument("scenario", **SCENARIO)
+    parser.add_argument("--x", help="the parameter, and N columns with the ends included", **_AXIS)
+    parser.add_argument(
+        "--print",
+        choices=_PARTS,
+        default="points",
+        help="the turning points (default), the settled runs, the equilibria or the exponent",
+    )
+    parser.add_argument(
+        "--sweep",
+        choices=_SWEEPS,
+        default="both",
+        help="carry the populations up, down or both ways (default), or start each column afresh",
+    )
+    parser.add_argument(
+        "--keep",
+        type=int,
+        default=100,
+        metavar="N",
+        help="generations of a fluctuating run to print",
+    )
+    parser.add_argument(
+        "--depression",
+        type=float,
+        metavar="Q",
+        help="in Beddington's model, let K follow host.growth so that H*/K stays Q",
+    )
+    add_work_flags(parser)
+    parser.set_defaults(run=_bifurcation)
+
+    parser = commands.add_parser(
+        "basins", help="print the attractor that each start reaches as CSV"
+    )
+    parser.add_argument("scenario", **SCENARIO)
+    for flag in ("--x", "--y"):
+        parser.add_argument(flag, help="a starting density, such as host.start", **_AXIS)
+    add_work_flags(parser)
+    parser.set_defaults(run=_basins)
+
+
+def _scenario(arguments: argparse.Namespace) -> "Scenario":
+    from parasitoid_lab.models.presets import load_scenario
+
+    scenario = load_scenario(arguments.scenario)
+    if scenario.simulation:
+        remark = "This is the population model: the simulation block plays no part."
+        print(f"parasitoid-lab: {remark}", file=sys.stderr)
+    return scenario
+
+
+def _bifurcation(arguments: argparse.Namespace) -> None:
+    from parasitoid_lab.models.analysis import bifurcation
+    from parasitoid_lab.models.analysis.axes import parse_axis
+    from parasitoid_lab.models.analysis.point_words import point_table
+    from parasitoid_lab.models.analysis.sweep import Sweep
+
+    sweep = Sweep(_scenario(arguments), parse_axis(arguments.x), arguments.depression)
+    directions, parts = _SWEEPS[arguments.sweep], _PARTS[arguments.print]
+    diagram = run_work(bifurcation.DiagramWork(sweep, directions, parts, arguments.keep), arguments)
+    tables: dict[str, Any] = {
+        "points": point_table,
+        "orbits": bifurcation.orbit_table,
+        "branches": bifurcation.branch_table,
+        "lyapunov": bifurcation.exponent_table,
+    }
+    write_csv(*tables[arguments.print](diagram))
+
+
+def _basins(arguments: argparse.Namespace) -> None:
+    from parasitoid_lab.models.analysis.axes import parse_axis
+    from parasitoid_lab.models.analysis.basins import BasinWork, basin_table
+
+    work = BasinWork(_scenario(arguments), parse_axis(arguments.x), parse_axis(arguments.y))
+    write_csv(*basin_table(run_work(work, arguments)))

@@ -1,0 +1,72 @@
+"""A map of basins, with each attractor drawn on it."""
+
+from itertools import chain, cycle
+from string import ascii_uppercase
+from typing import Any
+
+from parasitoid_lab.components.figures.base import Figure, typed
+from parasitoid_lab.components.figures.maps import Area, class_map, outcome_area
+from parasitoid_lab.components.theme import colour
+from parasitoid_lab.models.analysis.basins import Basin, Basins
+from parasitoid_lab.models.analysis.outcomes import SPECIES, Dynamics, split_outcome
+from parasitoid_lab.models.scenario import Scenario
+
+_SPARE = ("second-area", "both-area", "undecided-area", "accent-soft", "first-area", "host-area")
+_KINDS = {
+    "equilibrium": "steady",
+    "quasiperiodic": "cycles that never quite repeat",
+    "chaotic": "chaos",
+}
+_MOST_DOTS = 1500
+
+
+def behaviour(basin: Basin) -> str:
+    """What runs in a basin end up doing; nothing where its outcome says it all."""
+    found, dynamics = basin.attractor, split_outcome(basin.outcome)[1]
+    if found is None:
+        many = dynamics in (Dynamics.STEADY, Dynamics.NEUTRAL, Dynamics.FLUCTUATING)
+        return "levels that depend on the start" if many else ""
+    if found.kind == "periodic":
+        return f"{found.period}-generation cycle" if found.period else "a long cycle"
+    return _KINDS[found.kind]
+
+
+def basin_areas(basins: Basins, scenario: Scenario) -> dict[int, Area]:
+    """Each basin under a letter, in its survivors' colour unless another already has that."""
+    own = [outcome_area(basin.outcome, scenario) for basin in basins.basins]
+    unused = [shade for shade in _SPARE if all(area.shade != shade for area in own)]
+    spare, areas, taken = chain(unused, cycle(_SPARE)), {}, set()
+    for place, (basin, area) in enumerate(zip(basins.basins, own, strict=True)):
+        words = ", ".join(filter(None, (area.label, behaviour(basin))))
+        label = f"{ascii_uppercase[place % 26]}: {words}"
+        shade = next(spare) if area.shade in taken else area.shade
+        areas[place] = Area(label, shade, label)
+        taken.add(shade)
+    return areas
+
+
+def basin_map(basins: Basins, scenario: Scenario) -> Figure:
+    grid = basins.grid
+    drawn = class_map(grid.values, grid.x, grid.y, basin_areas(basins, scenario), scenario)
+    for note in drawn["layout"]["annotations"]:
+        note["text"] = f"<b> {note['text'][0]} </b>"
+    across, up = (SPECIES.index(side.path.split(".")[0]) for side in (grid.x, grid.y))
+    listed = False
+    for basin in basins.basins:
+        if basin.points is None:
+            continue
+        points = basin.points[:_MOST_DOTS]
+        mark: dict[str, Any] = {"color": colour("ink"), "size": 2}
+        if len(points) < 100:
+            mark |= {
+                "symbol": "diamond",
+                "size": 9,
+                "line": {"color": colour("surface"), "width": 1},
+            }
+        drawn["data"].append(
+            {"type": "scatter", "mode": "markers", "marker": mark, "hoverinfo": "skip"}
+            | {"x": typed(points[:, across]), "y": typed(points[:, up])}
+            | {"name": "Where runs end up", "showlegend": not listed}
+        )
+        listed = True
+    return drawn

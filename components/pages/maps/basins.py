@@ -1,0 +1,86 @@
+"""The basins of attraction, and the table of their attractors."""
+
+from typing import Any
+
+from parasitoid_lab.components.figures.basins import basin_areas, basin_map
+from parasitoid_lab.components.page import Download, Updates
+from parasitoid_lab.components.pages.maps import options
+from parasitoid_lab.components.pages.maps.pointing import marks, pointed
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import hint, table
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.basins import Basins, BasinWork, basin_table
+from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.runtime.export import csv_text
+from parasitoid_lab.runtime.limits import check
+
+_SIDES = {"x": options.BASIN_X, "y": options.BASIN_Y}
+
+
+def axes(state: State) -> tuple[Axis, ...]:
+    return tuple(options.zoomed(state, side, each.axis(state)) for side, each in _SIDES.items())
+
+
+def command(state: State) -> str:
+    x, y = axes(state)
+    return f"parasitoid-lab basins scenario.json --x {x} --y {y}"
+
+
+def work(state: State) -> BasinWork:
+    x, y = axes(state)
+    basins = BasinWork(options.population(state), x, y)
+    check("cells", x.count * y.count, command=command(state))
+    return basins
+
+
+def looks(state: State) -> Any:
+    return None
+
+
+def _findings(state: State, found: Basins, finished: bool) -> list[Any]:
+    names, areas = list(state.scenario.names.values()), basin_areas(found, state.scenario)
+    rows = [
+        [
+            areas[place].label,
+            f"{basin.share:.1%}" if basin.share >= 0.001 else "under 0.1%",
+            *(amount(None if basin.levels is None else basin.levels[i]) for i in range(len(names))),
+        ]
+        for place, basin in enumerate(found.basins)
+    ]
+    head = ["Where runs end", "Share of this map", *(f"{name}, mean" for name in names)]
+    alone = finished and len(rows) == 1 and found.basins[0].points is not None
+    remark = [hint("Every start on this map leads to the same attractor.")] if alone else []
+    return [table("Attractors", head, rows), *remark]
+
+
+def paint(state: State, found: Basins, finished: bool) -> Updates:
+    return {
+        "map": {"figure": pointed(basin_map(found, state.scenario), axes(state))},
+        "findings": {"children": _findings(state, found, finished)},
+    }
+
+
+def overlay(state: State) -> list[dict[str, Any]]:
+    return marks(state, axes(state))
+
+
+def point(state: State) -> dict[str, float]:
+    at = {each.path(state): state[options.AT[side]] for side, each in _SIDES.items()}
+    return {path: value for path, value in at.items() if value is not None}
+
+
+def csv(state: State, found: Basins) -> Download:
+    header, rows = basin_table(found)
+    return Download(
+        "basins.csv", csv_text((found.grid.x.path, found.grid.y.path, *header[2:]), rows)
+    )
+
+
+def python(state: State) -> str:
+    return f"# {command(state)}"
+
+
+def example(state: State, _: Any) -> State:
+    name = "alternative-states"
+    return state.afresh(PRESETS[name].scenario, name).with_options({options.VIEW: "basins"})

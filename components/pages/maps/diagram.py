@@ -1,0 +1,144 @@
+"""The bifurcation diagram, and the table of its turning points."""
+
+import math
+from typing import Any
+
+from parasitoid_lab.components.figures.bifurcation import bifurcation_diagram, upright
+from parasitoid_lab.components.page import Download, Updates
+from parasitoid_lab.components.pages.maps import options
+from parasitoid_lab.components.pages.maps.pointing import pointed
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import el, group, hint
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models import paths
+from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.bifurcation import Diagram, DiagramWork, orbit_table
+from parasitoid_lab.models.analysis.point_words import TECHNICAL, words
+from parasitoid_lab.models.analysis.sweep import DIRECTIONS, Sweep
+from parasitoid_lab.models.analysis.turning_points import Point
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.runtime.export import csv_text
+
+MOST_COLUMNS = 3000
+
+
+def axes(state: State) -> tuple[Axis, ...]:
+    return (options.zoomed(state, "x", options.SWEEP.axis(state)),)
+
+
+def _sweep(state: State) -> Sweep:
+    whole = options.SWEEP.axis(state)
+    outer = (whole.low, whole.high) if options.window(state, "x") else None
+    return Sweep(options.population(state), *axes(state), state[options.DEPRESSION], outer)
+
+
+def command(state: State) -> str:
+    held = state[options.DEPRESSION]
+    depression = "" if held is None else f" --depression {held!r}"
+    return f"parasitoid-lab bifurcation scenario.json --x {axes(state)[0]}{depression}"
+
+
+def _directions(state: State) -> tuple[str, ...]:
+    return DIRECTIONS if state[options.DIRECTION] == "all" else (state[options.DIRECTION],)
+
+
+def work(state: State) -> DiagramWork:
+    sweep, densities = _sweep(state), options.window(state, "y")
+    if sweep.axis.count > MOST_COLUMNS:
+        raise InputError(
+            f"The page draws at most {MOST_COLUMNS:,} columns of {sweep.axis.path}. "
+            f"For more, run: {command(state)} --print orbits",
+            options.SWEEP.cells.key,
+        )
+    if state[options.SHOWN] not in state.scenario.species:
+        raise InputError("maps.species: this scenario has no second parasitoid.", options.SHOWN.key)
+    if densities and densities[0] <= 0 and state[options.DENSITY] == "log":
+        raise InputError("A log scale cannot be zoomed to 0.", options.ZOOM["y"][0].key)
+    # A close-up of densities catches fewer of a run's points, so it keeps more of them.
+    kept = min(1000, 1_000_000 // sweep.axis.count) if densities else 300
+    return DiagramWork(sweep, _directions(state), kept=kept, only=state[options.SHOWN])
+
+
+def looks(state: State) -> Any:
+    return [state[options.DENSITY], options.window(state, "y")]
+
+
+def _place(point: Point, diagram: Diagram) -> list[Any]:
+    side = diagram.sweep.axis
+    parameter = paths.describe(side.path, diagram.sweep.scenario)
+    narrow = int(math.log10(max(abs(point.place) / (side.high - side.low), 1)))
+    place = amount(point.place, min(6 + narrow, 9))
+    if point.error > 1e-5 * abs(point.place):
+        place = f"{amount(point.place, 4)} ± {amount(point.error, 1)}"
+    logged = side.path == "host.growth" and not point.error and point.place > 0
+    rate = el("span", f"ln λ = {amount(round(math.log(point.place), 6), 6)}") if logged else None
+    return [el("strong", f"{parameter.symbol or parameter.label} = {place}"), rate]
+
+
+def _entry(number: int | None, point: Point, diagram: Diagram) -> Any:
+    headline, detail = words(point, diagram.sweep.scenario)
+    kind = el("span", TECHNICAL[point.kind], cls="badge")
+    return el(
+        "li",
+        el("span", str(number or ""), cls="flag" if number else None),
+        el("div", *_place(point, diagram), cls="place"),
+        el("div", el("p", el("strong", headline), " ", kind), el("p", detail)),
+    )
+
+
+def _findings(diagram: Diagram, finished: bool) -> list[Any]:
+    seen = [point for point in diagram.points if point.stable]
+    hidden = [_entry(None, point, diagram) for point in diagram.points if not point.stable]
+    nothing = "No stable equilibrium changes its nature in this range." if finished else "Looking…"
+    entries = [_entry(number, point, diagram) for number, point in enumerate(seen, 1)]
+    more = group(f"{len(hidden)} more on unstable equilibria", el("ul", *hidden, cls="points"))
+    return [
+        el("ol", *entries, cls="points") if seen else hint(nothing),
+        *([more] if hidden else []),
+    ]
+
+
+def paint(state: State, diagram: Diagram, finished: bool) -> Updates:
+    log, densities = state[options.DENSITY] == "log", options.window(state, "y")
+    drawn = bifurcation_diagram(diagram, state[options.SHOWN], _directions(state), log, densities)
+    return {
+        "map": {"figure": pointed(drawn, axes(state))},
+        "findings": {"children": _findings(diagram, finished)},
+    }
+
+
+def overlay(state: State) -> list[dict[str, Any]]:
+    """A mark at the scenario's own value, unless K follows the sweep, and a line at the chosen one."""
+    (side,) = axes(state)
+    own = None if state[options.DEPRESSION] else state.scenario.get(side.path)
+    lines = ((own, "muted-band", 7), (state[options.AT["x"]], "ink", 1))
+    return [
+        upright(*line) for line in lines if line[0] is not None and side.low <= line[0] <= side.high
+    ]
+
+
+def point(state: State) -> dict[str, float]:
+    at = state[options.AT["x"]]
+    return {} if at is None else {path: float(v) for path, v in _sweep(state).values(at).items()}
+
+
+def csv(state: State, diagram: Diagram) -> Download:
+    header, rows = orbit_table(diagram, [state[options.SHOWN]])
+    return Download("bifurcation.csv", csv_text((diagram.sweep.axis.path, *header[1:]), rows))
+
+
+def python(state: State) -> str:
+    return f"# {command(state)}\n# Add --print orbits, branches or lyapunov for the curves."
+
+
+def classic(state: State, _: Any) -> State:
+    """Beddington, Free and Lawton's diagram: growth rises while the depression q stays at 0.4."""
+    sweep = options.SWEEP
+    settings = {
+        options.VIEW: "bifurcation",
+        options.DEPRESSION: 0.4,
+        sweep.parameter: "host.growth",
+    }
+    settings |= {sweep.low: 1.2, sweep.high: 25, sweep.scale: "log"}
+    return state.afresh(PRESETS["chaos"].scenario, "chaos").with_options(settings)

@@ -1,0 +1,210 @@
+"""Where things stand on the Maps page."""
+
+from typing import Any
+
+from parasitoid_lab.components.choices import grouped, main_paths, other_paths, usable
+from parasitoid_lab.components.controls import (
+    preset_select,
+    segments,
+    select,
+    slider,
+    slider_groups,
+    text_box,
+)
+from parasitoid_lab.components.figures.measures import measure_title
+from parasitoid_lab.components.pages.maps import options
+from parasitoid_lab.components.pages.maps.parameter_map import panel_columns
+from parasitoid_lab.components.pages.maps.ranges import NONE, Range
+from parasitoid_lab.components.panels import panel_card
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    exports,
+    hint,
+    note,
+    plot,
+    plot_card,
+    row,
+    status,
+    workspace,
+)
+from parasitoid_lab.models import paths
+from parasitoid_lab.models.analysis.outcomes import MEASURES
+from parasitoid_lab.models.analysis.sweep import is_beddington
+from parasitoid_lab.models.parameters import CLUMPING, SHARED_HOST_RULES
+
+_TITLES = {"map": "Map", "bifurcation": "Bifurcation diagram", "basins": "Basins of attraction"}
+_ABOUT = {
+    "map": "What happens in the long run, for every pair of values.",
+    "bifurcation": "Where the numbers settle as one parameter slowly changes.",
+    "basins": "Which starting numbers lead to which fate.",
+}
+_SIMULATED = (
+    "This scenario has a simulation of individuals or of space. These maps show its population "
+    "model, without that; the Simulate page runs the simulation."
+)
+
+
+def _sidebar(state: State) -> list[Any]:
+    scenario = state.scenario
+    rule = [select("shared_host", "In a host that both attack", SHARED_HOST_RULES)]
+    folded = slider_groups(
+        state, other_paths(scenario), {CLUMPING: rule if scenario.second else []}
+    )
+    return [
+        el("div", preset_select(), cls="presets"),
+        el("div", *(slider(path, state) for path in main_paths(scenario)), cls="main-sliders"),
+        el(
+            "div",
+            el("div", *folded),
+            row(button("Save scenario", action="save", cls="tiny")),
+            cls="more-controls",
+        ),
+    ]
+
+
+def _range(state: State, each: Range, starts: bool = False) -> Element:
+    scenario = state.scenario
+    offered = [path for path in paths.available(scenario) if usable(path, scenario)]
+    if starts:
+        offered = [f"{species}.start" for species in scenario.species]
+    choices: dict[str, Any] = grouped(offered, scenario)
+    single = {NONE: "One map"} if each is options.PANEL else {}
+    picks = [select(each.parameter, choices=single | choices, compact=True)]
+    if state[each.parameter] == NONE:
+        more = hint("Choose a third parameter to compare maps side by side.")
+        return el("div", el("h2", each.label), el("div", *picks, cls="picks"), more, cls="axis")
+    if not starts:
+        over = select(each.over, choices={NONE: "1"} | choices, compact=True)
+        divisor = el("span", "÷", over, cls="divisor", title="Make this axis a ratio")
+        picks.append(divisor)
+    ends = [text_box(each.low, compact=True), "to", text_box(each.high, compact=True)]
+    cells = el("span", text_box(each.cells, compact=True), each.unit, cls="inline-box count")
+    ratio = " ratio" if state[each.over] != NONE else ""
+    return el(
+        "div",
+        el("h2", each.label),
+        el("div", *picks, cls=f"picks{ratio}"),
+        el(
+            "div",
+            el("span", *ends, cls="inline-box ends"),
+            cells,
+            segments(each.scale),
+            cls="tools",
+        ),
+        cls="axis",
+    )
+
+
+def _holds_depression(state: State) -> bool:
+    return options.SWEEP.path(state) == "host.growth" and is_beddington(state.scenario)
+
+
+def _sweep_settings(state: State) -> Element:
+    held = text_box(options.DEPRESSION, compact=True, placeholder="free")
+    depression = el("span", options.DEPRESSION.label, held, cls="inline-box")
+    return el(
+        "div",
+        el("h2", "Sweep"),
+        el("div", select(options.DIRECTION, compact=True), cls="picks"),
+        el("div", depression, hint("K then follows λ."), cls="tools")
+        if _holds_depression(state)
+        else hint("Each value starts from the last one's numbers; a lost species comes back rare."),
+        cls="axis",
+    )
+
+
+def _settings(state: State) -> Element:
+    view = state[options.VIEW]
+    blocks = [_range(state, each, view == "basins") for each in options.RANGES[view]]
+    if view == "bifurcation":
+        blocks.append(_sweep_settings(state))
+    return card(None, *blocks, cls=f"axes {view}", aria_label="Axes")
+
+
+def _tools(state: State) -> list[Any]:
+    scenario, view = state.scenario, state[options.VIEW]
+    if view == "basins":
+        return []
+    if view == "bifurcation":
+        return [
+            select(options.SHOWN, choices=scenario.names, compact=True),
+            segments(options.DENSITY),
+        ]
+    offered = [name for name in MEASURES if scenario.second or not name.endswith("second")]
+    measures = {name: measure_title(name, scenario) for name in offered}
+    tools = [select(options.MEASURE, choices=measures, compact=True)]
+    if scenario.second:
+        late = {f"{s}_invades": f"{scenario.names[s]} arrives last" for s in scenario.species[1:]}
+        tools.append(
+            select(options.START, choices={"scenario": "From the start"} | late, compact=True)
+        )
+    return tools
+
+
+def _map_card(state: State) -> Element:
+    title = _TITLES[state[options.VIEW]]
+    tools = [*_tools(state), el("span", id="map-data", cls="exports")]
+    below = [
+        el("div", el("p", id="map-hint", cls="hint"), el("span", id="map-zoom"), cls="foot"),
+        status("map"),
+    ]
+    if not options.panelled(state):
+        return plot_card("map", title, *below, tools=tools)
+    count = state[options.PANEL.cells]
+    return panel_card("map", title, count, panel_columns(count), *below, tools=tools)
+
+
+def _run_card() -> Element:
+    length = el(
+        "span", text_box(options.GENERATIONS, compact=True), "generations", cls="inline-box"
+    )
+    return card(
+        None,
+        el("div", el("h2", id="run-title"), exports("run"), cls="card-head"),
+        el("dl", id="run-facts"),
+        el("div", id="run-verdict", role="status"),
+        plot("run", "Time series at this point"),
+        el("div", length, segments(options.RUN_SCALE), cls="tools"),
+        el("div", id="run-links", cls="row"),
+        status("run"),
+        cls="probe",
+    )
+
+
+def layout(state: State) -> Any:
+    view = state[options.VIEW]
+    examples = {
+        "bifurcation": button("Beddington's classic diagram", action="classic", cls="tiny"),
+        "basins": button("An example with alternative states", action="example", cls="tiny"),
+    }
+    findings = {"bifurcation": "Turning points, as the parameter rises", "basins": "Attractors"}
+    results = [
+        el("div", segments(options.VIEW), el("p", _ABOUT[view]), examples.get(view), cls="kinds"),
+        note(_SIMULATED) if state.scenario.simulation else None,
+        _settings(state),
+        el("div", _map_card(state), _run_card(), cls="map-and-run"),
+        card(findings[view], el("div", id="findings"), cls="findings")
+        if view in findings
+        else None,
+    ]
+    return workspace(_sidebar(state), results, "Maps", cls=f"maps {view}")
+
+
+def structure(state: State) -> Any:
+    scenario, view = state.scenario, state[options.VIEW]
+    ratios = [state[each.over] != NONE for each in options.RANGES[view]]
+    panels = options.panelled(state) and state[options.PANEL.cells]
+    held = view == "bifurcation" and _holds_depression(state)
+    return [
+        scenario.names,
+        bool(scenario.simulation),
+        state.options.get("view.preset"),
+        view,
+        ratios,
+        panels,
+        held,
+    ]

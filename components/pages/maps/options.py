@@ -1,0 +1,121 @@
+"""The Maps page's settings, and what they default to for a scenario."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from parasitoid_lab.components.choices import default_path
+from parasitoid_lab.components.pages.maps.ranges import NONE, Range, Span
+from parasitoid_lab.components.state import Option, State, choice_option, number_option
+from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.equilibria import equilibria_of
+from parasitoid_lab.models.analysis.outcomes import MEASURES, SPECIES, STARTS
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.scenario import Scenario, parse_scenario
+
+_SCALES = {"linear": "Linear", "log": "Log"}
+
+
+def population(state: State) -> Scenario:
+    """The scenario's population model, without any simulation of individuals or space."""
+    scenario = state.scenario
+    return (
+        parse_scenario(scenario.to_dict() | {"simulation": None})
+        if scenario.simulation
+        else scenario
+    )
+
+
+def _starting_span(state: State, path: str) -> Span:
+    """Whole powers of ten around a species' equilibria and its present start."""
+    species = path.removesuffix(".start")
+    if species not in state.scenario.species:
+        raise InputError(f"{quoted(path)} is not one of this scenario's starting densities.", path)
+    start = state.scenario.get(path)
+    level = max(
+        (getattr(each, species) for each in equilibria_of(state.scenario, {})[0]), default=0
+    )
+    levels = [math.log10(level or start or 1) + margin for margin in (-1.5, 0.4)]
+    decades = [
+        min(max(each, -300), 300) for each in (*levels, math.log10(start) if start else levels[1])
+    ]
+    return 10.0 ** math.floor(min(decades)), 10.0 ** math.ceil(max(decades)), True
+
+
+def _wasp_start(state: State, two: str, one: str) -> str:
+    return f"{two if state.scenario.second else one}.start"
+
+
+def panelled(state: State) -> bool:
+    return state[VIEW] == "map" and state[PANEL.parameter] != NONE
+
+
+VIEW = choice_option(
+    "maps.view",
+    "Kind of map",
+    {"map": "Two parameters", "bifurcation": "Bifurcation", "basins": "Basins"},
+    "map",
+)
+MEASURE = choice_option("maps.measure", "Measure", MEASURES, "outcome")
+START = choice_option("maps.start", "Runs begin", {name: name for name in STARTS}, "scenario")
+X = Range("x", "Across", lambda s: default_path(s, 0), lambda s: 100 if panelled(s) else 200)
+Y = Range("y", "Up", lambda s: default_path(s, 1), lambda s: 80 if panelled(s) else 160)
+PANEL = Range("panel", "Panels", lambda state: NONE, 4, "panels")
+
+SWEEP = Range("sweep", "Parameter", lambda state: default_path(state, 0), 1000, "columns")
+DEPRESSION = number_option("maps.depression", "Hold H*/K at", None, 0, 1)
+SHOWN = choice_option("maps.species", "Species shown", {name: name for name in SPECIES}, "host")
+DIRECTION = choice_option(
+    "maps.direction",
+    "Sweep",
+    {"all": "Both ways", "up": "Up only", "down": "Down only", "start": "Each from the start"},
+    "all",
+)
+DENSITY = choice_option("maps.density", "Scale of densities", _SCALES, "linear")
+
+BASIN_X = Range(
+    "basin_x", "Across", lambda s: _wasp_start(s, "first", "host"), 240, span=_starting_span
+)
+BASIN_Y = Range(
+    "basin_y", "Up", lambda s: _wasp_start(s, "second", "first"), 180, span=_starting_span
+)
+RANGES = {"map": (X, Y, PANEL), "bifurcation": (SWEEP,), "basins": (BASIN_X, BASIN_Y)}
+
+ZOOM = {
+    side: tuple(number_option(f"maps.zoom_{end}", f"Zoom, {end}", None) for end in ends)
+    for side, ends in (("x", ("left", "right")), ("y", ("bottom", "top")))
+}
+AT = {side: number_option(f"maps.at_{side}", "Point", None) for side in ("x", "y", "panel")}
+ZOOMS = (*ZOOM["x"], *ZOOM["y"])
+
+GENERATIONS = number_option(
+    "maps.generations",
+    "Generations",
+    lambda state: state.preset.generations if state.preset else 150,
+    low=1,
+    whole=True,
+)
+RUN_SCALE = choice_option("maps.run_scale", "Scale of the run", _SCALES, "linear")
+
+OPTIONS: Collection[Option[Any]] = (
+    *(VIEW, MEASURE, START, DEPRESSION, SHOWN, DIRECTION, DENSITY, GENERATIONS, RUN_SCALE),
+    *(option for ranges in RANGES.values() for each in ranges for option in each.options),
+    *ZOOMS,
+    *AT.values(),
+)
+
+
+def window(state: State, side: str) -> tuple[float, float] | None:
+    """The range zoomed to along `x` or `y`."""
+    low, high = (state[end] for end in ZOOM[side])
+    if low is None or high is None:
+        return None
+    if not high - low > 1e-11 * abs(high):
+        raise InputError("The zoom has an empty range: zoom out.", ZOOM[side][0].key)
+    return low, high
+
+
+def zoomed(state: State, side: str, whole: Axis) -> Axis:
+    span = window(state, side)
+    return replace(whole, low=span[0], high=span[1]) if span else whole

@@ -1,0 +1,172 @@
+"""Maps: one of three kinds of picture, computed as a job, beside the run at a point of it."""
+
+from collections.abc import Collection
+from typing import Any, Protocol
+
+from parasitoid_lab.components.choices import default_path
+from parasitoid_lab.components.page import Download, Job, Page, Updates, View
+from parasitoid_lab.components.pages.maps import basins, diagram, options, parameter_map
+from parasitoid_lab.components.pages.maps.layout import layout, structure
+from parasitoid_lab.components.pages.maps.pointing import nearest_cell
+from parasitoid_lab.components.pages.maps.probe import probe
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import button
+from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.sweep import is_beddington
+from parasitoid_lab.models.work import Work
+from parasitoid_lab.runtime.jobs import runner
+from parasitoid_lab.runtime.limits import check
+
+
+class Kind(Protocol):
+    """What the module of each kind of picture provides."""
+
+    def axes(self, state: State) -> tuple[Axis, ...]: ...
+    def work(self, state: State) -> Work[Any]: ...
+    def command(self, state: State) -> str: ...
+    def looks(self, state: State) -> Any:
+        """JSON of what changes the picture without changing the work."""
+
+    def paint(self, state: State, result: Any, finished: bool, /) -> Updates: ...
+    def overlay(self, state: State) -> list[dict[str, Any]]: ...
+    def point(self, state: State) -> dict[str, float]: ...
+    def csv(self, state: State, result: Any, /) -> Download: ...
+    def python(self, state: State) -> str: ...
+
+
+_KINDS: dict[str, Kind] = {"map": parameter_map, "bifurcation": diagram, "basins": basins}
+
+
+def _kind(state: State) -> Kind:
+    return _KINDS[state[options.VIEW]]
+
+
+def _apart(state: State, changed: Collection[str]) -> State:
+    """An axis gives way when its parameter is chosen for another."""
+    view = state[options.VIEW]
+    ranges = options.RANGES[view]
+    spare = [
+        default_path(state, 0),
+        default_path(state, 1),
+        "host.growth",
+        "first.search",
+        "first.offspring",
+    ]
+    if view == "basins":
+        spare = [f"{species}.start" for species in state.scenario.species]
+
+    def sets(path: str) -> set[str]:
+        varied = path.rpartition("/")[2].replace("capacity", "crowding")
+        return {varied.replace("both.", wasp) for wasp in ("first.", "second.")}
+
+    for chosen in ranges:
+        if chosen.parameter.key not in changed and chosen.over.key not in changed:
+            continue
+        for other in ranges:
+            if other is not chosen and sets(other.path(state)) & sets(chosen.path(state)):
+                taken = set().union(*(sets(each.path(state)) for each in ranges))
+                free = next((path for path in spare if not sets(path) & taken), None)
+                state = other.reset(state, None if other is options.PANEL else free)
+    return state
+
+
+def settle(state: State, changed: Collection[str]) -> State:
+    """Drop the zoom and the point once they mean nothing, and put a click on its cell."""
+    ranges = options.RANGES[state[options.VIEW]]
+    for each in ranges:
+        state = each.settled(state, changed)
+    state = _apart(state, changed)
+    stale: list[Any] = []
+    if (
+        any(o.key in changed for each in ranges for o in (each.parameter, each.over))
+        or options.VIEW.key in changed
+    ):
+        stale += [*options.ZOOMS, *options.AT.values()]
+    for side, each in zip("xy", ranges, strict=False):
+        if any(option.key in changed for option in (each.low, each.high, each.scale)):
+            stale += options.ZOOM[side]
+    if options.SHOWN.key in changed or options.DENSITY.key in changed:
+        stale += options.ZOOM["y"]
+    holdable = options.SWEEP.path(state) == "host.growth" and is_beddington(state.scenario)
+    if changed and not holdable:
+        stale.append(options.DEPRESSION)
+    state = state.with_options({option: None for option in stale if option.key not in changed})
+    for side, axis in zip("xy", _kind(state).axes(state), strict=False):
+        at = options.AT[side]
+        if at.key in changed and state[at] is not None:
+            state = state.with_options({at: nearest_cell(axis, state[at])})
+    return state
+
+
+def update(state: State) -> Updates:
+    kind, generations = _kind(state), state[options.GENERATIONS]
+    kind.work(state)  # so that a bad axis is refused at once
+    command = f"parasitoid-lab run scenario.json --generations {generations}"
+    check("generations", generations, command=command)
+    mark = "grey bar" if kind is diagram else "ring"
+    own = (
+        ""
+        if state[options.DEPRESSION] and kind is diagram
+        else f" The {mark} marks the sliders' settings."
+    )
+    if options.panelled(state):
+        own = ""
+    zoomed = any(end.key in state.options for end in options.ZOOMS)
+    out = button("Zoom out", changes=dict.fromkeys(options.ZOOMS), cls="tiny")
+    return {
+        "map": {"overlay": kind.overlay(state)},
+        "map-hint": {"children": f"Click a point for its run; drag to zoom.{own}"},
+        "map-zoom": {"children": out if zoomed else None},
+    }
+
+
+def _paint(state: State, result: Any, finished: bool) -> Updates:
+    words = "Save the numbers as CSV"
+    data = button("CSV", action="csv", look="quiet", cls="tiny", title=words, disabled=not finished)
+    return _kind(state).paint(state, result, finished) | {"map-data": {"children": data}}
+
+
+def _map_depends(state: State) -> Any:
+    """Moving along the picture's own axes moves only its marker."""
+    return [_kind(state).work(state).key(), _kind(state).looks(state)]
+
+
+def _run_depends(state: State) -> Any:
+    shown = (options.MEASURE, options.START, options.GENERATIONS, options.RUN_SCALE)
+    return [state.scenario.to_dict(), _kind(state).point(state), [state[each] for each in shown]]
+
+
+def _csv(state: State, _: Any) -> Download:
+    return _kind(state).csv(state, runner().finish(_kind(state).work(state)))
+
+
+def _save(state: State, _: Any) -> Download:
+    return Download("scenario.json", options.population(state).to_json(), "application/json")
+
+
+def _adopt(state: State, _: Any) -> State:
+    moved = state.with_scenario(state.scenario.with_values(_kind(state).point(state)))
+    kept = options.AT["x"] if state[options.DEPRESSION] and _kind(state) is diagram else None
+    return moved.with_options({at: None for at in options.AT.values() if at is not kept})
+
+
+PAGE = Page(
+    layout=layout,
+    options=options.OPTIONS,
+    update=update,
+    structure=structure,
+    settle=settle,
+    lasting=(options.VIEW,),
+    views=[
+        Job("map", lambda s: _kind(s).work(s), _paint, _map_depends, lambda s: _kind(s).command(s)),
+        View("run", lambda state: probe(state, _kind(state).point(state)), _run_depends),
+    ],
+    actions={
+        "csv": _csv,
+        "save": _save,
+        "adopt": _adopt,
+        "classic": diagram.classic,
+        "example": basins.example,
+    },
+    python=lambda state: _kind(state).python(state),
+)

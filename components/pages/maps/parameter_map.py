@@ -1,0 +1,152 @@
+"""The map over two parameters, alone or as panels over a third."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.components.figures.base import Figure
+from parasitoid_lab.components.figures.measures import measure_map, measure_panels
+from parasitoid_lab.components.page import Download, Updates
+from parasitoid_lab.components.pages.maps import options
+from parasitoid_lab.components.pages.maps.pointing import marks, pointed
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models import paths
+from parasitoid_lab.models.analysis.axes import Axis, check_axes
+from parasitoid_lab.models.analysis.batch import started
+from parasitoid_lab.models.analysis.cells import one_cell
+from parasitoid_lab.models.analysis.maps import Grid, MapWork
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.work import Batch
+from parasitoid_lab.runtime.export import csv_text
+from parasitoid_lab.runtime.limits import check
+
+MOST_PANELS = 16
+_PREVIEW_CELLS = 240
+
+
+def axes(state: State) -> tuple[Axis, ...]:
+    sides = (("x", options.X), ("y", options.Y))
+    return tuple(options.zoomed(state, side, each.axis(state)) for side, each in sides)
+
+
+def panel_values(state: State) -> list[float]:
+    """The third parameter's value in each panel; none for a single map."""
+    if not options.panelled(state):
+        return []
+    third = options.PANEL.axis(state)
+    if third.count > MOST_PANELS:
+        raise InputError(
+            f"{third.path} may have at most {MOST_PANELS} panels.", options.PANEL.cells.key
+        )
+    for side in axes(state):
+        check_axes(state.scenario, side, third)
+        held = third.path.rpartition("/")[0]
+        values = state.scenario.values()
+        if held and set(paths.targets(values, held)) & set(paths.targets(values, side.path)):
+            raise InputError(
+                f"The ratio {third.path} holds {held}, which an axis varies.", third.path
+            )
+    return third.values.tolist()
+
+
+def panel_columns(count: int) -> int:
+    return math.ceil(math.sqrt(count))
+
+
+def command(state: State) -> str:
+    x, y = axes(state)
+    start = "" if state[options.START] == "scenario" else f" --start {state[options.START]}"
+    return f"parasitoid-lab map scenario.json --x {x} --y {y} --measure {state[options.MEASURE]}{start}"
+
+
+def work(state: State) -> Batch[Grid]:
+    scenario, (x, y), third = options.population(state), axes(state), options.PANEL.path(state)
+    scenarios = [scenario.with_values({third: value}) for value in panel_values(state)]
+    measure, start = state[options.MEASURE], state[options.START]
+    works = [MapWork(each, x, y, measure, start) for each in scenarios or [scenario]]
+    check("cells", x.count * y.count * len(works), command=command(state))
+    return Batch(works)
+
+
+def looks(state: State) -> Any:
+    return [options.PANEL.path(state), panel_values(state)]
+
+
+def _preview(grid: Grid) -> Grid:
+    """A large map with fewer cells, to send while it is still filling in."""
+    x, y = (replace(side, count=min(side.count, _PREVIEW_CELLS)) for side in (grid.x, grid.y))
+    picks = np.ix_(
+        *(
+            np.linspace(0, old.count - 1, new.count).round().astype(int)
+            for old, new in ((grid.y, y), (grid.x, x))
+        )
+    )
+    return Grid(x, y, grid.measure, grid.values[picks], grid.invalid[picks], grid.computed[picks])
+
+
+def _figure(state: State, grids: Sequence[Grid]) -> Figure:
+    values = panel_values(state)
+    if not values:
+        return measure_map(grids[0], state.scenario)
+    third = paths.describe(options.PANEL.path(state), state.scenario)
+    name = third.symbol if "÷" in third.label and third.symbol else f"{third.label} {third.symbol}"
+    name = third.symbol if third.symbol and len(name) > 18 else name.strip()
+    titles = [f"{name} = {amount(value, 4)}" for value in values]
+    return measure_panels(grids, state.scenario, titles, panel_columns(len(values)))
+
+
+def paint(state: State, grids: Sequence[Grid], finished: bool) -> Updates:
+    drawn = _figure(state, grids if finished else [_preview(grid) for grid in grids])
+    return {"map": {"figure": pointed(drawn, axes(state), panel_values(state))}}
+
+
+def overlay(state: State) -> list[dict[str, Any]]:
+    own = state.scenario.get(options.PANEL.path(state)) if options.panelled(state) else None
+    return marks(state, axes(state), panel_values(state), own)
+
+
+def point(state: State) -> dict[str, float]:
+    """The parameters of the point that was clicked."""
+    sides = {"x": options.X, "y": options.Y} | (
+        {"panel": options.PANEL} if options.panelled(state) else {}
+    )
+    at = {each.path(state): state[options.AT[side]] for side, each in sides.items()}
+    return {path: value for path, value in at.items() if value is not None}
+
+
+def begun(state: State, scenario: Scenario) -> Scenario:
+    """A scenario with the starting densities that the map's runs have."""
+    if state[options.START] == "scenario":
+        return scenario
+    starts = np.exp(started(one_cell(scenario), state[options.START]).starts[0]).tolist()
+    return scenario.with_values(
+        {f"{s}.start": n for s, n in zip(scenario.species, starts, strict=True)}
+    )
+
+
+def csv(state: State, grids: Sequence[Grid]) -> Download:
+    first, values = grids[0], panel_values(state)
+    header, rows = (first.x.path, first.y.path, *first.columns[2:]), first.rows()
+    if values:
+        header = (options.PANEL.path(state), *header)
+        rows = ((v, *row) for v, grid in zip(values, grids, strict=True) for row in grid.rows())
+    return Download("map.csv", csv_text(header, rows))
+
+
+def python(state: State) -> str:
+    if state[options.START] != "scenario":
+        return f"# {command(state)}"
+    (x, y), values = axes(state), panel_values(state)
+    rest = f'x="{x}", y="{y}", measure="{state[options.MEASURE]}"'
+    plain = 'scenario = scenario.model_copy(update={"simulation": None})\n' * bool(
+        state.scenario.simulation
+    )
+    if not values:
+        return f"{plain}rows = lab.parameter_map(scenario, {rest})"
+    each = f'scenario.with_values({{"{options.PANEL.path(state)}": value}})'
+    return f"{plain}panels = {{value: lab.parameter_map({each}, {rest}) for value in {values}}}"

@@ -1,0 +1,65 @@
+"""The run at one point of a map: the one that was clicked, or else the scenario's own."""
+
+from typing import Any
+
+from parasitoid_lab.components.figures.base import message
+from parasitoid_lab.components.figures.measures import measure_title
+from parasitoid_lab.components.figures.runs import time_series
+from parasitoid_lab.components.page import Updates
+from parasitoid_lab.components.pages.maps import options
+from parasitoid_lab.components.pages.maps.parameter_map import begun
+from parasitoid_lab.components.runs import verdict
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import button, el, link, note
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models import paths
+from parasitoid_lab.models.analysis.batch import measure
+from parasitoid_lab.models.analysis.outcomes import Stability
+from parasitoid_lab.models.analysis.report import analyse
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.trajectory import trajectory
+
+
+def _facts(state: State, point: dict[str, float], scenario: Scenario | None) -> list[Any]:
+    facts = []
+    for path, value in point.items():
+        parameter = paths.describe(path, state.scenario)
+        facts.append((f"{parameter.label} {parameter.symbol}", amount(value, 6)))
+    name = state[options.MEASURE]
+    if scenario and state[options.VIEW] == "map" and name != "outcome":
+        value = float(measure(scenario, {}, name, state[options.START]))
+        shown = Stability(int(value)).word if name == "stability" else amount(value, 4, "undefined")
+        facts.append((measure_title(name, scenario), shown))
+    return [el("div", el("dt", what), el("dd", shown)) for what, shown in facts]
+
+
+def probe(state: State, point: dict[str, float]) -> Updates:
+    """`point` holds the parameters in which the run differs from the scenario."""
+    clear = dict.fromkeys(options.AT.values())
+    back = [button("Clear", changes=clear, look="quiet", cls="tiny")] if point else []
+    shown: Updates = {
+        "run-title": {"children": "The point you chose" if point else "The present settings"}
+    }
+    try:
+        there = options.population(state).with_values(point)
+        scenario = begun(state, there) if state[options.VIEW] == "map" else there
+    except InputError as error:
+        return shown | {
+            "run-facts": {"children": _facts(state, point, None)},
+            "run-verdict": {"children": note(f"These values are invalid: {error}", kind="warn")},
+            "run": {"figure": message("No run")},
+            "run-links": {"children": back},
+        }
+    run = trajectory(scenario, state[options.GENERATIONS])
+    explore = link(
+        "Open in Explore", "/", state.carried().with_scenario(scenario), cls="button tiny primary"
+    )
+    move = [button("Move the sliders here", action="adopt", cls="tiny")] if point else []
+    caveats = (run.stopped,) if run.stopped else ()
+    return shown | {
+        "run-facts": {"children": _facts(state, point, there)},
+        "run-verdict": {"children": verdict(analyse(scenario), caveats)},
+        "run": {"figure": time_series(scenario, run.densities, state[options.RUN_SCALE] == "log")},
+        "run-links": {"children": [explore, *move, *back]},
+    }

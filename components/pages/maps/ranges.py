@@ -1,0 +1,88 @@
+"""The settings of one axis: a parameter or a ratio, a range, a number of cells and a scale."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from parasitoid_lab.components.choices import default_span
+from parasitoid_lab.components.state import Option, State, choice_option, number_option, text_option
+from parasitoid_lab.models import paths
+from parasitoid_lab.models.analysis.axes import Axis
+
+NONE = "none"
+Span = tuple[float, float, bool]
+
+
+class Range:
+    """The options `maps.NAME`, `…_over`, `…_low`, `…_high`, `…_cells` and `…_scale`."""
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        suggested: Callable[[State], str],
+        cells: int | Callable[[State], int],
+        unit: str = "cells",
+        span: Callable[[State, str], Span] = default_span,
+    ) -> None:
+        key, self.label, self.unit = f"maps.{name}", label, unit
+        self._suggested, self._span = suggested, span
+        self.parameter = text_option(key, label, lambda state: suggested(state).partition("/")[0])
+        self.over = text_option(f"{key}_over", f"{label}: divided by", self._divisor)
+        self.low = number_option(f"{key}_low", f"{label}: from", lambda s: self._default(s)[0])
+        self.high = number_option(f"{key}_high", f"{label}: to", lambda s: self._default(s)[1])
+        self.cells = number_option(f"{key}_cells", f"{label}: {unit}", cells, low=2, whole=True)
+        self.scale = choice_option(
+            f"{key}_scale", f"{label}: scale", {"linear": "Linear", "log": "Log"}, self._scale
+        )
+
+    @property
+    def options(self) -> tuple[Option[Any], ...]:
+        return self.parameter, self.over, self.low, self.high, self.cells, self.scale
+
+    def _divisor(self, state: State) -> str:
+        chosen = self.parameter.key in state.options
+        return NONE if chosen else self._suggested(state).partition("/")[2] or NONE
+
+    def path(self, state: State) -> str:
+        parameter, over = state[self.parameter], state[self.over]
+        return parameter if NONE in (parameter, over) else f"{parameter}/{over}"
+
+    def _suggestion(self, state: State) -> Span:
+        return (
+            (0.0, 1.0, False) if self.path(state) == NONE else self._span(state, self.path(state))
+        )
+
+    def _scale(self, state: State) -> str:
+        from_zero = self.low.key in state.options and state[self.low] <= 0
+        return "log" if self._suggestion(state)[2] and not from_zero else "linear"
+
+    def _default(self, state: State) -> tuple[float, float]:
+        low, high, _ = self._suggestion(state)
+        return (high / 1000 if low <= 0 and state[self.scale] == "log" else low), high
+
+    def axis(self, state: State) -> Axis:
+        path = self.path(state)
+        paths.targets(state.scenario.values(), path)
+        log = state[self.scale] == "log"
+        return Axis(path, state[self.low], state[self.high], state[self.cells], log)
+
+    def reset(self, state: State, path: str | None = None) -> State:
+        """The axis on another parameter, or on its default, over that parameter's own range."""
+        parameter, _, over = (path or "").partition("/")
+        cleared = dict.fromkeys((self.low, self.high, self.scale))
+        return state.with_options({self.parameter: parameter, self.over: over} | cleared)
+
+    def settled(self, state: State, changed: Collection[str]) -> State:
+        """A new parameter drops the old one's range. A link may give a ratio whole."""
+        if "/" in state[self.parameter]:
+            parameter, _, over = state[self.parameter].partition("/")
+            state = state.with_options({self.parameter: parameter, self.over: over})
+        elif self.parameter.key in changed and self.over.key not in changed:
+            state = state.with_options({self.over: None})
+        if self.parameter.key in changed or self.over.key in changed:
+            stale = [each for each in (self.low, self.high, self.scale) if each.key not in changed]
+            return state.with_options(dict.fromkeys(stale))
+        if self.low.key in changed or self.high.key in changed:
+            # The other end would otherwise move with the sliders, and could pass this one.
+            return state.with_options({end: state[end] for end in (self.low, self.high)})
+        return state

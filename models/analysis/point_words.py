@@ -1,0 +1,102 @@
+"""Turning points in a biologist's words, and by their technical names."""
+
+from typing import NamedTuple
+
+from parasitoid_lab.models.analysis.bifurcation import Diagram, Table
+from parasitoid_lab.models.analysis.outcomes import SPECIES, survivor_names
+from parasitoid_lab.models.analysis.turning_points import Kind, Point
+from parasitoid_lab.models.scenario import Scenario
+
+TECHNICAL = {
+    Kind.NEIMARK_SACKER: "Neimark-Sacker",
+    Kind.FLIP: "Flip (period doubling)",
+    Kind.FOLD: "Fold (saddle-node)",
+    Kind.TRANSCRITICAL: "Transcritical",
+    Kind.INFINITY: "Bifurcation from infinity",
+    Kind.COLLAPSE: "Collapse to zero",
+    Kind.CUT_OFF: "Extinction threshold",
+    Kind.CYCLE_INVASION: "Transcritical, on a fluctuating attractor",
+}
+
+
+class Words(NamedTuple):
+    """The headline says what happens as the parameter rises."""
+
+    headline: str
+    detail: str
+
+
+def community(mask: int, scenario: Scenario) -> str:
+    """The species of a mask, as they would stand in a sentence."""
+    present = survivor_names(mask)
+    wasps = [scenario.names[species] for species in present if species != "host"]
+    if "host" not in present:
+        return f"released {' and '.join(wasps)}" if wasps else "an empty habitat"
+    if len(wasps) == 1:
+        return f"the host with {wasps[0] if scenario.second else 'the parasitoid'}"
+    return "the host with both wasps" if wasps else "the host alone"
+
+
+def _invasion(point: Point, scenario: Scenario, side: str) -> Words:
+    name = scenario.names[SPECIES[point.invader]]
+    if point.invader == 0:
+        headline = "can persist" if point.above else "can no longer persist"
+        return Words(f"{name} {headline}", f"{side} this value it increases when rare.")
+    state = "fluctuations" if point.kind == Kind.CYCLE_INVASION else "equilibrium"
+    residents = community(point.species, scenario)
+    return Words(
+        f"{name} {'can invade' if point.above else 'can no longer invade'}",
+        f"{side} this value it increases when rare, on the {state} of {residents}.",
+    )
+
+
+def words(point: Point, scenario: Scenario) -> Words:
+    side, other = ("Above", "Below") if point.above else ("Below", "Above")
+    subject = f"the equilibrium of {community(point.species, scenario)}"
+    match point.kind:
+        case Kind.TRANSCRITICAL | Kind.CYCLE_INVASION:
+            return _invasion(point, scenario, side)
+        case Kind.NEIMARK_SACKER | Kind.FLIP:
+            swings = (
+                "numbers alternate from one generation to the next"
+                if point.kind == Kind.FLIP
+                else f"numbers swing, about {point.period:.3g} generations from peak to peak"
+            )
+            headline = "Stability is lost" if point.above else "Stability is gained"
+            return Words(
+                headline if point.stable else "An unstable equilibrium changes",
+                f"{side} this value small disturbances grow around {subject}: {swings}.",
+            )
+        case Kind.FOLD:
+            pair = "a stable equilibrium and its threshold" if point.stable else "two unstable ones"
+            return Words(
+                "A tipping point" if point.stable else "Two unstable equilibria meet",
+                f"{other} this value {subject} is gone: {pair} merge and vanish.",
+            )
+    details = {
+        Kind.INFINITY: f"Towards this value {subject} rises without bound.",
+        Kind.COLLAPSE: f"Towards this value {subject} sinks to nothing.",
+        Kind.CUT_OFF: f"{other} this value {subject} lies under the extinction threshold.",
+    }
+    headline = "An equilibrium appears" if point.above else "An equilibrium is lost"
+    return Words(headline, details[point.kind])
+
+
+def point_table(diagram: Diagram) -> Table:
+    """A row for each turning point. The densities are the equilibrium's there."""
+    rows = (
+        (
+            point.place,
+            point.kind.name.lower(),
+            "+".join(survivor_names(point.species)),
+            SPECIES[point.invader] if point.invader >= 0 else None,
+            "yes" if point.stable else "no",
+            *point.state,
+            point.period,
+            point.error or None,
+            ". ".join(words(point, diagram.sweep.scenario)),
+        )
+        for point in diagram.points
+    )
+    header = ("x", "kind", "species", "invader", "stable", *SPECIES, "period", "error", "meaning")
+    return header, rows
