@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.components.figures.base import Figure, axis, figure, typed
-from parasitoid_lab.components.figures.fit_curves import Trace, banded, line, points
+from parasitoid_lab.components.figures.fit_curves import Trace, banded, jitter, line, points
 from parasitoid_lab.components.theme import colour
 from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting.competition import Competition, brood, daily_rate
@@ -15,17 +15,12 @@ from parasitoid_lab.models.tables.columns import Selection
 _DENSITIES = {"h": ("hosts", "Hosts offered"), "p": ("first", "Females of the first species")}
 _STYLES = {False: ("Rival absent", "first", "square"), True: ("Rival present", "both", "diamond")}
 _DASHES = ("dot", "dash", "solid")
-_ROW = "Row %{customdata}: %{y:,.3~g}<extra></extra>"
-
-
-def _jitter(size: int) -> np.ndarray:
-    return np.random.default_rng(0).uniform(-1, 1, size)
 
 
 def _dots(rows: Selection, x: np.ndarray, y: np.ndarray, rival: bool, **more: Any) -> list[Trace]:
     name, shade, symbol = _STYLES[rival]
     own = (rows["second"] > 0) == rival
-    named: Trace = {"name": name, "legendgroup": name, "showlegend": True, "hovertemplate": _ROW}
+    named: Trace = {"name": name, "legendgroup": name, "showlegend": True}
     return [points(x[own], y[own], rows.rows[own], shade, symbol, **named, **more)] * bool(
         own.any()
     )
@@ -44,7 +39,7 @@ def _against(
     rows, traces = result.mixed, []
     x = np.geomspace(rows[key].min(), rows[key].max(), 30)
     for rival in sides:
-        dots = _dots(rows, rows[key] * (1 + 0.05 * _jitter(len(rows))), unit * y, rival)
+        dots = _dots(rows, rows[key] * (1 + 0.05 * jitter(len(rows))), unit * y, rival)
         if dots and table in result.tables:
             fitted = result.effect_band(table, along, x, rival)
             scaled = Band(x, *(unit * values for values in fitted[1:]))
@@ -72,7 +67,7 @@ def parasitism(result: Competition, by: str) -> Figure:
 
 def sex_ratio(result: Competition) -> Figure:
     rows, shares, means = result.sex_ratios()
-    x = (rows["second"] > 0) + 0.18 * _jitter(len(rows))
+    x = (rows["second"] > 0) + 0.18 * jitter(len(rows))
     summary = {
         "type": "scatter",
         "mode": "markers",
@@ -98,7 +93,7 @@ def population_response(result: Competition, wasp: str) -> Figure:
     hosts = np.linspace(0, 1.05 * rows["hosts"].max(), 50)
     levels = np.unique(np.quantile(result.mixed["first"], [0, 0.5, 1], method="nearest"))
     rivals = float(np.median(rows["second"][rows["second"] > 0]))
-    x = rows["hosts"] + 0.015 * hosts[-1] * _jitter(len(rows))
+    x = rows["hosts"] + 0.015 * hosts[-1] * jitter(len(rows))
     for rival in (True,) if wasp == "second" else (False, True):
         name, shade, _ = _STYLES[rival]
         dots = _dots(rows, x, brood(rows, wasp), rival)

@@ -26,7 +26,12 @@ _SERIES = (
     ("muted", "x"),
     ("ink", "triangle-down"),
 )
-_ROW = "Row %{customdata}: %{x:,.3~g}, %{y:,.3~g}<extra></extra>"
+_ROW = "Row %{customdata}: %{y:,.4~g}<extra></extra>"
+
+
+def jitter(size: int) -> np.ndarray:
+    """From −1 to 1, the same every time, to part points that would hide each other."""
+    return np.random.default_rng(0).uniform(-1, 1, size)
 
 
 def points(
@@ -102,8 +107,9 @@ def response_curves(fit: Fit, curves: list[Curve]) -> Figure:
         for trace in banded(curve.band, shade, shade)
     ]
     top = 1.25 * max(trials["attacked"].max(), fit.expected.max(), 1)
+    nudged = trials["hosts"] + 0.008 * trials["hosts"].max() * jitter(len(trials))
     return figure(
-        fitted + _observed(fit, curves, trials["hosts"], trials["attacked"]),
+        fitted + _observed(fit, curves, nudged, trials["attacked"]),
         xaxis=axis("Hosts offered", rangemode="tozero"),
         yaxis=axis("Hosts attacked", range=[-0.03 * top, top]),
         hovermode="closest",

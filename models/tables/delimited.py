@@ -13,6 +13,7 @@ from parasitoid_lab.models.tables.table import HEAD, MOST_ROWS, Row, too_many_ro
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'\A"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_WIDE_GAP = re.compile("  +")
 _DECORATION = re.compile(r"^(?:```.*|\|[ :|-]*-[ :|-]*)$", re.MULTILINE)
 
 
@@ -74,6 +75,10 @@ def split(text: str) -> tuple[list[Row], str]:
         separator = _separator(text)
     if separator == " ":
         text = "\n".join(line.strip() for line in text.split("\n"))
+        # Where every column is set off by several spaces, a single space is part of a name.
+        head = [line for line in text.split("\n", HEAD)[:HEAD] if line]
+        if {len(_WIDE_GAP.findall(line)) for line in head} == {len(head[-1].split()) - 1} != {0}:
+            text, separator = _WIDE_GAP.sub("\t", text), "\t"
     rows = list(islice(_rows(text, separator), MOST_ROWS + HEAD))
     if len(rows) == MOST_ROWS + HEAD:
         raise too_many_rows()

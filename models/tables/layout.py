@@ -73,9 +73,12 @@ def _header(head: list[Row]) -> tuple[int, int]:
     if not below or (above >= 3 and not any(map(cells.is_word, head[0].cells))):
         return (0, 0) if numeric else (0, 1)
     # Export details such as "Temperature, 25" look like a short table above the real one.
-    return next(
-        (run for run, size in below.items() if size >= 3), max(below, key=below.__getitem__)
-    )
+    for run, size in below.items():
+        if size >= 3 or (
+            size and len(numeric) > 1 and all(map(cells.is_number, map(head[run[1]].at, numeric)))
+        ):
+            return run
+    return max(below, key=below.__getitem__)
 
 
 def _names_row(block: list[Row]) -> Row:
@@ -206,6 +209,8 @@ def arrange(rows: list[Row], separator: str | None = None) -> Table:
         notes.append("The table has no header, so its columns are named by letter.")
     elif header[0] is not rows[0]:
         notes.append(f"The header is in row {main.number}; what stands above it was skipped.")
+    if len(columns) == 1 and (blank := body[-1].number - body[0].number + 1 - len(body)):
+        notes.append(f"{blank:,} empty row(s) among the values were skipped, not read as 0.")
     return Table(columns, kept, tuple(dropped), tuple(notes), separator=separator)
 
 

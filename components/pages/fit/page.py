@@ -43,7 +43,7 @@ def _problem(state: State, error: InputError, table: Table | None) -> Element:
     return card(
         "This table cannot be fitted yet" if table else f"{source.title(state)} cannot be read",
         el("div", note(message, kind="bad"), role="alert"),
-        hint(f"{KINDS[state[ANALYSIS]].title}: {KINDS[state[ANALYSIS]].needs}"),
+        hint(f"{KINDS[state[ANALYSIS]].title}. {KINDS[state[ANALYSIS]].needs}"),
         row(hint("Its headings would also suit:"), *others) if others else None,
         tools=[] if table else [button("Close", action="close", look="quiet", cls="tiny")],
     )

@@ -50,11 +50,16 @@ def share(weight: float) -> str:
 
 
 def headline(
-    fitted: Fitted, sentence: str, numbers: Sequence[tuple[Any, Any, Any]], warnings: Iterable[str]
+    fitted: Fitted,
+    sentence: str,
+    numbers: Sequence[tuple[Any, Any, Any]],
+    warnings: Iterable[str],
+    remarks: Iterable[str] = (),
 ) -> Element:
     """The finding in a sentence, its numbers, and all that qualifies them."""
     about_rows = set(fitted.report.selection.dropped_in_words())  # the preview lists them
     said = [each for each in (*fitted.report.warnings, *warnings) if each not in about_rows]
+    notes = [note(without_flags(each), kind="warn") for each in said] + list(map(note, remarks))
     downloads = [
         button(label, action=action, cls="tiny", title=title)
         for label, action, title in (
@@ -66,9 +71,7 @@ def headline(
         f"Result for {fitted.group}" if fitted.group else "Result",
         el("p", sentence, cls="finding", role="status"),
         tiles(*numbers),
-        el("div", *(note(without_flags(each), kind="warn") for each in said), cls="cautions")
-        if said
-        else None,
+        el("div", *notes, cls="cautions") if notes else None,
         tools=downloads,
         cls="headline",
     )

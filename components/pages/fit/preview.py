@@ -88,7 +88,7 @@ def preview(state: State, found: Table, selection: Selection | None) -> Element:
         )
         notes = [hint(f"Simulated: {example.origin}")]
     by = options.COLUMNS["by"]
-    if state[by] == options.NO_COLUMN and (names := groupings(found)[:3]):
+    if selection and state[by] == options.NO_COLUMN and (names := groupings(found)[:3]):
         splits = [
             button(f"Separate by {_short(name)}", changes={by: name}, cls="tiny") for name in names
         ]

@@ -75,7 +75,7 @@ def show(fitted: Fitted) -> parts.Shown:
     pooled = any(
         each.females[0] != each.females[1] or each.time[0] != each.time[1] for each in lines
     )
-    caption = "Each point is a trial; bands are 95% intervals for the average."
+    caption = "Each point is a trial, nudged sideways; bands are 95% intervals for the average."
     caption += " Where settings are pooled, the curve is for the middle one." * pooled
     caption += " A sample of the trials is drawn." * (len(ranking.trials) > MOST_POINTS)
     plots = parts.side_by_side(
@@ -112,6 +112,11 @@ def show(fitted: Fitted) -> parts.Shown:
             *_estimates(each.models[0]),
         ],
     )
-    warnings = cautions(shown.fit) + ranking.remarks
-    top = parts.headline(fitted, _finding(ranking, shown), _numbers(ranking, shown), warnings)
+    top = parts.headline(
+        fitted,
+        _finding(ranking, shown),
+        _numbers(ranking, shown),
+        cautions(shown.fit),
+        ranking.remarks,
+    )
     return parts.Shown([groups, top, plots, _models(ranking, shown)], [])

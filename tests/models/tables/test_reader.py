@@ -85,6 +85,8 @@ SAVED = {
     "group headings": text([["", "Design", "", "Result"], HEAD, *ROWS]),
     "totals": text([HEAD, *ROWS, ["Total", 1320, 49.75, 52]]),
     "unlabelled totals": text([HEAD, *ROWS, ["B", 1320, 49.75, 52]]),
+    "an early repeat of the header": text([HEAD, ROWS[0], HEAD, *ROWS[1:]]),
+    "aligned": text(separator="|").replace("|", "   ").replace("hosts", "hosts offered"),
     "stacked tables": text([HEAD, *ROWS[:3], HEAD, *ROWS[3:], ["Counted on day 3"]]),
     "spaces": text(separator=" ").replace(" ", "   "),
     "R's row numbers": text([HEAD, *([n, *row] for n, row in enumerate(ROWS, 1))], " "),
@@ -153,6 +155,7 @@ def test_the_decimal_mark_can_be_named():
 def test_one_column_and_no_header():
     (table,) = read_tables("eggs\n0\n3\n\n12\n")
     assert (table.names, [row.number for row in table.rows]) == (["eggs"], [2, 3, 5])
+    assert "not read as 0" in table.notes[0]
     (table,) = read_tables("4,1\n8,2\n16,5\n")
     assert (table.names, len(table.rows)) == (["Column A", "Column B"], 3)
 
