@@ -31,6 +31,7 @@ _BANDS = {
 }
 _BLANK = {"type": "scatter", "x": [None], "y": [None], "showlegend": True}
 _DEEPEST = 14  # decades shown under the highest density
+_HALO = 0.007
 _SPLIT = 0.22  # the share of the height that the exponent takes
 
 
@@ -44,10 +45,9 @@ def _layers(diagram: Diagram, species: str, directions: Sequence[str]) -> list[L
         for earlier in layers:
             shown &= differing(earlier[1], run)
         if shown.any() or not layers:
-            name = DIRECTION_WORDS[direction] + (", where it differs" if layers else "")
-            layers.append((name, run, shown, shade))
+            layers.append((DIRECTION_WORDS[direction], run, shown, shade))
     if len(layers) == 1 < len(directions):
-        layers = [("Long run, swept either way", *layers[0][1:])]
+        layers = [("Swept either way", *layers[0][1:])]
     return layers
 
 
@@ -78,11 +78,12 @@ def _picture(diagram: Diagram, layers: list[Layer], span: list[float], log: bool
     side, drawn = diagram.sweep.axis, []
     for _, run, shown, shade in layers:
         logs = run.orbits[..., 0]
-        with np.errstate(over="ignore"):
-            heights = logs / np.log(10) if log else np.exp(logs, dtype=float)
-            drawn.append(
-                (np.where(shown[:, None], (heights - span[0]) / (span[1] - span[0]), np.nan), shade)
-            )
+        with np.errstate(over="ignore", invalid="ignore"):
+            densities = logs / np.log(10) if log else np.exp(logs, dtype=float)
+            heights = (densities - span[0]) / (span[1] - span[0])
+        # A run at rest is drawn thick, to show on both sides of its equilibrium's line.
+        heights[(logs == logs[:, :1]).all(axis=1)] += np.linspace(-_HALO, _HALO, logs.shape[1])
+        drawn.append((np.where(shown[:, None], heights, np.nan), shade))
     left, right = (on_scale(side, edge) for edge in cell_edges(side)[[0, -1]])
     return {"source": raster(drawn), "xref": "x", "yref": "y", "sizing": "stretch"} | {
         "x": left,
@@ -145,7 +146,7 @@ def _branches(diagram: Diagram, own: int) -> Iterator[Trace]:
                     "hovertemplate": f"%{{y:,.4~g}}: {code.word} equilibrium of {who}<extra></extra>",
                 }
     for code in sorted(listed):
-        name = f"{code.word.capitalize()} equilibrium"
+        name = code.word.capitalize() + (" equilibrium" if code == min(listed) else "")
         yield _BLANK | {"mode": "lines", "name": name, "line": listed[code]}
 
 
@@ -153,7 +154,7 @@ def _exponents(diagram: Diagram, layers: list[Layer]) -> Iterator[Trace]:
     names = tuple(diagram.sweep.scenario.names.values())
     for place, (name, run, shown, shade) in enumerate(layers):
         words = {code: plain(outcome_label(code, names)) for code in np.unique(run.outcome[shown])}
-        lead = f"{name.partition(',')[0]}: " if len(layers) > 1 else ""
+        lead = f"{name}: " if len(layers) > 1 else ""
         yield {
             "type": "scatter",
             "mode": "markers" if place else "lines",
@@ -172,7 +173,7 @@ def _exponent_axis(layers: list[Layer]) -> dict[str, Any]:
     known = np.concatenate([[0.0], *(run.lyapunov[shown] for _, run, shown, _ in layers)])
     low, high = min(float(np.nanquantile(known, 0.04)), -0.01), float(np.nanmax(known))
     margin = 0.1 * (high - low)
-    zero = {"zeroline": True, "zerolinecolor": colour("muted"), "zerolinewidth": 1}
+    zero: dict[str, Any] = {"zeroline": True, "zerolinecolor": colour("muted"), "zerolinewidth": 1}
     return axis("Lyapunov", range=[low - margin, high + margin], domain=[0, _SPLIT], **zero) | {
         "fixedrange": True,
         "nticks": 4,

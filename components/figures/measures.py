@@ -215,6 +215,8 @@ def _number_map(grid: Grid, scenario: Scenario, span: Span, small: bool) -> Figu
     blanks = {_UNDEFINED: undefined, _INVALID: INVALID_AREA}
     blanks = {code: area for code, area in blanks.items() if (codes == code).any()}
     sides = {code: Area(words, "", "") for code, words in enumerate(scale.sides) if words}
+    if grid.measure.startswith("suppression") and span[1] <= 1:
+        sides = {}
     with np.errstate(divide="ignore"):
         shown = np.log(values).clip(-750, 750) if scale.log else values
     number = "customdata" if scale.log else "z"

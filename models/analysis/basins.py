@@ -72,7 +72,7 @@ class _Sample:
         return max(2 * float(np.quantile(self._gaps(self.orbit[_SAMPLE:]), 0.9)), _NEAR)
 
     def _near(self, points: np.ndarray, reach: Any) -> np.ndarray:
-        return (self._gaps(points, self._reach).T < reach).mean(axis=0) > 0.7
+        return (reach > self._gaps(points, self._reach).T).mean(axis=0) > 0.7
 
     def holds(self, orbits: np.ndarray) -> np.ndarray:
         """Which runs, given by some successive generations each, are on this attractor."""
@@ -103,7 +103,7 @@ def _identify(
     params: np.ndarray, states: np.ndarray, outcome: int
 ) -> tuple[np.ndarray, list[_Sample]] | None:
     """Each run's attractor, or −1 while it wanders, and the attractors. None if they are too many."""
-    labels, samples = np.full(len(states), -1), []
+    labels, samples = np.full(len(states), -1), list[_Sample]()
     todo, resting = np.arange(len(states)), split_outcome(outcome)[1] == Dynamics.STEADY
     for wait in _WAITS:
         orbits = _generations(params, states[todo], wait, _WATCHED)
@@ -148,7 +148,7 @@ class BasinWork:
     def compute(self, index: int) -> Arrays:
         scenario, x, y = self._map.scenario, self._map.x, self._map.y
         rows, columns = self._map.places(index)
-        labels, samples = np.full(len(rows), 8 * Dynamics.INVALID), []
+        labels, samples = np.full(len(rows), 8 * Dynamics.INVALID), list[_Sample]()
         outcomes, states = labels.copy(), np.empty((len(rows), 3))
         for places, cells in chunks(scenario, {x.path: x.values[columns], y.path: y.values[rows]}):
             runs = settle(cells.params, cells.starts, False)[0]
@@ -202,7 +202,7 @@ class BasinWork:
             if outcomes.count(outcome) > MOST_ATTRACTORS or (labels == outcome).any():
                 labels[labels == _CODES + place] = outcome
         present, counts = np.unique(labels[~np.isnan(labels)].astype(int), return_counts=True)
-        values, basins = np.full(labels.shape, np.nan), []
+        values, basins = np.full(labels.shape, np.nan), list[Basin]()
         for at in np.argsort(-counts, kind="stable"):
             label, share = int(present[at]), float(counts[at] / labels.size)
             values[labels == label] = len(basins)

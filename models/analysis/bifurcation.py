@@ -36,6 +36,8 @@ PARTS = ("orbits", "equilibria", "lyapunov", "invasions")
 KEPT, MOST_KEPT = 300, 10_000
 _MOST_POINTS = 20_000_000
 _SKIPPED = 700  # generations more, once a run is known to fluctuate
+_WAITS = (1000, 4000, 16_000, 32_000)  # and more again, while small swings still grow or shrink
+_SMALL_SWING = 1.0  # in log density
 _COMPARED = 120  # generations by which two attractors are told apart
 _MOVING = (Dynamics.FLUCTUATING, Dynamics.UNDECIDED)
 _COLUMNS_A_PIECE = {"orbits": 1000, "lyapunov": 250}
@@ -80,13 +82,26 @@ def _unpacked(row: list[float]) -> Point:
     )
 
 
+def _ripened(params: np.ndarray, states: np.ndarray, kept: int) -> np.ndarray:
+    """Orbits with their transients gone. Just past a loss of stability, those last very long."""
+    orbits, todo = np.empty((len(states), kept, 3)), np.arange(len(states))
+    record(params, states, _SKIPPED, orbits)
+    swings = np.ptp(orbits[..., 0], axis=1)
+    for wait in _WAITS:
+        todo = todo[swings[todo] < _SMALL_SWING]
+        later, before = np.empty((len(todo), kept, 3)), swings[todo]
+        record(params[todo], orbits[todo, -1], wait, later)
+        orbits[todo], swings[todo] = later, np.ptp(later[..., 0], axis=1)
+        todo = todo[np.abs(swings[todo] - before) > 0.004 * before]
+    return orbits
+
+
 def _settled(cells: Cells, kept: int) -> tuple[np.ndarray, ...]:
     """Each run's outcome and last state; then which of them keep moving, and those ones' orbits."""
     runs = settle(cells.params, cells.starts, False)[0]
     dynamics, states = runs["dynamics"], runs["state"].copy()
     moving = np.flatnonzero(np.isin(dynamics, _MOVING))
-    orbits = np.empty((len(moving), kept, 3))
-    record(cells.params[moving], states[moving], _SKIPPED, orbits)
+    orbits = _ripened(cells.params[moving], states[moving], max(kept, _COMPARED))[:, :kept]
     states[dynamics == Dynamics.UNREGULATED] = np.nan
     return 8 * dynamics + runs["survivors"], states, moving, orbits
 
@@ -226,8 +241,13 @@ def differing(one: Run, other: Run) -> np.ndarray:
         a, b = (np.sort(np.exp(run.orbits - top), axis=1) for run in (one, other))
         # Two samples of one irregular attractor differ too, by a few hundredths of its range.
         swing = np.maximum(np.ptp(a, axis=1), np.ptp(b, axis=1))
-        apart = (np.abs(a - b).mean(axis=1) > 0.01 + 0.07 * swing).any(axis=1)
-    return known & (apart | (one.outcome != other.outcome))
+        apart = (np.abs(a - b).mean(axis=1) > 0.02 + 0.07 * swing).any(axis=1)
+    # Beside a loss of stability, a faint cycle and a steady state are one attractor.
+    alike = [
+        np.where(run.outcome < 8 * Dynamics.UNREGULATED, run.outcome % 8, run.outcome)
+        for run in (one, other)
+    ]
+    return known & (apart | (alike[0] != alike[1]))
 
 
 def orbit_table(diagram: Diagram, species: Sequence[str] = SPECIES) -> Table:

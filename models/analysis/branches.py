@@ -110,6 +110,10 @@ def branches(sweep: Sweep) -> list[Branch]:
     if not len(places):
         return []
     roots = roots_of(cells)
+    # A sample that falls right on a turning point looks like a line of equilibria: step over it.
+    marks = places[roots["owner"]] * 8 + roots["species"]
+    lines = marks[roots["line"]]
+    roots = roots[~roots["line"] | np.isin(marks - 8, lines) | np.isin(marks + 8, lines)]
     columns, valid = places[roots["owner"]], set(places.tolist())
     found = []
     for chain in _join(roots, columns):

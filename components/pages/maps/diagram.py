@@ -30,7 +30,7 @@ def axes(state: State) -> tuple[Axis, ...]:
 def _sweep(state: State) -> Sweep:
     whole = options.SWEEP.axis(state)
     outer = (whole.low, whole.high) if options.window(state, "x") else None
-    return Sweep(options.population(state), *axes(state), state[options.DEPRESSION], outer)
+    return Sweep(options.population(state), axes(state)[0], state[options.DEPRESSION], outer)
 
 
 def command(state: State) -> str:
@@ -114,7 +114,9 @@ def overlay(state: State) -> list[dict[str, Any]]:
     own = None if state[options.DEPRESSION] else state.scenario.get(side.path)
     lines = ((own, "muted-band", 7), (state[options.AT["x"]], "ink", 1))
     return [
-        upright(*line) for line in lines if line[0] is not None and side.low <= line[0] <= side.high
+        upright(place, shade, width)
+        for place, shade, width in lines
+        if place is not None and side.low <= place <= side.high
     ]
 
 

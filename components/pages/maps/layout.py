@@ -71,7 +71,14 @@ def _range(state: State, each: Range, starts: bool = False) -> Element:
     offered = [path for path in paths.available(scenario) if usable(path, scenario)]
     if starts:
         offered = [f"{species}.start" for species in scenario.species]
-    choices: dict[str, Any] = grouped(offered, scenario)
+    # The symbol comes first, since a narrow box cuts the words short.
+    choices: dict[str, Any] = {
+        title: {
+            path: f"{paths.describe(path, scenario).symbol} {words}".strip()
+            for path, words in members.items()
+        }
+        for title, members in grouped(offered, scenario).items()
+    }
     single = {NONE: "One map"} if each is options.PANEL else {}
     picks = [select(each.parameter, choices=single | choices, compact=True)]
     if state[each.parameter] == NONE:
@@ -112,7 +119,9 @@ def _sweep_settings(state: State) -> Element:
         el("div", select(options.DIRECTION, compact=True), cls="picks"),
         el("div", depression, hint("K then follows λ."), cls="tools")
         if _holds_depression(state)
-        else hint("Each value starts from the last one's numbers; a lost species comes back rare."),
+        else hint(
+            "Each value starts from the last one's numbers, and a lost species comes back rare. A second colour appears only where history matters."
+        ),
         cls="axis",
     )
 

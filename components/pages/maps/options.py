@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from parasitoid_lab.components.choices import default_path
@@ -27,15 +28,18 @@ def population(state: State) -> Scenario:
     )
 
 
+@lru_cache(maxsize=64)
+def _highest_rest(scenario: Scenario, species: str) -> float:
+    return max((getattr(each, species) for each in equilibria_of(scenario, {})[0]), default=0.0)
+
+
 def _starting_span(state: State, path: str) -> Span:
     """Whole powers of ten around a species' equilibria and its present start."""
     species = path.removesuffix(".start")
     if species not in state.scenario.species:
         raise InputError(f"{quoted(path)} is not one of this scenario's starting densities.", path)
     start = state.scenario.get(path)
-    level = max(
-        (getattr(each, species) for each in equilibria_of(state.scenario, {})[0]), default=0
-    )
+    level = _highest_rest(state.scenario, species)
     levels = [math.log10(level or start or 1) + margin for margin in (-1.5, 0.4)]
     decades = [
         min(max(each, -300), 300) for each in (*levels, math.log10(start) if start else levels[1])

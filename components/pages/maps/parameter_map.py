@@ -34,6 +34,12 @@ def axes(state: State) -> tuple[Axis, ...]:
     return tuple(options.zoomed(state, side, each.axis(state)) for side, each in sides)
 
 
+def _rounded(value: float, gap: float) -> float:
+    """The shortest number that is as good as `value`, on a scale whose steps are `gap` apart."""
+    shorter = (float(f"{value:.{digits}g}") for digits in range(1, 18))
+    return next(each for each in shorter if abs(each - value) <= 0.04 * gap)
+
+
 def panel_values(state: State) -> list[float]:
     """The third parameter's value in each panel; none for a single map."""
     if not options.panelled(state):
@@ -51,7 +57,8 @@ def panel_values(state: State) -> list[float]:
             raise InputError(
                 f"The ratio {third.path} holds {held}, which an axis varies.", third.path
             )
-    return third.values.tolist()
+    values = third.values.tolist()
+    return [values[0], *map(_rounded, values[1:-1], np.diff(values)), values[-1]]
 
 
 def panel_columns(count: int) -> int:

@@ -20,6 +20,8 @@ from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.trajectory import trajectory
 
+_AFRESH = "This run begins from the scenario's starting numbers."
+
 
 def _facts(state: State, point: dict[str, float], scenario: Scenario | None) -> list[Any]:
     facts = []
@@ -36,7 +38,7 @@ def _facts(state: State, point: dict[str, float], scenario: Scenario | None) -> 
 
 def probe(state: State, point: dict[str, float]) -> Updates:
     """`point` holds the parameters in which the run differs from the scenario."""
-    clear = dict.fromkeys(options.AT.values())
+    clear: dict[Any, None] = dict.fromkeys(options.AT.values())
     back = [button("Clear", changes=clear, look="quiet", cls="tiny")] if point else []
     shown: Updates = {
         "run-title": {"children": "The point you chose" if point else "The present settings"}
@@ -56,7 +58,8 @@ def probe(state: State, point: dict[str, float]) -> Updates:
         "Open in Explore", "/", state.carried().with_scenario(scenario), cls="button tiny primary"
     )
     move = [button("Move the sliders here", action="adopt", cls="tiny")] if point else []
-    caveats = (run.stopped,) if run.stopped else ()
+    afresh = point and state[options.VIEW] == "bifurcation"
+    caveats = tuple(filter(None, (_AFRESH if afresh else None, run.stopped)))
     return shown | {
         "run-facts": {"children": _facts(state, point, there)},
         "run-verdict": {"children": verdict(analyse(scenario), caveats)},

@@ -1,0 +1,74 @@
+import math
+
+import numpy as np
+import pytest
+
+from parasitoid_lab.models.analysis.axes import parse_axis
+from parasitoid_lab.models.analysis.basins import BasinWork
+from parasitoid_lab.models.analysis.outcomes import Dynamics, split_outcome
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.presets import load_scenario
+from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.trajectory import trajectory
+from parasitoid_lab.models.work import complete
+
+
+def basins(scenario, x, y):
+    scenario = load_scenario(scenario) if isinstance(scenario, str) else scenario
+    return complete(BasinWork(scenario, parse_axis(x), parse_axis(y)), 1)
+
+
+def plain_means(scenario, found, cells):
+    """The mean host level of a long plain run from each of some cells, and that of its basin."""
+    x, y = found.grid.x, found.grid.y
+    for row, column in cells:
+        start = scenario.with_values({x.path: x.values[column], y.path: y.values[row]})
+        basin = found.basins[int(found.grid.values[row, column])]
+        yield trajectory(start, 20_000).densities[10_000:, 0].mean(), basin.levels[0]
+
+
+def test_two_equilibria_with_the_same_survivors_are_told_apart():
+    wasp = {"search": 0.002, "offspring": 1e-9, "host_exponent": 1, "egg_limit": 2, "release": 20}
+    scenario = parse_scenario({"host": {"growth": 1.5, "capacity": 1000}, "first": wasp})
+    found = basins(scenario, "host.start=1:1000:40:log", "first.start=1:100:30:log")
+    assert [basin.outcome for basin in found.basins] == [3, 3]
+    assert [basin.levels[0] for basin in found.basins] == pytest.approx([11.30, 889.2], rel=1e-3)
+    for plain, own in plain_means(scenario, found, [(15, column) for column in range(0, 40, 5)]):
+        assert own == pytest.approx(plain, rel=1e-6)
+
+
+def test_two_cycles_with_the_same_survivors_are_told_apart():
+    scenario = load_scenario("chaos").with_values(
+        {"host.growth": math.exp(3), "host.capacity": 3.4}
+    )
+    found = basins(scenario, "host.start=0.1:8:36", "first.start=0.1:4:30")
+    assert {basin.outcome for basin in found.basins} == {8 * Dynamics.FLUCTUATING + 3}
+    assert sorted(basin.attractor.period or 0 for basin in found.basins) == [0, 3]
+    cells = np.random.default_rng(1).integers(30, size=(25, 2))
+    for plain, own in plain_means(scenario, found, cells):
+        assert own == pytest.approx(plain, rel=1e-3)
+
+
+def test_one_chaotic_attractor_is_not_split_between_cells_or_pieces():
+    found = basins("chaos", "host.start=0.1:8:36", "first.start=0.1:4:30")
+    (basin,) = found.basins
+    assert (basin.attractor.kind, basin.share) == ("chaotic", 1)
+    assert basin.attractor.lyapunov == pytest.approx(0.128, abs=0.02)
+
+
+def test_alternative_states_differ_in_who_survives():
+    found = basins("alternative-states", "host.start=0.1:4:20", "first.start=0.01:3:20")
+    kinds = {(split_outcome(b.outcome)[0], b.attractor.kind == "equilibrium") for b in found.basins}
+    assert kinds == {(3, True), (1, False)}
+
+
+def test_a_line_of_equilibria_is_one_class_and_invalid_starts_another():
+    found = basins("nasonia-all-eggs", "first.start=-500:3000:8", "second.start=100:3000:8")
+    by_dynamics = {split_outcome(basin.outcome)[1]: basin for basin in found.basins}
+    assert by_dynamics[Dynamics.NEUTRAL].points is None
+    assert by_dynamics[Dynamics.INVALID].share == 1 / 8
+
+
+def test_only_starting_densities_are_axes():
+    with pytest.raises(InputError, match=r"host\.growth is not a starting density"):
+        basins("chaos", "host.growth=1:2:5", "first.start=1:2:5")
