@@ -64,6 +64,11 @@ def distinct(settings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return settings[:, order[fresh]], places
 
 
+def _gram(columns: np.ndarray) -> np.ndarray:
+    """JᵀJ without BLAS, whose threads cost more than the product of a few long columns."""
+    return np.einsum("ij,ik->jk", *[np.asfortranarray(columns)] * 2)
+
+
 def _unit_columns(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     size = np.sqrt(np.einsum("ij,ij->j", slopes, slopes))
     size[~(size > 1e-140)] = math.inf
@@ -73,13 +78,13 @@ def _unit_columns(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def identifiable(slopes: np.ndarray) -> bool:
     """Whether each parameter moves the predictions in a way that no mix of the others can."""
     unit = _unit_columns(slopes)[0]
-    return bool(np.linalg.eigvalsh(unit.T @ unit)[0] > 1e-11)
+    return bool(np.linalg.eigvalsh(_gram(unit))[0] > 1e-11)
 
 
 def inverse_information(slopes: np.ndarray) -> np.ndarray:
     """(JᵀJ)⁻¹, which is vast, not undefined, where the data leave a direction free."""
     unit, size = _unit_columns(slopes)
-    inverse = np.linalg.inv(unit.T @ unit + 1e-12 * np.eye(len(size)))
+    inverse = np.linalg.inv(_gram(unit) + 1e-12 * np.eye(len(size)))
     return inverse / size / size[:, None]
 
 
@@ -109,17 +114,17 @@ class Sandwich:
         """From Pearson residuals and the slopes of the means in the same units."""
         rows, count = slopes.shape
         binomial = inverse_information(slopes)
-        influence = slopes @ binomial
+        influence = np.einsum("ij,jk->ik", np.asfortranarray(slopes), binomial)
         leverage = np.einsum("ij,ij->i", influence, slopes).clip(0, 0.9)
         scores = influence * (residuals / (1 - leverage))[:, None]
         shares = _unit_columns(influence)[0] ** 2
         effective = 1 / np.einsum("ij,ij->j", shares, shares).clip(1 / rows)
         freedom = np.clip(effective * (rows - count) / rows, min(3, rows - count), rows - count)
         squares, size = residuals**2, hosts - hosts.mean()
-        trend = max(size @ squares, 0) / max(size @ size, 1e-9)
+        trend = max((size * squares).sum(), 0) / max((size**2).sum(), 1e-9)
         dispersion = (squares.mean() + trend * size).clip(1)
-        pooled = (influence * dispersion[:, None]).T @ influence
-        return cls(binomial, pooled, scores.T @ scores, freedom)
+        pooled = _gram(influence * np.sqrt(dispersion)[:, None])
+        return cls(binomial, pooled, _gram(scores), freedom)
 
     def critical(self, place: int) -> float:
         """How far the signed root of the deviance may go in one parameter's 95% interval."""

@@ -56,8 +56,8 @@ def _header(head: list[Row]) -> tuple[int, int]:
         return not numbers or sum(map(cells.is_word, found)) > numbers
 
     runs, start = [], 0
-    for words, run in groupby(head, is_words):
-        size = len(list(run))
+    for words, alike in groupby(head, is_words):
+        size = len(list(alike))
         if words:
             runs.append((start, start + size))
         start += size
