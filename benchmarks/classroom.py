@@ -203,13 +203,12 @@ async def load(server: Server, students: int, seconds: int, plain: float) -> Non
         lesson = await teach(server.port, crowd, min(seconds, 6), GROWTH)
     print(f"Students held within that target: {held} (with {crowd}: {lesson})")
 
-    for name, sliders, maps in (
-        ("with five uncached maps running", GROWTH, 5),
-        ("on any slider, each with a map that follows", ANY_SLIDER, 0),
-    ):
-        busy = await teach(server.port, students, seconds, sliders, maps)
-        ratio = busy.slow_wait / alone.slow_wait
-        report(f"{students} students {name}", busy, ratio, MAPS_TARGET, not busy.errors)
+    busy = await teach(server.port, students, seconds, GROWTH, maps=5)
+    ratio = busy.slow_wait / alone.slow_wait
+    report("With five uncached maps running too", busy, ratio, MAPS_TARGET, not busy.errors)
+    free = await teach(server.port, students, seconds, ANY_SLIDER)
+    ratio = free.slow_wait / plain
+    report("On any slider, so each needs new maps", free, ratio, WAIT_TARGET, not free.errors)
 
 
 async def soak(server: Server, students: int, seconds: int) -> None:

@@ -1,6 +1,7 @@
 """The production servers: waitress in one process, gunicorn for several."""
 
 import errno
+import gc
 import logging
 import signal
 import socket
@@ -33,12 +34,21 @@ def listen(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot serve on {quoted(host)}, port {port}: {reason}.") from None
 
 
+def _settle() -> None:
+    """Exempt all that is loaded from garbage collection.
+
+    A full collection would otherwise stall every request, and copy the pages that workers share.
+    """
+    gc.freeze()
+
+
 def run_waitress(application: WSGIApplication, listener: socket.socket) -> None:
     """Serve until interrupted or terminated."""
     from waitress import create_server
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a class is meant to queue
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    _settle()
     create_server(
         application,
         sockets=[listener],
@@ -83,4 +93,5 @@ def run_gunicorn(
         def load(self) -> Any:
             return application
 
+    _settle()
     Server().run()
