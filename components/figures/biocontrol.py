@@ -15,6 +15,7 @@ from parasitoid_lab.components.figures.base import (
     typed,
 )
 from parasitoid_lab.components.theme import colour
+from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.biocontrol.answers import Answers, Course, Level
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances
@@ -64,10 +65,25 @@ def _labels(x: list[float], y: list[float], text: list[str], side: Any) -> dict[
 
 
 def _rows(labels: list[str]) -> dict[str, Any]:
-    named = {"tickvals": list(range(len(labels))), "ticktext": labels, "ticklabelstandoff": 6}
+    named: dict[str, Any] = {
+        "tickvals": list(range(len(labels))),
+        "ticktext": labels,
+        "ticklabelstandoff": 6,
+    }
     font = {"size": 12, "color": colour("ink")}
     span = [len(labels) - 0.4, -0.6]
     return axis(range=span, showgrid=False, fixedrange=True, tickfont=font, **named)
+
+
+def _log_axis(title: str, low: float, high: float) -> dict[str, Any]:
+    """A logarithmic axis whose ticks are plain numbers."""
+    span = [math.log10(low), math.log10(high)]
+    decades = span[1] - span[0]
+    powers = range(math.floor(span[0]), math.ceil(span[1]) + 1, math.ceil(decades / 6) or 1)
+    ticks = [m * 10.0**power for power in powers for m in ((1, 2, 5) if decades < 2.2 else (1,))]
+    ticks = [tick for tick in ticks if low <= tick <= high]
+    words = [amount(tick) for tick in ticks]
+    return axis(title, True, range=span, tickvals=ticks, ticktext=words, hoverformat=",.3~g")
 
 
 def _level_label(level: Level) -> str:
@@ -117,7 +133,7 @@ def _densities(title: str, values: np.ndarray, usual: float) -> tuple[dict[str, 
     if top > _LOG_BEYOND * usual > 0:
         low = max(min(float(values[values > 0].min()), usual), 1e-6 * usual) / 2
         high = 2 * min(top, 1e9 * usual)
-        return axis(title, True, range=[math.log10(low), math.log10(high)]), low / 1e3, high * 1e3
+        return _log_axis(title, low, high), low / 1e3, high * 1e3
     return axis(title, range=[0, 1.1 * top or 1]), 0.0, 10 * top
 
 
@@ -161,7 +177,7 @@ def _eventful(females: np.ndarray, values: np.ndarray, marks: list[float]) -> di
         left, right = (~np.isclose(values, end, 0, size, True) for end in values[[0, -1]])
     ends = [*females[left][:1], *females[right][-1:], *marks] or females[[0, -1]].tolist()
     low, high = max(min(ends) / 3, females[0]), min(3 * max(ends), females[-1])
-    return axis(_RELEASE, True, range=[math.log10(low), math.log10(high)])
+    return _log_axis(_RELEASE, low, high)
 
 
 def release_figure(case: Case, details: Details) -> Figure:
@@ -180,7 +196,7 @@ def release_figure(case: Case, details: Details) -> Figure:
         data.append(line | {"hoverinfo": "skip", "hovertemplate": None})
     return figure(
         data,
-        xaxis=_eventful(females, peaks, list(marks.values())) | {"hoverformat": ",.3~g"},
+        xaxis=_eventful(females, peaks, list(marks.values())),
         yaxis=axis("Pests in the long run", range=[0, top]),
         hovermode="x unified",
         meta={"click": {"x": f"{case.candidate}.release"}},
@@ -197,7 +213,7 @@ def chance_figure(case: Case, chances: Chances) -> Figure:
     across = _eventful(females, curves["eventually"] + curves["in_time"], [])
     return figure(
         data,
-        xaxis=across | {"hoverformat": ",.3~g"},
+        xaxis=across,
         yaxis=axis("Chance of control, %", range=[-2, 102]),
         hovermode="x unified",
     )
@@ -222,7 +238,7 @@ def traits_figure(case: Case, details: Details) -> Figure:
         for row in np.flatnonzero(~np.isfinite(changes[:, side])):
             words = [level_words(changes[row, side])]
             data.append(_labels([0.0], [rows[row]], words, "middle left"))
-    zero = {"zeroline": True, "zerolinecolor": colour("muted")}
+    zero: dict[str, Any] = {"zeroline": True, "zerolinecolor": colour("muted")}
     return figure(
         data,
         xaxis=axis("Change in the pest's level, %", range=span, fixedrange=True, **zero),

@@ -17,7 +17,7 @@ from parasitoid_lab.components.theme import COLOURS, resolved
 from parasitoid_lab.components.words import amount
 
 _WIDTH, _HEIGHT = 420, 250
-_LETTER, _LINE = 5.7, 15  # the width of a letter and the height of a line of text
+_LETTER, _LINE = 6.0, 15  # the width of a letter and the height of a line of text
 _DASHES = {"solid": "none", "dash": "7 5", "dot": "2 3", "dashdot": "7 3 2 3"}
 _SYMBOLS = {
     "diamond": "m0-5 5 5-5 5-5-5z",
@@ -46,14 +46,9 @@ def _ticks(axis: dict[str, Any]) -> list[tuple[float, str]]:
     if "tickvals" in axis:
         return list(zip(axis["tickvals"], axis["ticktext"], strict=True))
     low, high = axis["range"]
-    if axis["type"] == "log":
-        powers = range(math.floor(low), math.ceil(high) + 1, math.ceil((high - low) / 6))
-        values = [m * 10.0**p for p in powers for m in ((1, 2, 5) if high - low < 2.2 else (1,))]
-        values = [value for value in values if low <= math.log10(value) <= high]
-    else:
-        unit = 10.0 ** math.floor(math.log10((high - low) / 6))
-        step = next(m * unit for m in (1, 2, 5, 10) if (high - low) / (m * unit) <= 6)
-        values = [i * step for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    unit = 10.0 ** math.floor(math.log10((high - low) / 6))
+    step = next(m * unit for m in (1, 2, 5, 10, 20) if (high - low) / (m * unit) <= 6)
+    values = [i * step for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
     return [(value, amount(value, 4)) for value in values]
 
 
@@ -114,7 +109,7 @@ def _legend(traces: list[dict[str, Any]]) -> tuple[list[str], float]:
     """The keys, and the height that they take."""
     parts, x, y = [], 2.0, _LINE / 2
     for trace in (trace for trace in traces if trace.get("showlegend", True)):
-        width = 32 + _LETTER * len(trace["name"])
+        width = 35 + _LETTER * len(trace["name"])
         if x + width > _WIDTH + 10:
             x, y = 2.0, y + _LINE
         if trace["type"] == "bar":

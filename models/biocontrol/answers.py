@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.averages import has_invasion_rate
 from parasitoid_lab.models.analysis.cells import one_cell
 from parasitoid_lab.models.analysis.equilibria import describe, roots_of
 from parasitoid_lab.models.analysis.outcomes import Cause, Dynamics
@@ -15,9 +14,9 @@ from parasitoid_lab.models.biocontrol.trial import (
     Trial,
     displaced,
     exceeds,
+    invasion_rate,
     ratio,
     releasing,
-    rows_of,
     trial,
 )
 
@@ -97,7 +96,7 @@ def _timings(case: Case, found: Trial) -> int | None:
     if found.resident.dynamics[0] != Dynamics.FLUCTUATING:
         return None
     own, waiting = case.columns[1], found.arrival.without(case.columns[1])
-    cells = releasing(case, rows_of(found.arrival, np.zeros(TIMINGS, int)), 0.0)
+    cells = releasing(case, found.arrival.take(np.zeros(TIMINGS, int)), 0.0)
     cells.starts[:] = course(waiting.params, waiting.starts, TIMINGS - 1)[0]
     cells.starts[:, own] = found.arrival.starts[0, own]
     return int((follow(cells, means=False).persists(own) == 1).sum())
@@ -140,10 +139,9 @@ def answer(case: Case) -> tuple[Answers, Course]:
     """What the release does, and how it unfolds."""
     found = trial(case, one_cell(case.scenario))
     (other, own), before, after = case.columns, found.resident, found.both
-    has_rate = has_invasion_rate(found.arrival.without(own).params, own)[0]
     answers = Answers(
         establishes=decided(found.unaided.persists(own)),
-        invasion_rate=float(before.invasion[0, own]) if has_rate else math.nan,
+        invasion_rate=invasion_rate(case, found.arrival, before).item(),
         resident_lasts_alone=decided(before.persists(other)),
         resident_persists=decided(after.persists(other)),
         displaces=decided(displaced(case, before, after)),

@@ -58,6 +58,7 @@ def assumptions(case: Case, answers: Answers) -> Iterator[str]:
         "Control means that the pest, counted before attack, stays at or below the threshold in "
         "every later generation, peaks included. Establishing means lasting with no more releases."
     )
+    yield "All numbers are per unit of area, the same unit as the searching efficiency's."
     if note := threshold_note(case):
         yield note
     if case.resident:

@@ -29,6 +29,9 @@ class Smallest:
 class Order:
     establishes: bool | None
     displaces: bool | None
+    invasion_rate: float
+    candidate: float
+    resident: float
     mean: float
     peak: float
     generations: float
@@ -70,9 +73,12 @@ def _smallest(found: Arrays, name: str, rungs: np.ndarray) -> Smallest:
 
 
 def _order(found: Arrays, name: str) -> Order:
-    flags = {key: decided(found[f"{name}.{key}"]) for key in ("establishes", "displaces", "better")}
-    mean, peak, time = (found[f"{name}.{key}"].item() for key in ("mean", "peak", "generations"))
-    return Order(mean=mean, peak=peak, generations=time, **flags)
+    flags: dict[str, Any] = {
+        key: decided(found[f"{name}.{key}"]) for key in ("establishes", "displaces", "better")
+    }
+    keys = ("invasion_rate", "candidate", "resident", "mean", "peak", "generations")
+    numbers: dict[str, Any] = {key: found[f"{name}.{key}"].item() for key in keys}
+    return Order(**numbers | flags)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from parasitoid_lab.models.biocontrol.trial import (
     displaced,
     exceeds,
     introduce,
+    invasion_rate,
     releasing,
 )
 from parasitoid_lab.models.step import FIRST_WINS, RULE, SECOND_WINS
@@ -27,7 +28,8 @@ _LESS_IS_BETTER = ("interference", "self_limitation")
 
 def compare_orders(case: Case, found: Trial) -> Arrays:
     """The outcome when the candidate wins every shared host, and when it loses every one."""
-    own, result, ends = case.columns[1], {}, []
+    own, ends = case.columns[1], []
+    result: Arrays = {}
     rules = (FIRST_WINS, SECOND_WINS) if own == 1 else (SECOND_WINS, FIRST_WINS)
     for order, rule in zip(ORDERS, rules, strict=True):
         cells = replace(found.arrival, params=found.arrival.params.copy())
@@ -37,6 +39,9 @@ def compare_orders(case: Case, found: Trial) -> Arrays:
         result |= {
             f"{order}.establishes": unaided.persists(own),
             f"{order}.displaces": displaced(case, found.resident, after),
+            f"{order}.invasion_rate": invasion_rate(case, cells, follow(cells.without(own))),
+            f"{order}.candidate": after.means[:, own],
+            f"{order}.resident": after.means[:, case.columns[0]],
             f"{order}.mean": after.mean,
             f"{order}.peak": after.peak,
             f"{order}.generations": time_to_control(cells, after, case.threshold),

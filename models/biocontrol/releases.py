@@ -13,7 +13,7 @@ import numpy as np
 from parasitoid_lab.models.analysis.cells import Cells
 from parasitoid_lab.models.biocontrol.case import Case, natural_level
 from parasitoid_lab.models.biocontrol.runs import follow, time_to_control
-from parasitoid_lab.models.biocontrol.trial import releasing, rows_of
+from parasitoid_lab.models.biocontrol.trial import releasing
 from parasitoid_lab.models.work import Arrays
 
 GOALS = ("eventually", "in_time")
@@ -67,7 +67,7 @@ def search_releases(case: Case, arrival: Cells, effort: Effort) -> Arrays:
     """For each goal and row: which releases of the ladder, 0 first, work, and the smallest."""
 
     def run(rows: np.ndarray, females: np.ndarray) -> Cells:
-        return releasing(case, rows_of(arrival, rows), females)
+        return releasing(case, arrival.take(rows), females)
 
     def eventually(rows: np.ndarray, females: np.ndarray) -> np.ndarray:
         return follow(run(rows, females), means=False).controlled(case.threshold)
@@ -100,7 +100,7 @@ def search_founders(case: Case, arrival: Cells) -> Arrays:
     own, rungs = case.columns[1], ladder(case, QUICK)
 
     def establishes(rows: np.ndarray, females: np.ndarray) -> np.ndarray:
-        cells = releasing(case, rows_of(arrival, rows), 0.0)
+        cells = releasing(case, arrival.take(rows), 0.0)
         cells.starts[:, own] = np.log(females)
         return follow(cells, means=False).persists(own)
 

@@ -1,6 +1,6 @@
 """Runs followed to their end, a row each: where the pest settles, and when it is controlled."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,12 +15,11 @@ from parasitoid_lab.models.analysis.records import (
     UNDECIDED,
     UNREGULATED,
 )
-from parasitoid_lab.models.step import LOG_RELEASE, ONE, TWO
 
 _WINDOW = 256
 _LONGEST_PEAK = 16_384
 _LONGEST_WAIT = 65_536
-_SAME_PEAK, _ALL_BUT_GONE = 0.002, -200.0  # in logarithms
+_SAME_CYCLE, _SAME_PEAK = 1e-6, 0.002  # in logarithms
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,8 @@ def _highest(logs: np.ndarray) -> np.ndarray:
 def _peaks(params: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each species' highest log density on a cycle, and the state at the pest's peak.
 
-    The run doubles in length until its two halves agree on the peak.
+    The run doubles in length until its two halves agree on the peak. Chaos has rare high peaks,
+    so only a regular cycle may stop early.
     """
     states, highs, at_peak = states.copy(), states.copy(), states.copy()
     todo, length = np.arange(len(states)), 2 * _WINDOW
@@ -88,26 +88,15 @@ def _peaks(params: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarr
             at_peak[todo[higher]], latest = top[higher], np.maximum(latest, top[:, 0])
             states[todo], highs[todo] = logs[:, -1], np.maximum(highs[todo], _highest(logs))
         if length > 2 * _WINDOW:
-            todo = todo[~(np.abs(latest - earlier) < _SAME_PEAK)]
+            close = _SAME_PEAK if length >= _LONGEST_PEAK // 4 else _SAME_CYCLE
+            todo = todo[~(np.abs(latest - earlier) < close)]
         length *= 2
     return highs, at_peak
-
-
-def _without_the_doomed(cells: Cells) -> Cells:
-    """Remove at once a pest that releases alone go on driving down when it is all but gone."""
-    released = cells.params[:, [ONE + LOG_RELEASE, TWO + LOG_RELEASE]]
-    rows = np.flatnonzero((released > -np.inf).any(axis=1))
-    params, starts = cells.params[rows], cells.starts.copy()
-    pest = course(params, starts[rows], 32)[:, -1, 0]
-    after = course(params, np.column_stack([pest, released[rows]]), 1)[:, 1, 0]
-    starts[rows[(pest < _ALL_BUT_GONE) & (after < pest - 1e-6)], 0] = -np.inf
-    return replace(cells, starts=starts)
 
 
 @np.errstate(all="ignore")
 def follow(cells: Cells, means: bool = True) -> Ends:
     """Follow each run to its attractor. Means and invasion rates cost most, and may be left out."""
-    cells = _without_the_doomed(cells)
     if means:
         found = averages(cells, False)
         runs, levels, invasion = found.runs, found.levels, found.invasion

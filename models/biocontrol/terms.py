@@ -62,7 +62,7 @@ def level_words(value: float) -> str:
 
 def as_given(value: float) -> str:
     """A number that the user set, not rounded as a result would be."""
-    return f"{value:,.10g}" if 1e-4 <= value < 1e10 else figure(value)
+    return f"{float(f'{value:.7g}'):,.10g}" if 1e-4 <= value < 1e10 else figure(value)
 
 
 def at_least(value: float) -> str:

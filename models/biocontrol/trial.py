@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from parasitoid_lab.models.analysis.averages import has_invasion_rate
 from parasitoid_lab.models.analysis.cells import Cells, chunks
 from parasitoid_lab.models.analysis.records import FLUCTUATING
 from parasitoid_lab.models.biocontrol.case import Case
@@ -20,10 +21,6 @@ def cells_of(case: Case, values: Mapping[str, np.ndarray]) -> tuple[np.ndarray, 
     """The valid parameter sets among `values`, and where each stands among them all."""
     places, parts = zip(*chunks(case.scenario, values), strict=True)
     return np.concatenate(places), parts[0].joined(*parts[1:])
-
-
-def rows_of(cells: Cells, rows: np.ndarray) -> Cells:
-    return replace(cells, params=cells.params[rows], starts=cells.starts[rows])
 
 
 def releasing(case: Case, cells: Cells, females: np.ndarray | float) -> Cells:
@@ -64,6 +61,13 @@ def ratio(level: np.ndarray, reference: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(found) & np.isfinite(reference), found, np.nan)
 
 
+def invasion_rate(case: Case, cells: Cells, before: Ends) -> np.ndarray:
+    """The candidate's growth when rare and unaided. NaN with interference, or nothing to invade."""
+    own = case.columns[1]
+    defined = has_invasion_rate(cells.without(own).params, own)
+    return np.where(defined, before.invasion[:, own], np.nan)
+
+
 def displaced(case: Case, before: Ends, after: Ends) -> np.ndarray:
     """Whether a resident that would have lasted is lost: 1, 0, or NaN."""
     lasted, lasts = (ends.persists(case.columns[0]) for ends in (before, after))
@@ -100,7 +104,7 @@ def trial(case: Case, cells: Cells) -> Trial:
     # Once the resident has died out, there is one system with the candidate, and not two.
     gone = np.flatnonzero(arrivals.starts[:n, other] == -np.inf)
     arrivals.starts[n + gone] = arrivals.starts[gone]
-    arrival = rows_of(arrivals, np.arange(n))
+    arrival = arrivals.take(np.arange(n))
     after = follow(arrivals.joined(releasing(case, arrival, 0.0)) if case.release else arrivals)
     both = after[:n]
     return Trial(

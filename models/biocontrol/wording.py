@@ -90,7 +90,9 @@ def displacement(case: Case, answers: Answers) -> Statement:
         text = f"{name} cannot last by itself, but persists beside the candidate"
         return Statement("No", sentence(text), "good")
     change = after.resident / before.resident if before.resident > 0 else math.nan
-    numbers = "" if math.isnan(change) else f", its numbers {change_words(change)}"
+    numbers = (
+        "" if math.isnan(change) or not after.candidate else f", its numbers {change_words(change)}"
+    )
     return Statement("No", sentence(f"{name} stays{numbers}"), "good")
 
 
@@ -100,8 +102,10 @@ def _standing(level: Level) -> str:
         return "swings ever more widely"
     if math.isinf(level.mean):
         return "grows without limit"
-    if level.dynamics == "undecided" or level.cause:
-        return "reaches no state that could be measured"
+    if level.cause:
+        return "has no settled level, as with every egg emerging nothing limits the wasps"
+    if level.dynamics == "undecided":
+        return "is still changing after a very long run"
     if level.mean == 0:
         return "dies out"
     if not level.fluctuates:
@@ -114,15 +118,11 @@ def _standing(level: Level) -> str:
 def control(case: Case, answers: Answers) -> Statement:
     time, level, limit = answers.generations, answers.levels["both"], as_given(case.threshold)
     if math.isnan(time):
-        return Statement(
-            "Undecided", f"The pest {_standing(level)}, and no date can be set.", "warn"
-        )
+        return Statement("Undecided", f"No date can be set. The pest {_standing(level)}.", "warn")
     if math.isinf(time):
         under = level.mean <= case.threshold
         text = f"The pest {_standing(level)}"
-        text += (
-            f": only its average is under {limit}." if under else f", past the limit of {limit}."
-        )
+        text += ": only its average is under the threshold." if under else ", above the threshold."
         return Statement("Never", text, "bad")
     if time == 0:
         return Statement(
@@ -162,13 +162,15 @@ def verdict(case: Case, answers: Answers) -> Statement:
         first += f", and {name_of(case, 'resident')} is lost"
     elif answers.establishes and answers.resident_persists:
         first += f" beside {name_of(case, 'resident')}"
-    second = f"{pest} {_standing(after)}"
+    aid = f"With {as_given(case.release)} more released each generation, " if case.release else ""
+    second = f"{aid}{pest} {_standing(after)}"
     change = answers.additional_suppression if case.resident else answers.absolute_suppression
     if after.mean > 0 and math.isfinite(change):
         differs, who = answers.helps or answers.harms, "with the resident alone"
         than = f"{change_words(change)} {'as' if change >= 3 else 'than'}"
         against = who if answers.resident_lasts_alone else "without it"
-        second += f", {than} {against}" if differs else ", as it would without the release"
+        mean = "a mean " if after.fluctuates else ""
+        second += f", {mean}{than} {against}" if differs else ", as it would without the release"
     elif math.isinf(before.mean) and math.isfinite(after.mean):
         second += f", where without the release it {_standing(before)}"
     if after.controlled is not None and 0 < after.peak < math.inf:
@@ -183,7 +185,8 @@ def _two_worse(case: Case, answers: Answers) -> str:
     role = "resident" if levels["resident"].mean <= levels["candidate"].mean else "candidate"
     if math.isnan(levels["candidate"].mean):
         role = "resident"
-    blocked = role == "candidate" and not answers.establishes and not case.release
+    kept_out = answers.establishes is False and answers.resident_persists and not case.release
+    blocked = role == "candidate" and kept_out
     opening = "The resident keeps out a better enemy" if blocked else "Two do worse than one"
     return (
         f"{opening}: with {name_of(case, role)} alone the pest {_standing(levels[role])}, "

@@ -44,6 +44,7 @@ def _slider(
     parameter, (block, _, field) = PARAMETERS[path], path.rpartition(".")
     label, meaning = words or TRAITS[field]
     span = slider_span(parameter, state.scenario.get(path))
+    absent = "no limit" if parameter.absent == "none" else parameter.absent
     if field == "release":
         level = state.scenario.get(path) or state.scenario.host.start / 10 or 1.0
         span = slider_span(parameter, level)
@@ -51,10 +52,10 @@ def _slider(
         path,
         label,
         span,
-        meaning=meaning + (f" Empty: {parameter.absent}." if parameter.absent else ""),
+        meaning=meaning + (f" Empty: {absent}." if parameter.absent else ""),
         log=parameter.log,
         zero=zero and parameter.log and parameter.valid == "non-negative",
-        absent=parameter.absent,
+        absent=absent,
         species=block or None,
     )
 
@@ -166,7 +167,7 @@ def _decision(state: State, candidate: str) -> Element:
         "section",
         el("div", id="verdict", cls="outcome", role="status"),
         button("Download report", action="report", look="primary"),
-        el("p", id="outlook", cls="from-chances"),
+        el("div", el("p", id="outlook"), cls="from-chances"),
         el("div", id="warnings", cls="stack"),
         el("div", el("p", *cast, cls="cast"), status("chances"), cls="decision-foot"),
         cls="card decision",
@@ -181,7 +182,7 @@ def _slot(name: str, cls: str = "") -> Element:
 def _results(state: State, candidate: str) -> Element:
     picture = [
         plot_card("levels", "The pest with neither, each and both", _slot("suppression")),
-        plot_card("pest", "The pest after the release", cls="fills"),
+        plot_card("pest", "The pest after the release"),
         plot_card(
             "releases",
             "What repeated releases achieve",
@@ -190,7 +191,9 @@ def _results(state: State, candidate: str) -> Element:
             cls="from-details",
         ),
         plot_card(
-            "wasps", "The wasps after the release", el("p", id="founding", cls="hint from-details")
+            "wasps",
+            "The wasps after the release",
+            el("div", el("p", id="founding"), cls="from-details"),
         ),
         plot_card("traits", "Which traits matter most", _slot("trait-words"), cls="from-details"),
         card("Attacking first or second", _slot("orders"), cls="from-details"),

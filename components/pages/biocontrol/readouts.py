@@ -58,22 +58,29 @@ def headlines(case: Case, answers: Answers) -> dict[str, list[Element]]:
     }
 
 
-def _lower(ratio: float, against: str) -> tuple[str, str]:
+def _lower(ratio: float, against: str, same: bool) -> tuple[str, str]:
     if math.isnan(ratio):
         return "Not defined", "It needs two bounded levels, the reference above 0."
-    return change_words(ratio).capitalize(), f"{level_words(ratio)} of the level with {against}"
+    ratio = 1.0 if same else ratio
+    return change_words(ratio).capitalize(), f"{level_words(ratio)} × the level with {against}"
 
 
 def suppression(case: Case, answers: Answers) -> Element:
-    found = [("Absolute suppression", *_lower(answers.absolute_suppression, "no enemy"))]
+    same = answers.helps is False and answers.harms is False  # within the error of the means
+    absolute = _lower(answers.absolute_suppression, "no enemy", same and not case.resident)
+    found = [("Absolute suppression", *absolute)]
     if case.resident:
-        extra = _lower(answers.additional_suppression, "the resident")
+        extra = _lower(answers.additional_suppression, "the resident", same)
         found.append(("Additional suppression", *extra))
     return tiles(*found)
 
 
 def release_notes(case: Case, details: Details) -> list[Element]:
     return [note(line, kind="warn") for line in advice.release_notes(case, details)]
+
+
+def _times(rate: float) -> str:
+    return "No single rate" if math.isnan(rate) else f"× {amount(rate)}"
 
 
 def orders(case: Case, details: Details) -> list[Element]:
@@ -84,6 +91,9 @@ def orders(case: Case, details: Details) -> list[Element]:
     rows = [
         ["Establishes", *(_YES[each.establishes] for each in both)],
         ["Displaces the resident", *(_YES[each.displaces] for each in both)],
+        ["Its growth when rare", *(_times(each.invasion_rate) for each in both)],
+        ["Its numbers", *(amount(each.candidate) for each in both)],
+        ["The resident's numbers", *(amount(each.resident) for each in both)],
         ["Pest's mean", *(level_words(each.mean).capitalize() for each in both)],
         ["Pest's peak", *(level_words(each.peak).capitalize() for each in both)],
         ["Control", *(time_words(each.generations).capitalize() for each in both)],
@@ -96,9 +106,9 @@ def orders(case: Case, details: Details) -> list[Element]:
 
 
 def traits(case: Case, details: Details) -> list[Element]:
-    return [
-        el("p", " ".join([advice.leading_traits(case, details), *advice.better_candidate(details)]))
-    ]
+    said = [advice.leading_traits(case, details), *advice.better_candidate(details)]
+    how = "One trait changes at a time. For growth, it is the part above replacement that changes."
+    return [el("p", " ".join(said)), hint(how)]
 
 
 def _odds(chance: Chance) -> str:
@@ -193,7 +203,7 @@ def lever_chances(case: Case, chances: Chances) -> list[Element]:
             "establishes": "Chance of establishing",
             "displaces": "Chance of displacing",
             "controls": "Chance of control",
-            "better": "Chance of fewer pests",
+            "better": "Chance it is better",
         }
         rows = [
             [words, *(_odds(chances.events[f"{order}.{event}"]) for order in ORDERS)]

@@ -22,7 +22,7 @@ _METHOD = (
     "The populations are stepped a generation at a time, in a model of the kind that Lane, "
     "St. Mary and Getz (2006) use for two parasitoids on one host. Absolute suppression is the "
     "pest's mean after the release over its mean with no enemy; additional suppression is the same "
-    "over its mean with the resident alone. All numbers are for the inputs' own unit of area."
+    "over its mean with the resident alone."
 )
 
 
