@@ -18,6 +18,7 @@ COMMANDS = (
     "fitting",
     "biocontrol",
     "figure",
+    "lessons",
 )
 
 

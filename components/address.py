@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 from parasitoid_lab.components.state import CARRIED, PRESET, Option, State, as_text, read_number
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.parameters import PARAMETERS
-from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.paths import did_you_mean, targets
 from parasitoid_lab.models.presets import DEFAULT_PRESET, preset
 from parasitoid_lab.models.scenario import (
     TEXT_FIELDS,
@@ -80,6 +80,8 @@ def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]
     settings, values = {}, {}
     for key, text in changes.items():
         if _in_scenario(key):
+            if key not in TEXT_FIELDS:
+                targets(state.scenario.values(), key)
             values[key] = _typed(key, text)
         elif key in known:
             value = known[key].parse(text) if text.strip() else None

@@ -189,14 +189,8 @@ def _poll(job: Job, state: State, request: Message) -> tuple[Updates, Any, Messa
     updates = job.paint(state, progress.result, progress.finished) if news else {}
     if progress.finished:
         return updates, None, {}
-    words = (
-        progress.message if progress.state == "queued" else f"Computing: {progress.fraction:.0%}"
-    )
-    return (
-        updates,
-        _working(job.name, words, progress.fraction),
-        {"seen": progress.done, "again": True},
-    )
+    working = _working(job.name, progress.message, progress.fraction)
+    return updates, working, {"seen": progress.done, "again": True}
 
 
 def _view(request: Message) -> Message:

@@ -8,6 +8,7 @@ from parasitoid_lab.components.routes import page_at
 from parasitoid_lab.models.jit import was_compiled
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.runtime.jobs import runner
+from parasitoid_lab.runtime.settings import settings
 
 
 def needs_compiling() -> bool:
@@ -28,11 +29,12 @@ def _warm_maps() -> None:
 
     try:
         for name in PRESETS:
-            runner().finish(map_work(decode(f"preset={name}")))
+            runner().finish(map_work(decode(f"preset={name}")), background=True)
     except Exception:
         logging.getLogger(__name__).exception("The presets' maps were not computed ahead")
 
 
 def warm() -> None:
     """Start computing the presets' maps, and return at once."""
-    threading.Thread(target=_warm_maps, name="warm-up", daemon=True).start()
+    if settings().warm_maps:
+        threading.Thread(target=_warm_maps, name="warm-up", daemon=True).start()

@@ -34,6 +34,7 @@ def serving(**environment):
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     command = [sys.executable, str(ROOT / "app.py"), "--port", str(port)]
+    environment = {"PARASITOID_LAB_WARM_MAPS": "0"} | environment
     server = subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.DEVNULL)
     base = f"http://127.0.0.1:{port}"
     try:

@@ -1,0 +1,181 @@
+"""A lesson's file: TOML, validated."""
+
+import re
+import tomllib
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from parasitoid_lab.models import paths
+from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.lessons.conditions import reading
+from parasitoid_lab.models.lessons.facts import FACTS, SIMULATED
+from parasitoid_lab.models.presets import preset
+from parasitoid_lab.models.scenario import Scenario, flatten, parse_scenario
+
+LARGEST_FILE = 200_000
+PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
+FIGURES = ("series", "log-series", "phase", "eggs", "curve", "map", "runs", "lattice", "enemies")
+
+
+def _readable(text: str) -> str:
+    reading(text)
+    return text
+
+
+def _fillable(text: str) -> str:
+    for placeholder in PLACEHOLDER.findall(text):
+        reading(placeholder)
+    return text
+
+
+def _by_path(table: Any) -> Any:
+    """TOML has no null, so the word "none" leaves a parameter out."""
+    if not isinstance(table, dict):
+        return table
+    return {path: None if value == "none" else value for path, value in flatten(table).items()}
+
+
+Condition = Annotated[str, AfterValidator(_readable)]
+Changes = Annotated[dict[str, Any], BeforeValidator(_by_path)]
+Generations = Annotated[int, Field(ge=1, le=5000)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Choice(_Table):
+    text: str
+    when: Condition
+
+
+class Claim(_Table):
+    """Something that the explanation says of the model: after the step's change, and then `set`."""
+
+    holds: Condition
+    set: Changes = {}
+
+
+class Challenge(_Table):
+    text: str
+    goal: Condition
+    example: Changes  # one way to meet it with the step's sliders, which shows that it can be met
+
+
+class Step(_Table):
+    title: str
+    text: str
+    preset: str | None = None
+    scenario: dict[str, Any] | None = None
+    set: Changes = {}
+    generations: Generations = 60
+    figure: Literal[FIGURES] = "series"  # type: ignore[valid-type]
+    x: str | None = None  # the axis of a curve or a map, as PATH=LO:HI:N[:log]
+    y: str | None = None  # a curve's fact, or a map's other axis
+    hidden: bool = False  # the figure would give the answer away, so it waits
+    verdict: bool = True  # whether the long-run outcome is stated once the step is tried
+    sliders: Annotated[dict[str, tuple[float, float]], BeforeValidator(_by_path)] = {}
+    question: str
+    choices: list[Choice] = Field([], max_length=8)
+    number: Condition | None = None
+    within: float = Field(0.1, gt=0)
+    change: Changes = {}
+    generations_after: Generations | None = None
+    action: str = "Try it"
+    explanation: Annotated[str, AfterValidator(_fillable)]
+    challenge: Challenge | None = None
+    claims: list[
+        Annotated[Claim, BeforeValidator(lambda c: {"holds": c} if isinstance(c, str) else c)]
+    ] = []
+
+    @cached_property
+    def before(self) -> Scenario:
+        base = preset(self.preset).scenario if self.preset else parse_scenario(self.scenario)
+        return base.with_values(self.set)
+
+    @cached_property
+    def after(self) -> Scenario:
+        return self.before.with_values(self.change)
+
+    @model_validator(mode="after")
+    def _coherent(self) -> "Step":
+        if (self.preset is None) == (self.scenario is None):
+            raise InputError("give either a preset or a scenario.")
+        if self.choices and self.number:
+            raise InputError("give choices or a number, not both.")
+        for path, (low, high) in self.sliders.items():
+            paths.targets(self.after.values(), path)
+            if not low < high:
+                raise InputError(f"the slider for {path} needs its lower end first.")
+        simulation = self.after.simulation
+        kind = simulation and ("lattice" if simulation.kind == "lattice" else "runs")
+        if (kind or self.figure in ("lattice", "runs")) and self.figure != kind:
+            raise InputError(
+                "the figures lattice and runs need that kind of simulation, and a simulation needs its figure."
+            )
+        if self.figure in ("curve", "map"):
+            self._check_axes()
+        return self
+
+    def _check_axes(self) -> None:
+        if not self.x or not self.y:
+            raise InputError(f"a {self.figure} needs x and y.")
+        x = parse_axis(self.x)
+        if self.figure == "map":
+            check_axes(self.after, x, parse_axis(self.y))
+        elif self.y not in FACTS or self.y in SIMULATED or x.count > 200:
+            raise InputError(
+                "a curve has at most 200 points, and a fact of the population model as y."
+            )
+        else:
+            self.after.with_values({x.path: x.low}).with_values({x.path: x.high})
+
+
+class Lesson(_Table):
+    format: Literal[1] = 1
+    title: str
+    summary: str = ""
+    step: list[Step] = Field(min_length=1, max_length=40)
+
+
+def _explain(error: ValidationError) -> str:
+    problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    place = " ".join(
+        f"{part + 1}," if isinstance(part, int) else quoted(part).strip("“”")
+        for part in problem["loc"]
+    )
+    words = {"extra_forbidden": "there is no such field.", "missing": "this field is required."}
+    cause = (
+        problem.get("ctx", {}).get("error") or words.get(problem["type"]) or f"{problem['msg']}."
+    )
+    return f"{place.rstrip(',')}: {cause}"
+
+
+def parse_lesson(content: bytes, name: str) -> Lesson:
+    """Read a lesson's file, or raise an `InputError` that names the step and the field."""
+    try:
+        if len(content) > LARGEST_FILE:
+            raise InputError(f"a lesson holds at most {LARGEST_FILE // 1000} kB.")
+        marked = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        text = content.decode("utf-16" if marked else "utf-8-sig")
+        return Lesson.model_validate(tomllib.loads(re.sub(r"\r\n?", "\n", text)))
+    except UnicodeDecodeError:
+        cause = "this is not UTF-8 text. Save the lesson as UTF-8."
+    except ValidationError as error:
+        cause = _explain(error)
+    except InputError as error:
+        cause = str(error)
+    except (ValueError, RecursionError) as error:
+        cause = f"this is not valid TOML: {error}."
+    raise InputError(f"{quoted(name, 200)}: {cause}")

@@ -1,0 +1,68 @@
+import base64
+import json
+
+import plotly.graph_objects as go
+import pytest
+
+from parasitoid_lab.components.exchange import answer_lead, answer_view
+from parasitoid_lab.components.pages.lessons.library import lesson_files, load
+from parasitoid_lab.runtime.settings import settings
+
+
+def lead(address="", **more):
+    return answer_lead({"route": "/lessons", "address": address} | more)
+
+
+@pytest.mark.parametrize("name", lesson_files())
+def test_every_step_opens_from_a_short_link_and_can_be_tried(name):
+    for number, step in enumerate(load(lesson_files()[name]).step, 1):
+        opened = lead(f"lessons.name={name}&lessons.step={number}")
+        tried = lead(opened["address"], changes={"lessons.tried": "on"})
+        for answer, scenario in ((opened, step.before), (tried, step.after)):
+            assert "error" not in answer
+            assert all(answer["values"][path] == scenario.get(path) for path in scenario.values())
+        live = answer_view({"route": "/lessons", "address": tried["address"], "view": "live"})
+        assert live["updates"]["status-live"]["children"] is None
+        if step.figure not in ("lattice", "map"):
+            assert go.Figure((tried["updates"] | live["updates"])["figure"]["figure"]).data
+
+
+def test_a_link_keeps_the_students_slider_and_the_next_step_resets_it():
+    moved = lead("lessons.name=aggregation&lessons.step=2", changes={"first.aggregation": "0.7"})
+    assert lead(moved["address"])["values"]["first.aggregation"] == 0.7
+    assert (
+        lead(moved["address"], changes={"lessons.step": "3"})["values"]["first.aggregation"] == 1.25
+    )
+
+
+@pytest.mark.parametrize(("guess", "mark"), [("35", "Right"), ("0", "Not quite")])
+def test_an_estimate_is_marked_by_the_model(guess, mark):
+    answer = lead(
+        f"lessons.name=nicholson-bailey&lessons.step=2&lessons.guess={guess}&lessons.tried=on"
+    )
+    assert f"{mark}: you said {guess}. The model gives 36.8." in json.dumps(
+        answer["updates"]["outcome"]
+    )
+
+
+def test_a_lecturers_lessons_come_from_a_folder_or_the_browser(tmp_path, monkeypatch):
+    text = base64.b64decode(lead(action="template")["download"]["content"]).replace(
+        b"Aggregation and", b"My own"
+    )
+    held = {"lesson": {"name": "mine.toml", "content": base64.b64encode(text).decode()}}
+    assert "My own refuges" in str(lead(changes={"held.lesson": ""}, held=held)["layout"])
+    (tmp_path / "mine.toml").write_bytes(text)
+    (tmp_path / "broken.toml").write_text("title = ")
+    monkeypatch.setenv("PARASITOID_LAB_LESSONS_DIR", str(tmp_path))
+    settings.cache_clear()
+    try:
+        index = str(lead()["layout"])
+    finally:
+        settings.cache_clear()
+    assert "My own refuges" in index
+    assert "broken.toml" in index
+
+
+@pytest.mark.parametrize("query", ["lessons.name=../secret", "lessons.name=space&lessons.step=9"])
+def test_a_bad_link_names_its_field(query):
+    assert "lessons." in lead(query)["error"]["message"]

@@ -1,0 +1,95 @@
+import re
+
+import pytest
+
+from parasitoid_lab.components.pages.lessons.library import lesson_files, load
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.lessons.conditions import reading
+from parasitoid_lab.models.lessons.facts import FACTS, facts_of
+from parasitoid_lab.models.lessons.lesson import parse_lesson
+from parasitoid_lab.models.lessons.marking import faults, right_choices
+from parasitoid_lab.models.lessons.pictures import eggs_in_hosts
+from parasitoid_lab.models.presets import PRESETS
+from support import ROOT
+
+MANUAL = (ROOT / "docs" / "lessons.md").read_text(encoding="utf-8")
+EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
+
+
+def example(old="", new=""):
+    assert old in EXAMPLE
+    return parse_lesson(EXAMPLE.replace(old, new).encode(), "mine.toml")
+
+
+@pytest.mark.parametrize("name", lesson_files())
+def test_the_model_bears_out_every_answer_claim_and_challenge(name):
+    lesson = load(lesson_files()[name])
+    assert faults(lesson) == []
+    assert all(step.claims for step in lesson.step if step.choices or step.number)
+
+
+def test_the_manuals_example_holds_and_every_fact_is_documented():
+    assert faults(example()) == []
+    names = {re.sub("^(host|first|second)_(?!alone)", "SPECIES_", name) for name in FACTS}
+    assert [name for name in names if f"`{name}`" not in MANUAL] == []
+
+
+def test_the_right_answer_follows_the_model_and_not_a_key():
+    assert right_choices(example().step[0]) == [1]
+    changed = example("change = { first.aggregation = 0.5 }", "change = { first.aggregation = 3 }")
+    assert right_choices(changed.step[0]) == [0]
+    assert any("is false" in fault for fault in faults(changed))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        ('preset = "may"', 'preset = "mai"', "mai"),
+        ('preset = "may"', "", "step 1: give either"),
+        ("question =", "qestion =", "step 1, qestion"),
+        ('when = "steady"', 'when = "stedy"', "Did you mean steady"),
+        ("{host_level}", "{host_levels}", "explanation"),
+        ("first.aggregation = 2", "first.aggregation = -2", "first.aggregation"),
+        ("[[step]]", "[[step]", "line"),
+    ],
+)
+def test_a_fault_in_a_file_is_named(old, new, named):
+    with pytest.raises(InputError, match=named):
+        example(old, new)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_from_notepad_opens(encoding):
+    assert parse_lesson(EXAMPLE.replace("\n", "\r\n").encode(encoding), "x") == example()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "print(1)",
+        "9**9**9",
+        "host.__class__",
+        "'a'",
+        "[1]",
+        "",
+        "(" * 200,
+        "1e999 + " + "9" * 280 + "j",
+    ],
+)
+def test_a_condition_is_no_program(text):
+    with pytest.raises(InputError):
+        reading(text)
+
+
+def test_the_picture_of_eggs_shows_the_models_shares():
+    counts = eggs_in_hosts(
+        facts_of(PRESETS["nicholson-bailey"].scenario.with_values({"first.start": 20}), 1)
+    )
+    assert [(counts == n).sum() for n in range(3)] == [37, 37, 18]
+
+
+def test_the_command_checks_a_file(command, tmp_path):
+    (tmp_path / "mine.toml").write_text(EXAMPLE.replace('"radius < 1"', '"radius > 1"'))
+    status, _, said = command("lessons", tmp_path / "mine.toml")
+    assert status == 2
+    assert "step 1: the claim “radius > 1” is false" in said

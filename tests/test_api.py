@@ -1,0 +1,55 @@
+"""The public names, which programs rely on from release to release."""
+
+import csv
+import inspect
+import json
+
+import pytest
+
+import parasitoid_lab as lab
+
+PROMISED = {
+    "analyse": ["scenario"],
+    "load_scenario": ["source"],
+    "parameter_map": ["scenario", "x", "y", "measure"],
+    "parse_scenario": ["data"],
+    "replicate": ["scenario", "replicates", "generations", "seed", "engine"],
+    "run": ["scenario", "generations", "seed", "engine", "replicate"],
+}
+
+
+def as_printed(rows):
+    return [
+        {key: "" if value is None else str(value) for key, value in row.items()} for row in rows
+    ]
+
+
+def test_the_public_surface_is_as_promised():
+    assert set(lab.__all__) == {*PROMISED, "InputError", "Scenario"}
+    for name, arguments in PROMISED.items():
+        assert list(inspect.signature(getattr(lab, name)).parameters)[: len(arguments)] == arguments
+
+
+def test_python_and_the_commands_agree(command):
+    may, risk = lab.load_scenario("may"), lab.load_scenario("okuyama-risk")
+    assert lab.analyse(may).to_dict() == json.loads(command("analyse", "may")[1])
+    x, y = "first.aggregation=0.5:2:3", "host.growth=1.5:2.5:2"
+    printed = command("map", "may", "--x", x, "--y", y)[1]
+    assert as_printed(lab.parameter_map(may, x, y)) == list(csv.DictReader(printed.splitlines()))
+    printed = command(
+        "replicate", "okuyama-risk", "--replicates", 3, "--generations", 30, "--seed", 5
+    )[1]
+    ends = lab.replicate(risk, 3, 30, 5)
+    assert as_printed(ends) == list(csv.DictReader(printed.splitlines()))
+    assert lab.run(risk, 30, seed=5, replicate=2)[-1, 0] == ends[1]["host"]
+
+
+def test_a_random_run_needs_its_seed():
+    with pytest.raises(lab.InputError, match="seed"):
+        lab.run(lab.load_scenario("okuyama-risk"))
+
+
+def test_a_run_that_ends_early_says_so():
+    exploding = lab.load_scenario("may").with_values({"first.start": 0, "host.growth": 1000})
+    with pytest.warns(UserWarning):
+        assert len(lab.run(exploding, 500)) < 110
