@@ -1,4 +1,4 @@
-"""What the commands share: running slow work, and printing tables."""
+"""What the commands share: running slow work, and writing tables and files."""
 
 import argparse
 import sys
@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.runtime.export import write_rows
 
 if TYPE_CHECKING:
@@ -68,3 +69,13 @@ def run_work(work: "Work[Result]", arguments: argparse.Namespace) -> Result:
 def write_csv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
     """Print a table at full precision."""
     write_rows(sys.stdout, header, rows)
+
+
+def write_file(name: str, text: str, mode: str = "w") -> None:
+    """Write to a file that the user named, or say why that cannot be done."""
+    try:
+        with open(name, mode, encoding="utf-8") as file:
+            file.write(text)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or "its name is not valid"
+        raise InputError(f"{quoted(name, 200)} cannot be written: {reason}.") from None

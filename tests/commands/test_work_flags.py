@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
+from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv, write_file
 from parasitoid_lab.models.errors import InputError
 from support import ROOT
 from support.works import Squares, until
@@ -61,3 +61,10 @@ def test_ctrl_c_does_not_wait_for_a_long_piece(tmp_path):
 def test_tables_go_to_standard_output(capsys):
     write_csv(["x", "y"], iter([(0.1 + 0.2, None)]))
     assert capsys.readouterr().out == "x,y\n0.30000000000000004,\n"
+
+
+def test_a_file_is_written_or_refused_by_name(tmp_path):
+    write_file(str(tmp_path / "a.txt"), "λ")
+    assert (tmp_path / "a.txt").read_text(encoding="utf-8") == "λ"
+    with pytest.raises(InputError, match=r"b\.txt” cannot be written"):
+        write_file(str(tmp_path / "absent" / "b.txt"), "")
