@@ -24,33 +24,38 @@ def risks(scenario, rng, size):
     ]
 
 
+def emerging(scenario, rng, met1, met2):
+    """The wasps of each species from each host that was met."""
+    inside, clutches1, clutches2 = scenario.simulation, met1, met2
+    if inside.repeat_clutch < 1:
+        full1 = rng.random(len(met1)) * (met1 + met2) < met1  # the first species came first
+        clutches1 = full1 + inside.repeat_clutch * (met1 - full1)
+        clutches2 = ~full1 + inside.repeat_clutch * (met2 - ~full1)
+    eggs1 = rng.poisson(scenario.first.offspring * clutches1)
+    eggs2 = rng.poisson((scenario.second or scenario.first).offspring * clutches2)
+    room, w = inside.larval_capacity, inside.advantage
+    if room is None:
+        return eggs1, eggs2
+    if inside.host_quality_sd:
+        room = np.maximum(rng.normal(room, inside.host_quality_sd, len(met1)), 0)
+    crowded = eggs1 + eggs2 > room
+    with np.errstate(divide="ignore", invalid="ignore"):
+        chance1 = np.where(crowded, np.minimum(room / (eggs1 + w * eggs2), 1), 1)
+        chance2 = np.where(crowded, np.minimum(room / (eggs1 / w + eggs2), 1), 1)
+    return rng.binomial(eggs1, chance1), rng.binomial(eggs2, chance2)
+
+
 def fates(scenario, rng, state, size):
     """For hosts in an array of `size`: whether each survives, and the wasps that it raises."""
-    host, inside = scenario.host, scenario.simulation
-    first, second = scenario.first, scenario.second or scenario.first
+    host, first, second = scenario.host, scenario.first, scenario.second or scenario.first
     risk1, risk2 = risks(scenario, rng, size)
     met1 = rng.poisson(first.search * state[1] * risk1)
     met2 = rng.poisson(second.search * state[2] * risk2)
-    clutches1, clutches2 = met1, met2
-    if inside.repeat_clutch < 1:
-        first_came_first = rng.random(size) * (met1 + met2) < met1
-        full1, full2 = first_came_first, ~first_came_first & (met2 > 0)
-        clutches1 = full1 + inside.repeat_clutch * (met1 - full1)
-        clutches2 = full2 + inside.repeat_clutch * (met2 - full2)
-    young1 = eggs1 = rng.poisson(first.offspring * clutches1)
-    young2 = eggs2 = rng.poisson(second.offspring * clutches2)
-    if inside.larval_capacity:
-        room, w = inside.larval_capacity, inside.advantage
-        if inside.host_quality_sd:
-            room = np.maximum(rng.normal(room, inside.host_quality_sd, size), 0)
-        crowded = eggs1 + eggs2 > room
-        with np.errstate(divide="ignore", invalid="ignore"):
-            chance1 = np.where(crowded, np.minimum(room / (eggs1 + w * eggs2), 1), 1)
-            chance2 = np.where(crowded, np.minimum(room / (eggs1 / w + eggs2), 1), 1)
-        young1, young2 = rng.binomial(eggs1, chance1), rng.binomial(eggs2, chance2)
+    met = met1 + met2 > 0
+    young = np.zeros((2, *met.shape), int)
+    young[:, met] = emerging(scenario, rng, met1[met], met2[met])
     crowding = math.log(host.growth) / host.capacity if host.capacity else host.crowding
-    survives = (met1 + met2 == 0) & (rng.random(size) < math.exp(-crowding * state[0]))
-    return survives, young1, young2
+    return ~met & (rng.random(size) < math.exp(-crowding * state[0])), *young
 
 
 def next_states(scenario, rng, state, replicates=1):

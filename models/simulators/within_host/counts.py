@@ -62,16 +62,16 @@ def project(
     """
     for node in range(len(weights)):
         weights[node] = 0.0
-    mean = shape * scale
+    mean, at = shape * scale, int(np.int64(0))  # a literal 0 would compile `_deposit` twice
     variance = mean * (1 + scale)
     if mean == 0 or variance < 1e-12 * min(mean, 1.0):
-        return min(_deposit(counts, np.int64(0), shift + mean, 1.0, weights) + 3, len(counts))
+        return min(_deposit(counts, at, shift + mean, 1.0, weights) + 3, len(counts))
     width = max(math.sqrt(variance), scale)
     end = -shape if shape < 0 else counts[-1]
     x = max(0.0, np.floor(mean - 7.5 * math.sqrt(variance) - 10))
     share, ratio = _share(shape, scale, x), scale / (1 + scale)
     enough = max(slack * (mean + mean * mean), 1e-280)  # a share can stall short of zero
-    total, at = 0.0, np.int64(0)
+    total = 0.0
     while x <= end:
         block = np.floor(min(0.1 * x, width / 3))
         if block < 4:

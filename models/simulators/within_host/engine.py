@@ -137,7 +137,8 @@ class _Simulator:
         self._tables = broods(self._larvae)
         self._classes = classes(self._larvae, _depth(scenario)) if engine == "fast" else None
         self._idle: deque[fast.Grid] = deque()  # one for each thread that has run here at once
-        self._start = tuple(map(float, start_of(scenario)))
+        hosts, first, second = map(float, start_of(scenario))
+        self._start = hosts, first, second
 
     def _borrow(self) -> fast.Grid | None:
         if self._classes is None:

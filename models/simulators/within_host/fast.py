@@ -11,6 +11,7 @@ from parasitoid_lab.models.simulators.within_host.broods import Broods
 from parasitoid_lab.models.simulators.within_host.exact import Focus
 from parasitoid_lab.models.simulators.within_host.moments import (
     Classes,
+    Yield,
     deepest,
     per_host,
     workspace,
@@ -22,6 +23,7 @@ RARE_WITHIN = 6.0
 
 _STEP = 0.0625  # between grid points, in ln(1 + encounters/unit)
 _PLACES = 2048
+_MOMENTS = len(Yield._fields)
 
 
 class Grid(NamedTuple):
@@ -36,7 +38,7 @@ class Grid(NamedTuple):
     names: np.ndarray
     """For each place, which point is in `points`, and which in `patches`."""
     points: np.ndarray
-    """The six moments, each per encounter."""
+    """A `Yield`, with the means and covariances taken per encounter."""
     patches: np.ndarray
     """For each moment, the 3 × 3 coefficients of a parabolic surface around the point."""
 
@@ -44,7 +46,11 @@ class Grid(NamedTuple):
 def grid(classes: Classes) -> Grid:
     names = np.full((_PLACES, 2), -1)
     return Grid(
-        classes, workspace(classes), names, np.empty((_PLACES, 6)), np.empty((_PLACES, 6, 9))
+        classes,
+        workspace(classes),
+        names,
+        np.empty((_PLACES, _MOMENTS)),
+        np.empty((_PLACES, _MOMENTS, 9)),
     )
 
 
@@ -70,14 +76,13 @@ def _gather(adults: Adults, known: Grid, row: int, column: int, patch: np.ndarra
             known.names[place, 0] = name
             mean1 = _unit(adults.shape1) * max(math.expm1(i * _STEP), 1e-9)
             mean2 = _unit(adults.shape2) * max(math.expm1(j * _STEP), 1e-9)
-            point[0], m1, m2, v1, v2, v12 = per_host(
-                adults, known.classes, mean1, mean2, known.work
-            )
-            point[1], point[2] = m1 / mean1, m2 / mean2
-            point[3], point[4], point[5] = v1 / mean1, v2 / mean2, v12 / (mean1 * mean2)
-        for moment in range(6):
+            each = per_host(adults, known.classes, mean1, mean2, known.work)
+            point[0], point[1], point[2] = each.log_unmet, each.mean1 / mean1, each.mean2 / mean2
+            point[3], point[4] = each.variance1 / mean1, each.variance2 / mean2
+            point[5], point[6], point[7] = each.covariance / (mean1 * mean2), each.tilt1, each.tilt2
+        for moment in range(_MOMENTS):
             patch[moment, neighbour] = point[moment]
-    for moment in range(6):
+    for moment in range(_MOMENTS):
         terms = patch[moment]
         for at, stride in ((0, 1), (3, 1), (6, 1), (0, 3), (1, 3), (2, 3)):
             low, middle, high = terms[at], terms[at + stride], terms[at + 2 * stride]
@@ -102,9 +107,7 @@ def _surface(terms: np.ndarray, s: float, t: float) -> float:
 
 
 @hot
-def interpolated(
-    adults: Adults, known: Grid, mean1: float, mean2: float
-) -> tuple[float, float, float, float, float, float]:
+def interpolated(adults: Adults, known: Grid, mean1: float, mean2: float) -> Yield:
     """What `per_host` gives, from the nine nearest points."""
     (row, s), (column, t) = _nearest(mean1, adults.shape1), _nearest(mean2, adults.shape2)
     name, place = _name_and_place(row, column)
@@ -112,19 +115,33 @@ def interpolated(
     if known.names[place, 1] != name:
         known.names[place, 1] = name
         _gather(adults, known, row, column, patch)
-    return (
+    return Yield(
         _surface(patch[0], s, t),
         _surface(patch[1], s, t) * mean1,
         _surface(patch[2], s, t) * mean2,
         _surface(patch[3], s, t) * mean1,
         _surface(patch[4], s, t) * mean2,
         _surface(patch[5], s, t) * (mean1 * mean2),
+        _surface(patch[6], s, t),
+        _surface(patch[7], s, t),
     )
 
 
 @hot
 def _common(hosts: float, mean: float, variance: float) -> bool:
     return hosts * mean * mean > RARE_WITHIN**2 * variance and variance > 0
+
+
+@hot
+def _surprise(rng: np.ndarray, variance: float, tilt: float) -> float:
+    """A normal deviation, bent to have the third cumulant tilt·variance (Cornish and Fisher).
+
+    Broods are skewed upwards. Without the bend a scarce species is lost a little too soon.
+    """
+    z, bend = normal(rng), tilt * (1 / 6)
+    if 16 * bend * bend > variance:
+        bend = math.copysign(math.sqrt(variance) / 4, bend)
+    return math.sqrt(variance - 2 * bend * bend) * z + bend * (z * z - 1)
 
 
 @hot
@@ -140,9 +157,9 @@ def generation(
 ) -> tuple[float, float, float]:
     """Surviving hosts, before they breed, and the next females of each species."""
     mean1, mean2 = adults.search1 * females1, adults.search2 * females2
-    log_unmet = m1 = m2 = v1 = v2 = v12 = 0.0
+    log_unmet = m1 = m2 = v1 = v2 = v12 = tilt1 = tilt2 = 0.0
     if 1.2 * deepest(adults, mean1, mean2) < known.classes.counts[-1]:
-        log_unmet, m1, m2, v1, v2, v12 = interpolated(adults, known, mean1, mean2)
+        log_unmet, m1, m2, v1, v2, v12, tilt1, tilt2 = interpolated(adults, known, mean1, mean2)
     alive = math.exp(log_unmet - adults.crowding * hosts)
     common1, common2 = _common(hosts, m1, v1), _common(hosts, m2, v2)
     focus = Focus.FIRST if common2 else Focus.SECOND
@@ -152,24 +169,24 @@ def generation(
     # One species is drawn first, the rare one if there is one. The other, and then the hosts,
     # follow by regression on what came before, which keeps every covariance.
     if not common2:
-        m1, m2, v1, v2 = m2, m1, v2, v1
-    root, one = math.sqrt(hosts), 0.0
+        m1, m2, v1, v2, tilt1, tilt2 = m2, m1, v2, v1, tilt2, tilt1
+    one = 0.0
     if focus == Focus.ALL or (females1 and females2 and not (common1 and common2)):
         drawn = exact.generation(rng, adults, larvae, tables, hosts, females1, females2, focus)
         if focus == Focus.ALL:
             return drawn
         one = drawn[1] if common2 else drawn[2]
     elif females1 and females2:
-        one = max(np.rint(hosts * m1 + root * math.sqrt(v1) * normal(rng)), 0.0)
+        one = max(np.rint(hosts * m1 + _surprise(rng, hosts * v1, tilt1)), 0.0)
     inverse = 1 / v1 if v1 > 0 else 0.0
     surprise1, slope = one - hosts * m1, v12 * inverse
     rest2 = max(v2 - slope * v12, 1e-9 * v2)
-    surprise2 = root * math.sqrt(rest2) * normal(rng)
+    surprise2 = _surprise(rng, hosts * rest2, tilt2 * (rest2 / v2))
     other = max(np.rint(hosts * m2 + slope * surprise1 + surprise2), 0.0)
     # A host that survives raises no wasp, so its covariance with a brood is −alive·mean.
     with1, with2 = -alive * m1, -alive * (m2 - slope * m1)
     slope1, slope2 = with1 * inverse, with2 / rest2
     rest = max(alive * (1 - alive) - slope1 * with1 - slope2 * with2, 0.0)
     survivors = hosts * alive + slope1 * surprise1 + slope2 * surprise2
-    survivors = min(max(np.rint(survivors + root * math.sqrt(rest) * normal(rng)), 0.0), hosts)
+    survivors = min(max(np.rint(survivors + math.sqrt(hosts * rest) * normal(rng)), 0.0), hosts)
     return (survivors, one, other) if common2 else (survivors, other, one)

@@ -43,7 +43,7 @@ def next_generation(scenario: Scenario, state: tuple[float, float, float] | None
             f"Exact moments need a state in which no host is met {MOST_ENCOUNTERS:,.0f} times."
         )
     table = classes(larvae)
-    log_unmet, m1, m2, v1, v2, v12 = per_host(adults, table, *met, workspace(table))
+    log_unmet, m1, m2, v1, v2, v12 = per_host(adults, table, *met, workspace(table))[:6]
     alive = math.exp(log_unmet - adults.crowding * hosts)
     reach = 9 * math.sqrt(hosts * alive * (1 - alive)) + 20
     survivors = np.arange(max(0, int(hosts * alive - reach)), min(hosts, hosts * alive + reach) + 1)
@@ -75,7 +75,7 @@ def _iterate(adults: Adults, table: Classes, work: np.ndarray, rows: np.ndarray)
         met1, met2 = adults.search1 * first, adults.search2 * second
         if hosts > CEILING or deepest(adults, met1, met2) > MOST_ENCOUNTERS:
             return generation
-        log_unmet, m1, m2, _, _, _ = per_host(adults, table, met1, met2, work)
+        log_unmet, m1, m2 = per_host(adults, table, met1, met2, work)[:3]
         first, second = hosts * m1, hosts * m2
         hosts *= adults.growth * math.exp(log_unmet - adults.crowding * hosts)
         rows[generation, 0], rows[generation, 1], rows[generation, 2] = hosts, first, second

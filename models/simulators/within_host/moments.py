@@ -1,4 +1,4 @@
-"""The exact means and covariances of one generation."""
+"""The exact moments of what one host yields in a generation."""
 
 import math
 from functools import lru_cache
@@ -14,6 +14,7 @@ MOST_ENCOUNTERS = 1e9
 """Moments are known while no host is likely to be met more often."""
 
 _SLACK = 1e-9
+_MOMENTS = 7
 
 
 class Classes(NamedTuple):
@@ -21,37 +22,55 @@ class Classes(NamedTuple):
 
     counts: np.ndarray
     moments: np.ndarray
-    """[n₁, n₂] → the expected X₁, X₂, X₁², X₂² and X₁X₂, at the nodes in `counts`."""
+    """[n₁, n₂] → the expected X₁, X₂, X₁², X₂², X₁X₂, X₁³ and X₂³, at the nodes in `counts`."""
+
+
+class Yield(NamedTuple):
+    """One host's chance to escape, and its brood of each species."""
+
+    log_unmet: float
+    mean1: float
+    mean2: float
+    variance1: float
+    variance2: float
+    covariance: float
+    tilt1: float
+    """The third cumulant over the variance, which is the same for a sum of any number of hosts."""
+    tilt2: float
 
 
 def _capacity_below(larvae: Larvae, bound: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For a host's capacity C: P(C ≥ bound), and the parts of E[C] and E[C²] from 0 to bound."""
+    """For a host's capacity C: P(C ≥ bound), and the parts of E[C], E[C²], E[C³] up to bound."""
     mean, sd = larvae.capacity, larvae.spread
     if not sd:
-        below, held = bound > mean, min(mean, 1e100)
-        return 1.0 - below, below * held, below * held**2
+        below, held = bound > mean, min(mean, 1e50)
+        return 1.0 - below, below * held, below * held**2, below * held**3
     from scipy.special import ndtr
 
     low, high = max(-mean / sd, -40.0), np.clip(bound - mean, -40 * sd, 40 * sd) / sd
     mass = ndtr(high) - ndtr(low)
     at_low, at_high = (np.exp(-z * z / 2) / math.sqrt(2 * math.pi) for z in (low, high))
     first = mean * mass + sd * (at_low - at_high)
-    return ndtr(-high), first, mean * first + sd * (sd * mass - bound * at_high)
+    second = mean * first + sd * (sd * mass - bound * at_high)
+    return ndtr(-high), first, second, mean * second + sd * (2 * sd * first - bound**2 * at_high)
 
 
 def _by_eggs(larvae: Larvae, eggs: np.ndarray) -> np.ndarray:
-    """The five moments, given the eggs of each species: [E₁, E₂, moment]."""
+    """The moments, given the eggs of each species: [E₁, E₂, moment]."""
     counts = eggs[:, None], eggs[None, :]
-    rivals = np.maximum(counts[0] + larvae.advantage * counts[1], 1e-100)
+    rivals = np.maximum(counts[0] + larvae.advantage * counts[1], 1e-50)
     crowds = rivals, rivals / larvae.advantage
     # A larva is sure to live where C reaches the lesser of its crowd and all the eggs. Below
     # that its chance is C over its crowd.
     parts = [_capacity_below(larvae, np.minimum(sum(counts), crowd)) for crowd in crowds]
-    moments = np.empty((len(eggs), len(eggs), 5))
+    moments = np.empty((len(eggs), len(eggs), _MOMENTS))
     for species, (count, crowd, part) in enumerate(zip(counts, crowds, parts, strict=True)):
-        sure, first, second = part
+        sure, first, second, third = part
         moments[..., species] = mean = count * (sure + first / crowd)
-        moments[..., 2 + species] = mean + count * (count - 1) * (sure + second / crowd**2)
+        pairs = count * (count - 1) * (sure + second / crowd**2)
+        triples = count * (count - 1) * (count - 2) * (sure + third / crowd**3)
+        moments[..., 2 + species] = mean + pairs
+        moments[..., 5 + species] = mean + 3 * pairs + triples
     weak, strong = (0, 1) if larvae.advantage >= 1 else (1, 0)
     one_sure = parts[weak][1] - parts[strong][1]
     both = parts[weak][0] + (one_sure + parts[strong][2] / crowds[strong]) / crowds[weak]
@@ -73,7 +92,7 @@ def _over_eggs(eggs: np.ndarray, means: np.ndarray, values: np.ndarray) -> np.nd
     out = np.zeros((len(means), values[0].size))
     flat = np.ascontiguousarray(values).reshape(len(eggs), -1)
     _average(eggs, means, flat, np.empty(len(eggs)), out)
-    return out.reshape(len(means), -1, 5).swapaxes(0, 1)
+    return out.reshape(len(means), -1, _MOMENTS).swapaxes(0, 1)
 
 
 @lru_cache(maxsize=64)
@@ -111,17 +130,15 @@ def deepest(adults: Adults, mean1: float, mean2: float) -> float:
 
 
 @lean
-def per_host(
-    adults: Adults, table: Classes, mean1: float, mean2: float, work: np.ndarray
-) -> tuple[float, float, float, float, float, float]:
-    """ln P(never met), the two mean broods, their variances and their covariance, for one host."""
+def per_host(adults: Adults, table: Classes, mean1: float, mean2: float, work: np.ndarray) -> Yield:
+    """At these mean encounters per host, which `deepest` must place within the table."""
     law, counts = encounters(adults, mean1, mean2), table.counts
     size = len(counts)
     linked, shared, own = work[0], work[1], work[2]
     leads, reach, row = linked[size], shared[size], own[size]
     rows = project(counts, law.shape, law.scale, 0.0, _SLACK, leads)
     # Each link of the chain is a matrix from nodes to nodes.
-    links = columns = np.int64(0)
+    links = columns = int(np.int64(0))
     for lead in range(rows):
         links = max(links, project(counts, -counts[lead], -law.link, 0.0, _SLACK, linked[lead]))
     for link in range(links):
@@ -139,7 +156,7 @@ def per_host(
         for node in range(columns):
             used = project(counts, law.own_shape, law.own_scale, counts[node], _SLACK, own[node])
             summed = max(summed, used)
-    m1 = m2 = m11 = m22 = m12 = 0.0
+    m1 = m2 = m11 = m22 = m12 = m111 = m222 = 0.0
     for lead in range(rows):
         for node in range(summed):
             row[node] = 0.0
@@ -160,6 +177,11 @@ def per_host(
             m11 += weight * moments[2]
             m22 += weight * moments[3]
             m12 += weight * moments[4]
+            m111 += weight * moments[5]
+            m222 += weight * moments[6]
     log_unmet = -law.shape * math.log1p(law.scale) - law.own_shape * math.log1p(law.own_scale)
     log_unmet -= law.shared_shape * math.log1p(law.shared_scale)
-    return log_unmet, m1, m2, max(m11 - m1 * m1, 0.0), max(m22 - m2 * m2, 0.0), m12 - m1 * m2
+    v1, v2 = max(m11 - m1 * m1, 0.0), max(m22 - m2 * m2, 0.0)
+    tilt1 = (m111 - m1 * (3 * v1 + m1 * m1)) / v1 if v1 else 0.0
+    tilt2 = (m222 - m2 * (3 * v2 + m2 * m2)) / v2 if v2 else 0.0
+    return Yield(log_unmet, m1, m2, v1, v2, m12 - m1 * m2, tilt1, tilt2)

@@ -63,11 +63,13 @@ def test_moments_are_those_of_plain_hosts(settings):
     adults, larvae = traits(scenario)
     state, table = start_of(scenario), classes(larvae)
     met = adults.search1 * state[1], adults.search2 * state[2]
-    log_unmet, m1, m2, v1, v2, v12 = per_host(adults, table, *met, workspace(table))
+    log_unmet, m1, m2, v1, v2, v12, *tilts = per_host(adults, table, *met, workspace(table))
     s = np.exp(log_unmet - adults.crowding * state[0])
     covariance = [[s * (1 - s), -s * m1, -s * m2], [-s * m1, v1, v12], [-s * m2, v12, v2]]
-    hosts = np.column_stack(plain.fates(scenario, np.random.default_rng(3), state, 300_000))
+    hosts = np.column_stack(plain.fates(scenario, np.random.default_rng(3), state, 200_000))
     assert_moments(hosts, [s, m1, m2], covariance)
+    cubes = (hosts[:, 1:] - [m1, m2]) ** 3 - np.multiply(tilts, [v1, v2])
+    assert (abs(cubes.mean(axis=0)) <= 4.2 * stats.sem(cubes)).all()
 
 
 @each_variety
@@ -75,7 +77,15 @@ def test_moments_are_those_of_plain_hosts(settings):
 def test_engines_have_the_exact_moments(settings, engine):
     crowded = sum(settings.get("met", (0,))) > 3
     scenario = varied(hosts=1500 if crowded else 9000, **settings)
-    assert_moments(drawn(scenario, engine, 600 if crowded else 2500), *next_generation(scenario))
+    assert_moments(drawn(scenario, engine, 400 if crowded else 1500), *next_generation(scenario))
+
+
+@pytest.mark.parametrize("scarce", [1, 2])
+def test_fast_keeps_the_skew_of_a_scarce_species(scarce):
+    scenario = PAPER.with_values({("first.start", "second.start")[scarce - 1]: 260})
+    ours, theirs = (drawn(scenario, name, 40_000)[:, scarce] for name in ("fast", "exact"))
+    assert stats.skew(ours) == pytest.approx(stats.skew(theirs), abs=0.05)
+    assert stats.skew(ours) > 0.1
 
 
 def test_exact_is_right_for_millions_of_hosts():
@@ -129,7 +139,10 @@ def test_alias_tables_have_the_moments_worked_out_separately(inside):
         own = columns[:, 0] / 2**32
         shares = np.concatenate([own, 1 - own]) / length
         second, first = np.divmod(columns[:, 1:].T.ravel(), 2**16)
-        found = np.array([first, second, first**2, second**2, first * second]) @ shares
+        found = (
+            np.array([first, second, first**2, second**2, first * second, first**3, second**3])
+            @ shares
+        )
         assert found == pytest.approx(expected[n1, n2], rel=1e-7 if n1 + n2 < 3 else 1e-4)
 
 

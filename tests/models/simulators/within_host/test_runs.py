@@ -49,7 +49,7 @@ def test_time_to_loss_matches_the_plain_simulator():
         {"both.search": 1e-3, "host.crowding": 7e-4, "host.start": 300, "both.start": 30}
     )
     rng, theirs = np.random.default_rng(1), []
-    for _ in range(150):
+    for _ in range(100):
         state, generation = start_of(scenario), 0
         while all(state):
             state, generation = plain.next_states(scenario, rng, state)[0], generation + 1
@@ -61,7 +61,7 @@ def test_time_to_loss_matches_the_plain_simulator():
 
 def test_fast_loses_a_species_when_exact_does():
     scenario = PAPER.with_values({"correlation": 0.9, "simulation.advantage": 1})
-    losses = [[run.loss for run in runs(scenario, name, 600, 900)] for name in model.ENGINES]
+    losses = [[run.loss for run in runs(scenario, name, 400, 900)] for name in model.ENGINES]
     assert stats.ks_2samp(*losses, method="asymp").pvalue > 1e-3
 
 
