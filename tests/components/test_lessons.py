@@ -28,7 +28,8 @@ def test_every_step_opens_from_a_short_link_and_can_be_tried(name):
 
 
 def test_a_link_keeps_the_students_slider_and_the_next_step_resets_it():
-    moved = lead("lessons.name=aggregation&lessons.step=2", changes={"first.aggregation": "0.7"})
+    opened = lead("lessons.name=aggregation&lessons.step=2")
+    moved = lead(opened["address"], changes={"first.aggregation": "0.7"})
     assert lead(moved["address"])["values"]["first.aggregation"] == 0.7
     assert (
         lead(moved["address"], changes={"lessons.step": "3"})["values"]["first.aggregation"] == 1.25

@@ -107,7 +107,7 @@ def _stage(state: State, place: Place) -> list[Any]:
     sliders = [slider(path, state, span) for path, span in step.sliders.items()]
     if step.figure == "lattice":
         shown = card(
-            None, lattice_view(state.scenario, lattice_name(place), keys=False), status("live")
+            None, lattice_view(state.scenario, name=lattice_name(place), keys=False), status("live")
         )
     else:
         tools = [play_buttons(keys=False)] if step.figure in PLAYED else []

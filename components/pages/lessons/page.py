@@ -20,6 +20,7 @@ from parasitoid_lab.models.analysis.axes import parse_axis
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
 from parasitoid_lab.models.lessons.facts import SEED, Facts, facts_of
 from parasitoid_lab.models.simulators.caveats import caveats
+from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.runtime.limits import check
 
 
@@ -51,7 +52,7 @@ def _verdict(facts: Facts, place: Place) -> list[Any]:
         f"{facts.generations:,} generations",
     )
     words = f"In {kept} of {runs} runs every species lasts {span} (seed {SEED})."
-    if runs == 1:
+    if not is_random(facts.scenario):
         words = f"{'Every' if kept else 'Not every'} species lasts {span}."
     return [el("div", el("p", words), *map(hint, caveats(facts.scenario, "exact")))]
 
@@ -80,7 +81,9 @@ def update(state: State) -> Updates:
         "outcome": {"children": coach.outcome(state, place)},
     }
     if place.step.figure == "lattice":
-        return updates | lattice_updates(state.scenario, lattice_name(place))
+        return updates | lattice_updates(
+            state.scenario, lattice_name(place), origin=str(place.tried)
+        )
     return updates if state.scenario.simulation else updates | _live(state, place)
 
 

@@ -17,6 +17,7 @@ from parasitoid_lab.components.uploads import uploaded
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.lesson import LARGEST_FILE, Lesson, Step
 from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.presets import DEFAULT_PRESET, PRESETS
 
 OPENED = "opened-file"  # the name of a lesson that is held in the browser
 
@@ -89,7 +90,8 @@ def settle(state: State, changed: Collection[str]) -> State:
     if (place := place_of(state)) is None:
         return state.with_options({STEP: None})
     step = place.step
-    if moved or TRIED.key in changed or not _belongs(state, step):
+    short_link = not changed and state.scenario == PRESETS[DEFAULT_PRESET].scenario
+    if moved or short_link or TRIED.key in changed or not _belongs(state, step):
         fresh = state.afresh(step.after if place.tried else step.before)
         return fresh.with_options(
             {o: state.options.get(o.key) for o in OPTIONS} | {PRESET: step.preset}
