@@ -132,6 +132,8 @@ def trajectories(
         top, height = 1 - column / len(names), 1 / len(names)
         domain = [max(top - height, 0), top - 0.2 * height]
         layout[f"yaxis{own}"] = axis("", log, range=span, domain=domain, nticks=4) | {"title": None}
+        if log and span[0] > -3 and span[1] < 7:  # or one panel has 100 where the next has 10²
+            layout[f"yaxis{own}"]["tickformat"] = ",~r"
         layout["annotations"].append(
             {"text": f"<b>{plain(name)}</b>", "font": {"color": colour(species), "size": 12}}
             | {"xref": "paper", "x": 0, "yref": "paper", "y": domain[1], "showarrow": False}

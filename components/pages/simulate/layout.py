@@ -115,7 +115,7 @@ def _replicates(state: State) -> list[Any]:
         _sizes(state),
         verdict_box(),
         plot_card("runs", "Runs", status("runs"), tools=tools, cls="runs"),
-        el("div", *cards, cls="columns summaries"),
+        el("div", *cards, cls="summaries"),
     ]
 
 

@@ -56,7 +56,7 @@ def _chance_verdict(state: State, ensemble: Ensemble, finished: bool) -> list[An
     these = f"{share} {runs:,} runs" if runs > 1 else "The one run" if persisted else "No run"
     sentence = (
         f"{these}{'' if finished else ' so far'} kept {who} for {state[options.GENERATIONS]:,} "
-        f"generations. The chance of that is {low} to {high} (95% confidence)."
+        f"generations. The chance to persist is {low} to {high} (95% confidence)."
     )
     look = "" if persisted == runs else "warn" if persisted else "bad"
     notes = [ensemble.explosions(), *caveats(state.scenario, state[options.ENGINE])]
