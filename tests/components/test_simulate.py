@@ -133,7 +133,8 @@ def test_the_page_the_commands_and_python_give_the_same_numbers(command, tmp_pat
     state = decode(address, options.OPTIONS)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "scenario.json").write_text(download(address, "save"))
-    for action, for_map in (("ends", False), ("counts", True)):
+    for view, action, for_map in (("runs", "ends", False), ("map", "counts", True)):
+        painted(address, view)
         line = shlex.split(options.command(state, for_map))[1:]
         assert command(*line, "--no-cache")[1] == download(address, action)
     alone = command("run", "scenario.json", "--generations", 60, "--seed", 3, "--replicate", 4)

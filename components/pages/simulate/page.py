@@ -8,6 +8,7 @@ from parasitoid_lab.components.page import Download, Page, Updates
 from parasitoid_lab.components.pages.explore.actions import save
 from parasitoid_lab.components.pages.simulate import options, runs, sweep
 from parasitoid_lab.components.pages.simulate.layout import layout, structure
+from parasitoid_lab.components.results import finished
 from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.simulators.engine import is_random
@@ -21,7 +22,6 @@ from parasitoid_lab.models.simulators.replicates import (
 )
 from parasitoid_lab.models.work import Work
 from parasitoid_lab.runtime.export import csv_text
-from parasitoid_lab.runtime.jobs import runner
 
 
 def update(state: State) -> Updates:
@@ -41,7 +41,7 @@ def update(state: State) -> Updates:
 def _finished(work: Work[Any] | None) -> Any:
     if work is None:
         raise InputError("There is nothing to download yet.")
-    return runner().finish(work)
+    return finished(work)
 
 
 def _adapt(state: State, kind: Any) -> State:
