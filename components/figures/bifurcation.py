@@ -17,7 +17,7 @@ from parasitoid_lab.models.analysis.outcomes import (
     outcome_label,
     split_outcome,
 )
-from parasitoid_lab.models.analysis.point_words import community
+from parasitoid_lab.models.analysis.point_words import community, words
 
 Trace = dict[str, Any]
 Layer = tuple[str, Run, np.ndarray, str]  # its name, its run, the columns that it shows, its colour
@@ -153,7 +153,7 @@ def _branches(diagram: Diagram, own: int) -> Iterator[Trace]:
 def _exponents(diagram: Diagram, layers: list[Layer]) -> Iterator[Trace]:
     names = tuple(diagram.sweep.scenario.names.values())
     for place, (name, run, shown, shade) in enumerate(layers):
-        words = {code: plain(outcome_label(code, names)) for code in np.unique(run.outcome[shown])}
+        labels = {code: plain(outcome_label(code, names)) for code in np.unique(run.outcome[shown])}
         lead = f"{name}: " if len(layers) > 1 else ""
         yield {
             "type": "scatter",
@@ -161,7 +161,7 @@ def _exponents(diagram: Diagram, layers: list[Layer]) -> Iterator[Trace]:
             "yaxis": "y2",
             "x": typed(diagram.sweep.axis.values[shown], "f8"),
             "y": typed(run.lyapunov[shown]),
-            "text": [words[code] for code in run.outcome[shown]],
+            "text": [labels[code] for code in run.outcome[shown]],
             "line": {"color": colour(shade), "width": 1.2},
             "marker": {"color": colour(shade), "size": 2},
             "showlegend": False,
@@ -205,6 +205,7 @@ def _flags(diagram: Diagram) -> list[dict[str, Any]]:
             {"text": f"<b> {number} </b>", "x": place, "y": 1, "yref": "paper", "showarrow": False}
             | {"yanchor": "top", "yshift": -19 * level, "bgcolor": colour("accent")}
             | {"font": {"size": 11, "color": colour("on-accent")}}
+            | {"hovertext": plain(words(point, diagram.sweep.scenario).headline)}
         )
     return flags
 

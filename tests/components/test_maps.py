@@ -77,6 +77,13 @@ def test_a_diverging_scale_is_centred_on_its_threshold():
     assert "1" in scale.colorbar.ticktext
 
 
+def test_a_panel_is_valid_wherever_its_own_cells_are():
+    rows = download(f"{SMALL}&maps.panel=correlation&maps.panel_low=-0.5&maps.panel_cells=2")
+    for row in rows:
+        possible = float(row["correlation"]) >= -float(row["both.aggregation"])
+        assert (row["dynamics"] != "invalid") == possible
+
+
 def test_undefined_cells_are_named():
     figure = drawn(f"preset=may&{SMALL}&maps.measure=host_level")
     assert "Undefined" in [trace.name for trace in figure.data]
@@ -110,7 +117,7 @@ def test_panels_share_one_legend_and_give_the_numbers_of_single_maps():
         ("", {"maps.x_cells": "1"}, "maps.x_cells"),
         ("", {"maps.y_over": "host.growth"}, "two different parameters"),
         ("maps.panel=correlation", {"maps.panel_cells": "40"}, "at most 16 panels"),
-        ("maps.panel=correlation", {"maps.panel_high": "2"}, "correlation"),
+        ("", {"maps.panel": "host.growth/first.search"}, "which an axis varies"),
         ("preset=may", {"maps.measure": "invasion_second"}, "needs a second parasitoid"),
         (DIAGRAM, {"maps.sweep_cells": "9000"}, "parasitoid-lab bifurcation scenario.json"),
         (BASINS, {"maps.basin_x": "host.growth"}, "host.growth"),

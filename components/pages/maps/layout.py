@@ -74,7 +74,7 @@ def _range(state: State, each: Range, starts: bool = False) -> Element:
     # The symbol comes first, since a narrow box cuts the words short.
     choices: dict[str, Any] = {
         title: {
-            path: f"{paths.describe(path, scenario).symbol} {words}".strip()
+            path: " · ".join(filter(None, (paths.describe(path, scenario).symbol, words)))
             for path, words in members.items()
         }
         for title, members in grouped(offered, scenario).items()

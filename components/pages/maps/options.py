@@ -7,15 +7,13 @@ from functools import lru_cache
 from typing import Any
 
 from parasitoid_lab.components.choices import default_path
-from parasitoid_lab.components.pages.maps.ranges import NONE, Range, Span
-from parasitoid_lab.components.state import Option, State, choice_option, number_option
+from parasitoid_lab.components.pages.maps.ranges import NONE, SCALES, Range, Span
+from parasitoid_lab.components.state import PRESET, Option, State, choice_option, number_option
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.equilibria import equilibria_of
 from parasitoid_lab.models.analysis.outcomes import MEASURES, SPECIES, STARTS
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenario import Scenario, parse_scenario
-
-_SCALES = {"linear": "Linear", "log": "Log"}
 
 
 def population(state: State) -> Scenario:
@@ -47,6 +45,16 @@ def _starting_span(state: State, path: str) -> Span:
     return 10.0 ** math.floor(min(decades)), 10.0 ** math.ceil(max(decades)), True
 
 
+@lru_cache(maxsize=64)
+def _default_path(scenario: Scenario, preset: str, side: int) -> str:
+    return default_path(State(scenario).with_options({PRESET: preset}), side)
+
+
+def _suggested(state: State, side: int) -> str:
+    """Every setting of an axis asks for this, so it is worked out once."""
+    return _default_path(state.scenario, state[PRESET], side)
+
+
 def _wasp_start(state: State, two: str, one: str) -> str:
     return f"{two if state.scenario.second else one}.start"
 
@@ -63,11 +71,11 @@ VIEW = choice_option(
 )
 MEASURE = choice_option("maps.measure", "Measure", MEASURES, "outcome")
 START = choice_option("maps.start", "Runs begin", {name: name for name in STARTS}, "scenario")
-X = Range("x", "Across", lambda s: default_path(s, 0), lambda s: 100 if panelled(s) else 200)
-Y = Range("y", "Up", lambda s: default_path(s, 1), lambda s: 80 if panelled(s) else 160)
+X = Range("x", "Across", lambda s: _suggested(s, 0), lambda s: 100 if panelled(s) else 200)
+Y = Range("y", "Up", lambda s: _suggested(s, 1), lambda s: 80 if panelled(s) else 160)
 PANEL = Range("panel", "Panels", lambda state: NONE, 4, "panels")
 
-SWEEP = Range("sweep", "Parameter", lambda state: default_path(state, 0), 1000, "columns")
+SWEEP = Range("sweep", "Parameter", lambda state: _suggested(state, 0), 1000, "columns")
 DEPRESSION = number_option("maps.depression", "Hold H*/K at", None, 0, 1)
 SHOWN = choice_option("maps.species", "Species shown", {name: name for name in SPECIES}, "host")
 DIRECTION = choice_option(
@@ -76,7 +84,7 @@ DIRECTION = choice_option(
     {"all": "Both ways", "up": "Up only", "down": "Down only", "start": "Each from the start"},
     "all",
 )
-DENSITY = choice_option("maps.density", "Scale of densities", _SCALES, "linear")
+DENSITY = choice_option("maps.density", "Scale of densities", SCALES, "linear")
 
 BASIN_X = Range(
     "basin_x", "Across", lambda s: _wasp_start(s, "first", "host"), 240, span=_starting_span
@@ -100,7 +108,7 @@ GENERATIONS = number_option(
     low=1,
     whole=True,
 )
-RUN_SCALE = choice_option("maps.run_scale", "Scale of the run", _SCALES, "linear")
+RUN_SCALE = choice_option("maps.run_scale", "Scale of the run", SCALES, "linear")
 
 OPTIONS: Collection[Option[Any]] = (
     *(VIEW, MEASURE, START, DEPRESSION, SHOWN, DIRECTION, DENSITY, GENERATIONS, RUN_SCALE),

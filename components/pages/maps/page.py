@@ -10,7 +10,7 @@ from parasitoid_lab.components.pages.maps.layout import layout, structure
 from parasitoid_lab.components.pages.maps.pointing import nearest_cell
 from parasitoid_lab.components.pages.maps.probe import probe
 from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import button
+from parasitoid_lab.components.widgets import button, el
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.sweep import is_beddington
 from parasitoid_lab.models.work import Work
@@ -115,7 +115,13 @@ def update(state: State) -> Updates:
     out = button("Zoom out", changes=dict.fromkeys(options.ZOOMS), cls="tiny")
     return {
         "map": {"overlay": kind.overlay(state)},
-        "map-hint": {"children": f"Click a point for its run; drag to zoom.{own}"},
+        "map-hint": {
+            "children": [
+                "Click a point for its run.",
+                el("span", " Drag to zoom.", cls="mouse"),
+                own,
+            ]
+        },
         "map-zoom": {"children": out if zoomed else None},
     }
 

@@ -15,10 +15,11 @@ from parasitoid_lab.components.pages.maps.pointing import marks, pointed
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.words import amount
 from parasitoid_lab.models import paths
-from parasitoid_lab.models.analysis.axes import Axis, check_axes
+from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.batch import started
 from parasitoid_lab.models.analysis.cells import one_cell
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
+from parasitoid_lab.models.analysis.slices import slice_values, slices
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.work import Batch
@@ -34,49 +35,43 @@ def axes(state: State) -> tuple[Axis, ...]:
     return tuple(options.zoomed(state, side, each.axis(state)) for side, each in sides)
 
 
-def _rounded(value: float, gap: float) -> float:
-    """The shortest number that is as good as `value`, on a scale whose steps are `gap` apart."""
-    shorter = (float(f"{value:.{digits}g}") for digits in range(1, 18))
-    return next(each for each in shorter if abs(each - value) <= 0.04 * gap)
+def _third(state: State) -> Axis:
+    third = options.PANEL.axis(state)
+    if third.count > MOST_PANELS:
+        problem = f"{third.path} may have at most {MOST_PANELS} panels."
+        raise InputError(problem, options.PANEL.cells.key)
+    return third
 
 
 def panel_values(state: State) -> list[float]:
     """The third parameter's value in each panel; none for a single map."""
-    if not options.panelled(state):
-        return []
-    third = options.PANEL.axis(state)
-    if third.count > MOST_PANELS:
-        raise InputError(
-            f"{third.path} may have at most {MOST_PANELS} panels.", options.PANEL.cells.key
-        )
-    for side in axes(state):
-        check_axes(state.scenario, side, third)
-        held = third.path.rpartition("/")[0]
-        values = state.scenario.values()
-        if held and set(paths.targets(values, held)) & set(paths.targets(values, side.path)):
-            raise InputError(
-                f"The ratio {third.path} holds {held}, which an axis varies.", third.path
-            )
-    values = third.values.tolist()
-    return [values[0], *map(_rounded, values[1:-1], np.diff(values)), values[-1]]
+    return slice_values(_third(state)) if options.panelled(state) else []
 
 
 def panel_columns(count: int) -> int:
     return math.ceil(math.sqrt(count))
 
 
-def command(state: State) -> str:
+def _command(x: Axis, y: Axis, measure: str, start: str) -> str:
+    late = "" if start == "scenario" else f" --start {start}"
+    return f"parasitoid-lab map scenario.json --x {x} --y {y} --measure {measure}{late}"
+
+
+def _settings(state: State) -> tuple[Axis, Axis, str, str]:
     x, y = axes(state)
-    start = "" if state[options.START] == "scenario" else f" --start {state[options.START]}"
-    return f"parasitoid-lab map scenario.json --x {x} --y {y} --measure {state[options.MEASURE]}{start}"
+    return x, y, state[options.MEASURE], state[options.START]
+
+
+def command(state: State) -> str:
+    return _command(*_settings(state))
 
 
 def work(state: State) -> Batch[Grid]:
-    scenario, (x, y), third = options.population(state), axes(state), options.PANEL.path(state)
-    scenarios = [scenario.with_values({third: value}) for value in panel_values(state)]
-    measure, start = state[options.MEASURE], state[options.START]
-    works = [MapWork(each, x, y, measure, start) for each in scenarios or [scenario]]
-    check("cells", x.count * y.count * len(works), command=command(state))
+    scenario, settings = options.population(state), _settings(state)
+    x, y = settings[:2]
+    scenarios = slices(scenario, (x, y), _third(state)) if options.panelled(state) else [scenario]
+    works = [MapWork(each, *settings) for each in scenarios]
+    check("cells", x.count * y.count * len(works), command=_command(*settings))
     return Batch(works)
 
 

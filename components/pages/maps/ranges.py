@@ -5,10 +5,10 @@ from typing import Any
 
 from parasitoid_lab.components.choices import default_span
 from parasitoid_lab.components.state import Option, State, choice_option, number_option, text_option
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis
 
 NONE = "none"
+SCALES = {"linear": "Linear", "log": "Log"}
 Span = tuple[float, float, bool]
 
 
@@ -28,12 +28,20 @@ class Range:
         self._suggested, self._span = suggested, span
         self.parameter = text_option(key, label, lambda state: suggested(state).partition("/")[0])
         self.over = text_option(f"{key}_over", f"{label}: divided by", self._divisor)
-        self.low = number_option(f"{key}_low", f"{label}: from", lambda s: self._default(s)[0])
-        self.high = number_option(f"{key}_high", f"{label}: to", lambda s: self._default(s)[1])
+        self.low = number_option(
+            f"{key}_low", f"{label}: from", lambda s: self._span_in_force(s)[0]
+        )
+        self.high = number_option(
+            f"{key}_high", f"{label}: to", lambda s: self._span_in_force(s)[1]
+        )
         self.cells = number_option(f"{key}_cells", f"{label}: {unit}", cells, low=2, whole=True)
         self.scale = choice_option(
-            f"{key}_scale", f"{label}: scale", {"linear": "Linear", "log": "Log"}, self._scale
+            f"{key}_scale",
+            f"{label}: scale",
+            SCALES,
+            lambda state: "log" if self._span_in_force(state)[2] else "linear",
         )
+        self._limits: tuple[Option[Any], ...] = (self.low, self.high, self.scale)
 
     @property
     def options(self) -> tuple[Option[Any], ...]:
@@ -47,29 +55,27 @@ class Range:
         parameter, over = state[self.parameter], state[self.over]
         return parameter if NONE in (parameter, over) else f"{parameter}/{over}"
 
-    def _suggestion(self, state: State) -> Span:
-        return (
-            (0.0, 1.0, False) if self.path(state) == NONE else self._span(state, self.path(state))
+    def _span_in_force(self, state: State) -> Span:
+        """What the user typed, and for the rest what suits the parameter."""
+        path = self.path(state)
+        low, high, log = (0.0, 1.0, False) if path == NONE else self._span(state, path)
+        typed = {each: state[each] for each in self._limits if each.key in state.options}
+        log = (
+            typed[self.scale] == "log"
+            if self.scale in typed
+            else log and typed.get(self.low, 1) > 0
         )
-
-    def _scale(self, state: State) -> str:
-        from_zero = self.low.key in state.options and state[self.low] <= 0
-        return "log" if self._suggestion(state)[2] and not from_zero else "linear"
-
-    def _default(self, state: State) -> tuple[float, float]:
-        low, high, _ = self._suggestion(state)
-        return (high / 1000 if low <= 0 and state[self.scale] == "log" else low), high
+        low = high / 1000 if log and low <= 0 else low
+        return typed.get(self.low, low), typed.get(self.high, high), log
 
     def axis(self, state: State) -> Axis:
-        path = self.path(state)
-        paths.targets(state.scenario.values(), path)
-        log = state[self.scale] == "log"
-        return Axis(path, state[self.low], state[self.high], state[self.cells], log)
+        low, high, log = self._span_in_force(state)
+        return Axis(self.path(state), low, high, state[self.cells], log)
 
     def reset(self, state: State, path: str | None = None) -> State:
         """The axis on another parameter, or on its default, over that parameter's own range."""
         parameter, _, over = (path or "").partition("/")
-        cleared = dict.fromkeys((self.low, self.high, self.scale))
+        cleared = dict.fromkeys(self._limits)
         return state.with_options({self.parameter: parameter, self.over: over} | cleared)
 
     def settled(self, state: State, changed: Collection[str]) -> State:
@@ -80,7 +86,7 @@ class Range:
         elif self.parameter.key in changed and self.over.key not in changed:
             state = state.with_options({self.over: None})
         if self.parameter.key in changed or self.over.key in changed:
-            stale = [each for each in (self.low, self.high, self.scale) if each.key not in changed]
+            stale = [each for each in self._limits if each.key not in changed]
             return state.with_options(dict.fromkeys(stale))
         if self.low.key in changed or self.high.key in changed:
             # The other end would otherwise move with the sliders, and could pass this one.
