@@ -30,6 +30,13 @@ _RELEASE = "Females released in each generation"
 _TIME = "Generations since the release"
 
 
+def _figure(data: list[dict[str, Any]], **layout: Any) -> Figure:
+    """With the legend across the card's whole width, where it seldom needs a second line."""
+    drawn = figure(data, showlegend=True, **layout)
+    drawn["layout"]["legend"] |= {"xref": "container", "font": {"size": 11}}
+    return drawn
+
+
 def _line(name: str, x: ArrayLike, y: ArrayLike, shade: str, dash: str = "solid") -> dict[str, Any]:
     return {
         "type": "scatter",
@@ -43,7 +50,7 @@ def _line(name: str, x: ArrayLike, y: ArrayLike, shade: str, dash: str = "solid"
 
 
 def _threshold(x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
-    line = _line("Damage threshold", x, y, "bad", "dash")
+    line = _line("Threshold", x, y, "bad", "dash")
     return line | {"hoverinfo": "skip", "hovertemplate": None}
 
 
@@ -103,6 +110,8 @@ def levels_figure(case: Case, answers: Answers) -> Figure:
     cycling = [i for i, level in enumerate(levels) if level.fluctuates and level.peak > 0]
     most = max([*known, case.threshold])
     edge = most * (1.75 if cycling else 1.25)
+    if any(math.isinf(level.mean) for level in levels):  # whose label lies inside its bar
+        edge = max(edge, 5 * case.threshold)
     means = np.nan_to_num([level.mean for level in levels], posinf=edge).tolist()
     fills = [
         colour("muted-band" if math.isinf(level.mean) else shades[name])
@@ -124,7 +133,7 @@ def levels_figure(case: Case, answers: Answers) -> Figure:
         sides.append("middle left" if unbounded else "middle right")
     data.append(_labels(ends, rows, [_level_label(level) for level in levels], sides))
     across = axis("Pests in the long run", range=[0, edge], fixedrange=True)
-    return figure(data, xaxis=across, yaxis=_rows(list(names.values())), showlegend=True)
+    return _figure(data, xaxis=across, yaxis=_rows(list(names.values())))
 
 
 def _densities(title: str, values: np.ndarray, usual: float) -> tuple[dict[str, Any], float, float]:
@@ -144,14 +153,14 @@ def pest_figure(case: Case, answers: Answers, course: Course) -> Figure:
     seen = np.concatenate([pest, otherwise.clip(0, 1.5 * max(pest.max(), limit)), [limit]])
     up, low, high = _densities("Pests", seen, max(float(pest[0]), limit))
     data = [
-        _line("With the release", time, pest.clip(low, high), "host"),
-        _line("Without", time, otherwise.clip(low, high), "muted", "dot"),
+        _line("Released", time, pest.clip(low, high), "host"),
+        _line("Not released", time, otherwise.clip(low, high), "muted", "dot"),
         _threshold(time[[0, -1]], [limit] * 2),
     ]
     if 0 < answers.generations < len(pest):
         data.append(_points("Control", [answers.generations], [pest[int(answers.generations)]]))
     across = axis(_TIME, range=[0, len(pest) - 1])
-    return figure(data, xaxis=across, yaxis=up, hovermode="x unified")
+    return _figure(data, xaxis=across, yaxis=up, hovermode="x unified")
 
 
 def wasps_figure(case: Case, course: Course) -> Figure:
@@ -166,7 +175,7 @@ def wasps_figure(case: Case, course: Course) -> Figure:
         if role != "pest"
     ]
     across = axis(_TIME, range=[0, len(time) - 1])
-    return figure(data, xaxis=across, yaxis=up, hovermode="x unified", showlegend=True)
+    return _figure(data, xaxis=across, yaxis=up, hovermode="x unified")
 
 
 def _eventful(females: np.ndarray, values: np.ndarray, marks: list[float]) -> dict[str, Any]:
@@ -184,17 +193,17 @@ def release_figure(case: Case, details: Details) -> Figure:
     """The pest's long-run peak against the size of the repeated release."""
     females, peaks, limit = details.releases_tried[1:], details.peaks[1:], case.threshold
     if not np.isfinite(peaks).any():
-        return message("No release tried keeps the pest within bounds.")
+        return message("No release tried bounds the pest.")
     typical = float(np.percentile(peaks[np.isfinite(peaks)], 90))
     top = 1.15 * max(min(float(peaks[np.isfinite(peaks)].max()), 3 * typical), 1.5 * limit)
     peaks = np.minimum(peaks, 3 * top)
-    data = [_line("Pest's peak", females, peaks, "host"), _threshold(females[[0, -1]], [limit] * 2)]
-    words = {"eventually": "Smallest", "in_time": f"Within {counted(case.within)}"}
+    data = [_line("Peak", females, peaks, "host"), _threshold(females[[0, -1]], [limit] * 2)]
+    words = {"eventually": "Smallest", "in_time": "In time"}
     marks = {g: s.females for g, s in details.release.items() if 0 < s.females < math.inf}
     for (goal, least), dash in zip(marks.items(), ("dashdot", "dot"), strict=False):
         line = _line(words[goal], [least] * 2, [0, top], "ink", dash)
         data.append(line | {"hoverinfo": "skip", "hovertemplate": None})
-    return figure(
+    return _figure(
         data,
         xaxis=_eventful(females, peaks, list(marks.values())),
         yaxis=axis("Pests in the long run", range=[0, top]),
@@ -211,7 +220,7 @@ def chance_figure(case: Case, chances: Chances) -> Figure:
         _line(f"Within {counted(case.within)}", females, 100 * curves["in_time"], "ink", "dot"),
     ]
     across = _eventful(females, curves["eventually"] + curves["in_time"], [])
-    return figure(
+    return _figure(
         data,
         xaxis=across,
         yaxis=axis("Chance of control, %", range=[-2, 102]),
@@ -223,7 +232,7 @@ def traits_figure(case: Case, details: Details) -> Figure:
     """How far the pest's level moves when each trait is lower or higher."""
     shown = [trait for trait in details.traits if trait.influence > 1e-3][:_MOST_TRAITS]
     if not shown or not 0 < details.level < math.inf:
-        return message("The pest has no level that small changes would move.")
+        return message("No small change moves the pest's level.")
     changes = 100 * (np.array([(t.lower, t.higher) for t in shown]) / details.level - 1)
     known = np.append(changes[np.isfinite(changes)], 0.0)
     room = 0.08 * float(np.ptp(known)) or 10.0
@@ -239,9 +248,9 @@ def traits_figure(case: Case, details: Details) -> Figure:
             words = [level_words(changes[row, side])]
             data.append(_labels([0.0], [rows[row]], words, "middle left"))
     zero: dict[str, Any] = {"zeroline": True, "zerolinecolor": colour("muted")}
-    return figure(
+    return _figure(
         data,
-        xaxis=axis("Change in the pest's level, %", range=span, fixedrange=True, **zero),
+        xaxis=axis("Change in pests, %", range=span, fixedrange=True, **zero),
         yaxis=_rows([trait_label(case, trait.path) for trait in shown]),
         barmode="overlay",
     )

@@ -39,7 +39,7 @@ def smallest_release(case: Case, details: Details) -> Statement:
     elif at_least(soon.females) == at_least(ever.females):
         hurry = f"It does so {deadline}."
     else:
-        hurry = f"To have it {deadline}, release {_amount(soon)} a generation."
+        hurry = f"To have it {deadline}, release {_amount(soon)} each time."
     if ever.females == 0:
         return Statement(
             "None needed", f"The founders alone bring control in the end. {hurry}", "good"
@@ -129,20 +129,18 @@ def better_candidate(details: Details) -> list[str]:
         if ways:
             said.append(f"The candidate would {verb} with about {', or '.join(ways[:3])}.")
         else:
-            said.append(f"It would not {verb} with any one trait up to {MOST_GAIN:g} times better.")
+            said.append(f"No one trait, even {MOST_GAIN:g} times better, would make it {verb}.")
     return said
 
 
 def outlook(case: Case, chances: Chances) -> str:
-    events = chances.events
-    text = (
-        f"Allowing for uncertainty, the chance of lasting control is "
-        f"{percent(events['controls'].probability)}"
-    )
-    if events["harms"].probability:
-        text += f", and of more pests than before, {percent(events['harms'].probability)}"
-    if case.resident and events["worse_than_one"].probability:
-        worse = percent(events["worse_than_one"].probability)
+    shares = {name: chance.probability for name, chance in chances.events.items()}
+    odds = {name: percent(share, chances.draws) for name, share in shares.items()}
+    text = f"Allowing for uncertainty, the chance of lasting control is {odds['controls']}"
+    if shares["harms"]:
+        text += f", and of more pests than before, {odds['harms']}"
+    if case.resident and shares["worse_than_one"]:
+        worse = odds["worse_than_one"]
         text += f". The chance that two do worse than the better one alone is {worse}"
     return f"{text}."
 
@@ -161,7 +159,7 @@ def worth_measuring(case: Case, chances: Chances) -> str:
     for path, correlation in chances.drivers.items():
         if abs(correlation) >= _WORTH_MEASURING:
             return (
-                f"Of the uncertain estimates, the {trait_label(case, path).lower()} sways the "
-                "pest's level most. Measuring it better would sharpen that answer most."
+                "The uncertain estimate that sways the pest's level most, and so is best worth "
+                f"measuring again, is the {trait_label(case, path).lower()}."
             )
     return "No single uncertain estimate sways the pest's level much."

@@ -85,8 +85,11 @@ def time_words(generations: float) -> str:
     )
 
 
-def percent(share: float) -> str:
-    """Never 0% or 100%: a finite number of draws cannot show either."""
+def percent(share: float, draws: int) -> str:
+    """Never 0% or 100%. What no draw showed is bounded by the rule of three."""
+    if share in (0, 1):
+        bound = min(math.ceil(300 / draws), 50)
+        return f"over {100 - bound}%" if share else f"under {bound}%"
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 

@@ -120,9 +120,9 @@ def control(case: Case, answers: Answers) -> Statement:
     if math.isnan(time):
         return Statement("Undecided", f"No date can be set. The pest {_standing(level)}.", "warn")
     if math.isinf(time):
-        under = level.mean <= case.threshold
-        text = f"The pest {_standing(level)}"
-        text += ": only its average is under the threshold." if under else ", above the threshold."
+        why = "" if math.isinf(level.mean) else ", above the threshold"
+        why = ": only its average is under the threshold" if level.mean <= case.threshold else why
+        text = f"The pest {_standing(level)}{why}."
         return Statement("Never", text, "bad")
     if time == 0:
         return Statement(

@@ -13,11 +13,11 @@ def test_from_a_spreadsheet_to_a_report(visit, tmp_path):
     tab.press("Keep this wasp and fit the other").press("Use in Biocontrol", views=False)
 
     tab.page.get_by_text("How sure are the estimates?").click()
-    tab.type("Draws", "32", views=False).type("Damage threshold", "12.5")
+    tab.type("Draws", "20", views=False).type("Damage threshold", "12.5")
     verdict = tab.page.locator("#verdict .sentence").inner_text()
     outlook = tab.page.locator("#outlook").inner_text()
     assert "Wasp" in verdict and "chance of lasting control" in outlook
-    assert "From 32 draws" in tab.page.locator("#sampling").inner_text()
+    assert "From 20 draws" in tab.page.locator("#sampling").inner_text()
     assert tab.accessibility_faults() == []
 
     page = tab.download("Download report").decode()

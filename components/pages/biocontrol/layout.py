@@ -33,6 +33,7 @@ from parasitoid_lab.models.biocontrol.terms import TRAITS
 from parasitoid_lab.models.parameters import PARAMETERS
 from parasitoid_lab.models.presets import PRESETS
 
+_ROUGHLY = 20  # percent
 _MAIN = ("search", "offspring", "egg_limit", "aggregation")
 _FINER = ("interference", "interference_relief", "host_exponent", "self_limitation")
 
@@ -45,6 +46,8 @@ def _slider(
     label, meaning = words or TRAITS[field]
     span = slider_span(parameter, state.scenario.get(path))
     absent = "no limit" if parameter.absent == "none" else parameter.absent
+    if field == "offspring":
+        span = (span[0] / 10, span[1])
     if field == "release":
         level = state.scenario.get(path) or state.scenario.host.start / 10 or 1.0
         span = slider_span(parameter, level)
@@ -53,7 +56,7 @@ def _slider(
         label,
         span,
         meaning=meaning + (f" Empty: {absent}." if parameter.absent else ""),
-        log=parameter.log,
+        log=parameter.log or field == "offspring",
         zero=zero and parameter.log and parameter.valid == "non-negative",
         absent=absent,
         species=block or None,
@@ -163,13 +166,16 @@ def _answer(name: str) -> Element:
 def _decision(state: State, candidate: str) -> Element:
     blocks, names = roles(state.scenario, candidate), state.scenario.names
     cast = [el("span", f"{role} ", species_tag(b, names[b])) for role, b in blocks.items()]
+    doubts: dict[Any, int] = {options.GIVE_OR_TAKE[role]: _ROUGHLY for role in blocks}
+    roughly = button(f"Try give or take {_ROUGHLY}%", changes=doubts, cls="link")
+    exact = el("p", "The estimates are taken as exact. ", roughly, cls="hint if-certain")
     return el(
         "section",
         el("div", id="verdict", cls="outcome", role="status"),
         button("Download report", action="report", look="primary"),
         el("div", el("p", id="outlook"), cls="from-chances"),
         el("div", id="warnings", cls="stack"),
-        el("div", el("p", *cast, cls="cast"), status("chances"), cls="decision-foot"),
+        el("div", el("p", *cast, cls="cast"), exact, status("chances"), cls="decision-foot"),
         cls="card decision",
         aria_label="Verdict",
     )
@@ -181,7 +187,7 @@ def _slot(name: str, cls: str = "") -> Element:
 
 def _results(state: State, candidate: str) -> Element:
     picture = [
-        plot_card("levels", "The pest with neither, each and both", _slot("suppression")),
+        plot_card("levels", "The pest with each enemy", _slot("suppression")),
         plot_card("pest", "The pest after the release"),
         plot_card(
             "releases",
@@ -196,8 +202,9 @@ def _results(state: State, candidate: str) -> Element:
             el("div", el("p", id="founding"), cls="from-details"),
         ),
         plot_card("traits", "Which traits matter most", _slot("trait-words"), cls="from-details"),
-        card("Attacking first or second", _slot("orders"), cls="from-details"),
     ]
+    if state.scenario.second:
+        picture.append(card("Attacking first or second", _slot("orders"), cls="from-details"))
     odds = [
         plot_card("chance", "The chance of control, by release", _slot("release-chances")),
         card("Levels, allowing for uncertainty", _slot("level-chances")),

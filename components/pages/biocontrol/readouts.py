@@ -9,7 +9,7 @@ from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.biocontrol import advice, wording
 from parasitoid_lab.models.biocontrol.answers import Answers
 from parasitoid_lab.models.biocontrol.case import Case
-from parasitoid_lab.models.biocontrol.chances import ASSURANCES, Chance, Chances, Range
+from parasitoid_lab.models.biocontrol.chances import ASSURANCES, Chances, Range
 from parasitoid_lab.models.biocontrol.details import Details
 from parasitoid_lab.models.biocontrol.levers import ORDERS
 from parasitoid_lab.models.biocontrol.terms import (
@@ -60,7 +60,7 @@ def headlines(case: Case, answers: Answers) -> dict[str, list[Element]]:
 
 def _lower(ratio: float, against: str, same: bool) -> tuple[str, str]:
     if math.isnan(ratio):
-        return "Not defined", "It needs two bounded levels, the reference above 0."
+        return "Not defined", "There are no two settled levels to compare."
     ratio = 1.0 if same else ratio
     return change_words(ratio).capitalize(), f"{level_words(ratio)} × the level with {against}"
 
@@ -111,9 +111,10 @@ def traits(case: Case, details: Details) -> list[Element]:
     return [el("p", " ".join(said)), hint(how)]
 
 
-def _odds(chance: Chance) -> str:
+def _odds(chances: Chances, event: str) -> str:
+    chance = chances.events[event]
     unknown = f" ({chance.undecided:,} undecided)" if chance.undecided else ""
-    return percent(chance.probability) + unknown
+    return percent(chance.probability, chances.draws) + unknown
 
 
 def _meter(probability: float, *words: Any) -> list[Element]:
@@ -129,7 +130,7 @@ def headline_chances(case: Case, chances: Chances) -> dict[str, list[Element]]:
     def meter(event: str, words: str) -> list[Element]:
         chance = chances.events[event]
         unknown = f"; {counted(chance.undecided, 'draw')} undecided" if chance.undecided else ""
-        odds = el("b", percent(chance.probability).capitalize())
+        odds = el("b", percent(chance.probability, chances.draws).capitalize())
         return _meter(chance.probability, odds, f" chance {words}{unknown}")
 
     sure = ASSURANCES[-1]
@@ -160,7 +161,7 @@ def level_chances(case: Case, chances: Chances) -> list[Element]:
         [
             label,
             *(_spread(ranges[f"{name}.{kind}"]) for kind in kinds),
-            _odds(chances.events[f"{name}.controls"]),
+            _odds(chances, f"{name}.controls"),
         ]
         for name, label in names.items()
     ]
@@ -206,13 +207,15 @@ def lever_chances(case: Case, chances: Chances) -> list[Element]:
             "better": "Chance it is better",
         }
         rows = [
-            [words, *(_odds(chances.events[f"{order}.{event}"]) for order in ORDERS)]
+            [words, *(_odds(chances, f"{order}.{event}") for order in ORDERS)]
             for event, words in events.items()
         ]
         head = ["The candidate attacks", "First", "Second"]
         parts.append(table("Order of attack under uncertainty", head, rows))
     leaders = sorted(chances.leading_trait.items(), key=lambda pair: -pair[1])[:4]
-    if rows := [[trait_label(case, path), percent(share)] for path, share in leaders if share]:
+    if rows := [
+        [trait_label(case, path), percent(share, chances.draws)] for path, share in leaders if share
+    ]:
         parts.append(table("Leading traits", ["Trait", "Chance it matters most"], rows))
     return [*parts, el("p", advice.worth_measuring(case, chances))]
 

@@ -193,7 +193,8 @@ def test_a_senseless_question_is_refused_by_name(data, more, field):
 
 def test_rounding_never_misleads():
     assert [at_least(x) for x in (0.65224, 999.01, 12.0)] == ["0.653", "1,000", "12"]
-    assert [percent(x) for x in (0, 0.32, 1)] == ["under 1%", "32%", "over 99%"]
+    assert [percent(x, 400) for x in (0, 0.32, 1)] == ["under 1%", "32%", "over 99%"]
+    assert percent(0, 30) == "under 10%"
     assert [change_words(x) for x in (0.001, 0.56, 1.02)] == [
         *("over 99% lower", "44% lower", "2.0% higher")
     ]

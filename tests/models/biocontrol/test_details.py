@@ -50,8 +50,8 @@ def test_no_release_beats_a_refuge():
 
 
 def test_a_candidate_that_fails_when_rare_can_establish_in_numbers():
-    wasp = {"search": 0.05, "aggregation": 0.9, "egg_limit": None}
-    data = lane(wasp, wasp | {"search": 0.052}, shared_host="neither")
+    wasp = {"search": 0.0125, "aggregation": 2, "egg_limit": None}
+    data = lane(wasp, wasp | {"search": 0.01225}, shared_host="neither")
     _, found = study(data, 100)
 
     def establishes(founders):
