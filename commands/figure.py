@@ -2,11 +2,10 @@
 
 import argparse
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
-from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv, write_file
+from parasitoid_lab.models.errors import InputError
 
 if TYPE_CHECKING:
     from parasitoid_lab.models.papers.figure import PaperFigure
@@ -42,23 +41,16 @@ def _tell(*lines: str) -> None:
     print(*lines, sep="\n", file=sys.stderr)
 
 
-def _save(name: str, text: str, mode: str = "w") -> None:
-    try:
-        with Path(name).open(mode, encoding="utf-8") as file:
-            file.write(text)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or "its name is not valid"
-        raise InputError(f"{quoted(name, 200)} cannot be written: {reason}.") from None
-
-
 def _axes(figure: "PaperFigure", variant: str | None) -> str:
     """What the columns x and y hold."""
     from parasitoid_lab.models.papers.panels import CurvePanel
 
     pairs: dict[tuple[str, str], list[str]] = {}
     for panel in figure.panels(variant):
-        curves = isinstance(panel, CurvePanel)
-        pair = (panel.x_title, panel.y_title) if curves else (panel.x.path, panel.y.path)  # type: ignore[union-attr]
+        if isinstance(panel, CurvePanel):
+            pair = panel.x_title, panel.y_title
+        else:
+            pair = panel.x.path, panel.y.path
         pairs.setdefault(pair, []).append(panel.name)
     return " ".join(
         f"{'In ' + ', '.join(names) + ': ' if len(pairs) > 1 else ''}x is “{x}”, y is “{y}”."
@@ -81,15 +73,17 @@ def _figure(arguments: argparse.Namespace) -> None:
     effort = figure.effort(bool(arguments.full), seed, arguments.engine)
     work = FigureWork(figure, effort, arguments.variant)
     if arguments.html is not None:
-        _save(arguments.html, "", "a")  # a bad path should fail before the work, not after it
+        write_file(arguments.html, "", "a")  # a bad path should fail before the work, not after it
     _tell(f"{paper_of(figure).short}, {figure.number}: {figure.title}", *figure.about_runs(effort))
-    if given and figure.runs is None:
+    if figure.runs:
+        _tell(f"Seed {effort.seed}, {effort.engine} engine.")
+    elif given:
         _tell(f"Nothing in this figure is random, so --{given[0]} has no effect.")
     computed = run_work(work, arguments)
     if arguments.html is not None:
         from parasitoid_lab.components.pages.papers.document import document
 
-        _save(arguments.html, document(computed, effort))
+        write_file(arguments.html, document(computed, effort))
     claims = [
         (c.statement, found.verdict.lower(), found.evidence) for c, found in computed.findings()
     ]

@@ -10,7 +10,6 @@ from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, 
 from parasitoid_lab.components.figures.maps import (
     Area,
     axis_title,
-    class_labels,
     class_legend,
     class_traces,
     outcome_area,
@@ -39,8 +38,7 @@ _FIRST_WINS, _SECOND_WINS, _NO_WINNER = range(3)
 
 
 def heading(panel: Panel) -> str:
-    name = f"({panel.name})" if panel.name.islower() else panel.name
-    return f"{name}  {panel.title}".strip()
+    return f"({panel.name}) {panel.title}".strip()
 
 
 def value_words(value: float) -> str:
@@ -52,6 +50,9 @@ def _map(panel: MapPanel, grid: Grid, small: bool) -> Figure:
     for name, side in (("xaxis", panel.x), ("yaxis", panel.y)):
         if "/" in side.path and not side.log and side.low < side.high / 10:
             drawn["layout"][name]["range"][0] = 0
+    if small and panel.measure == "outcome":  # "Early", for "Early wasp only": the bands are narrow
+        for label in drawn["layout"]["annotations"]:
+            label["text"] = label["text"].split()[0]
     if panel.mark:
         x, y, meaning = panel.mark
         cross = {"symbol": "x-thin", "size": 8, "line": {"color": colour("ink"), "width": 1.8}}
@@ -81,55 +82,54 @@ def _cell_axis(side: Axis, title: str, small: bool) -> dict[str, Any]:
     words = [value_words(value) for value in side.values]
     crowded = small and sum(len(word) + 1 for word in words) > 24
     places = list(range(0, side.count, (2 + (len(words[-1]) > 4)) if crowded else 1))
-    ticks = {"tickvals": places, "ticktext": [words[place] for place in places], "tickangle": 0}
+    ticks: dict[str, Any] = {
+        "tickvals": places,
+        "ticktext": [words[place] for place in places],
+        "tickangle": 0,
+    }
     return axis(title, range=[-0.5, side.count - 0.5], showgrid=False, showline=False, **ticks)
 
 
 def _runs(panel: RunsPanel, counts: Counts, small: bool) -> Figure:
+    """Shaded by persistence. With two wasps, a cell that never kept both shows its winner."""
     titles = [axis_title(side.path, panel.scenario) for side in (panel.x, panel.y)]
     x, y = (Axis(side.path, 0, side.count - 1, side.count) for side in (panel.x, panel.y))
     paired, shares = panel.scenario.second is not None, counts.persistence
     cells = persistence_traces(counts, panel.x, panel.y)[0]
-    shown = np.where(shares > 0, shares, np.nan) if paired else shares
-    numbered = (shares > 0) & (shares < 1) if paired or small else shares >= 0
-    full = "both-area" if paired else "first-area"
+    brief = paired or small  # "100" has no room
+    text = np.where(shares % 1 > 0, cells["text"], "") if brief else np.array(cells["text"])
+    who = "Both wasps" if paired else "Persisted"
+    lasted = Area(
+        f"{who} (% {'if not all' if brief else 'of runs'})",
+        "both-area" if paired else "first-area",
+        "",
+    )
+    beneath, legend = [], [lasted]
+    if paired:
+        codes, areas = winners(counts)
+        quiet = {"hoverinfo": "skip", "hovertemplate": None, "meta": None, "xgap": 1, "ygap": 1}
+        beneath = [class_traces(codes, x, y, areas, titles)[0] | quiet]
+        for code, species in ((_FIRST_WINS, "first"), (_SECOND_WINS, "second")):
+            letter = panel.scenario.names[species].split()[-1][0]
+            text = np.where(codes == code, letter, text)
+            areas[code] = areas[code]._replace(label=f"{areas[code].label} ({letter})")
+        legend += areas.values()
     cells |= {
         "x": typed(x.values),
         "y": typed(y.values),
-        "z": typed(shown),
-        "colorscale": [[0, colour("raised")], [1, colour(full)]],
+        "z": typed(np.where(shares > 0, shares, np.nan) if paired else shares),
+        "colorscale": [[0, colour("raised")], [1, colour(lasted.shade)]],
         "showscale": False,
-        "text": np.where(numbered, cells["text"], "").tolist(),
-        "textfont": {"size": 8 if small else 11},
+        "text": text.tolist(),
+        "textfont": {"size": 8 if small else 11, "color": colour("ink")},
         "hovertext": [
-            [text.replace(": inf", ": none") for text in row] for row in cells["hovertext"]
+            [words.replace(": inf", ": none") for words in row] for row in cells["hovertext"]
         ],
     }
-    who = "Both wasps" if paired else "Persisted"
-    legend = [Area(f"{who}, every run", full, ""), Area("% of runs, if fewer", "raised", "")]
-    beneath, labels = [], []
-    if paired:
-        codes, areas = winners(counts)
-        areas = {code: area for code, area in areas.items() if (codes == code).any()}
-        beneath = [class_traces(codes, x, y, areas, titles)[0]]
-        beneath[0] |= {
-            "hoverinfo": "skip",
-            "hovertemplate": None,
-            "meta": None,
-            "xgap": 1,
-            "ygap": 1,
-        }
-        legend += areas.values()
-        short = {
-            code: area._replace(label=area.label.removesuffix(" only"))
-            for code, area in areas.items()
-        }
-        labels = class_labels(codes, x, y, short, small)
     return figure(
         [*beneath, cells, *class_legend(legend)],
         xaxis=_cell_axis(panel.x, titles[0], small),
-        yaxis=_cell_axis(panel.y, titles[1], small and panel.y.count > 9),
-        annotations=labels,
+        yaxis=_cell_axis(panel.y, titles[1], False),
     )
 
 
@@ -167,7 +167,7 @@ def _panel(panel: Panel, result: Any, small: bool) -> Figure:
 
 
 def _share_heights(drawn: Figure, shown: Sequence[Panel], results: Mapping[Panel, Any]) -> None:
-    """Panels of curves get one vertical range, so that they can be compared."""
+    """Curves over one axis get one vertical range, so that they can be compared."""
     values = [line for panel in shown for line in results[panel].values()]
     top = max((float(np.nanmax(line)) for line in values), default=1.0)
     for name, side in drawn["layout"].items():
@@ -180,10 +180,11 @@ def published_figure(shown: Sequence[Panel], results: Mapping[Panel, Any], colum
     if len(shown) == 1:
         drawn = _panel(shown[0], results[shown[0]], False)
     else:
-        each = [_panel(panel, results[panel], len(shown) > 2) for panel in shown]
+        each = [_panel(panel, results[panel], True) for panel in shown]
         drawn = panels(each, [heading(panel) for panel in shown], columns)
         if isinstance(shown[0], CurvePanel):
-            _share_heights(drawn, shown, results)
+            if len({panel.x for panel in shown}) == 1:
+                _share_heights(drawn, shown, results)
             drawn["layout"]["hovermode"] = "x unified"
     if not isinstance(shown[0], CurvePanel):
         drawn["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False}

@@ -68,7 +68,7 @@ class PaperFigure:
             if effort.replicates >= self.runs.full
             else f"Preview: {size}, where the paper has {self.runs.full} runs."
         )
-        return [f"{told} Seed {effort.seed}.", *caveats(self.panels()[0].scenario, effort.engine)]
+        return [told, *caveats(self.panels()[0].scenario, effort.engine)]
 
 
 def only(*panels: Panel) -> dict[str, Variant]:
@@ -106,13 +106,11 @@ class Computed:
 
 
 class FigureWork:
-    """The panels on show and, with `claims`, the further ones that the claims compare them with."""
+    """The panels on show, and the further ones that the claims compare them with."""
 
-    def __init__(
-        self, figure: PaperFigure, effort: Effort, variant: str | None = None, claims: bool = True
-    ) -> None:
+    def __init__(self, figure: PaperFigure, effort: Effort, variant: str | None = None) -> None:
         self.figure, self.shown = figure, figure.panels(variant)
-        evidence = [panel for claim in figure.claims for panel in claim.panels] if claims else []
+        evidence = [panel for claim in figure.claims for panel in claim.panels]
         self._panels = tuple(dict.fromkeys([*self.shown, *evidence]))
         self._batch: Batch[Any] = Batch([panel.work(effort) for panel in self._panels])
 

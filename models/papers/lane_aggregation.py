@@ -86,6 +86,17 @@ def _both_wasps_spread(b: Grid, c: Grid) -> Finding:
 
 
 @spread(
+    "With k = 2, the early wasp shuts the late one out of far more of the map.", *maps("3A", "3D")
+)
+def _even_wasp_excludes_more(*grids: Grid) -> Finding:
+    before, after = (each.area_of(each.alone(FIRST) | each.wild) for each in map(Regions, grids))
+    return found(
+        after > 2 * before,
+        f"The area that it holds alone, or leaves unregulated, is {figure(before)} in A and {figure(after)} in D.",
+    )
+
+
+@spread(
     "With k = 2 and a fecund resident, coexistence shrinks and more of it cycles.",
     *maps("2B", "3E"),
 )

@@ -18,6 +18,7 @@ READING = (
     "Our copy garbles the axes. We follow the text: each is the resident's value over the "
     "invader's, and the invader's is varied, so the invader is strongest near the origin. Every run "
     "starts at the resident's equilibrium, with the invader rare.",
+    "The paper's P is our early wasp (₁), and its Q our late one (₂).",
     "The ranges are ours. The claims measure areas on the linear axes, which the paper uses.",
 )
 

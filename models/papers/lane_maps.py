@@ -84,7 +84,7 @@ def _beside_the_axis(panel: MapPanel) -> MapPanel:
         Axis(panel.x.path, 0.0005, 0.05, 50),
         Axis(panel.y.path, 0.7 * panel.y.high, panel.y.high, 60),
     )
-    return replace(panel, name=f"{panel.name} inset", title="top left", x=x, y=y, mark=None)
+    return replace(panel, name=f"{panel.name}-inset", title="top left corner", x=x, y=y, mark=None)
 
 
 LOG = {name: _on_log_axes(panel) for name, panel in PANELS.items()}

@@ -160,6 +160,26 @@ def _order_and_fecundity(*readings: Curves) -> Finding:
     return found(all(agrees), _ends(readings[0]))
 
 
+@claim(
+    "That difference is small, but grows with a less fecund resident, a higher k or a faster host."
+)
+def _asymmetry_is_magnified() -> Finding:
+    def gap(eggs: float = _EGGS, **changes: Any) -> float:
+        scenario = system(eggs=eggs, capacity=1000, **changes)
+        early, late = (
+            _suppression(scenario, {f"{wasp}.egg_limit": 4 * eggs}, wasp)
+            for wasp in ("first", "second")
+        )
+        return float(early - late)
+
+    plain, others = gap(), [gap(eggs=50), gap(k=(0.5, 0.5)), gap(growth=_READINGS[1])]
+    return found(
+        0 < plain < min(others) and plain < 0.1,
+        f"With four times the resident's eggs, attacking late lowers the ratio by {plain:.3f}. With "
+        f"a resident of 50 eggs, with k = 0.5, or with λ = e², it does by {series(others, '{:.3f}'.format)}.",
+    )
+
+
 @claim("If the late wasp searches poorly, the more fecund newcomer does best attacking early.", *D)
 def _poor_search_reverses(*readings: Curves) -> Finding:
     more = _RATIO.values > 1

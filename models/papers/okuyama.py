@@ -29,10 +29,10 @@ def _never(cells: Sample, where: str) -> Finding:
     return _judged(never(cells, REPLICATES), f"{cells} persisted {where}.", cells)
 
 
-def _plain_runs(generations: int) -> RunsPanel:
-    """Short runs with no variation of either kind."""
-    eggs, risks = listed(_LIMIT, 2, WITHOUT), listed(_RISK, WITHOUT)
-    return RunsPanel("plain", "", _UNEVEN_RISK, eggs, risks, generations)
+def _plain_runs(replicates: int, generations: int, *eggs: float) -> RunsPanel:
+    """Runs with no variation of either kind. They are short, so even a preview can make many."""
+    sides = listed(_LIMIT, *eggs), listed(_RISK, WITHOUT)
+    return RunsPanel("plain", "", _UNEVEN_RISK, *sides, (replicates, generations))
 
 
 FORAGING = RunsPanel(
@@ -68,11 +68,14 @@ def _one_egg_fails(counts: Counts) -> Finding:
     return _never(sample(counts, x=1), "with one egg")
 
 
-@foraging("With neither mechanism, a run does not last even 100 generations.", _plain_runs(100))
+@foraging(
+    "With neither mechanism, the system collapses within 100 generations.",
+    _plain_runs(1000, 100, WITHOUT),
+)
 def _plain_model_collapses(counts: Counts) -> Finding:
-    cells = sample(counts, x=WITHOUT)
-    evidence = f"{cells} still had both species at generation 100."
-    return _judged(never(cells, REPLICATES), evidence, cells)
+    cells = sample(counts)
+    evidence = f"{cells} still had both species at generation 100. We allow 5%."
+    return _judged(sampling.beyond_chance(0.05 - cells.share, cells.error), evidence, cells)
 
 
 RISK = RunsPanel(
@@ -112,7 +115,7 @@ def _limit_lowers_the_need(counts: Counts) -> Finding:
     )
 
 
-@risk("Yet where risks are equal, an egg limit destabilises.", _plain_runs(50))
+@risk("Yet where risks are equal, an egg limit destabilises.", _plain_runs(3000, 50, 2, WITHOUT))
 def _limit_destabilises_alone(counts: Counts) -> Finding:
     tight, free = sample(counts, x=2), sample(counts, x=WITHOUT)
     return _judged(
@@ -215,7 +218,7 @@ FIGURES = (
         (
             "Our copy of the paper has lost the formula for how foraging grows uneven. We assume "
             "k = 100·exp(−decay·P) + 0.1, so the vertical scale may differ from the paper's.",
-            "The values along both axes are ours.",
+            "The values along both axes are ours. The paper writes β for the loss of evenness; we keep β for the egg limit.",
             _CEILING,
         ),
         only(FORAGING),

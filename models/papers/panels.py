@@ -94,11 +94,11 @@ class RunsPanel:
     scenario: Scenario
     x: Listed
     y: Listed
-    generations: int | None = None  # in place of the figure's own
+    sizes: tuple[int, int] | None = None  # replicates and generations, in place of the figure's
 
     def work(self, effort: Effort) -> PersistenceMap:
-        effort = effort._replace(generations=self.generations or effort.generations)
-        return _ListedMap(self.scenario, self.x, self.y, *effort)
+        sizes = self.sizes or (effort.replicates, effort.generations)
+        return _ListedMap(self.scenario, self.x, self.y, *sizes, effort.seed, effort.engine)
 
     def table(self, counts: Counts) -> Table:
         rows = (tuple(None if v == WITHOUT else v for v in row) for row in counts.rows())

@@ -97,7 +97,7 @@ def judged(holds: bool | None, evidence: str, cells: Sample, replicates: int) ->
     if holds is not None:
         return Finding(holds, evidence)
     why = (
-        f"A preview has too few runs to decide this: it needs the paper's {replicates}."
+        f"A preview cannot decide this: run all {replicates}."
         if cells.runs.min() < replicates
         else "That is too close to call, even with as many runs as the paper made."
     )

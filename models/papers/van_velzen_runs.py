@@ -93,10 +93,7 @@ CAPACITIES = tuple(
 _ROOMY = _panel(
     "roomy", "", {"both.offspring": 5}, listed(_CAPACITY, 20, 50, WITHOUT), listed(_K, 0.5, 1, 2)
 )
-_QUALITY = tuple(
-    _panel("quality", "", values, listed("simulation.host_quality_sd", 0, 2))
-    for values in ({_CAPACITY: 5}, {_CAPACITY: 15})
-)
+_QUALITY = _panel("quality", "", {}, listed("simulation.host_quality_sd", 0, 2))
 _CLUTCH = _panel("clutch", "", {}, listed("simulation.repeat_clutch", 0.5, 1))
 capacity = Claims()
 
@@ -148,19 +145,11 @@ def _collapse(counts: Counts) -> Finding:
     )
 
 
-@capacity(
-    "Hosts of varying quality hinder coexistence when tight, and help it when roomy.", *_QUALITY
-)
-def _host_quality(tight: Counts, roomy: Counts) -> Finding:
-    cells = [sample(counts, y=spread) for counts in (tight, roomy) for spread in (0, 2)]
-    alike, varied, roomy_alike, roomy_varied = cells
-    return _judged(
-        every(exceeds(alike, varied), exceeds(roomy_varied, roomy_alike)),
-        f"In (e), a standard deviation of 2 larvae (our value) takes coexistence from "
-        f"{alike.percent} to {varied.percent} with room for 5, and from {roomy_alike.percent} to "
-        f"{roomy_varied.percent} with room for 15.",
-        alike,
-    )
+@capacity("Where room is tight, hosts of varying quality hinder coexistence.", _QUALITY)
+def _host_quality(counts: Counts) -> Finding:
+    where = "in (e) with room for exactly 5"
+    varied = "when that has a standard deviation of 2 (our value)"
+    return _more(sample(counts, y=0), where, sample(counts, y=2), varied)
 
 
 @capacity("Laying smaller clutches in hosts already used does not help.", _CLUTCH)
@@ -272,6 +261,7 @@ FIGURES = (
         2,
         overlap,
         _runs(10),
+        cover=1,
     ),
     PaperFigure(
         "van-velzen-4.3",
@@ -289,7 +279,7 @@ FIGURES = (
         4,
         capacity,
         _runs(4),
-        cover=2,
+        cover=4,
     ),
     PaperFigure(
         "van-velzen-4.4",

@@ -35,7 +35,11 @@ def document(computed: Computed, effort: Effort) -> str:
     drawn = resolved(published_figure(computed.shown, computed.results, figure.columns))
     data = orjson.dumps(drawn).decode().replace("<", "\\u003c")
     rows = panel_rows(len(computed.shown), figure.columns)[0]
-    runs = "".join(f"<p>{escape(words)}</p>" for words in figure.about_runs(effort))
+    runs = (
+        f"<p>{escape(' '.join(figure.about_runs(effort)))} Seed {effort.seed}.</p>"
+        if figure.runs
+        else ""
+    )
     claims = "".join(
         f'<li class="{KINDS[finding.holds]}">{escape(claim.statement)}'
         f"<small><b>{finding.verdict}.</b> {escape(finding.evidence)}</small></li>"

@@ -80,7 +80,7 @@ _work = lru_cache(maxsize=32)(FigureWork)  # every poll asks again, and costing 
 
 def work(state: State) -> FigureWork | None:
     figure = figure_of(state)
-    return figure and _work(figure, effort(state), state[VARIANT])
+    return _work(figure, effort(state), state[VARIANT]) if figure else None
 
 
 def command(state: State) -> str:

@@ -109,8 +109,8 @@ def _describe(state: State) -> tuple[list[Any], list[Element]]:
         return [], [_open(state, "/", panel.scenario, length)]
     values = _values(state, panel)
     scenario = panel.at(*values)
-    where = ", ".join(
-        f"{axis_title(side.path, scenario)}: {value_words(value)}"
+    where = " · ".join(
+        f"{axis_title(side.path, scenario)} = {value_words(value)}"
         for side, value in zip((panel.x, panel.y), values, strict=True)
     )
     words = [el("strong", f"{where}. ")]
