@@ -20,11 +20,15 @@
     return (tiny || Math.abs(short) >= 1e9 ? short.toExponential() : String(short)).replace("e+", "e");
   }
 
+  /** A slider's range grows to hold a value that was typed beyond it. */
   function position(control, value) {
-    const { min, max } = control.props;
-    if (value === null || value === undefined) return max;
-    const place = control.props["data-log"] ? Math.log10(Math.max(value, 0)) : Number(value);
-    return Math.min(Math.max(place, min), max);
+    const { props } = control;
+    const place = props["data-log"] ? Math.log10(value) : Number(value);
+    const off = value === null || value === undefined ? props.max : !Number.isFinite(place) && props.min;
+    const near = Math.min(Math.max(place, props.min), props.max);
+    const at = off !== false ? off : Math.abs(place - near) < props.step ? near : place;
+    Object.assign(props, { min: Math.min(props.min, at), max: Math.max(props.max, at) });
+    return { value: at, min: props.min, max: props.max };
   }
 
   function atPosition(control, place) {
@@ -43,7 +47,7 @@
   function wanted(control) {
     const { id, shown } = control;
     const value = valueOf(id.key);
-    if (id.control === "slider") return { value: position(control, sliderValue(id.key)) };
+    if (id.control === "slider") return position(control, sliderValue(id.key));
     if (id.control === "switch") return { checked: Boolean(value) };
     if (id.control === "choice") return { value: value === "" ? null : (value?.toString() ?? null) };
     const exact = typeof value === "number" && shown && Number(shown) === value;
@@ -141,7 +145,9 @@
       if (!contents[index]) return;
       const content = contents[index].slice(contents[index].indexOf(",") + 1);
       const file = { name: names[index], content };
-      dash_clientside.set_props(id, { contents: null }); // so that the same file can be chosen again
+      // Both are cleared, so that the same file can be chosen again once it is mended.
+      dash_clientside.set_props(id, { contents: null });
+      document.getElementById(nameOf(id)).querySelector("input").value = "";
       if (content.length * 0.75 > LARGEST_UPLOAD + 2) {
         lab.say(`“${file.name}” is larger than 10 MB, the most that can be read.`, "refusal");
       } else if (id.key.startsWith("action.")) lab.act(id.key.slice(7), file);

@@ -18,6 +18,7 @@ from parasitoid_lab.components.page import Download, Goto, Job, Page, Updates
 from parasitoid_lab.components.routes import TITLES, page_at
 from parasitoid_lab.components.share import share
 from parasitoid_lab.components.state import CARRIED, PRESET, State
+from parasitoid_lab.components.uploads import turn_for
 from parasitoid_lab.components.widgets import el, note
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.presets import preset
@@ -214,7 +215,8 @@ def _answer(handle: Callable[[Message], Message], request: Any) -> Message:
     if not isinstance(request, dict):
         return {"error": {"message": "The request is malformed.", "field": None}}
     try:
-        answer = handle(request)
+        with turn_for(request.get("held")):
+            answer = handle(request)
     except InputError as error:
         answer = {"error": _problem(error)}
     except Exception:

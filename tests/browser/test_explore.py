@@ -1,6 +1,8 @@
 import json
+import re
 
 import pytest
+from playwright.sync_api import expect
 
 from parasitoid_lab.models.presets import PRESETS
 
@@ -93,14 +95,17 @@ def test_files_in_and_out(visit, tmp_path):
     assert "Both wasps" in verdict(tab)
     name = "<img src=x onerror=alert(1)><b>W</b> %{x} $a$"
     scenario = PRESETS["hassell-varley"].scenario.with_values({"first.name": name})
-    for content in ({"host": {"growth": 2, "rate": 1}}, scenario.to_dict()):
+    for content, said in (
+        ({"host": {"growth": 2, "rate": 1}}, "host.rate"),
+        (scenario.to_dict(), "^$"),
+    ):
         (tmp_path / "mine.json").write_text(json.dumps(content))
         tab.page.locator("input[type=file]").set_input_files(tmp_path / "mine.json")
-        tab.page.wait_for_timeout(300)
-        assert ("host.rate" in tab.settle().message()) == ("first" not in content)
+        expect(tab.page.locator("#lab-message")).to_have_text(re.compile(said), timeout=30_000)
+    tab.settle()
     assert tab.page.locator('[data-plot="series"] .legendtext').nth(1).text_content() == name
     assert tab.page.locator("main img, main b").count() == 0
-    assert json.loads(tab.download("Save scenario")) == scenario.to_dict()
+    assert json.loads(tab.download("Save")) == scenario.to_dict()
     assert tab.download("Data as CSV").startswith(b"generation,host,first,second")
     assert tab.download("SVG").startswith(b"<svg")
     assert tab.download("PNG").startswith(b"\x89PNG")

@@ -109,6 +109,8 @@ def test_a_removed_wasp_comes_back_as_it_was():
     assert scenario_of(removed).second is None
     restored = lead(removed["address"], action="add", held=removed["held"])
     assert scenario_of(restored) == PRESETS["nasonia-unequal"].scenario
+    elsewhere = lead("preset=may", action="add", held=removed["held"])
+    assert scenario_of(elsewhere).second.search == 0.068
 
 
 def test_the_page_the_command_and_python_give_the_same_numbers(command):

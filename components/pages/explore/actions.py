@@ -1,11 +1,12 @@
 """What the Explore page's buttons do."""
 
+from contextlib import suppress
 from typing import Any
 
 from parasitoid_lab.components.address import encode
 from parasitoid_lab.components.page import Download
 from parasitoid_lab.components.pages.explore.options import GENERATIONS, PINNED
-from parasitoid_lab.components.state import State
+from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.components.uploads import uploaded
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenario import SPECIES, parse_scenario, scenario_from_json
@@ -42,17 +43,22 @@ def add(state: State, _: Any) -> State:
     """Bring back the wasp that was last removed, or else a rare twin of the first."""
     data = state.scenario.to_dict()
     twin = data["first"] | {"name": "Second wasp", "start": data["first"]["start"] / 10}
-    try:
-        scenario = parse_scenario(data | state.held["removed"])
-    except (KeyError, TypeError, InputError):
-        scenario = parse_scenario({"second": twin} | data)
-    return state.with_scenario(scenario)
+    kept = state.held.get("removed")
+    if isinstance(kept, dict) and kept.get("from") == _system(state):
+        with suppress(KeyError, TypeError, InputError):
+            return state.with_scenario(parse_scenario(data | kept["fields"]))
+    return state.with_scenario(parse_scenario({"second": twin} | data))
+
+
+def _system(state: State) -> list[Any]:
+    return [state[PRESET], state.scenario.first.name]
 
 
 def remove(state: State, _: Any) -> State:
     data = state.scenario.to_dict()
-    removed = {key: data[key] for key in ("second", "correlation") if key in data}
-    return State(state.scenario.without("second"), state.options, {"removed": removed})
+    fields = {key: data[key] for key in ("second", "correlation") if key in data}
+    held = {"removed": {"from": _system(state), "fields": fields}}
+    return State(state.scenario.without("second"), state.options, held)
 
 
 def pin(state: State, _: Any) -> State:

@@ -39,12 +39,12 @@ def _sidebar(state: State) -> list[Any]:
     main = main_paths(state.scenario)
     two = state.scenario.second is not None
     files = row(
-        button("Save scenario", action="save", cls="tiny"),
-        upload("action.load", "Load scenario", accept=".json", cls="button tiny"),
+        button("Save", action="save", cls="tiny", title="Save the scenario as JSON"),
+        upload("action.load", "Load a scenario", accept=".json", cls="button tiny"),
         button("Data as CSV", action="csv", cls="tiny"),
     )
     return [
-        el("div", preset_select(), el("p", id="source", cls="hint"), cls="presets"),
+        el("div", preset_select(), el("p", id="source", cls="hint"), files, cls="presets"),
         el("div", *(slider(path, state) for path in main), cls="main-sliders"),
         el(
             "div",
@@ -54,7 +54,6 @@ def _sidebar(state: State) -> list[Any]:
                 id="second-parasitoid",
             ),
             el("div", *_other_controls(state)),
-            files,
             cls="more-controls",
         ),
     ]

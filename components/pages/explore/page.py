@@ -56,7 +56,7 @@ def update(state: State) -> Updates:
         "phase-hint": {
             "children": "Drag to turn it."
             if len(species) == 3
-            else "Circles are equilibria. Click to start the run from there."
+            else "Circles are equilibria. Click anywhere to start the run there."
         },
         "map-hint": {
             "children": "Click to move the sliders there."

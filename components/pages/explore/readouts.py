@@ -4,6 +4,7 @@ from typing import Any
 
 from parasitoid_lab.components.widgets import el, hint, table, tiles
 from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.analysis.equilibria import Equilibrium
 from parasitoid_lab.models.analysis.report import Analysis
 from parasitoid_lab.models.scenario import SPECIES, Scenario
 from parasitoid_lab.models.step import per_host_correlation
@@ -11,11 +12,17 @@ from parasitoid_lab.models.step import per_host_correlation
 
 def _eigenvalues(values: tuple[complex, ...]) -> str:
     shown = [
-        amount(value.real) + (f" ± {amount(value.imag)}i" if value.imag else "")
+        amount(value.real) + (f"\u00a0±\u00a0{amount(value.imag)}i" if value.imag else "")
         for value in values
         if value.imag >= 0
     ]
-    return ", ".join(shown) or "–"
+    return "; ".join(shown) or "–"
+
+
+def _stability(equilibrium: Equilibrium) -> str:
+    if equilibrium.stability == "unstable" and equilibrium.spectral_radius < 1:
+        return "Unstable: open to invasion"
+    return equilibrium.stability.capitalize() + (", one of a line" if equilibrium.line else "")
 
 
 def _attractor(analysis: Analysis) -> tuple[str, Any, Any]:
@@ -41,7 +48,7 @@ def long_run(scenario: Scenario, analysis: Analysis) -> list[Any]:
         )
     for wasp in scenario.species[1:] if scenario.second else ():
         ratio, reason = analysis.suppression[wasp], analysis.reasons.get(f"suppression.{wasp}")
-        meaning = reason if ratio is None else "host level with it ÷ without it"
+        meaning = reason if ratio is None else "host level, with it ÷ without"
         facts.append((f"Suppression by {scenario.names[wasp]}", amount(ratio), meaning))
     if scenario.correlation and analysis.levels and len(analysis.survivors) == 3:
         overlap = per_host_correlation(scenario, *(analysis.levels[s] for s in SPECIES))
@@ -51,7 +58,7 @@ def long_run(scenario: Scenario, analysis: Analysis) -> list[Any]:
     rows = [
         [
             *(amount(getattr(each, species), 4) for species in scenario.species),
-            each.stability.capitalize() + (", one of a line" if each.line else ""),
+            _stability(each),
             _eigenvalues(each.eigenvalues),
         ]
         for each in analysis.equilibria
@@ -59,6 +66,10 @@ def long_run(scenario: Scenario, analysis: Analysis) -> list[Any]:
     return [
         tiles(*facts),
         el("h3", "Equilibria"),
-        table("Equilibria", [*scenario.names.values(), "Stability", "Eigenvalues"], rows),
+        table(
+            "Equilibria",
+            [*scenario.names.values(), "Stability", "Eigenvalues, species present"],
+            rows,
+        ),
         hint("Stable: it recovers from a small disturbance, and no absent species can invade it."),
     ]
