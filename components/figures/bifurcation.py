@@ -6,7 +6,13 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, typed
-from parasitoid_lab.components.figures.maps import axis_title, cell_edges, map_axis, on_scale
+from parasitoid_lab.components.figures.maps import (
+    axis_title,
+    cell_edges,
+    hover_format,
+    map_axis,
+    on_scale,
+)
 from parasitoid_lab.components.figures.raster import raster
 from parasitoid_lab.components.theme import colour
 from parasitoid_lab.models.analysis.bifurcation import Diagram, Run, differing
@@ -131,6 +137,7 @@ def _branches(diagram: Diagram, own: int) -> Iterator[Trace]:
         pairs = np.column_stack([curve.stability[:-1], curve.stability[1:]])
         codes = np.where(pairs[:, 1] == Stability.NEUTRAL, pairs[:, 0], pairs[:, 1])
         who = plain(community(curve.species, diagram.sweep.scenario))
+        digits = hover_format(curve.states[:, own].clip(1e-8))
         for code, line in lines.items():
             if code != Stability.STABLE and not curve.species >> own & 1:
                 continue
@@ -143,7 +150,7 @@ def _branches(diagram: Diagram, own: int) -> Iterator[Trace]:
                     "y": typed(curve.states[begin : end + 1, own]),
                     "line": line,
                     "showlegend": False,
-                    "hovertemplate": f"%{{y:,.4~g}}: {code.word} equilibrium of {who}<extra></extra>",
+                    "hovertemplate": f"%{{y:{digits}}}: {code.word} equilibrium of {who}<extra></extra>",
                 }
     for code in sorted(listed):
         name = code.word.capitalize() + (" equilibrium" if code == min(listed) else "")

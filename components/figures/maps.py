@@ -99,6 +99,12 @@ def _hatching(mask: np.ndarray, x: Axis, y: Axis, slope: float, lines: int) -> d
     return {"type": "scatter", "mode": "lines", "x": typed(xs), "y": typed(ys), "line": line}
 
 
+def hover_format(values: np.ndarray) -> str:
+    """Four digits, written out in full unless some of `values` would be too long for that."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return ",.4~r" if ((sizes > 1e-9) & (sizes < 1e12)).all() else ",.4~g"
+
+
 def hover_place(x: Axis, y: Axis, titles: Sequence[str]) -> str:
     """The lines of a hover template that say where a cell is, with digits enough at any zoom."""
     lines = []
@@ -172,7 +178,7 @@ def class_labels(
     labels, edge = [], 0.3 if small else 0.15
     for label in dict.fromkeys(area.label for area in areas.values()):
         core = np.isin(coarse, [code for code, area in areas.items() if area.label == label])
-        if core.mean() < _LABELLED_SHARE[small]:
+        if core.mean() < _LABELLED_SHARE[small] or (small and label in HATCHES):
             continue
         while True:
             rim = np.pad(core, 1)

@@ -16,6 +16,7 @@ from parasitoid_lab.components.figures.maps import (
     class_legend,
     class_map,
     class_traces,
+    hover_format,
     hover_place,
     map_figure,
     outcome_areas,
@@ -219,7 +220,7 @@ def _number_map(grid: Grid, scenario: Scenario, span: Span, small: bool) -> Figu
         sides = {}
     with np.errstate(divide="ignore"):
         shown = np.log(values).clip(-750, 750) if scale.log else values
-    number = "customdata" if scale.log else "z"
+    number, digits = ("customdata", hover_format(values)) if scale.log else ("z", ".3f")
     cells = {
         "type": "heatmap",
         "x": typed(cell_edges(x), "f8"),
@@ -227,7 +228,7 @@ def _number_map(grid: Grid, scenario: Scenario, span: Span, small: bool) -> Figu
         "z": typed(shown),
         "coloraxis": "coloraxis",
         "hoverongaps": False,
-        "hovertemplate": f"<b>{title}: %{{{number}:,.4~g}}</b><br>{scale.meaning}<br>"
+        "hovertemplate": f"<b>{title}: %{{{number}:{digits}}}</b><br>{scale.meaning}<br>"
         f"{hover_place(x, y, titles)}<extra></extra>",
     } | ({"customdata": typed(values)} if scale.log else {})
     beneath = class_traces(codes, x, y, blanks, titles, small) if np.isnan(values).any() else []

@@ -110,8 +110,9 @@ def panels(figures: Sequence[Figure], titles: Sequence[str], columns: int) -> Fi
     if shared := figures[0]["layout"].get("coloraxis"):
         bar = shared["colorbar"]
         layout["coloraxis"] = shared | {"colorbar": bar | {"len": 1 / max(rows / 2, 1)}}
-        lying = {"orientation": "h", "x": 0.5, "y": 0, "yanchor": "top", "ypad": 46}
-        lying["title"] = bar["title"] | {"side": "bottom"}
+        lying = {"orientation": "h", "x": 0.5, "y": 0, "yanchor": "bottom", "yref": "container"}
+        lying["title"] = bar["title"] | {"side": "top"}
+        narrow["margin"] |= {"b": 104}
         narrow["coloraxis"] = shared | {"colorbar": bar | lying}
     drawn = figure(
         data,

@@ -4,6 +4,7 @@ import base64
 import struct
 import zlib
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from parasitoid_lab.components.theme import COLOURS
 
 ROWS = 640
 _OPACITIES = (0, 130, 175, 210, 235, 255)  # by the number of points on a pixel
+_REPEATED = 24
 
 
 def _chunk(kind: bytes, body: bytes) -> bytes:
@@ -36,10 +38,14 @@ def counts(heights: np.ndarray) -> np.ndarray:
     rows = np.fmin(np.fmax((1 - heights) * ROWS + 1, 0), ROWS + 1).astype(np.intp)
     rows += np.arange(width)[:, None] * (ROWS + 2)
     hits = np.bincount(rows.ravel(), minlength=width * (ROWS + 2))
-    hits = np.minimum(hits, len(_OPACITIES)).astype("u1").reshape(width, -1)[:, 1:-1].T
+    hits = np.minimum(hits, _REPEATED).astype("u1").reshape(width, -1)[:, 1:-1].T
     thick = hits.copy()
     thick[1:] += hits[:-1]
     thick[:-1] += hits[1:] >> 1
+    # The few points of a short cycle would be hairlines beside a cloud, so they are drawn bold.
+    rows, columns = np.nonzero(hits == _REPEATED)
+    for down, across in product((-1, 0, 1, 2), (-1, 0, 1)):
+        thick[(rows + down).clip(0, ROWS - 1), (columns + across).clip(0, width - 1)] = _REPEATED
     return np.minimum(thick, len(_OPACITIES) - 1)
 
 

@@ -9,12 +9,12 @@ from parasitoid_lab.components.pages.maps import basins, diagram, options, param
 from parasitoid_lab.components.pages.maps.layout import layout, structure
 from parasitoid_lab.components.pages.maps.pointing import nearest_cell
 from parasitoid_lab.components.pages.maps.probe import probe
+from parasitoid_lab.components.results import finished
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button, el
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.sweep import is_beddington
 from parasitoid_lab.models.work import Work
-from parasitoid_lab.runtime.jobs import runner
 from parasitoid_lab.runtime.limits import check
 
 
@@ -126,10 +126,10 @@ def update(state: State) -> Updates:
     }
 
 
-def _paint(state: State, result: Any, finished: bool) -> Updates:
+def _paint(state: State, result: Any, final: bool) -> Updates:
     words = "Save the numbers as CSV"
-    data = button("CSV", action="csv", look="quiet", cls="tiny", title=words, disabled=not finished)
-    return _kind(state).paint(state, result, finished) | {"map-data": {"children": data}}
+    data = button("CSV", action="csv", look="quiet", cls="tiny", title=words, disabled=not final)
+    return _kind(state).paint(state, result, final) | {"map-data": {"children": data}}
 
 
 def _map_depends(state: State) -> Any:
@@ -143,7 +143,8 @@ def _run_depends(state: State) -> Any:
 
 
 def _csv(state: State, _: Any) -> Download:
-    return _kind(state).csv(state, runner().finish(_kind(state).work(state)))
+    kind = _kind(state)
+    return kind.csv(state, finished(kind.work(state), kind.command(state)))
 
 
 def _save(state: State, _: Any) -> Download:

@@ -31,7 +31,7 @@ def _facts(state: State, point: dict[str, float], scenario: Scenario | None) -> 
     name = state[options.MEASURE]
     if scenario and state[options.VIEW] == "map" and name != "outcome":
         value = float(measure(scenario, {}, name, state[options.START]))
-        shown = Stability(int(value)).word if name == "stability" else amount(value, 4, "undefined")
+        shown = Stability(int(value)).word if name == "stability" else amount(value, 3, "undefined")
         facts.append((measure_title(name, scenario), shown))
     return [el("div", el("dt", what), el("dd", shown)) for what, shown in facts]
 
