@@ -147,7 +147,7 @@ def _chart(figure: Figure) -> Iterator[str]:
     # An inner <svg> clips what it holds, and needs no id that could clash with another figure's.
     width, height = right - left, bottom - top
     box = f'x="{left:.1f}" y="{top}" width="{width:.1f}" height="{height}"'
-    yield f'<svg {box} viewBox="{left:.1f} {top} {width:.1f} {height}">'
+    yield f'<svg aria-hidden="true" {box} viewBox="{left:.1f} {top} {width:.1f} {height}">'
     for trace in (trace for trace in figure["data"] if trace.get("mode") != "text"):
         yield from _trace(trace, across, up)
     yield "</svg>"

@@ -84,7 +84,9 @@ def displacement(case: Case, answers: Answers) -> Statement:
         return Statement("Yes", sentence(f"{name} {how}"), "bad")
     if answers.resident_lasts_alone is False and not answers.resident_persists:
         block = getattr(case.scenario, case.resident)
-        why = "cannot persist even by itself" if block.start else "starts at 0, so it is absent"
+        why = (
+            "dies out even without the candidate" if block.start else "starts at 0, so it is absent"
+        )
         return Statement("None to displace", sentence(f"{name} {why}"))
     if answers.resident_lasts_alone is False:
         text = f"{name} cannot last by itself, but persists beside the candidate"

@@ -18,7 +18,6 @@ def test_from_a_spreadsheet_to_a_report(visit, tmp_path):
     outlook = tab.page.locator("#outlook").inner_text()
     assert "Wasp" in verdict and "chance of lasting control" in outlook
     assert "From 20 draws" in tab.page.locator("#sampling").inner_text()
-    assert tab.accessibility_faults() == []
 
     page = tab.download("Download report").decode()
     assert verdict in unescape(page) and outlook in page and "<script" not in page

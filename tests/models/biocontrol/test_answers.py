@@ -125,7 +125,7 @@ def test_a_resident_that_cannot_persist_is_not_displaced():
     case, found = ask(lane({"search": 0.001}))
     assert (found.resident_lasts_alone, found.displaces, found.worse_than_one) == (False,) * 3
     assert found.levels["both"] == found.levels["candidate"]
-    assert "cannot persist even by itself" in wording.displacement(case, found).text
+    assert "dies out even without the candidate" in wording.displacement(case, found).text
 
 
 def test_a_pest_without_a_limit_of_its_own():
