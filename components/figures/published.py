@@ -42,7 +42,7 @@ def heading(panel: Panel) -> str:
 
 
 def value_words(value: float) -> str:
-    return "none" if value == WITHOUT else f"{value:,.4g}" if value < 1e4 else f"{value:,.0f}"
+    return "∞" if value == WITHOUT else f"{value:,.4g}" if value < 1e4 else f"{value:,.0f}"
 
 
 def _map(panel: MapPanel, grid: Grid, small: bool) -> Figure:
@@ -55,10 +55,11 @@ def _map(panel: MapPanel, grid: Grid, small: bool) -> Figure:
             label["text"] = label["text"].split()[0]
     if panel.mark:
         x, y, meaning = panel.mark
-        cross = {"symbol": "x-thin", "size": 8, "line": {"color": colour("ink"), "width": 1.8}}
+        cross: dict[str, Any] = {"symbol": "x", "size": 10, "color": colour("ink")}
+        cross["line"] = {"color": colour("surface"), "width": 1}
         drawn["data"].append(
             {"type": "scatter", "mode": "markers", "x": [x], "y": [y], "marker": cross}
-            | {"name": meaning, "showlegend": True, "hoverinfo": "skip"}
+            | {"name": meaning, "showlegend": True, "hoverinfo": "skip", "cliponaxis": False}
         )
     return drawn
 
@@ -79,9 +80,8 @@ def winners(counts: Counts) -> tuple[np.ndarray, dict[int, Area]]:
 
 def _cell_axis(side: Axis, title: str, small: bool) -> dict[str, Any]:
     """Cells of one width, whatever their values."""
-    words = [value_words(value) for value in side.values]
-    crowded = small and sum(len(word) + 1 for word in words) > 24
-    places = list(range(0, side.count, (2 + (len(words[-1]) > 4)) if crowded else 1))
+    words = [value_words(value).replace(",000", "k") for value in side.values]
+    places = list(range(0, side.count, 2 if small else 1))
     ticks: dict[str, Any] = {
         "tickvals": places,
         "ticktext": [words[place] for place in places],
@@ -90,56 +90,54 @@ def _cell_axis(side: Axis, title: str, small: bool) -> dict[str, Any]:
     return axis(title, range=[-0.5, side.count - 0.5], showgrid=False, showline=False, **ticks)
 
 
+def _winning_cells(counts: Counts, x: Axis, y: Axis) -> tuple[dict[str, Any], list[Area]]:
+    """Cells in the colour of their winner and marked with its initial, and their legend."""
+    codes, areas = winners(counts)
+    letters = np.full(codes.shape, "")
+    for code, species in ((_FIRST_WINS, "first"), (_SECOND_WINS, "second")):
+        letters[codes == code] = letter = counts.scenario.names[species].split()[-1][0]
+        areas[code] = areas[code]._replace(label=f"{areas[code].label} ({letter})")
+    cells = class_traces(codes, x, y, areas, ("", ""))[0]
+    colours = {key: cells[key] for key in ("z", "zmin", "zmax", "colorscale")}
+    return colours | {"text": letters.tolist()}, list(areas.values())
+
+
 def _runs(panel: RunsPanel, counts: Counts, small: bool) -> Figure:
     """Shaded by persistence. With two wasps, a cell that never kept both shows its winner."""
-    titles = [axis_title(side.path, panel.scenario) for side in (panel.x, panel.y)]
     x, y = (Axis(side.path, 0, side.count - 1, side.count) for side in (panel.x, panel.y))
     paired, shares = panel.scenario.second is not None, counts.persistence
+    who, shade = ("Both wasps", "both-area") if paired else ("Persisted", "first-area")
     cells = persistence_traces(counts, panel.x, panel.y)[0]
-    brief = paired or small  # "100" has no room
-    text = np.where(shares % 1 > 0, cells["text"], "") if brief else np.array(cells["text"])
-    who = "Both wasps" if paired else "Persisted"
-    lasted = Area(
-        f"{who} (% {'if not all' if brief else 'of runs'})",
-        "both-area" if paired else "first-area",
-        "",
-    )
-    beneath, legend = [], [lasted]
-    if paired:
-        codes, areas = winners(counts)
-        quiet = {"hoverinfo": "skip", "hovertemplate": None, "meta": None, "xgap": 1, "ygap": 1}
-        beneath = [class_traces(codes, x, y, areas, titles)[0] | quiet]
-        for code, species in ((_FIRST_WINS, "first"), (_SECOND_WINS, "second")):
-            letter = panel.scenario.names[species].split()[-1][0]
-            text = np.where(codes == code, letter, text)
-            areas[code] = areas[code]._replace(label=f"{areas[code].label} ({letter})")
-        legend += areas.values()
     cells |= {
         "x": typed(x.values),
         "y": typed(y.values),
-        "z": typed(np.where(shares > 0, shares, np.nan) if paired else shares),
-        "colorscale": [[0, colour("raised")], [1, colour(lasted.shade)]],
+        "colorscale": [[0, colour("raised")], [1, colour(shade)]],
         "showscale": False,
-        "text": text.tolist(),
         "textfont": {"size": 8 if small else 11, "color": colour("ink")},
-        "hovertext": [
-            [words.replace(": inf", ": none") for words in row] for row in cells["hovertext"]
-        ],
+        "hovertext": [[text.replace(": inf", ": ∞") for text in row] for row in cells["hovertext"]],
     }
-    return figure(
-        [*beneath, cells, *class_legend(legend)],
-        xaxis=_cell_axis(panel.x, titles[0], small),
-        yaxis=_cell_axis(panel.y, titles[1], False),
+    if small or paired:  # "100" has no room in a small cell, nor "0" beside a winner's initial
+        numbered = shares % 1 > 0 if small else shares > 0
+        cells["text"] = np.where(numbered, cells["text"], "").tolist()
+    traces, legend = [cells], [Area(f"{who} (% {'if not all' if small else 'of runs'})", shade, "")]
+    if paired:
+        beneath, areas = _winning_cells(counts, x, y)
+        lasted = {"z": typed(np.where(shares > 0, shares, np.nan)), "hoverinfo": "skip"}
+        traces, legend = [cells | beneath, cells | lasted | {"hovertemplate": None}], legend + areas
+    xaxis, yaxis = (
+        _cell_axis(side, axis_title(side.path, panel.scenario), crowded)
+        for side, crowded in ((panel.x, small), (panel.y, False))
     )
+    return figure([*traces, *class_legend(legend)], xaxis=xaxis, yaxis=yaxis)
 
 
 def _line(line: Line, x: np.ndarray, values: np.ndarray, ranked: bool) -> dict[str, Any]:
     """A species' own line or, among lines of one colour, one with its own dashes and marker."""
     if not ranked:
-        return species_line(line.species, line.label, x, values)
+        return species_line(line.species, line.label, x, values, cliponaxis=False)
     shade = colour(line.species)
     mark = {"symbol": _MARKS[line.rank], "size": 7, "maxdisplayed": 10, "color": shade}
-    return species_line("host", line.label, x, values) | {
+    return species_line("host", line.label, x, values, cliponaxis=False) | {
         "line": {"color": shade, "width": 2, "dash": _DASHES[line.rank]},
         "marker": mark | {"line": {"width": 1.5, "color": shade}},
     }
@@ -175,6 +173,17 @@ def _share_heights(drawn: Figure, shown: Sequence[Panel], results: Mapping[Panel
             side["range"] = [-0.03 * top, 1.06 * top]
 
 
+def _make_room(drawn: Figure) -> None:
+    """Leave the legend as many rows as its entries take, on a wide screen and on a phone."""
+    layout = drawn["layout"]
+    widths = [50 + 6 * len(trace["name"]) for trace in drawn["data"] if trace.get("showlegend")]
+    for frame, room in ((layout, 700), (layout["meta"]["narrow"], 290)):
+        rows, used = 1, 0
+        for width in widths:
+            rows, used = (rows, used + width) if used + width <= room else (rows + 1, width)
+        frame["margin"] = frame["margin"] | {"t": 30 + 20 * rows}
+
+
 def published_figure(shown: Sequence[Panel], results: Mapping[Panel, Any], columns: int) -> Figure:
     """One panel at full size, or several as one figure."""
     if len(shown) == 1:
@@ -182,7 +191,9 @@ def published_figure(shown: Sequence[Panel], results: Mapping[Panel, Any], colum
     else:
         each = [_panel(panel, results[panel], True) for panel in shown]
         drawn = panels(each, [heading(panel) for panel in shown], columns)
-        if isinstance(shown[0], CurvePanel):
+        _make_room(drawn)
+        if isinstance(shown[0], CurvePanel):  # on a phone, curves need the whole width
+            drawn["layout"]["meta"]["narrow"]["grid"] |= {"rows": len(shown), "columns": 1}
             if len({panel.x for panel in shown}) == 1:
                 _share_heights(drawn, shown, results)
             drawn["layout"]["hovermode"] = "x unified"

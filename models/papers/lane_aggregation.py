@@ -23,6 +23,12 @@ def _shrinks(old: Grid, new: Grid, names: tuple[str, str], cycling: int) -> Find
     )
 
 
+_SPECKLE = (
+    "In the speckled patch of {}, outbreaks are so vast and irregular that many runs cannot be "
+    "classed. Areas leave those undecided cells out."
+)
+
+
 def _wild_share(regions: Regions) -> float:
     """Of the band between the two wasps' own regions."""
     return float(regions.wild.sum() / (regions.wild | regions.both).sum())
@@ -75,7 +81,7 @@ def _late_wasp_spreads(before: Grid, a: Grid, b: Grid) -> Finding:
     return finding._replace(holds=finding.holds and Regions(b).area < Regions(before).area / 2)
 
 
-@spread("If both do, little is stable, and the host often escapes control.", *maps("3B", "3C"))
+@spread("If both do, little is stable, and in places the host escapes control.", *maps("3B", "3C"))
 def _both_wasps_spread(b: Grid, c: Grid) -> Finding:
     one, both = Regions(b), Regions(c)
     return found(
@@ -240,6 +246,7 @@ FIGURES = (
         (
             *READING,
             "Our caption is garbled from C on. We take those panels' values from the text.",
+            _SPECKLE.format("C"),
             "Near the origin of D and E, the early wasp wins and then loses control, as k = 2 "
             "cannot hold the host alone. The paper counts that as exclusion; we show it as unregulated.",
         ),
@@ -259,6 +266,7 @@ FIGURES = (
             *READING,
             "The caption calls the late wasp the resident, but the text and the axes make it the "
             "invader. We follow the text.",
+            _SPECKLE.format("D"),
         ),
         variants("4"),
         3,

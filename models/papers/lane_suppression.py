@@ -99,7 +99,7 @@ def _sweep(path: str, *values: float) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-@claim("A second wasp never lets the host rise.", *DOUBLING, *FASTER)
+@claim("Two wasps hold the host at least as low as one.", *DOUBLING, *FASTER)
 def _more_wasps_are_better(*panels: Curves) -> Finding:
     ratios = np.concatenate([line for curves in panels for line in curves.values()])
     return found(

@@ -237,7 +237,7 @@ FIGURES = (
         "boom therefore overshoots the last. Since real hosts and parasitoids do last, something "
         "must be missing, and the notes list the candidates.",
         (
-            "The values and the start are the caption's. We draw 40 generations.",
+            "The values and the start are the caption's. We draw 40 generations: the host's late recovery starts from a fraction of one individual.",
             "The notes name the stabilising mechanisms without equations. The forms and values "
             "used to test them are ours.",
         ),

@@ -235,7 +235,7 @@ FIGURES = (
         "limit tips the balance. Each cell gives the percentage of runs in which both species lasted.",
         (
             "The egg limits and the values of α are ours. They crowd near α = 0.9, where "
-            "persistence ends.",
+            "persistence ends. An α of ∞ means equal risks.",
             "Each level of α is a row of cells, since as lines most would lie on top of each other.",
             _CEILING,
         ),

@@ -41,8 +41,8 @@ def _more(one: Sample, where: str, other: Sample, elsewhere: str) -> Finding:
 
 
 EQUAL, UNEQUAL = (
-    _panel(name, title, values, steps(_K, 0.1, 1, 0.1))
-    for name, (title, values) in zip("ab", _FECUNDITIES.items(), strict=True)
+    _panel(name, f"{title} fecundity", values, steps(_K, 0.1, 1, 0.1))
+    for name, title, values in zip("ab", ("Equal", "Unequal"), _FECUNDITIES.values(), strict=True)
 )
 overlap = Claims()
 

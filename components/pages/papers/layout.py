@@ -116,4 +116,5 @@ def layout(state: State) -> Element:
         el("div", el("h1", figure.title), el("p", figure.explanation), cls="opening"),
         el("div", shown, claims, notes, cls="spread"),
         cls=f"article papers {kind} across-{figure.columns}",
+        style={"--panels": str(len(figure.panels()))},
     )

@@ -102,11 +102,11 @@ def _as_map(panel: MapPanel) -> dict[Option[Any], Any]:
 def _describe(state: State) -> tuple[list[Any], list[Element]]:
     panel = options.panel_of(state)
     if isinstance(panel, CurvePanel):
-        if panel.scenario.simulation:
-            return [], [_open(state, "/simulate", panel.scenario, {})]
-        timed = panel.x.path == "generation"
-        length = {explore.GENERATIONS: int(panel.x.high)} if timed else {}
-        return [], [_open(state, "/", panel.scenario, length)]
+        length = {explore.GENERATIONS: int(panel.x.high)} if panel.x.path == "generation" else {}
+        route = "/simulate" if panel.scenario.simulation else "/"
+        return ["Open this system to change its values."], [
+            _open(state, route, panel.scenario, length)
+        ]
     values = _values(state, panel)
     scenario = panel.at(*values)
     where = " · ".join(
@@ -127,7 +127,7 @@ def _render(state: State) -> Updates:
     if options.figure_of(state) is None:
         return {}
     words, links = _describe(state)
-    if words and _clicked(state) is None:
+    if _clicked(state) is None and not isinstance(options.panel_of(state), CurvePanel):
         words.append(el("span", " Click the figure to choose another point.", cls="hint"))
     return {"point-words": {"children": words}, "point-links": {"children": links}}
 
