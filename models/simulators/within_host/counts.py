@@ -58,13 +58,14 @@ def project(
 ) -> int:
     """Sets the `weights` of `shift` + NegBin(shape, scale), and returns how many may be non-zero.
 
-    Binomial(n, p) is the shape −n with the scale −p. A tail worth less than `slack` is left out.
+    Binomial(n, p) is the shape −n with the scale −p. A tail worth less than `slack` is left out,
+    and a law beyond the last node is placed on it.
     """
     for node in range(len(weights)):
         weights[node] = 0.0
     mean, at = shape * scale, int(np.int64(0))  # a literal 0 would compile `_deposit` twice
     variance = mean * (1 + scale)
-    if mean == 0 or variance < 1e-12 * min(mean, 1.0):
+    if mean == 0 or mean >= counts[-1] or variance < 1e-12 * min(mean, 1.0):
         return min(_deposit(counts, at, shift + mean, 1.0, weights) + 3, len(counts))
     width = max(math.sqrt(variance), scale)
     end = -shape if shape < 0 else counts[-1]

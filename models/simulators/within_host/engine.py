@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -65,25 +66,38 @@ _BOUNDED = (
 )
 
 
-def check(scenario: Scenario) -> None:
+def _refusals(scenario: Scenario) -> Iterator[Refusal]:
     values = scenario.values()
     limited = not math.isnan(values["simulation.larval_capacity"])
     # Without a larval capacity every egg emerges, so the two rules are then the same.
     rule = "all_eggs" if scenario.shared_host == "all_eggs" and not limited else "egg_share"
-    require_values(scenario, NAME, _ABSENT | {"shared_host": rule})
+    try:
+        require_values(scenario, NAME, _ABSENT | {"shared_host": rule})
+    except Refusal as refusal:
+        yield refusal
     for path, neutral in (("simulation.advantage", 1), ("simulation.host_quality_sd", 0)):
         if not limited and values[path] != neutral:
-            message = f"{path} has no effect without simulation.larval_capacity. Set that too."
-            raise Unsupported(message, path, {path: neutral})
+            message = f"{path} has no effect without simulation.larval_capacity."
+            yield Unsupported(message, path, {path: neutral})
     if scenario.correlation < 0:
         message = f"correlation must be 0 or more in {NAME}; got {scenario.correlation}."
-        raise Refusal(message, "correlation", {"correlation": 0})
-    require_counts(scenario, NAME, CEILING)
+        yield Refusal(message, "correlation", {"correlation": 0})
+    try:
+        require_counts(scenario, NAME, CEILING)
+    except Refusal as refusal:
+        yield refusal
     for path in _BOUNDED:
         least = 1 / _LARGEST if path == "simulation.advantage" else 0
         if (value := values.get(path, math.nan)) > _LARGEST or value < least:
             message = f"{path} must be from {least:g} to {_LARGEST:,.0f} in {NAME}; got {value:g}."
-            raise Refusal(message, path, {path: min(max(value, least), _LARGEST)})
+            yield Refusal(message, path, {path: min(max(value, least), _LARGEST)})
+
+
+def check(scenario: Scenario) -> None:
+    """Refuse all that cannot be honoured in one message. Missing mechanisms come first."""
+    if found := list(_refusals(scenario)):
+        remedy = {path: value for each in found[::-1] for path, value in each.remedy.items()}
+        raise type(found[0])(" ".join(map(str, found)), str(found[0].field), remedy)
 
 
 @lean

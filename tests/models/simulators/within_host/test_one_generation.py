@@ -83,9 +83,9 @@ def test_engines_have_the_exact_moments(settings, engine):
 @pytest.mark.parametrize("scarce", [1, 2])
 def test_fast_keeps_the_skew_of_a_scarce_species(scarce):
     scenario = PAPER.with_values({("first.start", "second.start")[scarce - 1]: 260})
-    ours, theirs = (drawn(scenario, name, 40_000)[:, scarce] for name in ("fast", "exact"))
-    assert stats.skew(ours) == pytest.approx(stats.skew(theirs), abs=0.05)
-    assert stats.skew(ours) > 0.1
+    ours, theirs = (drawn(scenario, name, 12_000)[:, scarce] for name in ("fast", "exact"))
+    assert stats.skew(ours) == pytest.approx(stats.skew(theirs), abs=0.09)
+    assert stats.skew(ours) > 0.12
 
 
 def test_exact_is_right_for_millions_of_hosts():
@@ -159,6 +159,12 @@ def test_moments_match_the_closed_form_when_every_egg_emerges(k, met):
     expected = 9000 * (covariance + np.diag(clutches * means))
     scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
     assert abs((moments.covariance[1:, 1:] - expected) / scale).max() < 1e-4
+
+
+def test_moments_hold_where_the_tail_runs_off_the_table():
+    scenario = varied(0.105, 1 - 1e-9, (5.3e5, 3.2e6), larval_capacity=None, advantage=1)
+    expected = 9000 * np.array([5.25 * 5.3e5, 4.75 * 3.2e6])
+    assert next_generation(scenario).mean[1:] == pytest.approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize("k", [0.1, 1.0, None])

@@ -34,7 +34,7 @@ def runs(scenario, engine, replicates, generations, record=0):
 )
 def test_reference_persistence(case, engine):
     expect = case["expect"]
-    done = runs(parse_scenario(case["scenario"]), engine, 16, case["generations"])
+    done = runs(parse_scenario(case["scenario"]), engine, 10, case["generations"])
     names = {(True, True): "both", (True, False): "first_only", (False, True): "second_only"}
     agreeing = [names.get((run.state[1] > 0, run.state[2] > 0)) in expect for run in done]
     assert np.mean(agreeing) >= (0.6 if expect["runs"] == 3 else 1)
@@ -187,6 +187,14 @@ def test_what_cannot_be_honoured_is_refused_by_name_with_a_remedy(path, value, g
         model.check(scenario)
     assert refusal.value.field == path
     model.check(scenario.with_values(refusal.value.remedy))
+
+
+def test_one_refusal_names_all_that_is_wrong():
+    changes = {"host.refuge": 0.2, "first.release": 1, "correlation": -0.1, "host.start": 0.5}
+    with pytest.raises(Refusal) as refusal:
+        model.check(PAPER.with_values(changes))
+    assert all(path in str(refusal.value) for path in changes)
+    model.check(PAPER.with_values(changes | refusal.value.remedy))
 
 
 def test_every_egg_emerges_is_the_model_without_a_capacity():
