@@ -10,7 +10,7 @@ from parasitoid_lab.models.jit import kernel
 from parasitoid_lab.models.scenario import SPECIES, Scenario
 from parasitoid_lab.models.step import LOG_FLOOR, log_step, pack, step
 
-CEILING = 1e300
+CEILING = 1e250
 MOST_GENERATIONS = 100_000_000
 _TROUGH = 1e-150
 
@@ -75,5 +75,5 @@ def trajectory(scenario: Scenario, generations: int) -> Trajectory:
     if kept == len(out):
         return Trajectory(out, None, underflow)
     name = scenario.names[SPECIES[int(np.argmin(out[kept] <= CEILING))]]
-    reason = f"The run ends at generation {kept - 1:,}: in the next, {name} passes 10³⁰⁰."
+    reason = f"The run ends at generation {kept - 1:,}: in the next, {name} passes 10²⁵⁰."
     return Trajectory(out[:kept], reason, underflow)

@@ -11,7 +11,7 @@ from parasitoid_lab.models.analysis.records import FLUCTUATING, NEUTRAL
 from parasitoid_lab.models.step import INTERFERENCE, ONE, RELEASE, TWO
 
 _LENGTHS = (1024, 4096, 16384)
-_AGREED, _USELESS = 1.0, 8.0  # in the units of `_disagreement`
+_AGREED, _USELESS = 2.0, 12.0  # in the units of `_disagreement`
 
 
 @dataclass(frozen=True)

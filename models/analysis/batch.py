@@ -146,7 +146,7 @@ def orbits(
 ) -> np.ndarray:
     """Log densities of `keep` generations from generation `skip`, shaped (…, keep, 3).
 
-    −∞ is an absent species. A run is held once a density passes 1e300.
+    −∞ is an absent species. A run is held once a density passes 1e250.
     """
     shape = shape_of(values)
     if log_start is not None:

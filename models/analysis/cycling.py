@@ -20,6 +20,8 @@ from parasitoid_lab.models.inner import inner
 from parasitoid_lab.models.step import (
     CROWDING,
     EXPONENT,
+    FLOOR,
+    HANDLING,
     INTERFERENCE,
     LOG_FLOOR,
     LOG_GROWTH,
@@ -51,11 +53,11 @@ def _fading(p: np.ndarray, run: Any, i: int) -> bool:
 
 
 @inner
-def _arrived(run: Any, i: int, slack: float) -> bool:
-    """Whether what is left of species `i`'s drift adds up to less than `slack`."""
+def _arrived(run: Any, i: int, slack: float, still: float) -> bool:
+    """Whether what is left of species `i`'s drift adds up to less than `slack`, or is `still`."""
     now, before = run.drift[0, i], run.drift[1, i]
     moved = run.mean[0, i] - run.mean[1, i]
-    if max(abs(now), abs(moved) / interval(run, 0)) < 1e-5 * slack:
+    if max(abs(now), abs(moved) / interval(run, 0)) < still:
         return True
     pace = moved / interval(run, 0)
     if abs(now) < 0.7 * abs(before) and max(abs(moved), 2 * abs(now) * interval(run, 0)) < slack:
@@ -68,16 +70,15 @@ def _arrived(run: Any, i: int, slack: float) -> bool:
 @inner
 def _regular(run: Any, species: int, excess: float, lenient: bool, slack: float) -> bool:
     """Whether the last two windows show the same cycle. `excess` is the root's log radius."""
+    still = slack * (2e-4 if lenient and run.generations <= 1024 else 1e-5)
     for i in (1, 2):
-        if species >> i & 1 and not _arrived(run, i, slack):
+        if species >> i & 1 and not _arrived(run, i, slack, still):
             return False
     change, span = abs(swelling(run, species, 0)), interval(run, 0)
     if lenient:  # no equilibrium can take it, and it cannot grow without bound
-        return (
-            change < slack * min(2e-3 * span, 0.25) and abs(run.mean[0, 0] - run.mean[1, 0]) < slack
-        )
-    still = abs(excess) < UNIT or change < 0.02 * abs(excess) * span
-    return still and change < 1e-3 and _arrived(run, 0, slack)
+        return change < slack and abs(run.mean[0, 0] - run.mean[1, 0]) < slack
+    unlike_a_spiral = abs(excess) < UNIT or change < 0.02 * abs(excess) * span
+    return unlike_a_spiral and change < 1e-3 and _arrived(run, 0, slack, still)
 
 
 @inner
@@ -111,6 +112,10 @@ def _stationary(run: Any, species: int, bounded: bool) -> bool:
 @inner
 def _patience(p: np.ndarray, run: Any, species: int, repelled: bool) -> int:
     """How long to watch irregular swings that might yet end, in rest or in a species' loss."""
+    # An uncrowded host always brings a lone parasitoid back, unless an egg limit lets it escape.
+    handling = p[block_of(1 if species == 3 else 2) + HANDLING]
+    if repelled and species != 7 and p[CROWDING] + p[FLOOR] + handling == 0.0:
+        return 4096
     for i in range(3):
         width = run.high[0, i] - run.low[i]
         if species >> i & 1 and (width > 4.0 or run.low[i] < p[LOG_FLOOR] + 1.0 + 0.5 * width):

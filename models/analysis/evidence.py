@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from parasitoid_lab.models.inner import inner
-from parasitoid_lab.models.step import BLOCK, ONE
+from parasitoid_lab.models.step import BLOCK, HANDLING, INTERFERENCE, ONE, RELEASE
 
 NEGLIGIBLE = -14.0  # log effect below which a parasitoid only rides along
 
@@ -13,6 +13,13 @@ NEGLIGIBLE = -14.0  # log effect below which a parasitoid only rides along
 def block_of(i: int) -> int:
     """Where parasitoid `i` (1 or 2) has its parameters."""
     return ONE + (i - 1) * BLOCK
+
+
+@inner
+def cannot_be_lost(p: Any, i: int) -> bool:
+    """Whether parasitoid `i` is released, or grows without limit when rare."""
+    own = block_of(i)
+    return p[own + RELEASE] > 0.0 or (p[own + INTERFERENCE] > 0.0 and p[own + HANDLING] == 0.0)
 
 
 @inner

@@ -8,6 +8,7 @@ import numpy as np
 from parasitoid_lab.models.analysis.evidence import (
     NEGLIGIBLE,
     block_of,
+    cannot_be_lost,
     conclude,
     extent,
     present,
@@ -155,13 +156,23 @@ def keeps_widening(p: np.ndarray, run: Any, last: bool) -> bool:
 
 
 @inner
-def _count_return(run: Any) -> None:
-    gap = run.state[1] - run.state[2]
-    run.widening = run.widening + 1 if abs(gap) > abs(run.gap) + 1.0 and gap * run.gap > 0 else 0
-    run.gap = gap
+def _land(run: Any, state: Any) -> None:
+    """End a leap at `state`, and count it if it climbed out of a new trough."""
+    returned = False
+    for i in range(3):
+        knocked_back = run.returns == 0 or run.state[i] < run.landing[i] - 10.0
+        returned |= knocked_back and state[i] > run.state[i] + 30.0
+        run.state[i] = run.landing[i] = state[i]
+    run.seen = run.streak = 0
+    if not returned:
+        return
     run.returns += 1
     for i in range(3):
         run.missed[i] += 1
+    if max(run.state[1], run.state[2]) > -200.0:  # gaps compare only at one phase: an outbreak
+        gap = run.state[1] - run.state[2]
+        wider = abs(gap) > abs(run.gap) + 1.0 and gap * run.gap > 0.0
+        run.widening, run.gap = run.widening + 1 if wider else 0, gap
 
 
 @inner
@@ -181,8 +192,11 @@ def glide(p: np.ndarray, run: Any, scratch: np.ndarray) -> bool:
         state[i] = run.state[i]
         bend[i] = run.bend[i] if abs(run.bend[i]) > 1e-6 else 0.0
         change[i] = run.change[i] + bend[i] if abs(run.change[i]) > 1e-9 else 0.0
-    leap, skipped, growing = 16.0, 0.0, True
-    while 16.0 <= leap < 1e10 and max(state[0], state[1], state[2]) < CEILING:
+    falling = max(change[0], change[1], change[2], bend[0], bend[1], bend[2]) <= 0.0
+    leap, skipped, growing, farthest = 16.0, 0.0, True, 1e10 if falling else 1e15
+    for _ in range(200):
+        if not (16.0 <= leap < farthest and max(state[0], state[1], state[2]) < CEILING):
+            break
         for i in range(3):
             trial[i] = state[i] + leap * (change[i] + 0.5 * (leap - 1.0) * bend[i])
         after = log_step(p, trial[0], trial[1], trial[2])
@@ -190,35 +204,30 @@ def glide(p: np.ndarray, run: Any, scratch: np.ndarray) -> bool:
         for i in range(3):
             if state[i] > -math.inf:
                 error = abs(after[i] - trial[i] - change[i] - leap * bend[i])
-                holds &= error < 1e-7 + 1e-13 * abs(trial[i]) + 1e-5 * leap * abs(bend[i])
+                rounding = 1e-14 * (abs(trial[i]) + abs(state[i]))
+                holds &= error < 1e-7 + rounding + 1e-5 * leap * abs(bend[i])
                 holds &= p[LOG_FLOOR] <= trial[i] < CEILING + 10.0 + 64.0 * abs(change[i])
         if holds:
             for i in range(3):
                 state[i] = trial[i]
                 if bend[i] != 0.0:
                     bend[i] = (after[i] - trial[i] - change[i]) / leap
+                if change[i] != 0.0:
                     change[i] = after[i] - trial[i]
             skipped += leap
         growing &= holds
         leap *= 4.0 if growing else 1.0 if holds else 0.25
-        if not growing and skipped > 1e11:
-            break
     if skipped < min(run.length[0], 1024.0) and not growing:
         return False
-    climbed, endless = False, growing and leap >= 1e10
     for i in range(3):
-        climbed |= state[i] > run.state[i] + 30.0
-        endless &= change[i] <= 0.0 and bend[i] <= 0.0
-    for i in range(3):
-        run.state[i] = -math.inf if endless and change[i] < 0.0 else state[i]
-    run.seen = run.streak = 0
-    if climbed:
-        _count_return(run)
+        if falling and growing and leap >= farthest and change[i] < 0.0:
+            state[i] = -math.inf
+    _land(run, state)
     return True
 
 
 @inner
-def lift(p: np.ndarray, run: Any) -> bool:
+def lift(p: np.ndarray, run: Any, state: np.ndarray) -> bool:
     """Skip the long climb of a parasitoid that grows while too rare to touch the others' cycle."""
     if run.seen < 3 or abs(run.drift[0, 0]) * run.length[0] > 0.2 * extent(run, 1):
         return False
@@ -232,15 +241,11 @@ def lift(p: np.ndarray, run: Any) -> bool:
             wait = min(wait, (NEGLIGIBLE - run.effect[i]) / most)
     if not 2.0 * run.length[0] < wait < math.inf:
         return False
-    climbed = False
-    for i in (1, 2):
-        if run.effect[i] < NEGLIGIBLE and p[block_of(i) + RELEASE] == 0.0:
-            rise = wait * (run.drift[0, i] + run.drift[1, i] + run.drift[2, i]) / 3.0
-            run.state[i] += rise
-            climbed |= rise > 30.0
-    run.seen = run.streak = 0
-    if climbed:
-        _count_return(run)
+    for i in range(3):
+        state[i] = run.state[i]
+        if i and run.effect[i] < NEGLIGIBLE and p[block_of(i) + RELEASE] == 0.0:
+            state[i] += wait * (run.drift[0, i] + run.drift[1, i] + run.drift[2, i]) / 3.0
+    _land(run, state)
     return True
 
 
@@ -248,18 +253,22 @@ def lift(p: np.ndarray, run: Any) -> bool:
 def keeps_returning(p: np.ndarray, run: Any) -> bool:
     """Conclude a run that has come back from trough after trough."""
     for i in (1, 2):
-        if run.effect[i] > 0.5 * NEGLIGIBLE:
+        if run.effect[i] > 0.5 * NEGLIGIBLE or cannot_be_lost(p, i):
             run.missed[i] = 0
     if run.high[0, 0] > run.summit + 0.2:
         run.missed[0] = 0
     run.summit = max(run.summit, run.high[0, 0])
+    # Beside a stable equilibrium the outbreaks might be dying down, so they must keep their height.
+    if not run.restless and (run.returns < 12 or run.high[0, 0] < run.summit - 0.2):
+        return False
     species = present(run)
     if min(run.returns, run.missed[0] + 5 * (p[CROWDING] > 0.0)) < 5 or species == 1:
         return False
     if species != 7:
         return conclude(run, FLUCTUATING, species)
     behind = 2 if run.gap > 0.0 else 1
-    if run.widening >= 4 and run.missed[behind] >= 4 and run.missed[3 - behind] < 3:
+    if run.widening >= 3 and run.missed[behind] >= 5 and run.missed[3 - behind] < 4:
         return conclude(run, FLUCTUATING, species - (1 << behind))
-    both = run.returns >= 12 and max(run.missed[1], run.missed[2]) < 4 and run.widening < 4
+    needed = 5 if cannot_be_lost(p, 1) or cannot_be_lost(p, 2) else 12
+    both = run.returns >= needed and max(run.missed[1], run.missed[2]) < 4 and run.widening < 3
     return both and conclude(run, FLUCTUATING, species)

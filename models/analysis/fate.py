@@ -34,7 +34,7 @@ from parasitoid_lab.models.jit import kernel
 
 LONGEST = 262_144  # generations iterated before a run is called undecided
 _ITERATIONS = np.int64(16)
-_TRIALS = (1024, 4096, 16384, 65536)
+_TRIALS = (256, 1024, 4096, 16384, 65536)
 
 
 @inner
@@ -59,7 +59,11 @@ def _judge(p: np.ndarray, run: Any, root: Any, careful: bool, scratch: np.ndarra
     species = run.sought
     if comes_to_rest(p, run, root, careful) or keeps_cycling(p, run, root, careful):
         return 0
-    if glide(p, run, scratch) or lift(p, run) or keeps_widening(p, run, run.generations >= LONGEST):
+    if (
+        glide(p, run, scratch)
+        or lift(p, run, scratch[0])
+        or keeps_widening(p, run, run.generations >= LONGEST)
+    ):
         return 0
     if not run.barred >> species & 1:
         return sliding_out(p, run, root, species)
@@ -130,9 +134,9 @@ def settle(params: np.ndarray, starts: np.ndarray, careful: bool) -> tuple[np.nd
     runs, roots = np.zeros(len(cells), RUN), np.zeros(len(cells), ROOT)
     runs["state"], runs["dynamics"] = cells.starts, PENDING
     runs["deepest"], runs["summit"] = np.inf, -np.inf
-    for until in _TRIALS[careful:]:
+    for until in _TRIALS[2 * careful :]:
         if not _settle(cells.params, runs, roots, careful, until):
             return runs, roots
-        try_invasions(cells, runs, roots, until // 8)
+        try_invasions(cells, runs, roots, until)
     _settle(cells.params, runs, roots, careful, LONGEST)
     return runs, roots

@@ -12,8 +12,19 @@ from parasitoid_lab.models.analysis.newton import UNIT
 from parasitoid_lab.models.analysis.orbits import RARE, RATE, average
 from parasitoid_lab.models.analysis.outcomes import Stability
 from parasitoid_lab.models.analysis.records import FLUCTUATING, PENDING
-from parasitoid_lab.models.step import BLOCK, CROWDING, FLOOR, HANDLING, INTERFERENCE, ONE, RELEASE
+from parasitoid_lab.models.step import (
+    BLOCK,
+    CROWDING,
+    EXPONENT,
+    FLOOR,
+    HANDLING,
+    INTERFERENCE,
+    ONE,
+    RELEASE,
+    TWO,
+)
 
+_SEVERAL_EQUILIBRIA = [own + field for own in (ONE, TWO) for field in (EXPONENT, RELEASE)]
 _SPARSE = -7.0  # log effect below which a parasitoid grows as a rare one does
 
 
@@ -45,38 +56,62 @@ def _declining(runs: np.ndarray) -> np.ndarray:
     return (smooth & lasting & (runs["seen"] > 2)[:, None]) | (runs["effect"] < _SPARSE)
 
 
-def _restless(cells: Cells, roots: np.ndarray, species: np.ndarray) -> np.ndarray:
-    """Whether no equilibrium could end each run's swings."""
-    known = roots["found"] & (roots["species"] == species)
-    restless = ~known | (roots["radius"] > 1 + UNIT)
+def _all_repel(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
+    """Whether every equilibrium of each system is unstable, and the equilibria."""
+    found, repel = roots_of(cells), np.ones(len(cells), bool)
+    repel[found["owner"][stabilities(found, cells.paired) != Stability.UNSTABLE]] = False
+    return repel, found
+
+
+def _restless(cells: Cells, roots: np.ndarray, listed: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """Whether no equilibrium could end each listed run's swings. Fills in the roots not known."""
+    known = roots["found"][listed] & (roots["species"][listed] == sets)
+    restless = ~known | (roots["radius"][listed] > 1 + UNIT)
     unknown = np.flatnonzero(~known)
     if len(unknown):
-        found = roots_of(cells.take(unknown))
-        attracts = stabilities(found, cells.paired) != Stability.UNSTABLE
-        restless[unknown[found["owner"][attracts]]] = False
+        restless[unknown], found = _all_repel(cells.take(listed[unknown]))
+        owners = unknown[found["owner"]]
+        found["owner"] = listed[owners]
+        own = found[found["species"] == sets[owners]]
+        own = own[np.argsort(-own["radius"], kind="stable")]  # the most stable is written last
+        roots[own["owner"]] = own
     return restless
 
 
-def try_invasions(cells: Cells, runs: np.ndarray, roots: np.ndarray, length: int) -> None:
-    """Conclude the pending runs that trials of this length decide, and drop their losers."""
-    listed = np.flatnonzero((runs["dynamics"] == PENDING) & (runs["cycling"] > 0))
-    if not len(listed):
-        return
+def _decide(
+    cells: Cells, runs: np.ndarray, roots: np.ndarray, listed: np.ndarray, length: int
+) -> np.ndarray:
+    """One round of trials on the listed runs. Returns those that lost a parasitoid in it."""
     some, params = runs[listed], cells.params[listed]
     kept = some["cycling"][:, None] >> np.arange(3) & 1 == 1
     with np.errstate(invalid="ignore"):
         signs = _signs(params, some["state"], kept, length)
-        row, i = np.nonzero((signs < 0) & _declining(some))
-    runs["state"][listed[row], i], runs["seen"][listed[row]] = -np.inf, 0
+        lost = (signs < 0) & _declining(some)
     # Releases can exterminate the host, and a threshold anyone; without crowding it may escape.
-    released = params[:, ONE + RELEASE] + params[:, ONE + BLOCK + RELEASE] > 0
-    holding = np.abs(some["drift"][:, 0, 0]) * length < 0.1 * (
-        some["high"][:, 0, 0] - some["low"][:, 0]
-    )
+    released = params[:, ONE + RELEASE] + params[:, TWO + RELEASE] > 0
+    swing = some["high"][:, 0, 0] - some["low"][:, 0]
+    holding = np.abs(some["drift"][:, 0, 0]) * length < 0.1 * swing
     safe = (params[:, CROWDING] > 0) & (params[:, FLOOR] == 0) & (holding | ~released)
-    lasting = np.flatnonzero(safe & (signs > 0).all(axis=1))
-    rows = listed[lasting]
-    lasting = lasting[_restless(cells.take(rows), roots[rows], some["cycling"][lasting])]
-    rows = listed[lasting]
-    runs["dynamics"][rows], runs["survivors"][rows] = FLUCTUATING, some["cycling"][lasting]
-    runs["state"][rows] = np.where(kept[lasting], some["state"][lasting], -np.inf)
+    lasting = safe & _restless(cells, roots, listed, some["cycling"]) & (signs > 0).all(axis=1)
+    gone = lost | (lasting[:, None] & ~kept)
+    runs["state"][listed] = np.where(gone, -np.inf, some["state"])
+    runs["cycling"][listed] -= lost @ (1, 2, 4)
+    runs["dynamics"][listed[lasting]] = FLUCTUATING
+    runs["survivors"][listed[lasting]] = some["cycling"][lasting]
+    return listed[lost.any(axis=1)]
+
+
+def try_invasions(cells: Cells, runs: np.ndarray, roots: np.ndarray, generations: int) -> None:
+    """Conclude the runs, pending after so many generations, that trials decide. Drop any losers."""
+    pending = runs["dynamics"] == PENDING
+    listed = np.flatnonzero(pending & (runs["returns"] > 1) & ~runs["restless"])
+    if len(listed):
+        runs["restless"][listed] = _all_repel(cells.take(listed))[0]
+    listed = np.flatnonzero(pending & (runs["cycling"] > 0))
+    if generations < 1024:  # early on, only one parasitoid of a kind that has one equilibrium
+        plain = cells.params[listed][:, _SEVERAL_EQUILIBRIA].sum(axis=1) == 0
+        listed = listed[plain & (runs["cycling"][listed] != 7)]
+    for _ in range(2):
+        if len(listed):
+            listed = _decide(cells, runs, roots, listed, max(generations // 8, 64))
+            runs["seen"][listed] = 0

@@ -5,7 +5,7 @@ import numpy as np
 from parasitoid_lab.models.analysis.outcomes import Cause, Dynamics
 
 MEMORY = 4
-CEILING = 690.0  # about 1e300: past it a run has left all bounds
+CEILING = 575.0  # about 1e250: past it a run has left all bounds
 ABYSS = -700.0
 
 PENDING = -1
@@ -32,6 +32,8 @@ RUN = np.dtype(
         ("sought", "i8"),  # the species whose equilibrium it may be bound for
         ("barred", "i8"),  # bit s: the species set s rests where another invades
         ("returns", "i8"),  # deep troughs climbed out of
+        ("landing", "f8", 3),  # where the last leap ended
+        ("restless", "?"),  # whether it is known that no equilibrium attracts
         ("gap", "f8"),  # first over second, at the last of them
         ("widening", "i8"),  # troughs in a row at which that gap had grown
         ("summit", "f8"),  # the host's highest peak

@@ -36,7 +36,7 @@ from parasitoid_lab.models.step import (
     log_step,
 )
 
-MOST_SEEDS = 64
+MOST_SEEDS = 80
 _POINTS = 128
 _PLACES = 3.0 * np.sinh(np.linspace(-6.0, 6.0, _POINTS))  # fine near 0, and out to ±600
 _SHARES = 1.0 / (1.0 + np.exp(np.array([0.0, 1.5, -1.5, 4.5, -4.5])))
@@ -90,29 +90,26 @@ def _plant(roots: np.ndarray, count: int, owner: int, x: float, y: float, z: flo
 
 @inner
 def _bracket(curve: np.ndarray, points: int, roots: np.ndarray, count: int, owner: int) -> int:
-    """Plant a seed where the imbalance along the curve crosses zero, or comes closest to it."""
-    first = count
-    for k in range(1, points):
-        before, here = curve[3, k - 1], curve[3, k]
-        part = before / (before - here)
-        if not before * here < 0.0:
-            after = curve[3, k + 1] if k + 1 < points else here
-            dips = abs(here) < abs(before) and abs(here) < abs(after) and here * after > 0.0
-            if not ((dips and abs(here) < 1.0) or abs(here) < 1e-9):
-                continue
-            part = 1.0
-        part = min(max(part, 1e-9), 1.0 - 1e-9)
-        x = (1.0 - part) * curve[0, k - 1] + part * curve[0, k]
-        y = (1.0 - part) * curve[1, k - 1] + part * curve[1, k]
-        z = (1.0 - part) * curve[2, k - 1] + part * curve[2, k]
+    """Plant seeds where the imbalance along the curve crosses zero, or comes closest to it."""
+    first, most = count, min(count + 8, len(roots) - 3)
+    for k in range(1, points - 1):
+        before, here, after = curve[3, k - 1], curve[3, k], curve[3, k + 1]
+        x, y, z = curve[0, k], curve[1, k], curve[2, k]
         last = roots[max(count - 1, 0)].point
-        repeats = count > first and abs(x - last[0]) + abs(max(y, z) - max(last[1], last[2])) < 0.02
-        if not repeats and count < first + 6 and count < len(roots) - 1 and part == part:
-            if part == 1.0 - 1e-9 and abs(here) > 1e-9:  # a close pair may lie either side
-                count = _plant(
-                    roots, count, owner, curve[0, k - 1], curve[1, k - 1], curve[2, k - 1]
-                )
-                x, y, z = curve[0, min(k + 1, points - 1)], curve[1, k], curve[2, k]
+        moved = abs(x - last[0]) + abs(max(y, z) - max(last[1], last[2]))
+        if count >= most or (count > first and moved < 0.02 and abs(here) < 1e-9):
+            continue  # in the tails the curve stands still, and the imbalance is rounding
+        dips = abs(here) < min(abs(before), abs(after), 1.0) and before * after > 0.0
+        if abs(here) < 1e-9:
+            count = _plant(roots, count, owner, x, y, z)
+        elif dips or (before * here < 0.0 and here * after < 0.0):
+            for j in (k - 1, k + 1):  # a close pair is approached from either side
+                count = _plant(roots, count, owner, curve[0, j], curve[1, j], curve[2, j])
+        if before * here < 0.0 and abs(here) >= 1e-9:
+            part = min(max(here / (here - before), 1e-9), 1.0 - 1e-9)
+            x = (1.0 - part) * x + part * curve[0, k - 1]
+            y = (1.0 - part) * y + part * curve[1, k - 1]
+            z = (1.0 - part) * z + part * curve[2, k - 1]
             count = _plant(roots, count, owner, x, y, z)
     return count
 

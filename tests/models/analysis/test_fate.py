@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from parasitoid_lab.models.analysis.batch import fates, long_run
+from parasitoid_lab.models.analysis.outcomes import outcome_words
+from parasitoid_lab.models.presets import load_scenario
+from parasitoid_lab.models.scenario import parse_scenario
+from support import population
+
+
+@pytest.mark.parametrize("family", population.FAMILIES)
+def test_outcomes_and_levels_agree_with_long_plain_runs(family):
+    decisive = 0
+    for data in population.scenarios(family, 40, seed=7):
+        plain = population.verdict(data, 20_000)
+        if plain is None:
+            continue
+        decisive += 1
+        quick, careful = (find(parse_scenario(data), {}) for find in (fates, long_run))
+        assert population.agrees(*outcome_words(int(quick.outcome)), plain), data
+        assert careful.outcome == quick.outcome, data
+        if plain[1] == "steady":
+            assert careful.levels[0] == pytest.approx(plain[2], rel=1e-5, abs=1e-30), data
+    assert decisive >= 28
+
+
+def test_the_start_decides_between_alternative_states():
+    scenario = load_scenario("alternative-states")
+    hosts, wasps = np.meshgrid(np.linspace(0.3, 3, 8), np.geomspace(1e-3, 2, 8))
+    found = fates(scenario, {"host.start": hosts, "first.start": wasps}).outcome
+    assert {outcome_words(code) for code in found.ravel()} == {
+        ("host+first", "steady"),
+        ("host", "fluctuating"),
+    }
+    for code, host, wasp in zip(found.ravel(), hosts.ravel(), wasps.ravel(), strict=True):
+        data = scenario.with_values({"host.start": host, "first.start": wasp}).to_dict()
+        assert population.agrees(*outcome_words(code), population.verdict(data, 8000))
+
+
+def test_a_slow_contest_at_the_edge_of_coexistence_is_decided():
+    scenario = load_scenario("nasonia-equal")
+    scenario = scenario.with_values({"first.offspring": 5.1, "second.offspring": 4.9})
+    values = {"both.aggregation": np.linspace(2.05, 1.85, 60), "host.growth": 1.85}
+    found = long_run(scenario, values)
+    assert {outcome_words(code)[1] for code in found.outcome} == {"steady"}
+    assert (np.diff(found.levels[:, 2]) >= 0).all()
+    assert found.levels[0, 2] == 0 < found.levels[-1, 2]
