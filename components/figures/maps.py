@@ -34,6 +34,7 @@ HATCHES = {
     "Undefined": "line-ew",
     "Invalid values": "line-nw",
 }
+_PATTERNS = {"line-ne": "/", "line-ew": "-", "line-nw": "\\"}
 _SLOPES = {"line-ne": 1.6, "line-ew": 0.0, "line-nw": -1.6}
 
 INVALID_AREA = Area("Invalid values", "surface", "Invalid parameters", "Invalid values")
@@ -163,10 +164,18 @@ def class_legend(areas: Sequence[Area]) -> list[dict[str, Any]]:
     }
     stroke = {"color": colour("ink"), "width": 1.5}
     marks |= {a.hatch: {"symbol": HATCHES[a.hatch], "line": stroke} for a in areas if a.hatch}
-    blank = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "showlegend": True}
-    return [
-        blank | {"name": plain(name), "marker": mark | {"size": 12}} for name, mark in marks.items()
-    ]
+    blank = {"x": [None], "y": [None], "showlegend": True}
+    keys = {
+        name: {"type": "scatter", "mode": "markers", "marker": mark | {"size": 12}}
+        for name, mark in marks.items()
+    }
+    for area in areas:
+        if area.hatch == area.label:  # only a bar's swatch can be both coloured and hatched
+            lines = {"shape": _PATTERNS[HATCHES[area.label]], "size": 5, "solidity": 0.25}
+            lines |= {"fillmode": "overlay", "fgcolor": colour("ink")}
+            swatch = {"color": colour(area.shade), "line": edge, "pattern": lines}
+            keys[area.label] = {"type": "bar", "marker": swatch}
+    return [blank | key | {"name": plain(name)} for name, key in keys.items()]
 
 
 def class_labels(

@@ -9,6 +9,7 @@ from parasitoid_lab.components.theme import colour
 from parasitoid_lab.components.words import amount
 
 NARROW_COLUMNS = 2
+_LEGEND_WIDTHS = (580, 290)  # pixels that a legend can count on: on a laptop, and on a phone
 
 
 def panel_axes(place: int) -> tuple[str, str]:
@@ -75,6 +76,14 @@ def _shared_titles(titles: Sequence[str | None]) -> list[dict[str, Any]]:
     return [paper | at | {"text": title} for title, at in zip(titles, places, strict=True) if title]
 
 
+def _headroom(names: Sequence[str], room: int) -> int:
+    """The top margin that holds the first headings, and as many rows as the legend takes."""
+    rows, used = 0, room
+    for width in (50 + 6 * len(name) for name in names):
+        rows, used = (rows, used + width) if used + width <= room else (rows + 1, width)
+    return 30 + 20 * rows if rows else 22
+
+
 def panels(figures: Sequence[Figure], titles: Sequence[str], columns: int) -> Figure:
     """`figures`, each with one pair of axes, in rows of `columns` under plain-text `titles`.
 
@@ -84,7 +93,7 @@ def panels(figures: Sequence[Figure], titles: Sequence[str], columns: int) -> Fi
     named = [{each["layout"][f"{side}axis"]["title"]["text"] for each in figures} for side in "xy"]
     own = [len(texts) > 1 for texts in named]
     notes = _shared_titles([min(texts) if len(texts) == 1 else None for texts in named])
-    data, shapes, layout, listed = [], [], {}, set()
+    data, shapes, layout, listed = [], [], {}, list[str]()
     for place, (each, title) in enumerate(zip(figures, titles, strict=True)):
         names, frame = panel_axes(place), each["layout"]
         for trace in each["data"]:
@@ -92,7 +101,7 @@ def panels(figures: Sequence[Figure], titles: Sequence[str], columns: int) -> Fi
             if trace.get("showlegend", "name" in trace):
                 name = trace["name"]
                 moved |= {"showlegend": name not in listed, "legendgroup": name}
-                listed.add(name)
+                listed += [name] * (name not in listed)
             data.append(moved)
         for name, titled in zip(names, own, strict=True):
             layout[f"{name[0]}axis{name[1:]}"] = _small_axis(frame[f"{name[0]}axis"], titled)
@@ -102,10 +111,10 @@ def panels(figures: Sequence[Figure], titles: Sequence[str], columns: int) -> Fi
         notes += [_moved(note, names) for note in (heading, *frame.get("annotations", ()))]
         shapes += on_panel(frame.get("shapes", ()), place)
     rows, narrow_rows = panel_rows(len(figures), columns)
-    margin = {"l": 54, "r": 14, "t": 48 if listed else 22, "b": 42}
+    margin = {"l": 54, "r": 14, "t": _headroom(listed, _LEGEND_WIDTHS[0]), "b": 42}
     narrow: dict[str, Any] = {
         "grid": _grid(narrow_rows, min(columns, NARROW_COLUMNS), own),
-        "margin": margin | {"t": 28 + 20 * math.ceil(len(listed) / 2), "r": 10},
+        "margin": margin | {"t": _headroom(listed, _LEGEND_WIDTHS[1]), "r": 10},
     }
     if shared := figures[0]["layout"].get("coloraxis"):
         bar = shared["colorbar"]
