@@ -2,11 +2,10 @@
 
 import argparse
 import json
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from parasitoid_lab.commands.scenarios import SCENARIO
-from parasitoid_lab.commands.support import add_work_flags, run_work
+from parasitoid_lab.commands.support import add_work_flags, run_work, write_file
 from parasitoid_lab.models.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -65,12 +64,7 @@ def _write_report(found: "Assessment", name: str) -> None:
     from parasitoid_lab.components.pages.biocontrol.options import state_of
     from parasitoid_lab.components.pages.biocontrol.report import report_html
 
-    page = report_html(found, link_to(state_of(found.case)))
-    try:
-        Path(name).write_text(page, encoding="utf-8")
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or "its name is not valid"
-        raise InputError(f"{quoted(name, 200)} cannot be written: {reason}.") from None
+    write_file(name, report_html(found, link_to(state_of(found.case))))
 
 
 def _biocontrol(arguments: argparse.Namespace) -> None:

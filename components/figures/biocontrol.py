@@ -31,10 +31,8 @@ _TIME = "Generations since the release"
 
 
 def _figure(data: list[dict[str, Any]], **layout: Any) -> Figure:
-    """With the legend across the card's whole width, where it seldom needs a second line."""
-    drawn = figure(data, showlegend=True, **layout)
-    drawn["layout"]["legend"] |= {"xref": "container", "font": {"size": 11}}
-    return drawn
+    """With a legend even for one line."""
+    return figure(data, showlegend=True, **layout)
 
 
 def _line(name: str, x: ArrayLike, y: ArrayLike, shade: str, dash: str = "solid") -> dict[str, Any]:

@@ -40,7 +40,9 @@ def words(node):
 
 
 def report(address):
-    return base64.b64decode(lead(address, action="report")["download"]["content"]).decode()
+    while "error" in (answer := lead(address, action="report")):
+        assert "once it has finished" in answer["error"]["message"]
+    return base64.b64decode(answer["download"]["content"]).decode()
 
 
 @pytest.mark.parametrize("name", [name for name in PRESETS if "lattice-c" not in name])

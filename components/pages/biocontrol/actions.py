@@ -7,13 +7,13 @@ import flask
 from parasitoid_lab.components.page import Download, Goto
 from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.components.pages.biocontrol.report import report_html
+from parasitoid_lab.components.results import finished
 from parasitoid_lab.components.state import CANDIDATE, MODE, UNCERTAINTY, State
 from parasitoid_lab.components.widgets import href
 from parasitoid_lab.models.biocontrol.assessment import assess
 from parasitoid_lab.models.biocontrol.case import roles
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import parse_scenario
-from parasitoid_lab.runtime.jobs import runner
 from parasitoid_lab.runtime.settings import settings
 
 
@@ -34,7 +34,9 @@ def report(state: State, _: Any) -> Download:
     case = options.case_of(state)
     if case is None:
         raise InputError("A report needs a candidate.")
-    page = report_html(assess(case, runner().finish), link_to(state))
+    page = report_html(
+        assess(case, lambda work: finished(work, options.command(state))), link_to(state)
+    )
     return Download("biocontrol-report.html", page, "text/html")
 
 

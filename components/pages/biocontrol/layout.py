@@ -171,7 +171,7 @@ def _decision(state: State, candidate: str) -> Element:
     exact = el("p", "The estimates are taken as exact. ", roughly, cls="hint if-certain")
     return el(
         "section",
-        el("div", id="verdict", cls="outcome", role="status"),
+        el("div", id="verdict", cls="gist", role="status"),
         button("Download report", action="report", look="primary"),
         el("div", el("p", id="outlook"), cls="from-chances"),
         el("div", id="warnings", cls="stack"),
