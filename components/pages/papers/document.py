@@ -26,7 +26,7 @@ for (const trace of figure.data.filter((each) => each.meta?.words)) {
   const words = [...atob(trace.z.bdata)].map((cell) => trace.meta.words[cell.charCodeAt(0)]);
   trace.text = Array.from({ length: rows }, (_, row) => words.slice(row * columns, (row + 1) * columns));
 }
-Plotly.newPlot("figure", figure.data, figure.layout, { responsive: true, displaylogo: false, showSendToCloud: false });
+Plotly.newPlot("figure", figure.data, figure.layout, { responsive: true, displayModeBar: false, showSendToCloud: false });
 """
 
 
