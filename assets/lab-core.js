@@ -139,6 +139,7 @@
     const updates = { ...answer.updates, ...answer.extra };
     if (answer.layout) lab.show(answer.layout, updates, answer.title);
     else lab.apply(updates);
+    lab.turning = false;
     lab.syncControls(request.changes ? edited : null);
     watch(answer.views, Boolean(answer.layout));
     lab.announce("answer", answer);

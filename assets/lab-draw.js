@@ -45,7 +45,7 @@
 
   let shownRoute = null;
   lab.show = (layout, updates, title) => {
-    const same = shownRoute === lab.route;
+    const same = shownRoute === lab.route && !lab.turning;
     const focused = document.activeElement;
     const scrolled = document.querySelector(".sidebar")?.scrollTop ?? 0;
     drawn = {};
@@ -56,7 +56,7 @@
     if (title) document.title = `${title} · Parasitoid Lab`;
     if (!same) scrollTo(0, 0);
     shownRoute = lab.route;
-    if (same) setTimeout(() => restore(focused, scrolled), 60);
+    setTimeout(() => restore(focused, same ? scrolled : 0), 60);
     lab.announce("page");
   };
 

@@ -61,6 +61,7 @@
 
   lab.go = (route, address = addressFor(route)) => {
     history.pushState(null, "", url(route, address));
+    lab.turning = true; // what comes is a new page to the reader, and opens at its top
     lab.openLocation();
   };
 

@@ -31,7 +31,10 @@
   const orders = {
     action: ({ dataset: { action, argument, changes } }) =>
       lab.act(action, action === "share" ? location.origin : JSON.parse(argument ?? "null"), JSON.parse(changes ?? "{}")),
-    changes: (node) => lab.set(JSON.parse(node.dataset.changes)),
+    changes({ dataset }) {
+      lab.turning = "turn" in dataset;
+      lab.set(JSON.parse(dataset.changes));
+    },
     nav: (node) => lab.go(node.dataset.nav),
     route: (node) => lab.go(node.dataset.route, node.search.slice(1)),
     export: (node) => lab.exportPlot(node.dataset.export.slice(0, 3), node.dataset.export.slice(4)),

@@ -2,6 +2,7 @@ def test_a_student_predicts_tries_and_reads_on_a_phone(visit):
     tab = visit("/lessons", size=(390, 844))
     tab.page.get_by_role("button", name="Aggregation and refuges").click()
     tab.settle().press("Next step ›")
+    assert tab.page.evaluate("scrollY") == 0
     assert "k = 1" not in tab.page.locator("main").inner_text()
     tab.press("The host escapes for good")
     tab.press("Set k to 0.5")

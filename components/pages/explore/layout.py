@@ -44,6 +44,7 @@ def _sidebar(state: State) -> list[Any]:
         button("Data as CSV", action="csv", cls="tiny"),
     )
     return [
+        el("div", segments(options.FOCUS), cls="focus"),
         el("div", preset_select(), el("p", id="source", cls="hint"), files, cls="presets"),
         el("div", *(slider(path, state) for path in main), cls="main-sliders"),
         el(
@@ -101,7 +102,7 @@ def layout(state: State) -> Any:
                 tools=map_tools,
                 cls="map",
             ),
-            cls="explore-plots",
+            id="explore-plots",
         ),
         el(
             "div",

@@ -35,12 +35,18 @@ PORTRAIT = choice_option(
     {name: name for name in PORTRAITS},
     lambda state: "first-second" if state.scenario.second else "host-first",
 )
+FOCUS = choice_option(
+    "explore.focus",
+    "Plot to present",
+    {"series": "Series", "phase": "Portrait", "map": "Map", "all": "All"},
+    "series",
+)
 X = text_option("explore.x", "Map, across", lambda state: default_path(state, 0))
 Y = text_option("explore.y", "Map, up", lambda state: default_path(state, 1))
 PINNED: Option[Scenario | None] = Option(
     "explore.pinned", "Pinned run", None, lambda text: decode(text).scenario
 )
-OPTIONS: Collection[Option[Any]] = (GENERATIONS, SCALE, PORTRAIT, X, Y, PINNED)
+OPTIONS: Collection[Option[Any]] = (GENERATIONS, SCALE, PORTRAIT, FOCUS, X, Y, PINNED)
 
 
 def map_choices(state: State) -> list[str]:

@@ -66,6 +66,7 @@ def update(state: State) -> Updates:
         "equations": {"children": formulas(scenario)},
         "long-run": {"children": long_run(scenario, analysis)},
         "source": {"children": _source(state)},
+        "explore-plots": {"className": f"explore-plots only-{state[options.FOCUS]}"},
         "pin": {"children": pin},
     }
 
@@ -95,6 +96,7 @@ def _python(state: State) -> str:
 PAGE = Page(
     layout=layout,
     options=options.OPTIONS,
+    lasting=[options.FOCUS],
     update=update,
     structure=structure,
     settle=options.settle,

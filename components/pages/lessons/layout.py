@@ -56,6 +56,7 @@ def _index() -> Element:
                 [el("span", str(number), cls="ordinal"), words],
                 changes={NAME: name},
                 cls="lesson-entry",
+                data_turn="true",
             )
         )
     own = row(
@@ -90,10 +91,12 @@ def _onward(place: Place) -> Element:
     else:
         words = "Next lesson ›" if later else "All lessons"
         changes = {NAME.key: later[0] if later else None, STEP.key: None}  # type: ignore[dict-item]
-    back = button("‹ Back", changes={STEP: place.number - 1}, data_step="previous")
+    back = button(
+        "‹ Back", changes={STEP: place.number - 1}, data_step="previous", data_turn="true"
+    )
     return row(
         back if place.number > 1 else None,
-        button(words, changes={**changes}, data_step="next"),
+        button(words, changes={**changes}, data_step="next", data_turn="true"),
         cls="onward",
     )
 
