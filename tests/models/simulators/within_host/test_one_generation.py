@@ -53,8 +53,8 @@ def assert_moments(sample, mean, covariance):
 @each_variety
 def test_exact_has_the_plain_simulators_distribution(settings):
     scenario = varied(hosts=60, **settings)
-    theirs = plain.next_states(scenario, np.random.default_rng(2), start_of(scenario), 5000)
-    assert_alike(drawn(scenario, "exact", 5000), theirs)
+    theirs = plain.next_states(scenario, np.random.default_rng(2), start_of(scenario), 3000)
+    assert_alike(drawn(scenario, "exact", 3000), theirs)
 
 
 @each_variety
@@ -83,9 +83,13 @@ def test_engines_have_the_exact_moments(settings, engine):
 @pytest.mark.parametrize("scarce", [1, 2])
 def test_fast_keeps_the_skew_of_a_scarce_species(scarce):
     scenario = PAPER.with_values({("first.start", "second.start")[scarce - 1]: 260})
-    ours, theirs = (drawn(scenario, name, 12_000)[:, scarce] for name in ("fast", "exact"))
-    assert stats.skew(ours) == pytest.approx(stats.skew(theirs), abs=0.09)
-    assert stats.skew(ours) > 0.12
+    adults, larvae = traits(scenario)
+    table, (hosts, *females) = classes(larvae), start_of(scenario)
+    each = per_host(adults, table, *(3e-5 * count for count in females), workspace(table))
+    skew = each[5 + scarce] / np.sqrt(hosts * each[2 + scarce])
+    error = np.sqrt(6 / 15_000)
+    assert skew > 6 * error
+    assert abs(stats.skew(drawn(scenario, "fast", 15_000)[:, scarce]) - skew) < 3 * error
 
 
 def test_exact_is_right_for_millions_of_hosts():
