@@ -58,6 +58,8 @@ def _serve(arguments: argparse.Namespace) -> None:
         if warmup.needs_compiling():
             print("Compiling the models for this machine; this happens once.", file=sys.stderr)
         warmup.compile_kernels()
+        if workers > 1:  # once, before the fork, and not in each worker while a class waits
+            warmup.compile_other_pages()
         from parasitoid_lab.app import server
 
         print(f"Parasitoid Lab is at {_address(listener)} (Ctrl-C stops it)", flush=True)

@@ -16,7 +16,7 @@ import orjson
 from parasitoid_lab.components.address import decode, edit, encode
 from parasitoid_lab.components.page import Download, Goto, Job, Page, Updates
 from parasitoid_lab.components.routes import TITLES, page_at
-from parasitoid_lab.components.share import share
+from parasitoid_lab.components.share import save, share
 from parasitoid_lab.components.state import CARRIED, PRESET, State
 from parasitoid_lab.components.uploads import turn_for
 from parasitoid_lab.components.widgets import el, note
@@ -93,9 +93,10 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
         return state, {}
     if name == "share":
         return state, {"dialog": share(page, state, request["route"], str(argument))}
-    if name not in page.actions:
+    actions = {"save": save, **page.actions}
+    if name not in actions:
         raise InputError(f"This page has no action {quoted(name)}.")
-    match outcome := page.actions[name](state, argument):
+    match outcome := actions[name](state, argument):
         case State():
             return page.settle(outcome, ()), {}
         case Download(content=content):

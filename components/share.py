@@ -1,4 +1,4 @@
-"""The Share dialog: the link, its QR code, the embedding tag and the same numbers in Python."""
+"""The Share dialog: the link, its QR code, the scenario's file, the embedding tag and Python."""
 
 import html
 from pprint import pformat
@@ -6,9 +6,13 @@ from typing import Any
 
 import segno
 
-from parasitoid_lab.components.page import Page
+from parasitoid_lab.components.page import Download, Page
 from parasitoid_lab.components.state import MODE, State
-from parasitoid_lab.components.widgets import Element, el, hint, href, note
+from parasitoid_lab.components.widgets import Element, button, el, hint, href, note
+
+
+def save(state: State, _: Any) -> Download:
+    return Download("scenario.json", state.scenario.to_json(), "application/json")
 
 
 def python_lines(page: Page, state: State) -> str:
@@ -46,7 +50,12 @@ def share(page: Page, state: State, route: str, origin: str) -> list[Any]:
     )
     private = "The link holds the settings, never the data that you uploaded."
     return [
-        el("div", _qr_code(link), hint(reach) if local else None),
+        el(
+            "div",
+            _qr_code(link),
+            hint(reach) if local else None,
+            button("Save the scenario as JSON", action="save"),
+        ),
         el(
             "div",
             _copyable("Link to this state", "link", link),

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import tempfile
 
 import pytest
@@ -17,6 +19,19 @@ settings.load_profile("seeded")
 
 _results = tempfile.TemporaryDirectory(prefix="parasitoid-lab-tests-", ignore_cleanup_errors=True)
 os.environ["PARASITOID_LAB_CACHE_DIR"] = _results.name
+
+
+def pytest_sessionstart(session):
+    """Before a parallel run, compile once, on both cores, what every worker would compile again."""
+    if getattr(session.config.option, "numprocesses", None) and not hasattr(
+        session.config, "workerinput"
+    ):
+        start = "from parasitoid_lab.components import warmup; warmup.{}()"
+        halves = ("compile_kernels", "compile_other_pages")
+        for process in [
+            subprocess.Popen([sys.executable, "-c", start.format(half)]) for half in halves
+        ]:
+            process.wait()
 
 
 @pytest.fixture

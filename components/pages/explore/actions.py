@@ -22,10 +22,6 @@ def run_of(state: State) -> Trajectory:
     return trajectory(state.scenario, generations)
 
 
-def save(state: State, _: Any) -> Download:
-    return Download("scenario.json", state.scenario.to_json(), "application/json")
-
-
 def load(state: State, file: Any) -> State:
     name, content = uploaded(file)
     try:
@@ -69,4 +65,4 @@ def reset(state: State, _: Any) -> State:
     return state.with_scenario(state.preset.scenario) if state.preset else state
 
 
-ACTIONS = {action.__name__: action for action in (save, load, csv, add, remove, pin, reset)}
+ACTIONS = {action.__name__: action for action in (load, csv, add, remove, pin, reset)}

@@ -5,7 +5,6 @@ from typing import Any
 from parasitoid_lab.components.figures.persistence import ring
 from parasitoid_lab.components.lattice import lattice_updates
 from parasitoid_lab.components.page import Download, Page, Updates
-from parasitoid_lab.components.pages.explore.actions import save
 from parasitoid_lab.components.pages.simulate import options, runs, sweep
 from parasitoid_lab.components.pages.simulate.layout import layout, structure
 from parasitoid_lab.components.results import finished
@@ -89,7 +88,6 @@ PAGE = Page(
     actions={
         "adapt": _adapt,
         "reseed": lambda state, _: state.with_options({options.SEED: fresh_seed()}),
-        "save": save,
         "ends": _ends,
         "run": _run,
         "counts": _counts,
