@@ -173,17 +173,6 @@ def _share_heights(drawn: Figure, shown: Sequence[Panel], results: Mapping[Panel
             side["range"] = [-0.03 * top, 1.06 * top]
 
 
-def _make_room(drawn: Figure) -> None:
-    """Leave the legend as many rows as its entries take, on a wide screen and on a phone."""
-    layout = drawn["layout"]
-    widths = [50 + 6 * len(trace["name"]) for trace in drawn["data"] if trace.get("showlegend")]
-    for frame, room in ((layout, 700), (layout["meta"]["narrow"], 290)):
-        rows, used = 1, 0
-        for width in widths:
-            rows, used = (rows, used + width) if used + width <= room else (rows + 1, width)
-        frame["margin"] = frame["margin"] | {"t": 30 + 20 * rows}
-
-
 def published_figure(shown: Sequence[Panel], results: Mapping[Panel, Any], columns: int) -> Figure:
     """One panel at full size, or several as one figure."""
     if len(shown) == 1:
@@ -191,7 +180,6 @@ def published_figure(shown: Sequence[Panel], results: Mapping[Panel, Any], colum
     else:
         each = [_panel(panel, results[panel], True) for panel in shown]
         drawn = panels(each, [heading(panel) for panel in shown], columns)
-        _make_room(drawn)
         if isinstance(shown[0], CurvePanel):  # on a phone, curves need the whole width
             drawn["layout"]["meta"]["narrow"]["grid"] |= {"rows": len(shown), "columns": 1}
             if len({panel.x for panel in shown}) == 1:

@@ -78,9 +78,8 @@ def effort(state: State) -> Effort:
 _work = lru_cache(maxsize=32)(FigureWork)  # every poll asks again, and costing runs takes 50 ms
 
 
-def work(state: State) -> FigureWork | None:
-    figure = figure_of(state)
-    return _work(figure, effort(state), state[VARIANT]) if figure else None
+def work(state: State) -> FigureWork:
+    return _work(chosen(state), effort(state), state[VARIANT])
 
 
 def command(state: State) -> str:

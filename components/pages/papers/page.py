@@ -8,13 +8,17 @@ from parasitoid_lab.components.pages.papers import index, options, point, verdic
 from parasitoid_lab.components.pages.papers.layout import layout, structure
 from parasitoid_lab.components.results import finished
 from parasitoid_lab.components.state import State
-from parasitoid_lab.models.papers.figure import Computed
+from parasitoid_lab.models.papers.figure import Computed, FigureWork
 from parasitoid_lab.models.simulators.replicates import fresh_seed
 from parasitoid_lab.runtime.export import csv_text
 
 
 def _update(state: State) -> Updates:
     return point.marked(state) if options.figure_of(state) else {}
+
+
+def _work(state: State) -> FigureWork | None:
+    return options.work(state) if options.figure_of(state) else None
 
 
 def _paint(state: State, computed: Computed, _: bool) -> Updates:
@@ -44,7 +48,7 @@ PAGE = Page(
     update=_update,
     structure=structure,
     settle=options.settle,
-    views=[Job("figure", options.work, _paint, structure, options.command), point.VIEW, index.JOB],
+    views=[Job("figure", _work, _paint, structure, options.command), point.VIEW, index.JOB],
     actions={
         "data": _data,
         "reseed": lambda state, _: state.with_options({options.SEED: fresh_seed()}),
