@@ -228,7 +228,7 @@ def upload(key: str, *body: Any, accept: str | None = None, cls: str = "dropzone
 
     With the key `held.NAME` it stays in the browser; with `action.NAME` it goes once to that action.
     """
-    opener = el("button", *body, type="button", cls=cls)
+    opener: Any = el("button", *body, type="button", cls=cls)
     return dcc.Upload(opener, id=_id("upload", key), accept=accept, className_active="dropping")
 
 

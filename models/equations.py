@@ -51,10 +51,10 @@ def equations(scenario: Scenario) -> list[Equation]:
     adults = " + s * H" if host.adult_survival else ""
     step = [Equation("H_next", f"λ{crowding} * {escapers}{adults}", host.name)]
     terms = []
-    wasps = [(scenario.first, "_1", "_2"), (second, "_2", "_1")] if second else None
-    for (wasp, own, rival), won in zip(
-        wasps or [(scenario.first, "", None)], _won(scenario), strict=False
-    ):
+    wasps: list[tuple[Parasitoid, str, str | None]] = [(scenario.first, "", None)]
+    if second:
+        wasps = [(scenario.first, "_1", "_2"), (second, "_2", "_1")]
+    for (wasp, own, rival), won in zip(wasps, _won(scenario), strict=False):
         born = f"c{own} * {exposed} * {won}"
         born += f" / (1 + u{own} * P{own})" if wasp.self_limitation else ""
         born += f" + I{own}" if wasp.release else ""

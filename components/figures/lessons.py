@@ -1,6 +1,7 @@
 """Figures that only the lessons use."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def eggs(facts: Facts) -> Figure:
     counts = eggs_in_hosts(facts)
     rows, columns = np.divmod(np.arange(HOSTS), _COLUMNS)
 
-    def hosts(chosen: np.ndarray, name: str, shade: str, symbol: str) -> dict[str, object]:
+    def hosts(chosen: np.ndarray, name: str, shade: str, symbol: str) -> dict[str, Any]:
         return {
             "type": "scatter",
             "mode": "markers+text",
@@ -57,7 +58,12 @@ def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
         _along(s.with_values({x.path: x.low}), facts.generations, x, fact)
         for s in (scenario, before)
     )
-    line = {"type": "scatter", "mode": "lines", "x": typed(x.values), "hovertemplate": "%{y:.4~g}"}
+    line: dict[str, Any] = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": typed(x.values),
+        "hovertemplate": "%{y:.4~g}",
+    }
     data = [
         line | {"y": typed(now), "name": "Now", "line": {"color": colour("first"), "width": 2.5}}
     ]
@@ -105,9 +111,15 @@ def enemies() -> Figure:
         },
         "hoverinfo": "skip",
     }
-    fixed = {"range": [0, 4.2], "fixedrange": True, "showgrid": False}
-    sizes = {"tickvals": [0.6, 2.6, 3.6], "ticktext": ["far smaller", "alike", "larger"]}
-    numbers = {"tickvals": up, "ticktext": ["millions", "dozens", "one or few", "under one"]}
+    fixed: dict[str, Any] = {"range": [0, 4.2], "fixedrange": True, "showgrid": False}
+    sizes: dict[str, Any] = {
+        "tickvals": [0.6, 2.6, 3.6],
+        "ticktext": ["far smaller", "alike", "larger"],
+    }
+    numbers: dict[str, Any] = {
+        "tickvals": up,
+        "ticktext": ["millions", "dozens", "one or few", "under one"],
+    }
     return figure(
         [points],
         xaxis=axis("Size beside the victim (schematic)", **fixed, **sizes),

@@ -98,7 +98,8 @@ def _of_species(species: str) -> dict[str, tuple[str, Reader]]:
 
 
 def _escaped_at_equilibrium(f: Facts) -> float | None:
-    return f.balance and f.escaped((f.balance.host, f.balance.first, f.balance.second))
+    at = f.balance
+    return f.escaped((at.host, at.first, at.second)) if at else None
 
 
 def _per_female(f: Facts) -> float | None:
@@ -126,7 +127,7 @@ FACTS: dict[str, tuple[str, Reader]] = {
     "host_alone": ("Host's level without parasitoids", lambda f: f.analysis.host_alone),
     "radius": (
         "Growth of a disturbance per generation",
-        lambda f: f.balance and f.balance.spectral_radius,
+        lambda f: f.balance.spectral_radius if f.balance else None,
     ),
     "escaped": ("Share of hosts that escape", lambda f: f.escaped(f.start)),
     "escaped_at_equilibrium": ("Share that escape at equilibrium", _escaped_at_equilibrium),

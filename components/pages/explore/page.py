@@ -41,7 +41,9 @@ def update(state: State) -> Updates:
     portrait = phase_portrait(
         scenario, run.densities, analysis, species, log, pinned[1] if pinned else None, later
     )
-    caveats = tuple(filter(None, (scenario.simulation and _SIMULATED, run.underflow, run.stopped)))
+    caveats = tuple(
+        filter(None, (_SIMULATED if scenario.simulation else None, run.underflow, run.stopped))
+    )
     point = marker(scenario, *options.map_axes(state))
     pin = [
         button("Pin run", action="pin", cls="tiny", title="Keep this run, to compare with the next")

@@ -86,17 +86,18 @@ def _heading(place: Place) -> Element:
 def _onward(place: Place) -> Element:
     names = list(lesson_files())
     later = names[names.index(place.name) + 1 :] if place.name in names else []
+    changes: dict[Any, Any]
     if place.number < len(place.lesson.step):
-        words, changes = "Next step ›", {STEP.key: place.number + 1}
+        words, changes = "Next step ›", {STEP: place.number + 1}
     else:
         words = "Next lesson ›" if later else "All lessons"
-        changes = {NAME.key: later[0] if later else None, STEP.key: None}  # type: ignore[dict-item]
+        changes = {NAME: later[0] if later else None, STEP: None}
     back = button(
         "‹ Back", changes={STEP: place.number - 1}, data_step="previous", data_turn="true"
     )
     return row(
         back if place.number > 1 else None,
-        button(words, changes={**changes}, data_step="next", data_turn="true"),
+        button(words, changes=changes, data_step="next", data_turn="true"),
         cls="onward",
     )
 
