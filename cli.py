@@ -1,7 +1,8 @@
 """The `parasitoid-lab` command: parse, call, print."""
 
 import argparse
-import importlib.util
+import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -34,8 +35,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name in COMMANDS:
-        if importlib.util.find_spec(f"parasitoid_lab.commands.{name}"):
-            importlib.import_module(f"parasitoid_lab.commands.{name}").register(commands)
+        importlib.import_module(f"parasitoid_lab.commands.{name}").register(commands)
     return parser
 
 
@@ -44,6 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
         words.insert(0, "serve")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # JSON and CSV are UTF-8, whatever the locale
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         arguments = _parser().parse_args(words)
         arguments.run(arguments)

@@ -60,7 +60,8 @@ class Scenario(Section):
             if len(name) > LONGEST_NAME or not _one_line(name):
                 field = f"{species}.name"
                 raise InputError(
-                    f"{field} must be one line of at most {LONGEST_NAME} characters.", field
+                    f"{field} must be at most {LONGEST_NAME} characters, with no line break, tab or other control character.",
+                    field,
                 )
         paths.check(self.values())
         return self
@@ -131,6 +132,10 @@ class Scenario(Section):
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
 
+def _given(value: Any) -> str:
+    return f"the text {quoted(value)}" if isinstance(value, str) else quoted(value)
+
+
 def _one_line(name: str) -> bool:
     return not any(c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" for c in name)
 
@@ -143,7 +148,7 @@ def _number(path: str, value: Any) -> float:
             return float(value)
     except (TypeError, OverflowError):
         pass
-    raise InputError(f"{path} must be a finite number, not {quoted(value)}.", path)
+    raise InputError(f"{path} must be a finite number, not {_given(value)}.", path)
 
 
 def flatten(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -179,7 +184,7 @@ def check_format(version: Any) -> None:
         or version % 1
         or version < 1
     ):
-        raise InputError(f"format must be a whole number from 1, not {quoted(version)}.", "format")
+        raise InputError(f"format must be a whole number from 1, not {_given(version)}.", "format")
     if version > FORMAT:
         raise InputError(
             f"format {quoted(version)} is newer than this release reads (format {FORMAT}). "
@@ -215,7 +220,7 @@ def _explain(error: ValidationError) -> InputError:
         return cause
     steps = [str(step) for step in problem["loc"]]
     kind = steps.pop(1) if steps[:1] == ["simulation"] and len(steps) > 2 else None
-    path, given = ".".join(steps), quoted(problem["input"])
+    path, given = ".".join(steps), _given(problem["input"])
     match problem["type"]:
         case "extra_forbidden" | "invalid_key":
             where = f"a field of a simulation of kind {kind}" if kind else "a scenario field"
@@ -268,6 +273,8 @@ def scenario_from_json(content: bytes | str) -> Scenario:
     try:
         data = json.loads(content, object_pairs_hook=_unique)
     except json.JSONDecodeError as error:
+        if not error.doc.strip():
+            raise InputError("The file is empty.") from None
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"This is not valid JSON: {error.msg.lower()} ({where}).") from None
     except UnicodeDecodeError:

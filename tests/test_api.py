@@ -3,10 +3,14 @@
 import csv
 import inspect
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
 import parasitoid_lab as lab
+from support import ROOT
 
 PROMISED = {
     "analyse": ["scenario"],
@@ -53,3 +57,21 @@ def test_a_run_that_ends_early_says_so():
     exploding = lab.load_scenario("may").with_values({"first.start": 0, "host.growth": 1000})
     with pytest.warns(UserWarning):
         assert len(lab.run(exploding, 500)) < 110
+
+
+def test_commands_print_utf_8_in_any_locale(tmp_path):
+    (tmp_path / "t.csv").write_text("eggs,site\n0,Évry\n0,Évry\n5,Évry\n1,Évry\n", encoding="utf-8")
+    words = [
+        sys.executable,
+        ROOT / "app.py",
+        "aggregation",
+        tmp_path / "t.csv",
+        "--counts",
+        "eggs",
+        "--by",
+        "site",
+    ]
+    done = subprocess.run(
+        words, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True
+    )
+    assert list(json.loads(done.stdout.decode("utf-8"))["groups"]) == ["Évry"]
