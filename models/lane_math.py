@@ -31,7 +31,7 @@ def _for_lanes(plain: Callable[..., Any]) -> Callable[[Any], Any]:
         def choose(x: Any) -> Any:
             return wide if isinstance(x, Lanes) else plain
 
-        overload(wide, strict=False, jit_options={"forceinline": True} | OPTIONS)(choose)
+        overload(wide, strict=False, jit_options=OPTIONS | {"forceinline": True})(choose)
         return wide
 
     return register

@@ -10,6 +10,7 @@ from parasitoid_lab.models.analysis.evidence import (
     activity,
     block_of,
     conclude,
+    extent,
     interval,
     present,
     swelling,
@@ -89,11 +90,13 @@ def _trending(a: float, b: float, c: float, d: float) -> bool:
 @inner
 def _stationary(run: Any, species: int, bounded: bool) -> bool:
     """Whether an irregular run shows no trend over the windows in memory."""
-    mean = run.mean
+    mean, scatter = run.mean, 0.5 + 0.02 * extent(run, 1)
+    if not bounded and run.high[0, 0] > max(run.high[1, 0], run.high[2, 0], run.high[3, 0]):
+        return False
     for i in range(3):
         if species >> i & 1:
             earlier = max(run.high[1, i], run.high[2, i], run.high[3, i])
-            if run.high[0, i] < earlier - 0.5 or run.high[0, i] > earlier + (0.5 if bounded else 0):
+            if abs(run.high[0, i] - earlier) > scatter:
                 return False
             if _trending(mean[0, i], mean[1, i], mean[2, i], mean[3, i]):
                 return False

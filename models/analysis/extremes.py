@@ -73,11 +73,13 @@ def host_doomed(p: np.ndarray, run: Any) -> bool:
     released = (-math.inf, p[ONE + LOG_RELEASE], p[TWO + LOG_RELEASE])
     if p[FLOOR] == 0.0 and rare_growth(p, released, 0) < -_EVEN:
         return True
-    doomed = run.state[0] < -1000.0 and run.change[0] < 0.0
+    x, y, z = run.state[0], run.state[1], run.state[2]
+    fall = log_step(p, x, y, z)[0] - x
+    doomed = x < -1000.0 and run.change[0] < 0.0 and fall < run.change[0] + 1e-9 - 1e-15 * x
     for i in (1, 2):
         kept = p[block_of(i) + RELEASE] > 0.0 and abs(run.change[i]) < 1e-9
         doomed &= kept or (run.state[i] < -300.0 and run.change[i] <= 0.0)
-    return doomed and run.bend[0] < 1e-9 + 1e-15 * abs(run.state[0])
+    return doomed
 
 
 @inner
@@ -143,33 +145,34 @@ def must_leave_bounds(p: np.ndarray, run: Any) -> bool:
 @inner
 def keeps_widening(p: np.ndarray, run: Any, last: bool) -> bool:
     """Conclude a long run, with no crowding, whose peaks go on rising at an unslackened pace."""
-    if p[CROWDING] > 0.0 or run.seen < MEMORY or run.generations < 16384:
+    if p[CROWDING] > 0.0 or min(run.seen, run.records) < MEMORY or run.generations < 16384:
         return False
     latest, before = run.high[0, 0] - run.high[1, 0], run.high[1, 0] - run.high[2, 0]
     earlier = run.high[2, 0] - run.high[3, 0]
-    if min(latest, before, earlier) < 0.05 or latest + before < 1.6 * earlier:
+    if latest + before < 1.6 * earlier:
         return False
     if run.motion[0, 0] < 1.15 * run.drift[0, 0] ** 2:
         return last and _escape(p, run, CEILING)
-    wide = extent(run, 1) > (10.0 if last else 60.0)
+    width = extent(run, 1)
+    least, pace = (10.0, 0.05) if last else (60.0, 0.2)
+    wide = width > least and latest + before + earlier > pace * width
     return wide and p[FLOOR] == 0.0 and _unregulated(run, SWINGS, present(run))
 
 
 @inner
 def _land(run: Any, state: Any) -> None:
     """End a leap at `state`, and count it if it climbed out of a new trough."""
-    returned = False
+    returned = outbreak = False
     for i in range(3):
-        knocked_back = run.returns == 0 or run.state[i] < run.landing[i] - 10.0
-        returned |= knocked_back and state[i] > run.state[i] + 30.0
+        climbed = state[i] > run.state[i] + 30.0
+        returned |= climbed and (run.returns == 0 or run.state[i] < run.landing[i] - 10.0)
+        outbreak |= climbed and i > 0 and state[i] > -200.0
         run.state[i] = run.landing[i] = state[i]
     run.seen = run.streak = 0
-    if not returned:
-        return
-    run.returns += 1
+    run.returns += returned
     for i in range(3):
-        run.missed[i] += 1
-    if max(run.state[1], run.state[2]) > -200.0:  # gaps compare only at one phase: an outbreak
+        run.missed[i] += returned
+    if outbreak:  # gaps compare only at one phase of the cycle
         gap = run.state[1] - run.state[2]
         wider = abs(gap) > abs(run.gap) + 1.0 and gap * run.gap > 0.0
         run.widening, run.gap = run.widening + 1 if wider else 0, gap
@@ -255,9 +258,8 @@ def keeps_returning(p: np.ndarray, run: Any) -> bool:
     for i in (1, 2):
         if run.effect[i] > 0.5 * NEGLIGIBLE or cannot_be_lost(p, i):
             run.missed[i] = 0
-    if run.high[0, 0] > run.summit + 0.2:
+    if run.records:
         run.missed[0] = 0
-    run.summit = max(run.summit, run.high[0, 0])
     # Beside a stable equilibrium the outbreaks might be dying down, so they must keep their height.
     if not run.restless and (run.returns < 12 or run.high[0, 0] < run.summit - 0.2):
         return False

@@ -1,5 +1,6 @@
 """The long-run fate of many runs: watch each in lengthening windows until the evidence decides."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,8 @@ from parasitoid_lab.models.inner import inner
 from parasitoid_lab.models.jit import kernel
 
 LONGEST = 262_144  # generations iterated before a run is called undecided
-_ITERATIONS = np.int64(16)
+_ITERATIONS: Any = np.int64(16)  # a plain constant would compile `solve` a second time
+_CACHED = 512  # runs that fit the processor's cache, which matters while windows are short
 _TRIALS = (256, 1024, 4096, 16384, 65536)
 
 
@@ -134,9 +136,14 @@ def settle(params: np.ndarray, starts: np.ndarray, careful: bool) -> tuple[np.nd
     runs, roots = np.zeros(len(cells), RUN), np.zeros(len(cells), ROOT)
     runs["state"], runs["dynamics"] = cells.starts, PENDING
     runs["deepest"], runs["summit"] = np.inf, -np.inf
-    for until in _TRIALS[2 * careful :]:
-        if not _settle(cells.params, runs, roots, careful, until):
-            return runs, roots
-        try_invasions(cells, runs, roots, until)
-    _settle(cells.params, runs, roots, careful, LONGEST)
+    left = 0
+    for begin in range(0, len(runs), _CACHED):
+        part = slice(begin, begin + _CACHED)
+        left += _settle(params[part], runs[part], roots[part], careful, _TRIALS[0])
+    for done, until in pairwise((*_TRIALS, LONGEST)):
+        if not left:
+            break
+        if done >= 4096 or not careful:
+            try_invasions(cells, runs, roots, done)
+        left = _settle(params, runs, roots, careful, until)
     return runs, roots

@@ -11,20 +11,23 @@ from parasitoid_lab.models.analysis.equilibria import roots_of, stabilities
 from parasitoid_lab.models.analysis.newton import UNIT
 from parasitoid_lab.models.analysis.orbits import RARE, RATE, average
 from parasitoid_lab.models.analysis.outcomes import Stability
-from parasitoid_lab.models.analysis.records import FLUCTUATING, PENDING
+from parasitoid_lab.models.analysis.records import FLUCTUATING, MEMORY, PENDING
 from parasitoid_lab.models.step import (
+    ADULTS,
     BLOCK,
     CROWDING,
     EXPONENT,
     FLOOR,
     HANDLING,
     INTERFERENCE,
+    LOG_GROWTH,
     ONE,
     RELEASE,
     TWO,
 )
 
 _SEVERAL_EQUILIBRIA = [own + field for own in (ONE, TWO) for field in (EXPONENT, RELEASE)]
+_GIANT = 30.0  # a swing of the host's log density
 _SPARSE = -7.0  # log effect below which a parasitoid grows as a rare one does
 
 
@@ -84,14 +87,24 @@ def _decide(
     """One round of trials on the listed runs. Returns those that lost a parasitoid in it."""
     some, params = runs[listed], cells.params[listed]
     kept = some["cycling"][:, None] >> np.arange(3) & 1 == 1
-    with np.errstate(invalid="ignore"):
-        signs = _signs(params, some["state"], kept, length)
-        lost = (signs < 0) & _declining(some)
+    peaks = some["high"][:, :, 0]
+    swing = peaks[:, 0] - some["low"][:, 0]
+    giant = (swing > _GIANT) | (some["returns"] > 0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        # From the depths or heights of such swings, the residents would take too long to settle.
+        states = np.where(giant[:, None], cells.starts[listed], some["state"])
+        capacity = np.log(0.9 * (params[:, LOG_GROWTH] - np.log1p(-params[:, ADULTS])))
+        capacity -= np.log(params[:, CROWDING])
+        states[:, 0] = np.where(giant & (capacity < np.inf), capacity, states[:, 0])
+        signs = _signs(params, states, kept, length)
+        lost = (signs < 0) & _declining(some) & (some["returns"] == 0)[:, None]
     # Releases can exterminate the host, and a threshold anyone; without crowding it may escape.
     released = params[:, ONE + RELEASE] + params[:, TWO + RELEASE] > 0
-    swing = some["high"][:, 0, 0] - some["low"][:, 0]
     holding = np.abs(some["drift"][:, 0, 0]) * length < 0.1 * swing
-    safe = (params[:, CROWDING] > 0) & (params[:, FLOOR] == 0) & (holding | ~released)
+    level = peaks[:, :2].max(axis=1) < peaks[:, 2:].max(axis=1) + 0.05 * swing
+    level &= (swing > _GIANT) & (some["generations"] >= 16384) & (some["seen"] >= MEMORY)
+    bounded = (params[:, CROWDING] > 0) | level
+    safe = bounded & (params[:, FLOOR] == 0) & (holding | ~released)
     lasting = safe & _restless(cells, roots, listed, some["cycling"]) & (signs > 0).all(axis=1)
     gone = lost | (lasting[:, None] & ~kept)
     runs["state"][listed] = np.where(gone, -np.inf, some["state"])
@@ -107,6 +120,9 @@ def try_invasions(cells: Cells, runs: np.ndarray, roots: np.ndarray, generations
     listed = np.flatnonzero(pending & (runs["returns"] > 1) & ~runs["restless"])
     if len(listed):
         runs["restless"][listed] = _all_repel(cells.take(listed))[0]
+    lone = np.flatnonzero(pending & (runs["returns"] > 0) & (runs["cycling"] == 0))
+    present = (runs["state"][lone] > -np.inf) @ (1, 2, 4)
+    runs["cycling"][lone] = np.where((present == 3) | (present == 5), present, 0)
     listed = np.flatnonzero(pending & (runs["cycling"] > 0))
     if generations < 1024:  # early on, only one parasitoid of a kind that has one equilibrium
         plain = cells.params[listed][:, _SEVERAL_EQUILIBRIA].sum(axis=1) == 0

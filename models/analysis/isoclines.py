@@ -101,8 +101,8 @@ def zero_growth_lines(
         return {}
     wasp, order = SPECIES.index(wasps[0]), 1 if pair[0] == "host" else -1
     spans = (x_range, y_range)[::order]
-    grids = [np.log(_along(span, np.arange(_SIDE), log)) for span in spans]
-    fields = _growth(one_cell(scenario).without(3 - wasp).params[0], *grids, wasp == 2)
+    hosts, females = (np.log(_along(span, np.arange(_SIDE), log)) for span in spans)
+    fields = _growth(one_cell(scenario).without(3 - wasp).params[0], hosts, females, wasp == 2)
     lines = {}
     for name, field in zip(("host", wasps[0]), fields, strict=True):
         points = _contour(field)

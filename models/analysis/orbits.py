@@ -142,6 +142,8 @@ def watch(params: np.ndarray, runs: np.ndarray, todo: np.ndarray, length: int) -
                 run.high[0, i], run.low[i] = block[_HIGH + i, lane], block[_LOW + i, lane]
                 run.motion[0, i] = block[_MOTION + i, lane]
                 run.deepest[i] = min(run.deepest[i], run.low[i])
+            run.records = run.records + 1 if run.high[0, 0] > run.summit + 0.05 else 0
+            run.summit = max(run.summit, run.high[0, 0])
             run.length[0] = length
             run.seen += 1
             run.generations += length

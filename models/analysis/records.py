@@ -34,9 +34,10 @@ RUN = np.dtype(
         ("returns", "i8"),  # deep troughs climbed out of
         ("landing", "f8", 3),  # where the last leap ended
         ("restless", "?"),  # whether it is known that no equilibrium attracts
-        ("gap", "f8"),  # first over second, at the last of them
-        ("widening", "i8"),  # troughs in a row at which that gap had grown
+        ("gap", "f8"),  # first over second, at the last outbreak
+        ("widening", "i8"),  # outbreaks in a row at which that gap had grown
         ("summit", "f8"),  # the host's highest peak
+        ("records", "i8"),  # windows in a row that passed it
         ("missed", "i8", 3),  # troughs since that was passed, or a parasitoid last mattered
         ("cycling", "i8"),  # the species that fluctuate and are not fading, if any
         ("generations", "i8"),

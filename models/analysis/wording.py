@@ -10,7 +10,7 @@ from parasitoid_lab.models.analysis.result import Analysis
 from parasitoid_lab.models.scenario import Scenario
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_DEEP = math.log(1e-6)
+_DEEP, _HUGE = math.log(1e-6), math.log(1e12)
 
 
 def figure(value: float) -> str:
@@ -189,6 +189,11 @@ def notes(scenario: Scenario, analysis: Analysis, found: Averages) -> tuple[str,
         said += _approach(scenario, analysis, found)
     if analysis.dynamics in ("steady", "neutral", "fluctuating"):
         said += _troughs(scenario, analysis, found)
+    peak = float(found.runs["high"][0, 0, 0])
+    if analysis.dynamics == "fluctuating" and peak > math.log(max(scenario.host.start, 1)) + _HUGE:
+        said.append(
+            f"The swings are bounded only in theory: outbreaks reach {figure(math.exp(peak))} hosts."
+        )
     if analysis.dynamics != "undecided":
         said += _other_states(scenario, analysis)
     if analysis.dynamics == "neutral":

@@ -37,6 +37,27 @@ def test_the_start_decides_between_alternative_states():
         assert population.agrees(*outcome_words(code), population.verdict(data, 8000))
 
 
+def test_giant_outbreaks_that_grow_no_further_are_fluctuations():
+    changes = {"host.growth": 2, "both.aggregation": 0.75, "first.egg_limit": 100 / 3}
+    values = {"first.search": np.linspace(0.06, 0.08, 16)}  # the host reaches about 1e70
+    found = fates(load_scenario("lane").with_values(changes), values, "first_invades")
+    assert {outcome_words(code) for code in found.outcome} == {("host+first+second", "fluctuating")}
+
+
+def test_no_crash_however_deep_is_taken_for_the_hosts_loss():
+    capacity, growth = np.meshgrid(np.geomspace(1e3, 1e4, 12), np.linspace(1.05, 12, 20))
+    found = fates(
+        load_scenario("lecture-cycles"), {"host.capacity": capacity, "host.growth": growth}
+    )
+    assert set(map(outcome_words, found.outcome.ravel())) == {("host+first", "fluctuating")}
+
+
+def test_a_collapse_that_gathers_pace_ends():
+    starts = {"host.start": 0.007, "first.start": 5e-5, "second.start": 1e-4}
+    found = fates(load_scenario("lane"), starts | {"both.interference": np.linspace(1.05, 1.5, 10)})
+    assert {outcome_words(code) for code in found.outcome} == {("", "steady")}
+
+
 def test_a_slow_contest_at_the_edge_of_coexistence_is_decided():
     scenario = load_scenario("nasonia-equal")
     scenario = scenario.with_values({"first.offspring": 5.1, "second.offspring": 4.9})
