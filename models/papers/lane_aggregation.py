@@ -10,7 +10,7 @@ from parasitoid_lab.models.analysis.wording import figure
 from parasitoid_lab.models.papers.claims import Claims, Finding, found, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
 from parasitoid_lab.models.papers.lane_basics import READING, maps
-from parasitoid_lab.models.papers.lane_maps import INSETS, Regions, system, variants
+from parasitoid_lab.models.papers.lane_maps import INSETS, LEVELS, Regions, system, variants
 
 
 def _shrinks(old: Grid, new: Grid, names: tuple[str, str], cycling: int) -> Finding:
@@ -23,15 +23,19 @@ def _shrinks(old: Grid, new: Grid, names: tuple[str, str], cycling: int) -> Find
     )
 
 
-_SPECKLE = (
-    "In the speckled patch of {}, outbreaks are so vast and irregular that many runs cannot be "
-    "classed. Areas leave those undecided cells out."
+_VAST = (
+    "Where the paper's host grows out of control in {}, very long runs stay bounded, but their "
+    "outbreaks are of no real size. We draw them as cycles, and for the claims count a mean of "
+    "over a billion hosts as escape."
 )
 
 
-def _wild_share(regions: Regions) -> float:
-    """Of the band between the two wasps' own regions."""
-    return float(regions.wild.sum() / (regions.wild | regions.both).sum())
+def _highest(levels: Grid) -> float:
+    return float(np.nanmax(levels.values))
+
+
+def _escapes(levels: Grid) -> bool:
+    return _highest(levels) > 1e9
 
 
 def _no_cycles(before: Grid, after: Grid, names: tuple[str, str]) -> Finding:
@@ -81,13 +85,18 @@ def _late_wasp_spreads(before: Grid, a: Grid, b: Grid) -> Finding:
     return finding._replace(holds=finding.holds and Regions(b).area < Regions(before).area / 2)
 
 
-@spread("If both do, little is stable, and in places the host escapes control.", *maps("3B", "3C"))
-def _both_wasps_spread(b: Grid, c: Grid) -> Finding:
+@spread(
+    "If both do, little is stable, and in places the host escapes control.",
+    *maps("3B", "3C"),
+    LEVELS["3C"],
+)
+def _both_wasps_spread(b: Grid, c: Grid, levels: Grid) -> Finding:
     one, both = Regions(b), Regions(c)
     return found(
-        both.area < one.area and both.cycling_share > 0.5 and both.wild.any(),
-        f"The area is {figure(both.area)} in C, and {percent(both.cycling_share)} of it cycles. "
-        f"Another {figure(both.area_of(both.wild))} is unregulated.",
+        both.steady.sum() < one.steady.sum() and both.cycling_share > 0.5 and _escapes(levels),
+        f"The steady area is {figure(one.area_of(one.steady))} in B and "
+        f"{figure(both.area_of(both.steady))} in C, where {percent(both.cycling_share)} of the "
+        f"coexistence cycles, and the host's mean reaches {figure(_highest(levels))}.",
     )
 
 
@@ -120,12 +129,15 @@ def _crowding_with_both_spread(c: Grid, g: Grid) -> Finding:
     return _shrinks(c, g, ("C", "G"), -1)
 
 
-@spread("And a crowded host never escapes control.", *maps("3C", "3F", "3G", "3H"))
-def _crowding_ends_escape(*grids: Grid) -> Finding:
-    free, *crowded = (int(Regions(grid).wild.sum()) for grid in grids)
+@spread(
+    "And a crowded host never escapes control.",
+    *(LEVELS[name] for name in ("3C", "3F", "3G", "3H")),
+)
+def _crowding_ends_escape(free: Grid, *crowded: Grid) -> Finding:
     return found(
-        free and not any(crowded),
-        f"{free:,} cells are unregulated in C, and {series(crowded)} in F, G and H.",
+        _escapes(free) and not any(map(_escapes, crowded)),
+        f"The host's mean reaches {figure(_highest(free))} in C, and "
+        f"{series([_highest(each) for each in crowded])} in F, G and H.",
     )
 
 
@@ -220,13 +232,17 @@ def _unstable_either_way(*grids: Grid) -> Finding:
     )
 
 
-@order("Crowding stops the host's escape, but does less against the cycles.", *maps("4D", "4E"))
-def _crowding_keeps_cycles(d: Grid, e: Grid) -> Finding:
-    free, crowded = Regions(d), Regions(e)
+@order(
+    "Crowding stops the host's escape, but does less against the cycles.",
+    *maps("4E"),
+    LEVELS["4D"],
+    LEVELS["4E"],
+)
+def _crowding_keeps_cycles(e: Grid, free: Grid, crowded: Grid) -> Finding:
     return found(
-        free.wild.any() and not crowded.wild.any() and crowded.cycling.any(),
-        f"{percent(_wild_share(free))} of the band is unregulated in D and {percent(_wild_share(crowded))} "
-        f"in E, where {percent(crowded.cycling_share)} of it still cycles.",
+        _escapes(free) and not _escapes(crowded) and Regions(e).cycling.any(),
+        f"The host's mean reaches {figure(_highest(free))} in D and {figure(_highest(crowded))} "
+        f"in E, where {percent(Regions(e).cycling_share)} of the coexistence still cycles.",
     )
 
 
@@ -242,11 +258,11 @@ FIGURES = (
         "Aggregation holds it together",
         "The host doubles each generation, and one wasp or both spread their attacks more evenly "
         "(a higher k, given as early : late). Steady coexistence gives way to cycles, and then to "
-        "swings without bound, unless the host is crowded (K) or one wasp stays aggregated.",
+        "vast outbreaks, unless the host is crowded (K) or one wasp stays aggregated.",
         (
             *READING,
             "Our caption is garbled from C on. We take those panels' values from the text.",
-            _SPECKLE.format("C"),
+            _VAST.format("C"),
             "Near the origin of D and E, the early wasp wins and then loses control, as k = 2 "
             "cannot hold the host alone. The paper counts that as exclusion; we show it as unregulated.",
         ),
@@ -266,7 +282,7 @@ FIGURES = (
             *READING,
             "The caption calls the late wasp the resident, but the text and the axes make it the "
             "invader. We follow the text.",
-            _SPECKLE.format("D"),
+            _VAST.format("D"),
         ),
         variants("4"),
         3,

@@ -87,6 +87,13 @@ def _beside_the_axis(panel: MapPanel) -> MapPanel:
     return replace(panel, name=f"{panel.name}-inset", title="top left corner", x=x, y=y, mark=None)
 
 
+def _host_levels(panel: MapPanel) -> MapPanel:
+    """The host's mean on a coarser grid, which tells a cycle from an outbreak of no real size."""
+    x, y = (replace(side, count=side.count // 3) for side in (panel.x, panel.y))
+    return replace(panel, name=f"{panel.name}-levels", x=x, y=y, measure="host_level")
+
+
+LEVELS = {name: _host_levels(panel) for name, panel in PANELS.items()}
 LOG = {name: _on_log_axes(panel) for name, panel in PANELS.items()}
 INSETS = {name: _beside_the_axis(panel) for name, panel in PANELS.items()}
 
