@@ -99,7 +99,7 @@
     const polls = (request.polls ?? 0) + 1;
     view.waiting = setTimeout(
       () => restart(view, { again: true, seen: view.seen, polls }),
-      Math.min(POLL_MS + 25 * polls, 1000),
+      Math.max(Math.min(POLL_MS + 25 * polls, 1000), 1000 * answer.pause),
     );
   }
 

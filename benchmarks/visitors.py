@@ -90,7 +90,7 @@ class Tab:
                     raise RuntimeError(f"the map was refused: {refusal}")
                 return answer["updates"]["map"]
             more, polls = {"again": True, "seen": answer["seen"]}, polls + 1
-            await asyncio.sleep(min(0.15 + 0.025 * polls, 1))
+            await asyncio.sleep(max(min(0.15 + 0.025 * polls, 1), answer["pause"]))
         return None
 
     async def first_visit(self) -> float:

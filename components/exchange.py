@@ -183,8 +183,10 @@ def _poll(job: Job, state: State, request: Message) -> tuple[Updates, Any, Messa
             return {}, None, {}
         share_done = seen / max(work.pieces, 1)
         return {}, _working(job.name, f"Stopped at {share_done:.0%}", share_done, True), {}
-    wait = 0.0 if request.get("again") else 0.05
-    progress = runner().poll(work, visitor, job.name, command=job.command(state), wait=wait)
+    first = not request.get("again")
+    progress = runner().poll(
+        work, visitor, job.name, job.command(state), wait=0.05 * first, tentative=first
+    )
     if progress.state == "failed":
         raise InputError(progress.message)
     news = progress.finished or progress.done > seen
@@ -192,7 +194,7 @@ def _poll(job: Job, state: State, request: Message) -> tuple[Updates, Any, Messa
     if progress.finished:
         return updates, None, {}
     working = _working(job.name, progress.message, progress.fraction)
-    return updates, working, {"seen": progress.done, "again": True}
+    return updates, working, {"seen": progress.done, "again": True, "pause": progress.pause}
 
 
 def _view(request: Message) -> Message:

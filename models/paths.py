@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -47,7 +48,7 @@ def targets(values: Mapping[str, Any], path: str) -> list[str]:
     numerator, places = _plain(values, held), _plain(values, varied)
     if set(numerator) & set(places):
         raise InputError(f"The ratio {path} needs two different parameters.", path)
-    if not np.all(np.nan_to_num(values[numerator[0]]) != 0):
+    if not np.greater(abs(values[numerator[0]]), 0).all():
         raise InputError(f"The ratio {path} holds {held}, which needs a value other than 0.", path)
     return places
 
@@ -171,8 +172,12 @@ def describe(path: str, scenario: "Scenario") -> Parameter:
 
 def available(scenario: "Scenario") -> list[str]:
     """The paths that can be varied in a scenario: plain ones, and `both.…` with two parasitoids."""
-    places = list(scenario.values())
-    if scenario.second is None:
+    return list(_available(tuple(scenario.values())))
+
+
+@cache
+def _available(places: tuple[str, ...]) -> list[str]:
+    if "second.search" not in places:
         idle = ("correlation", "first.interference_relief")
         return [place for place in places if place not in idle]
     linked = [f"both.{place[6:]}" for place in places if place.startswith("first.")]

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError, model_validator
@@ -78,14 +79,7 @@ class Scenario(Section):
 
     def values(self) -> dict[str, float]:
         """Every numeric parameter by its path, with NaN for one that is left out."""
-        blocks = {"": vars(self)} | {
-            name: vars(block) for name, block in vars(self).items() if isinstance(block, Section)
-        }
-        return {
-            path: math.nan if blocks[block][name] is None else blocks[block][name]
-            for path, block, name in _PLACES
-            if name in blocks.get(block, ())
-        }
+        return _values(self).copy()
 
     def get(self, path: str) -> Any:
         """The value at a path, or None for one that is left out."""
@@ -130,6 +124,18 @@ class Scenario(Section):
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
+
+
+@lru_cache(64)  # one slider move asks some dozens of times
+def _values(scenario: Scenario) -> dict[str, float]:
+    blocks = {"": vars(scenario)} | {
+        name: vars(block) for name, block in vars(scenario).items() if isinstance(block, Section)
+    }
+    return {
+        path: math.nan if blocks[block][name] is None else blocks[block][name]
+        for path, block, name in _PLACES
+        if name in blocks.get(block, ())
+    }
 
 
 def _given(value: Any) -> str:

@@ -7,6 +7,7 @@ depends on which parameter sets were computed together.
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -90,6 +91,11 @@ def pack_values(values: Mapping[str, Any], shared_host: str) -> np.ndarray:
 
 def pack(scenario: Scenario) -> np.ndarray:
     """The scenario's parameter vector."""
+    return _packed(scenario).copy()
+
+
+@lru_cache(64)
+def _packed(scenario: Scenario) -> np.ndarray:
     return pack_values(scenario.values(), scenario.shared_host)
 
 

@@ -12,6 +12,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ from parasitoid_lab.runtime.progress import Progress
 from parasitoid_lab.runtime.settings import settings
 from parasitoid_lab.runtime.stores.base import log
 
+_SECOND_THOUGHTS = 1.2  # seconds
+_POLLS_A_SECOND = 20  # of all the jobs in one worker's line together
 _NICENESS = 5  # a third of the weight; with much less, other programs can starve jobs altogether
 
 
@@ -59,12 +62,16 @@ class Runner:
         slot: str,
         command: str | None = None,
         wait: float = 0.0,
+        tentative: bool = False,
     ) -> Progress[Result]:
         """Start or continue `work` in place of whatever the visitor's slot held.
 
         Waits up to `wait` seconds for it to finish, unless so many jobs are in line that this
         would only tie up the request's thread. A refusal is a failed `Progress`, whose message
         gives `command` as the way to run the work locally.
+
+        A `tentative` request may soon be outdated, as by a moving slider. When jobs are already in
+        line it starts nothing, and asks for a pause: what is still wanted then takes its turn.
         """
         self._board.sync()
         try:
@@ -72,6 +79,9 @@ class Runner:
         except InputError as refusal:
             self.cancel(visitor, slot)
             return Progress(work, {}, 0, work.pieces, refusal)
+        if tentative and self._crowded and job.key not in self._turns and not job.finished.is_set():
+            self.cancel(visitor, slot)
+            return replace(job.progress(work), pause=_SECOND_THOUGHTS)
         if not job.finished.is_set():
             self._board.lease(visitor, slot, job.key)
             self._line_up(job)
@@ -80,6 +90,7 @@ class Runner:
         progress = job.progress(work)
         if progress.finished:
             self.cancel(visitor, slot)
+        progress.pause = min(len(self._turns) / _POLLS_A_SECOND, self._board.lease_seconds / 2)
         return progress
 
     def cancel(self, visitor: str, slot: str) -> None:

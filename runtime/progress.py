@@ -18,6 +18,7 @@ class Progress(Generic[Result]):
     error: Exception | None = None
     started: bool = False
     seconds_left: float | None = None
+    pause: float = 0.0  # seconds that a busy server asks for before the next poll
     _assembled: list[Result] = field(default_factory=list, init=False, repr=False)
 
     @property

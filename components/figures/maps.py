@@ -16,6 +16,7 @@ from parasitoid_lab.models.scenario import Scenario
 _HATCH_LINES = (44, 20)  # on a whole map, and on a small one
 _LABELLED_SHARE = (0.015, 0.12)
 _LABEL_GRID = 40
+_CIRCLE = np.exp(2j * np.pi * np.arange(20) / 20)
 
 
 class Area(NamedTuple):
@@ -275,16 +276,15 @@ def outline(across: float, up: float, corners: np.ndarray) -> dict[str, Any]:
 
     It is a path because Plotly squashes circles and rectangles of fixed size on a log axis.
     """
-    path = "L".join(f"{corner.real:.2f},{corner.imag:.2f}" for corner in corners)
+    path = "L".join(f"{corner.real:.2f},{corner.imag:.2f}" for corner in corners.tolist())
     at = {"xsizemode": "pixel", "ysizemode": "pixel", "xanchor": across, "yanchor": up}
     return {"type": "path", "path": f"M{path}Z"} | at
 
 
 def dot(across: float, up: float, rings: Sequence[tuple[float, str]]) -> list[dict[str, Any]]:
     """Shapes that mark a point: discs as (radius in pixels, colour), largest first."""
-    circle = np.exp(2j * np.pi * np.arange(20) / 20)
     return [
-        outline(across, up, size * circle) | {"line": {"width": 0}, "fillcolor": colour(shade)}
+        outline(across, up, size * _CIRCLE) | {"line": {"width": 0}, "fillcolor": colour(shade)}
         for size, shade in rings
     ]
 

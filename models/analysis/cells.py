@@ -17,6 +17,7 @@ from parasitoid_lab.models.step import (
     SEARCH,
     SIZE,
     TWO,
+    pack,
     pack_values,
 )
 
@@ -56,8 +57,8 @@ class Cells:
         return Cells(params, np.concatenate([part.starts for part in parts]))
 
 
-def _cells(scenario: Scenario, values: Mapping[str, Any], count: int) -> Cells:
-    params = pack_values(values, scenario.shared_host).reshape(-1, SIZE)
+def _cells(params: np.ndarray, values: Mapping[str, Any], count: int) -> Cells:
+    params = params.reshape(-1, SIZE)
     if len(params) != count:
         params = np.repeat(params, count, axis=0)
     starts = np.empty((count, 3))
@@ -68,7 +69,7 @@ def _cells(scenario: Scenario, values: Mapping[str, Any], count: int) -> Cells:
 
 
 def one_cell(scenario: Scenario) -> Cells:
-    return _cells(scenario, scenario.values(), 1)
+    return _cells(pack(scenario), scenario.values(), 1)
 
 
 def shape_of(values: Mapping[str, Any]) -> tuple[int, ...]:
@@ -87,4 +88,4 @@ def chunks(scenario: Scenario, values: Mapping[str, Any]) -> Iterator[tuple[np.n
         if len(good) < end - begin:
             part = {path: v[good] if np.ndim(v) else v for path, v in part.items()}
         if len(good):
-            yield begin + good, _cells(scenario, part, len(good))
+            yield begin + good, _cells(pack_values(part, scenario.shared_host), part, len(good))

@@ -51,8 +51,9 @@ OPTIONS: Collection[Option[Any]] = (GENERATIONS, SCALE, PORTRAIT, FOCUS, X, Y, P
 
 def map_choices(state: State) -> list[str]:
     ratios = [f"second.{name}/first.{name}" for name in ("search", "offspring", "egg_limit")]
-    offered = [*paths.available(state.scenario), *ratios, state[X], state[Y]]
-    return [path for path in dict.fromkeys(offered) if usable(path, state.scenario)]
+    plain = [path for path in paths.available(state.scenario) if not path.startswith("simulation.")]
+    more = [path for path in (*ratios, state[X], state[Y]) if usable(path, state.scenario)]
+    return list(dict.fromkeys(plain + more))
 
 
 def map_axes(state: State) -> tuple[Axis, Axis]:
