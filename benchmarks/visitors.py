@@ -43,7 +43,10 @@ class Tab:
             if reused and isinstance(error, Exception):  # the server had closed it while idle
                 return await self._exchange(message)
             raise
-        self._idle.append((reader, writer))
+        if b"connection: close" in head:
+            writer.close()
+        else:
+            self._idle.append((reader, writer))
         return head, body
 
     async def fetch(self, path: str, body: bytes = b"", unpack: bool = True) -> bytes:

@@ -6,6 +6,7 @@ import logging
 import signal
 import socket
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any
 from wsgiref.types import WSGIApplication
@@ -14,6 +15,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.runtime.limits import limit
 
 _THREADS = 8
+_BUSY = 2  # requests under way in a worker
 _CONNECTIONS = 1000  # a browser holds up to six
 
 
@@ -65,6 +67,24 @@ def run_waitress(application: WSGIApplication, listener: socket.socket) -> None:
     ).run()
 
 
+def _balancing() -> dict[str, Callable[..., None]]:
+    """Hooks by which a busy worker hands a visitor back, for an idler one to accept.
+
+    Otherwise one worker can accept a whole class, and keep it for the whole lesson.
+    """
+    answering: set[int] = set()
+
+    def pre_request(_: Any, request: Any) -> None:
+        if request.method == "POST" and len(answering) >= _BUSY:
+            request.force_close()
+        answering.add(threading.get_ident())
+
+    def post_request(_: Any, request: Any) -> None:
+        answering.discard(threading.get_ident())
+
+    return {"pre_request": pre_request, "post_request": post_request}
+
+
 def run_gunicorn(
     application: WSGIApplication, listener: socket.socket, workers: int, warm: Callable[[], object]
 ) -> None:
@@ -83,6 +103,7 @@ def run_gunicorn(
         "loglevel": "warning",
         "control_socket_disable": True,
         "post_worker_init": lambda _: warm(),
+        **_balancing(),
     }
 
     class Server(BaseApplication):
