@@ -53,11 +53,10 @@ class Board:
         self._parsed: dict[str, tuple[_Place, _Entry]] = {}
         self._synced = 0.0
         self._lock = threading.Lock()
-        self._claiming = threading.Lock()
 
     def sync(self, max_age: float = SYNC_SECONDS) -> None:
         """Learn the other workers' notes, and clear away those that no longer count."""
-        if time.monotonic() - self._synced < max_age:
+        if max_age and time.monotonic() - self._synced < max_age:
             return
         self._synced = time.monotonic()
         notes: set[str] = next(self._stores.attempts(lambda store: store.notes()), set())
@@ -126,17 +125,16 @@ class Board:
         """Try to become the job's one worker.
 
         Each contender posts before it looks, so two can never both miss the other. Both may back
-        off, and will try again.
+        off, and will try again. A worker's own threads must take turns to call this.
         """
-        with self._claiming:  # or one thread could look while another's post was on its way
-            if self._claimed_elsewhere(job):
-                return False
-            self.renew_claim(job)
-            self.sync(max_age=0)
-            if self._claimed_elsewhere(job):
-                self.end_claim(job)
-                return False
-            return True
+        if self._claimed_elsewhere(job):
+            return False
+        self.renew_claim(job)
+        self.sync(max_age=0)
+        if self._claimed_elsewhere(job):
+            self.end_claim(job)
+            return False
+        return True
 
     def renew_claim(self, job: str) -> None:
         self._post(_Place("claim", self._worker, job), job)

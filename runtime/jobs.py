@@ -30,7 +30,7 @@ from parasitoid_lab.runtime.stores.base import log
 
 _SECOND_THOUGHTS = 1.2  # seconds
 _POLLS_A_SECOND = 20  # of all the jobs in one worker's line together
-_NICENESS = 5  # a third of the weight; with much less, other programs can starve jobs altogether
+_NICENESS = 10  # a tenth of the weight; with much less, other programs can starve jobs altogether
 
 
 def _give_way() -> None:
@@ -51,6 +51,7 @@ class Runner:
         self._jobs: dict[str, Job] = {}
         self._turns: dict[str, Job] = {}  # in order
         self._changed = threading.Condition()
+        self._owning = threading.Lock()  # or a second thread could withdraw the first one's claim
         self._closed = threading.Event()
         self._keeper: threading.Thread | None = None
         self._threads: list[threading.Thread] = []
@@ -169,6 +170,17 @@ class Runner:
             if self._closed.wait(SYNC_SECONDS):
                 return
             self._board.sync(SYNC_SECONDS / 2)
+            wanted = self._renew()
+            with self._changed:
+                if self._serving:
+                    self._forget(wanted)
+                if not self._jobs:
+                    self._keeper = None
+                    return
+
+    def _renew(self) -> set[str]:
+        """Keep the wanted jobs in line and claimed, and give up the others. Returns the wanted."""
+        with self._owning:
             wanted = self._board.wanted()
             for job in list(self._jobs.values()):
                 active = job.key in wanted and not job.finished.is_set()
@@ -179,12 +191,7 @@ class Runner:
                 elif job.owned:
                     self._board.end_claim(job.key)
                     job.owned = active
-            with self._changed:
-                if self._serving:
-                    self._forget(wanted)
-                if not self._jobs:
-                    self._keeper = None
-                    return
+        return wanted
 
     def _forget(self, wanted: set[str]) -> None:
         excess = sum(job.bytes for job in self._jobs.values()) - limits.limit("job_bytes")
@@ -220,12 +227,12 @@ class Runner:
         if self._serving:
             _give_way()
         while job := self._next_turn(background):
-            if not job.owned:
-                if not self._board.claim(job.key):
-                    with self._changed:  # it is lined up again shortly, in case its worker dies
-                        self._turns.pop(job.key, None)
-                    continue
-                job.owned = True
+            with self._owning:
+                job.owned = owned = job.owned or self._board.claim(job.key)
+            if not owned:
+                with self._changed:  # it is lined up again shortly, in case its worker dies
+                    self._turns.pop(job.key, None)
+                continue
             if (index := job.take()) is not None:
                 self._compute(job, index)
 

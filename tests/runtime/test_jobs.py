@@ -56,6 +56,20 @@ def test_a_crowded_worker_answers_without_waiting(worker, squares):
     assert not runner.poll(squares(offset=9, pause=0.05), "ann", "map", wait=60).finished
 
 
+def test_a_crowded_worker_starts_only_what_is_still_wanted_after_a_pause(worker, squares):
+    runner, cached, new = worker(lease_seconds=600), squares(offset=20), squares(offset=9)
+    assert runner.poll(cached, "bob", "map", wait=20, tentative=True).state == "done"
+    for offset in range(8):
+        busy = runner.poll(squares(pieces=2000, pause=0.01, offset=offset), f"v{offset}", "map")
+    assert busy.pause > 0.3
+    assert runner.poll(cached, "ann", "map", tentative=True).state == "done"
+    put_off = runner.poll(new, "ann", "map", tentative=True)
+    assert put_off.state == "queued" and put_off.pause > 1
+    to_the_end(runner, squares(offset=10), "bob")
+    assert new.computed() == []
+    assert to_the_end(runner, new).result == new.right
+
+
 def test_work_with_no_pieces_is_done(worker):
     progress = worker().poll(Batch([]), "ann", "map")
     assert (progress.state, progress.fraction, progress.result) == ("done", 1, [])

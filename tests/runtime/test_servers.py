@@ -53,6 +53,19 @@ def test_two_workers_compute_once_and_survive_the_death_of_one(tmp_path, squares
         assert work.lines()[-1][2] != victim
 
 
+def test_a_busy_worker_hands_visitors_back(tmp_path):
+    def keeps_connection(n):
+        fields = {"pieces": 50, "offset": 0, "pause": 0.1}
+        with requests.Session() as visitor:
+            reply = visitor.post(f"{base}/poll", json={"work": fields, "tab": str(n)}, timeout=30)
+        return reply.headers["Connection"] == "keep-alive"
+
+    with site(tmp_path, workers=2) as (port, _), ThreadPoolExecutor(16) as pool:
+        base = f"http://127.0.0.1:{port}"
+        assert keeps_connection(0)
+        until(lambda: not all(pool.map(keeps_connection, range(16))))
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_server_reads_the_longest_link_and_stops_cleanly_mid_job(tmp_path, squares, workers):
     with site(tmp_path, workers) as (port, server):
