@@ -201,5 +201,5 @@ def notes(scenario: Scenario, analysis: Analysis, found: Averages) -> tuple[str,
     if found.rough.any():
         said.append("The swings are so wide or so slow that their averages are rough.")
     elif analysis.attractor and analysis.attractor.kind == "chaotic":
-        said.append("Averages over chaos are estimates, good to a percent or two.")
+        said.append("Averages over chaos are estimates, good to a few percent.")
     return tuple(said)
