@@ -23,6 +23,7 @@ from parasitoid_lab.models.analysis.records import (
     PARASITOID,
     STEADY,
     SWINGS,
+    UNDECIDED,
     UNREGULATED,
 )
 from parasitoid_lab.models.inner import inner
@@ -108,10 +109,15 @@ def leaves_bounds(p: np.ndarray, run: Any) -> bool:
     x = run.state[0]
     if max(x, run.state[1], run.state[2]) >= CEILING:
         if x < 0.5 * CEILING and p[RULE] == ALL_EGGS and p[REFUGE] + p[CROWDING] > 0.0:
-            _, y, z, _, _ = log_step(p, x, run.state[1], run.state[2])
-            kept = 2 * (y - run.state[1] > -1e-9) + 4 * (z - run.state[2] > -1e-9)
-            return _unregulated(run, PARASITOID, 1 + kept)
-        return _escape(p, run, x)
+            after, kept = log_step(p, x, run.state[1], run.state[2]), 0
+            for i in (1, 2):  # on a host that swings, a long climb can end in a bad generation
+                climbed = run.state[i] >= CEILING and run.generations > 64
+                kept += (climbed or after[i] - run.state[i] > -1e-9) << i
+            if kept and (run.generations > 64 or after[0] > x - 1.0):
+                return _unregulated(run, PARASITOID, 1 + kept)
+        elif p[CROWDING] == 0.0:
+            return _escape(p, run, x)
+        return conclude(run, UNDECIDED, present(run))  # a passing spike, too high to follow
     if p[CROWDING] > 0.0:
         return False
     brakes = p[ONE + INTERFERENCE] + p[TWO + INTERFERENCE] + p[ONE + RELEASE] + p[TWO + RELEASE]
@@ -179,6 +185,12 @@ def _land(run: Any, state: Any) -> None:
 
 
 @inner
+def _follows(p: np.ndarray, bend: np.ndarray, i: int) -> bool:
+    """Whether interference ties species `i` to the host's line, so that a small error dies away."""
+    return i > 0 and bend[i] == 0.0 and p[block_of(i) + INTERFERENCE] > 0.0
+
+
+@inner
 def glide(p: np.ndarray, run: Any, scratch: np.ndarray) -> bool:
     """Skip generations in which every log density follows a line or a parabola.
 
@@ -208,14 +220,15 @@ def glide(p: np.ndarray, run: Any, scratch: np.ndarray) -> bool:
             if state[i] > -math.inf:
                 error = abs(after[i] - trial[i] - change[i] - leap * bend[i])
                 rounding = 1e-14 * (abs(trial[i]) + abs(state[i]))
-                holds &= error < 1e-7 + rounding + 1e-5 * leap * abs(bend[i])
+                slack = 1e-4 if _follows(p, bend, i) else 1e-7
+                holds &= error < slack + rounding + 1e-5 * leap * abs(bend[i])
                 holds &= p[LOG_FLOOR] <= trial[i] < CEILING + 10.0 + 64.0 * abs(change[i])
         if holds:
             for i in range(3):
                 state[i] = trial[i]
                 if bend[i] != 0.0:
                     bend[i] = (after[i] - trial[i] - change[i]) / leap
-                if change[i] != 0.0:
+                if change[i] != 0.0 and not _follows(p, bend, i):
                     change[i] = after[i] - trial[i]
             skipped += leap
         growing &= holds

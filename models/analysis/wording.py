@@ -16,6 +16,8 @@ _DEEP, _HUGE = math.log(1e-6), math.log(1e12)
 def figure(value: float) -> str:
     """A density to three significant figures."""
     rounded = float(f"{value:.3g}")
+    if rounded == math.inf:
+        return "over 10³⁰⁸"
     if rounded == 0 or 1e-3 <= abs(rounded) < 1e9:
         return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
     digits, power = f"{rounded:.2e}".split("e")

@@ -66,3 +66,17 @@ def test_a_slow_contest_at_the_edge_of_coexistence_is_decided():
     assert {outcome_words(code)[1] for code in found.outcome} == {"steady"}
     assert (np.diff(found.levels[:, 2]) >= 0).all()
     assert found.levels[0, 2] == 0 < found.levels[-1, 2]
+
+
+def test_weak_interference_bounds_the_swings_however_deep_their_troughs():
+    scenario = load_scenario("hassell-varley").with_values({"host.growth": 1.4651})
+    found = fates(scenario, {"first.interference": np.linspace(0.034, 0.045, 12)})
+    assert set(map(outcome_words, found.outcome)) == {("host+first", "fluctuating")}
+    data = scenario.with_values({"first.interference": 0.04}).to_dict()
+    assert population.verdict(data, 2_000_000)[:2] == (("host", "first"), "fluctuating")
+
+
+@pytest.mark.parametrize("path", ["host.start", "second.start", "second.search"])
+def test_a_spike_too_high_to_follow_is_not_taken_for_an_escape(path):
+    scenario = load_scenario("nasonia-all-eggs").with_values({path: 1e300, "both.egg_limit": None})
+    assert outcome_words(int(fates(scenario, {}).outcome))[1] != "unregulated"
