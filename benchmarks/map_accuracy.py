@@ -31,7 +31,7 @@ def map_cells(name: str, count: int, seed: int) -> list[Any]:
     return [preset.scenario.with_values(draw).to_dict() for draw in draws]
 
 
-def main(cells: int = 200, generations: int = 100_000, seed: int = 0) -> None:
+def main(cells: int = 1000, generations: int = 100_000, seed: int = 0) -> None:
     groups = {f"random: {family}": scenarios(family, cells, seed) for family in FAMILIES}
     groups |= {f"map: {name}": map_cells(name, cells, seed) for name in MAPS}
     print(f"{cells} cells a group, against {generations:,} generations; target {TARGET:.0%}")
