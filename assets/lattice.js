@@ -152,7 +152,7 @@
         const pixels = new Uint32Array(image.data.buffer);
         pixels.forEach((_, patch) => (pixels[patch] = this.palettes[species][shades[species * side * side + patch]]));
         canvas.getContext("2d").putImageData(image, 0, 0);
-        write(figure.querySelector(".top-density"), `${amount(shown.tops[species])} or more`);
+        write(figure.querySelector(".top-density"), shown.tops[species] ? `${amount(shown.tops[species])} or more` : "");
         write(figure.querySelector(".total"), `${amount(shown.totals[species])} in all`);
       });
     }

@@ -64,6 +64,13 @@ def _resumed(scenario: Scenario, earlier: Any) -> "Landscape":
     return Landscape(scenario, landscape.patches)
 
 
+def _host_peak(landscape: "Landscape", generations: int) -> int:
+    hosts = [landscape.totals[0]]
+    while len(hosts) < generations and landscape.advance():
+        hosts.append(landscape.totals[0])
+    return int(np.argmax(hosts))
+
+
 def _frame(landscape: "Landscape", species: int) -> dict[str, Any]:
     """Each patch's shade, from 0 to 255 as the square root of its share of the top of the scale."""
     patches = landscape.patches[:species].reshape(species, -1)
@@ -93,6 +100,9 @@ def frames(asked: Any) -> dict[str, Any]:
         landscape = Landscape(scenario)
         affordable = _PATCHES_PER_OPENING // max(side**2, 900)
         skipped = landscape.advance(min(_count(asked.get("opening", 0), "opening"), affordable))
+        if landscape.stop:  # open while there is still something to see
+            landscape = Landscape(scenario)
+            skipped = landscape.advance(_host_peak(Landscape(scenario), skipped))
     patches = b64encode(landscape.patches.astype("<f8").data).decode()
     species = len(scenario.species)
     wanted = min(max(_PATCHES_PER_ANSWER // side**2, _FEWEST_FRAMES), _MOST_FRAMES)

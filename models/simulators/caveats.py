@@ -4,7 +4,7 @@ from parasitoid_lab.models.scenario import Scenario
 
 FAST = (
     "The fast engine is an approximation: it draws each generation from a normal distribution "
-    "with the exact mean and covariance, and draws only a rare species exactly."
+    "with the exact mean and covariance, corrected for skew, and draws only a rare species exactly."
 )
 ASSUMED_FORAGING = (
     "The formula for the evenness of foraging is assumed: k = κ·exp(−decay·P) + z. It fits "

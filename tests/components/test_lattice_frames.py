@@ -78,3 +78,8 @@ def patches(value):
 )
 def test_a_bad_request_gets_a_message(ask, asked, named):
     assert named in ask(asked)["error"]
+
+
+def test_a_run_that_ends_early_opens_while_it_lives(ask):
+    answer = ask({"scenario": f"{WAVES}&simulation.side=5", "opening": 200})
+    assert 0 < answer["skipped"] < 50 and min(answer["frames"][0]["totals"]) > 1
