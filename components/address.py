@@ -21,6 +21,7 @@ from parasitoid_lab.models.scenario import (
 )
 
 _MOST_FIELDS = 300
+_REQUIRED = {"host.growth", "first.search", "first.offspring"}
 _BLOCKS = ("host.", "first.", "second.", "both.", "simulation.")
 # Mail and social sites append these to every link.
 _TRACKERS = ("utm_", "fbclid", "gclid", "mc_cid", "mc_eid", "igshid")
@@ -61,13 +62,17 @@ def _scenario(fields: tuple[tuple[str, str], ...]) -> Scenario:
 
 
 def decode(query: str, options: Iterable[Option[Any]] = (), default: str = DEFAULT_PRESET) -> State:
-    """The state in a query. `preset=NAME` stands for a whole scenario, which other fields amend."""
+    """The state in a query. `preset=NAME` stands for a whole scenario, which other fields amend.
+
+    A link typed by hand, with no format and no whole scenario, amends the page's own preset.
+    """
     fields = _fields(query)
+    whole = "format" in fields or fields.keys() >= _REQUIRED
     if "format" in fields:
         version = read_number(fields.pop("format"), "format")
         check_format(int(version) if version.is_integer() else version)
     given = tuple((key, text) for key, text in fields.items() if _in_scenario(key))
-    if "preset" in fields or not given:
+    if "preset" in fields or not (given and whole):
         name = fields.pop("preset", None) or fields.get(PRESET.key) or default
         return edit(State(preset(name).scenario, {PRESET.key: name}), fields, options)
     rest = {key: text for key, text in fields.items() if not _in_scenario(key)}

@@ -108,3 +108,13 @@ def test_any_link_is_either_refused_or_kept_whole(start, fields):
         assert str(refusal)
     else:
         assert decode(encode(state)) == state
+
+
+def test_a_link_typed_by_hand_amends_the_opening_preset():
+    scenario = decode("host.growth=2.8&both.aggregation=1.4").scenario
+    assert scenario == decode("").scenario.with_values(
+        {"host.growth": 2.8, "both.aggregation": 1.4}
+    )
+    assert decode("host.growth=2&first.search=0.1&first.offspring=1").scenario.second is None
+    with pytest.raises(InputError, match="first"):  # a saved link that was cut short
+        decode("format=1&host.growth=2.8")
