@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from parasitoid_lab.cli import command
     from parasitoid_lab.models.api import (
         InputError,
         Scenario,
@@ -19,10 +20,13 @@ if TYPE_CHECKING:
         run,
     )
 
+__version__ = "1.0.0"
+
 __all__ = [
     "InputError",
     "Scenario",
     "analyse",
+    "command",
     "load_scenario",
     "parameter_map",
     "parse_scenario",
@@ -34,7 +38,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module("parasitoid_lab.models.api"), name)
+    home = "cli" if name == "command" else "models.api"
+    return getattr(importlib.import_module(f"parasitoid_lab.{home}"), name)
 
 
 def __dir__() -> list[str]:

@@ -6,9 +6,16 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, NoReturn
 
+from parasitoid_lab import __version__
 from parasitoid_lab.models.errors import InputError
+
+if TYPE_CHECKING:
+    from parasitoid_lab.models.scenario import Scenario
 
 COMMANDS = (
     "serve",
@@ -33,16 +40,38 @@ def _parser() -> argparse.ArgumentParser:
         prog="parasitoid-lab",
         description="Host-parasitoid dynamics. With no command, serves the dashboard.",
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name in COMMANDS:
         importlib.import_module(f"parasitoid_lab.commands.{name}").register(commands)
     return parser
 
 
+def command(*words: "str | float | os.PathLike[str] | Scenario") -> str:
+    """Run `parasitoid-lab WORDS…` in this process, and return what it prints.
+
+    A `Scenario` may stand where the command takes one. Bad input raises `InputError`.
+    """
+    from parasitoid_lab.models.scenario import Scenario
+
+    with TemporaryDirectory() as folder, redirect_stdout(io.StringIO()) as printed:
+        typed = []
+        for word in words:
+            if isinstance(word, Scenario):
+                file = Path(folder, f"scenario-{len(typed)}.json")
+                file.write_text(word.to_json(), encoding="utf-8")
+                word = file
+            typed.append(str(word))
+        with suppress(SystemExit):  # how --help and --version end
+            arguments = _parser().parse_args(typed)
+            arguments.run(arguments)
+    return printed.getvalue()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 2 for bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
-    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
     if isinstance(sys.stdout, io.TextIOWrapper):  # JSON and CSV are UTF-8, whatever the locale
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")

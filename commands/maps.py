@@ -60,7 +60,7 @@ def _map(arguments: argparse.Namespace) -> None:
     grid = run_work(MapWork(scenario, x, y, arguments.measure, arguments.start), arguments)
     # Only numbers and our own words, mostly repeated: `write_csv` would take as long as the map.
     text = lru_cache(8192)(lambda cell: str(cell) if cell == cell else "")
-    table = chain([grid.columns], grid.rows())
+    table = chain([grid.header(arguments.measure)], grid.rows())
     sys.stdout.writelines(",".join(map(text, row)) + "\n" for row in table)
     if invalid := int(grid.invalid.sum()):
         remark = f"{invalid:,} of the {grid.invalid.size:,} cells have invalid parameters."

@@ -1,6 +1,7 @@
 """The Share dialog: the link, its QR code, the scenario's file, the embedding tag and Python."""
 
 import html
+import shlex
 from pprint import pformat
 from typing import Any
 
@@ -19,9 +20,15 @@ def python_lines(page: Page, state: State) -> str:
     """A few lines that reproduce the page's numbers from the installed package."""
     scenario = pformat(state.scenario.to_dict(), width=84, sort_dicts=False)
     rest = page.python(state) if page.python else "print(lab.analyse(scenario).summary)"
-    return (
-        f"import parasitoid_lab as lab\n\nscenario = lab.parse_scenario(\n{scenario}\n)\n{rest}\n"
-    )
+    given = f"scenario = lab.parse_scenario(\n{scenario}\n)\n" if "scenario" in rest else ""
+    return f"import parasitoid_lab as lab\n\n{given}{rest}\n"
+
+
+def python_command(line: str) -> str:
+    """A page's command line as Python, with `scenario` for its saved scenario."""
+    words = shlex.split(line)[1:]
+    typed = ("scenario" if word == "scenario.json" else repr(word) for word in words)
+    return f"output = lab.command({', '.join(typed)})\nprint(output)"
 
 
 def _copyable(title: str, what: str, text: str) -> Element:

@@ -48,11 +48,12 @@ def run(
 
 
 def parameter_map(
-    scenario: Scenario, x: str, y: str, measure: str = "outcome"
+    scenario: Scenario, x: str, y: str, measure: str = "outcome", start: str = "scenario"
 ) -> list[dict[str, Any]]:
     """The population model over two axes, each `PATH=LO:HI:N[:log]`: the rows that `map` prints."""
-    grid = complete(MapWork(scenario, parse_axis(x), parse_axis(y), measure))
-    return [dict(zip(grid.columns, row, strict=True)) for row in grid.rows()]
+    grid = complete(MapWork(scenario, parse_axis(x), parse_axis(y), measure, start))
+    rows = ([cell if cell == cell else None for cell in row] for row in grid.rows())
+    return [dict(zip(grid.header(measure), row, strict=True)) for row in rows]
 
 
 def replicate(

@@ -15,7 +15,8 @@ from support import ROOT
 PROMISED = {
     "analyse": ["scenario"],
     "load_scenario": ["source"],
-    "parameter_map": ["scenario", "x", "y", "measure"],
+    "parameter_map": ["scenario", "x", "y", "measure", "start"],
+    "command": ["words"],
     "parse_scenario": ["data"],
     "replicate": ["scenario", "replicates", "generations", "seed", "engine"],
     "run": ["scenario", "generations", "seed", "engine", "replicate"],
@@ -46,6 +47,24 @@ def test_python_and_the_commands_agree(command):
     ends = lab.replicate(risk, 3, 30, 5)
     assert as_printed(ends) == list(csv.DictReader(printed.splitlines()))
     assert lab.run(risk, 30, seed=5, replicate=2)[-1, 0] == ends[1]["host"]
+
+
+def test_any_command_runs_from_python(command):
+    may = lab.load_scenario("may")
+    assert (
+        lab.command("run", may, "--generations", 3) == command("run", "may", "--generations", 3)[1]
+    )
+    assert lab.__version__ in lab.command("--version")
+    with pytest.raises(lab.InputError, match="neither a file nor a preset"):
+        lab.command("run", "nothing")
+
+
+def test_a_measure_is_headed_as_it_was_asked_for():
+    x, y = "both.aggregation=0.2:0.5:2", "host.growth=1.5:2.5:2"
+    printed = lab.command("map", "lane", "--x", x, "--y", y, "--measure", "suppression")
+    assert printed.startswith("x,y,suppression\n")
+    rows = lab.parameter_map(lab.load_scenario("lane"), x, y, "suppression")
+    assert as_printed(rows) == list(csv.DictReader(printed.splitlines()))
 
 
 def test_a_random_run_needs_its_seed():

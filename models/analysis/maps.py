@@ -41,6 +41,10 @@ class Grid:
         words = ("survivors", "dynamics") if self.measure == "outcome" else (self.measure,)
         return "x", "y", *words
 
+    def header(self, asked: str) -> tuple[str, ...]:
+        """`columns`, with the measure under the name that it was asked for by."""
+        return self.columns if self.measure == "outcome" else ("x", "y", asked)
+
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """The finished map as a table under `columns`, a row for each cell, x varying fastest."""
         xs = self.x.values.tolist()

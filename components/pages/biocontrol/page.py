@@ -7,6 +7,7 @@ from parasitoid_lab.components.page import Job, Page, Updates
 from parasitoid_lab.components.pages.biocontrol import options, readouts
 from parasitoid_lab.components.pages.biocontrol.actions import ACTIONS
 from parasitoid_lab.components.pages.biocontrol.layout import layout, structure
+from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import State
 from parasitoid_lab.models.analysis.report import analyse
 from parasitoid_lab.models.biocontrol import advice, caveats
@@ -112,8 +113,5 @@ PAGE = Page(
     ],
     actions=ACTIONS,
     preset="lane-crowding",
-    python=lambda state: (
-        'open("scenario.json", "w", encoding="utf-8").write(scenario.to_json())\n'
-        f"# {options.command(state)}"
-    ),
+    python=lambda state: python_command(options.command(state)),
 )

@@ -16,6 +16,7 @@ from parasitoid_lab.components.pages.fit import (
 from parasitoid_lab.components.pages.fit.layout import layout, welcome
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, KINDS
 from parasitoid_lab.components.pages.fit.preview import column_controls, preview
+from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row
 from parasitoid_lab.models.errors import InputError
@@ -81,8 +82,7 @@ def _carried(state: State) -> Updates:
     return {"fit-scenario": {"children": carry.summary(state)}} if source.origin(state) else {}
 
 
-def _command(state: State) -> str:
-    """Tables are fitted by a command, so that is what there is to copy."""
+def _python(state: State) -> str:
     words = ["parasitoid-lab", KINDS[state[ANALYSIS]].command, "FILE"]
     for key, choice in source.choices(state).items():
         words += [f"--{key.replace('_', '-')}", str(choice)] if choice else []
@@ -90,7 +90,7 @@ def _command(state: State) -> str:
     for option in (options.SHEET, options.ENCODING, options.DECIMAL):
         if state[option] not in ("", "auto"):
             words += [f"--{option.key.removeprefix('fit.')}", state[option]]
-    return "# " + " ".join(shlex.join(words).split())
+    return f"# Put your table's path in place of FILE.\n{python_command(shlex.join(words))}"
 
 
 PAGE = Page(
@@ -113,5 +113,5 @@ PAGE = Page(
         "residuals": downloads.residuals,
         "dropped": downloads.dropped,
     },
-    python=_command,
+    python=_python,
 )

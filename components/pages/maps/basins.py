@@ -6,6 +6,7 @@ from parasitoid_lab.components.figures.basins import basin_areas, basin_map
 from parasitoid_lab.components.page import Download, Updates
 from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.pointing import marks, pointed
+from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import hint, table
 from parasitoid_lab.components.words import amount
@@ -78,7 +79,7 @@ def csv(state: State, found: Basins) -> Download:
 
 
 def python(state: State) -> str:
-    return f"# {command(state)}"
+    return python_command(command(state))
 
 
 def example(state: State, _: Any) -> State:

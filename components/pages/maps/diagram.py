@@ -7,6 +7,7 @@ from parasitoid_lab.components.figures.bifurcation import bifurcation_diagram, u
 from parasitoid_lab.components.page import Download, Updates
 from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.pointing import pointed
+from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import el, group, hint
 from parasitoid_lab.components.words import amount
@@ -131,7 +132,7 @@ def csv(state: State, diagram: Diagram) -> Download:
 
 
 def python(state: State) -> str:
-    return f"# {command(state)}\n# Add --print orbits, branches or lyapunov for the curves."
+    return f'{python_command(command(state))}\n# For the curves, add "--print", "orbits".'
 
 
 def classic(state: State, _: Any) -> State:

@@ -141,14 +141,11 @@ def csv(state: State, grids: Sequence[Grid]) -> Download:
 
 
 def python(state: State) -> str:
-    if state[options.START] != "scenario":
-        return f"# {command(state)}"
     (x, y), values = axes(state), panel_values(state)
     rest = f'x="{x}", y="{y}", measure="{state[options.MEASURE]}"'
-    plain = 'scenario = scenario.model_copy(update={"simulation": None})\n' * bool(
-        state.scenario.simulation
-    )
+    if state[options.START] != "scenario":
+        rest += f', start="{state[options.START]}"'
     if not values:
-        return f"{plain}rows = lab.parameter_map(scenario, {rest})"
+        return f"rows = lab.parameter_map(scenario, {rest})"
     each = f'scenario.with_values({{"{options.PANEL.path(state)}": value}})'
-    return f"{plain}panels = {{value: lab.parameter_map({each}, {rest}) for value in {values}}}"
+    return f"panels = {{value: lab.parameter_map({each}, {rest}) for value in {values}}}"

@@ -7,6 +7,7 @@ from parasitoid_lab.components.page import Download, Job, Page, Updates
 from parasitoid_lab.components.pages.papers import index, options, point, verdicts
 from parasitoid_lab.components.pages.papers.layout import layout, structure
 from parasitoid_lab.components.results import finished
+from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import State
 from parasitoid_lab.models.papers.figure import Computed, FigureWork
 from parasitoid_lab.models.simulators.replicates import fresh_seed
@@ -38,10 +39,6 @@ def _data(state: State, _: Any) -> Download:
     return Download(f"{figure.name}{seed}.csv", csv_text(*computed.table()))
 
 
-def _python(state: State) -> str:
-    return f"# The Papers page has its own scenarios. For its numbers: {options.command(state)}"
-
-
 PAGE = Page(
     layout=layout,
     options=options.OPTIONS,
@@ -53,5 +50,5 @@ PAGE = Page(
         "data": _data,
         "reseed": lambda state, _: state.with_options({options.SEED: fresh_seed()}),
     },
-    python=_python,
+    python=lambda state: python_command(options.command(state)),
 )
