@@ -55,7 +55,7 @@ def command(*words: "str | float | os.PathLike[str] | Scenario") -> str:
     from parasitoid_lab.models.scenario import Scenario
 
     with TemporaryDirectory() as folder, redirect_stdout(io.StringIO()) as printed:
-        typed = []
+        typed: list[str] = []
         for word in words:
             if isinstance(word, Scenario):
                 file = Path(folder, f"scenario-{len(typed)}.json")

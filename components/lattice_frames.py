@@ -64,10 +64,13 @@ def _resumed(scenario: Scenario, earlier: Any) -> "Landscape":
     return Landscape(scenario, landscape.patches)
 
 
-def _host_peak(landscape: "Landscape", generations: int) -> int:
+def _first_peak(landscape: "Landscape", generations: int) -> int:
+    """The generation in which the hosts first stop rising."""
     hosts = [landscape.totals[0]]
     while len(hosts) < generations and landscape.advance():
         hosts.append(landscape.totals[0])
+        if len(hosts) > 2 and hosts[-3] < hosts[-2] >= hosts[-1]:
+            return len(hosts) - 2
     return int(np.argmax(hosts))
 
 
@@ -102,7 +105,7 @@ def frames(asked: Any) -> dict[str, Any]:
         skipped = landscape.advance(min(_count(asked.get("opening", 0), "opening"), affordable))
         if landscape.stop:  # open while there is still something to see
             landscape = Landscape(scenario)
-            skipped = landscape.advance(_host_peak(Landscape(scenario), skipped))
+            skipped = landscape.advance(_first_peak(Landscape(scenario), skipped))
     patches = b64encode(landscape.patches.astype("<f8").data).decode()
     species = len(scenario.species)
     wanted = min(max(_PATCHES_PER_ANSWER // side**2, _FEWEST_FRAMES), _MOST_FRAMES)
