@@ -47,6 +47,20 @@ def book(**sheets):
     return stream.getvalue()
 
 
+def open_document(rows):
+    def cell(value):
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="data">{body}</table:table>')
+    return stream.getvalue()
+
+
 def chosen(content, given=(("by", "species"),), **options):
     table, _ = choose_sheet(read_tables(content, **options), ANALYSES["response"], dict(given))
     return select(table, ROLES, guess(table, ROLES, dict(given)))
@@ -96,6 +110,7 @@ SAVED = {
     "workbook": book(
         notes=[["Read me"], ["Year", 2024]], data=[[], ["Title"], HEAD, *ROWS], empty=[]
     ),
+    "LibreOffice": open_document([HEAD, *ROWS]),
     "numbers as text": book(data=[HEAD, *([str(cell) for cell in row] for row in ROWS)]),
 }
 
