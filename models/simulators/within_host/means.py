@@ -1,11 +1,9 @@
-"""What the within-host model gives on average: one generation, and the map that iterates it."""
+"""The within-host model's mean map: its exact means, iterated without rounding."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.draws import lean
 from parasitoid_lab.models.simulators.engine import start_of
@@ -17,47 +15,7 @@ from parasitoid_lab.models.simulators.within_host.moments import (
     per_host,
     workspace,
 )
-from parasitoid_lab.models.simulators.within_host.traits import CEILING, Adults, bred, traits
-
-
-class Moments(NamedTuple):
-    """Of (host, first, second) in the next generation."""
-
-    mean: np.ndarray
-    covariance: np.ndarray
-
-    @property
-    def sd(self) -> np.ndarray:
-        return np.sqrt(np.diag(self.covariance))
-
-
-def next_generation(scenario: Scenario, state: tuple[float, float, float] | None = None) -> Moments:
-    """One generation on from whole numbers `state`, or from the start. Hosts are rounded down."""
-    from scipy.stats import binom
-
-    adults, larvae = traits(scenario)
-    hosts, first, second = state or start_of(scenario)
-    met = adults.search1 * first, adults.search2 * second
-    if deepest(adults, *met) > MOST_ENCOUNTERS:
-        raise InputError(
-            f"Exact moments need a state in which no host is met {MOST_ENCOUNTERS:,.0f} times."
-        )
-    table = classes(larvae)
-    log_unmet, m1, m2, v1, v2, v12 = per_host(adults, table, *met, workspace(table))[:6]
-    alive = math.exp(log_unmet - adults.crowding * hosts)
-    reach = 9 * math.sqrt(hosts * alive * (1 - alive)) + 20
-    survivors = np.arange(max(0, int(hosts * alive - reach)), min(hosts, hosts * alive + reach) + 1)
-    shares = binom.pmf(survivors, hosts, alive)
-    young = np.array([bred(adults.growth, float(count)) for count in survivors])
-    mean = shares @ young
-    # Given the survivors, the wasps come from the other hosts, which are all alike.
-    with_others = -(shares @ ((young - mean) * (survivors - hosts * alive))) / (1 - alive or 1)
-    covariance = [
-        [shares @ (young - mean) ** 2, with_others * m1, with_others * m2],
-        [with_others * m1, hosts * v1, hosts * v12],
-        [with_others * m2, hosts * v12, hosts * v2],
-    ]
-    return Moments(np.array([mean, hosts * m1, hosts * m2]), np.array(covariance))
+from parasitoid_lab.models.simulators.within_host.traits import CEILING, Adults, traits
 
 
 @lean

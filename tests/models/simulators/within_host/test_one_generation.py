@@ -9,12 +9,12 @@ from parasitoid_lab.models.simulators.draws import stream
 from parasitoid_lab.models.simulators.engine import start_of
 from parasitoid_lab.models.simulators.within_host import exact, fast
 from parasitoid_lab.models.simulators.within_host.broods import DEEPEST, broods
-from parasitoid_lab.models.simulators.within_host.means import next_generation
 from parasitoid_lab.models.simulators.within_host.moments import classes, per_host, workspace
 from parasitoid_lab.models.simulators.within_host.traits import bred, traits
 from support import cases
 from support import plain_within_host as plain
 from support.within_host_cases import PAPER, VARIETY, varied
+from support.within_host_moments import next_generation
 
 each_variety = pytest.mark.parametrize("settings", VARIETY.values(), ids=VARIETY)
 each_engine = pytest.mark.parametrize("engine", ["exact", "fast"])
