@@ -10,10 +10,10 @@ from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import parse_scenario
 from parasitoid_lab.models.simulators.engine import Refusal, Stop, start_of
 from parasitoid_lab.models.simulators.within_host import engine as model
-from parasitoid_lab.models.simulators.within_host.means import next_generation
 from support import cases
 from support import plain_within_host as plain
 from support.within_host_cases import PAPER, VARIETY, varied
+from support.within_host_moments import next_generation
 
 each_engine = pytest.mark.parametrize("engine", model.ENGINES)
 NO_CAPACITY = {"simulation.larval_capacity": None, "simulation.advantage": 1}
