@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import parse_scenario
 from parasitoid_lab.models.simulators.engine import Refusal, Stop, start_of
 from parasitoid_lab.models.simulators.within_host import engine as model
@@ -146,8 +145,8 @@ def test_the_mean_map_settles_fades_or_stops_at_the_ceiling():
     )
     exploding = model.mean_run(PAPER.with_values({"host.growth": 900, "host.crowding": 0}), 100)
     assert exploding[-2, 0] <= model.CEILING < exploding[-1, 0]
-    with pytest.raises(InputError, match="no host is met"):
-        next_generation(PAPER, (9000, 1e15, 0))
+    swamped = PAPER.with_values({"first.search": 1e6, "first.start": 1e6})
+    assert len(model.mean_run(swamped, 100)) == 1
 
 
 def test_attacks_are_the_plain_simulators_encounters():
