@@ -2,8 +2,6 @@
 
 import argparse
 import sys
-from functools import lru_cache
-from itertools import chain
 from typing import Any
 
 from parasitoid_lab.commands.replicate import (
@@ -12,7 +10,7 @@ from parasitoid_lab.commands.replicate import (
     refuse_simulation_flags,
 )
 from parasitoid_lab.commands.scenarios import SCENARIO
-from parasitoid_lab.commands.support import add_work_flags, run_work
+from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
 from parasitoid_lab.models.analysis import outcomes
 from parasitoid_lab.models.errors import InputError
 
@@ -58,10 +56,7 @@ def _map(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.maps import MapWork
 
     grid = run_work(MapWork(scenario, x, y, arguments.measure, arguments.start), arguments)
-    # Only numbers and our own words, mostly repeated: `write_csv` would take as long as the map.
-    text = lru_cache(8192)(lambda cell: str(cell) if cell == cell else "")
-    table = chain([grid.header(arguments.measure)], grid.rows())
-    sys.stdout.writelines(",".join(map(text, row)) + "\n" for row in table)
+    write_csv(grid.header(arguments.measure), grid.rows())
     if invalid := int(grid.invalid.sum()):
         remark = f"{invalid:,} of the {grid.invalid.size:,} cells have invalid parameters."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)

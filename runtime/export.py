@@ -4,6 +4,8 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from functools import lru_cache
+from itertools import chain
 from typing import Any, TextIO
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
@@ -27,11 +29,19 @@ def _cell(value: Any) -> Any:
     return None if value != value else value
 
 
+def _text(value: Any) -> str:
+    cell = _cell(value)
+    return "" if cell is None else str(cell)
+
+
 def write_rows(stream: TextIO, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
     """Write a table row by row. None and NaN are left empty."""
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
+    # A map repeats its axes' values and its words. Zero is left out, as the key for 0.0 is −0.0's.
+    repeated = lru_cache(8192)(_text)
+    csv.writer(stream, lineterminator="\n").writerows(
+        [repeated(cell) if type(cell) in (str, float) and cell else _text(cell) for cell in row]
+        for row in chain([header], rows)
+    )
 
 
 def csv_text(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
