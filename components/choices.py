@@ -1,6 +1,7 @@
 """Which parameters a page offers as sliders and as axes, and over what range."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from parasitoid_lab.components.controls import slider_span
 from parasitoid_lab.components.state import State
@@ -29,20 +30,22 @@ def main_paths(scenario: Scenario) -> list[str]:
     ]
 
 
+@lru_cache(64)  # one slider move asks some dozens of times
+def population_paths(scenario: Scenario) -> tuple[str, ...]:
+    """The paths that can be varied in the population model, which ignores any simulation."""
+    return tuple(path for path in paths.available(scenario) if not path.startswith("simulation."))
+
+
 def other_paths(scenario: Scenario) -> list[str]:
     """The rest of the population model's sliders."""
-    main = main_paths(scenario)
-    return [
-        path
-        for path in paths.available(scenario)
-        if path not in main and not path.startswith(("both.", "simulation."))
-    ]
+    main, offered = main_paths(scenario), population_paths(scenario)
+    return [path for path in offered if path not in main and not path.startswith("both.")]
 
 
 def usable(path: str, scenario: Scenario) -> bool:
     """Whether a path can be an axis of this scenario's population model."""
     if "/" not in path:
-        return path in paths.available(scenario) and not path.startswith("simulation.")
+        return path in population_paths(scenario)
     try:
         paths.targets(scenario.values(), path)
     except InputError:

@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -172,12 +171,8 @@ def describe(path: str, scenario: "Scenario") -> Parameter:
 
 def available(scenario: "Scenario") -> list[str]:
     """The paths that can be varied in a scenario: plain ones, and `both.…` with two parasitoids."""
-    return list(_available(tuple(scenario.values())))
-
-
-@cache
-def _available(places: tuple[str, ...]) -> list[str]:
-    if "second.search" not in places:
+    places = list(scenario.values())
+    if scenario.second is None:
         idle = ("correlation", "first.interference_relief")
         return [place for place in places if place not in idle]
     linked = [f"both.{place[6:]}" for place in places if place.startswith("first.")]

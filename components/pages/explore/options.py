@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.choices import default_path, default_span, usable
+from parasitoid_lab.components.choices import default_path, default_span, population_paths, usable
 from parasitoid_lab.components.state import (
     Option,
     State,
@@ -12,7 +12,6 @@ from parasitoid_lab.components.state import (
     number_option,
     text_option,
 )
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.parameters import PARAMETERS
@@ -51,9 +50,8 @@ OPTIONS: Collection[Option[Any]] = (GENERATIONS, SCALE, PORTRAIT, FOCUS, X, Y, P
 
 def map_choices(state: State) -> list[str]:
     ratios = [f"second.{name}/first.{name}" for name in ("search", "offspring", "egg_limit")]
-    plain = [path for path in paths.available(state.scenario) if not path.startswith("simulation.")]
     more = [path for path in (*ratios, state[X], state[Y]) if usable(path, state.scenario)]
-    return list(dict.fromkeys(plain + more))
+    return list(dict.fromkeys([*population_paths(state.scenario), *more]))
 
 
 def map_axes(state: State) -> tuple[Axis, Axis]:
