@@ -23,6 +23,7 @@ def _shrinks(old: Grid, new: Grid, names: tuple[str, str], cycling: int) -> Find
     )
 
 
+_ESCAPED = 1e9  # hosts
 _VAST = (
     "Where the paper's host grows out of control in {}, very long runs stay bounded, but their "
     "outbreaks are of no real size. We draw them as cycles, and for the claims count a mean of "
@@ -35,7 +36,12 @@ def _highest(levels: Grid) -> float:
 
 
 def _escapes(levels: Grid) -> bool:
-    return _highest(levels) > 1e9
+    return _highest(levels) > _ESCAPED
+
+
+def _held(levels: Grid) -> bool:
+    """Whether the host escapes nowhere. An unregulated or undecided cell has no level, and fails."""
+    return bool((levels.values[~levels.invalid] <= _ESCAPED).all())
 
 
 def _no_cycles(before: Grid, after: Grid, names: tuple[str, str]) -> Finding:
@@ -92,8 +98,9 @@ def _late_wasp_spreads(before: Grid, a: Grid, b: Grid) -> Finding:
 )
 def _both_wasps_spread(b: Grid, c: Grid, levels: Grid) -> Finding:
     one, both = Regions(b), Regions(c)
+    shrinks = both.area < one.area and both.steady.sum() < one.steady.sum()
     return found(
-        both.steady.sum() < one.steady.sum() and both.cycling_share > 0.5 and _escapes(levels),
+        shrinks and both.cycling_share > 0.5 and _escapes(levels),
         f"The steady area is {figure(one.area_of(one.steady))} in B and "
         f"{figure(both.area_of(both.steady))} in C, where {percent(both.cycling_share)} of the "
         f"coexistence cycles, and the host's mean reaches {figure(_highest(levels))}.",
@@ -135,7 +142,7 @@ def _crowding_with_both_spread(c: Grid, g: Grid) -> Finding:
 )
 def _crowding_ends_escape(free: Grid, *crowded: Grid) -> Finding:
     return found(
-        _escapes(free) and not any(map(_escapes, crowded)),
+        _escapes(free) and all(map(_held, crowded)),
         f"The host's mean reaches {figure(_highest(free))} in C, and "
         f"{series([_highest(each) for each in crowded])} in F, G and H.",
     )
@@ -240,7 +247,7 @@ def _unstable_either_way(*grids: Grid) -> Finding:
 )
 def _crowding_keeps_cycles(e: Grid, free: Grid, crowded: Grid) -> Finding:
     return found(
-        _escapes(free) and not _escapes(crowded) and Regions(e).cycling.any(),
+        _escapes(free) and _held(crowded) and Regions(e).cycling.any(),
         f"The host's mean reaches {figure(_highest(free))} in D and {figure(_highest(crowded))} "
         f"in E, where {percent(Regions(e).cycling_share)} of the coexistence still cycles.",
     )
