@@ -4,7 +4,6 @@ import argparse
 import importlib.util
 import os
 import socket
-import sys
 from typing import Any
 
 from parasitoid_lab.models.errors import InputError
@@ -53,15 +52,11 @@ def _serve(arguments: argparse.Namespace) -> None:
 
     with listen(arguments.host or settings().host, port) as listener:
         _check_services(arguments.scheduler)
+        from parasitoid_lab.app import server
         from parasitoid_lab.components import warmup
 
-        if warmup.needs_compiling():
-            print("Compiling the models for this machine; this happens once.", file=sys.stderr)
-        warmup.compile_kernels()
-        if workers > 1:  # once, before the fork, and not in each worker while a class waits
-            warmup.compile_other_pages()
-        from parasitoid_lab.app import server
-
+        if workers > 1:  # once, before the fork, so that the workers share what is loaded
+            warmup.load_all()
         print(f"Parasitoid Lab is at {_address(listener)} (Ctrl-C stops it)", flush=True)
         if workers > 1:
             run_gunicorn(server, listener, workers, warmup.warm)

@@ -17,20 +17,20 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+_COMPILED = Path("parasitoid-lab", "compiled")
 _IMPORT = re.compile(r"^from parasitoid_lab\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache
-def cache_root() -> Path:
-    """Where compiled code is kept: the first of the usual places that can be written to."""
+def cache_base() -> Path:
+    """The folder under which compiled code is kept: the first usual place that can be written to."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for base in (os.environ.get("NUMBA_CACHE_DIR"), home):
         if base and os.path.isabs(base):
-            folder = Path(base, "parasitoid-lab", "compiled")
             try:
-                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                with tempfile.TemporaryFile(dir=folder):
-                    return folder
+                Path(base, _COMPILED).mkdir(mode=0o700, parents=True, exist_ok=True)
+                with tempfile.TemporaryFile(dir=Path(base, _COMPILED)):
+                    return Path(base)
             except OSError:
                 continue
     # Numba unpickles what it finds here, so a shared temporary folder of fixed name will not do.
@@ -83,7 +83,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         source = Path(str(sys.modules[plain.__module__].__file__)).resolve()
         config: Any = numba.config
         before = config.CACHE_DIR
-        config.CACHE_DIR = str(cache_root() / _fingerprint(source))
+        config.CACHE_DIR = str(cache_base() / _COMPILED / _fingerprint(source))
         try:
             settings: Any = {"cache": True, "nogil": True, "error_model": "numpy"} | options
             return cast(Function, numba.njit(**settings)(plain))
@@ -91,13 +91,3 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
             config.CACHE_DIR = before
 
     return compile_ if function is None else compile_(function)
-
-
-def was_compiled(module: str) -> bool:
-    """Whether there is compiled code on disk for each file of kernels that a module calls on."""
-    source = _PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
-    files = [path for path in _reach(source) if "\n@kernel" in path.read_text(encoding="utf-8")]
-    outermost = [
-        path for path in files if not any(path in _reach(other) for other in files if other != path)
-    ]
-    return all(any((cache_root() / _fingerprint(path)).glob("*/*.nbi")) for path in outermost)

@@ -24,7 +24,7 @@ from parasitoid_lab.runtime.board import BACKGROUND, SYNC_SECONDS, Board
 from parasitoid_lab.runtime.cache import PieceCache, configured_stores, work_key
 from parasitoid_lab.runtime.computers import ClusterOrCores, Computer, Cores
 from parasitoid_lab.runtime.job import Job
-from parasitoid_lab.runtime.progress import Progress
+from parasitoid_lab.runtime.progress import NotYet, Progress
 from parasitoid_lab.runtime.settings import settings
 from parasitoid_lab.runtime.stores.base import log
 
@@ -80,13 +80,13 @@ class Runner:
         except InputError as refusal:
             self.cancel(visitor, slot)
             return Progress(work, {}, 0, work.pieces, refusal)
-        if tentative and self._crowded and job.key not in self._turns and not job.finished.is_set():
+        if tentative and self.crowded and job.key not in self._turns and not job.finished.is_set():
             self.cancel(visitor, slot)
             return replace(job.progress(work), pause=_SECOND_THOUGHTS)
         if not job.finished.is_set():
             self._board.lease(visitor, slot, job.key)
             self._line_up(job)
-            if wait and not self._crowded and not job.finished.wait(wait):
+            if wait and not self.crowded and not job.finished.wait(wait):
                 job.collect(self._cache)
         progress = job.progress(work)
         if progress.finished:
@@ -114,7 +114,7 @@ class Runner:
             while not (progress := self.poll(work, visitor, slot, command, wait=0.2)).finished:
                 if report:
                     report(progress)
-                if self._crowded:
+                if self.crowded:
                     time.sleep(0.2)
         finally:
             self.cancel(visitor, slot)
@@ -134,7 +134,8 @@ class Runner:
             self._board.end_claim(job.key)
 
     @property
-    def _crowded(self) -> bool:
+    def crowded(self) -> bool:
+        """Whether more jobs are in line than can be computed promptly."""
         return len(self._turns) > 2 * self._computer.lanes()
 
     def _admit(self, work: Work[Any], visitor: str, slot: str, command: str | None) -> Job:
@@ -233,8 +234,13 @@ class Runner:
                 with self._changed:  # it is lined up again shortly, in case its worker dies
                     self._turns.pop(job.key, None)
                 continue
-            if (index := job.take()) is not None:
-                self._compute(job, index)
+            index = job.take()
+            while index is not None and not self._closed.is_set():
+                try:
+                    self._compute(job, index)
+                    break
+                except NotYet as delay:  # its kernel is being compiled
+                    self._closed.wait(delay.pause)
 
     def _compute(self, job: Job, index: int) -> None:
         try:
@@ -244,6 +250,8 @@ class Runner:
                 arrays = {name: np.asarray(array) for name, array in computed.items()}
                 job.shared = self._cache.put(job.key, index, arrays)
             job.add(index, arrays)
+        except NotYet:
+            raise
         except Exception as error:
             if self._serving and not job.error and not isinstance(error, InputError):
                 log.exception("A job failed.")

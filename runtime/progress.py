@@ -1,4 +1,4 @@
-"""How far a job has come, as one poll sees it."""
+"""How far a job has come, as one poll sees it, and the answer that is not ready yet."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,6 +7,14 @@ from typing import Generic, Literal
 
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.work import Arrays, Result, Work
+
+
+class NotYet(Exception):
+    """Nothing is wrong, but the answer takes time: ask again after `pause` seconds."""
+
+    def __init__(self, message: str, fraction: float | None = None, pause: float = 0.6) -> None:
+        super().__init__(message)
+        self.fraction, self.pause = fraction, pause
 
 
 @dataclass

@@ -26,11 +26,9 @@ def pytest_sessionstart(session):
     if getattr(session.config.option, "numprocesses", None) and not hasattr(
         session.config, "workerinput"
     ):
-        start = "from parasitoid_lab.components import warmup; warmup.{}()"
-        halves = ("compile_kernels", "compile_other_pages")
-        for process in [
-            subprocess.Popen([sys.executable, "-c", start.format(half)]) for half in halves
-        ]:
+        from parasitoid_lab.components.warmup import PROGRAMS
+
+        for process in [subprocess.Popen([sys.executable, "-c", each]) for each in PROGRAMS]:
             process.wait()
 
 
