@@ -1,6 +1,7 @@
 """The address bar's query: `format=1&host.growth=1.3&…`, the whole state in plain sight."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -10,8 +11,9 @@ from parasitoid_lab.components.state import CARRIED, PRESET, Option, State, as_t
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.parameters import PARAMETERS
 from parasitoid_lab.models.paths import did_you_mean, targets
-from parasitoid_lab.models.presets import DEFAULT_PRESET, preset
+from parasitoid_lab.models.presets import DEFAULT_PRESET, PRESETS, preset
 from parasitoid_lab.models.scenario import (
+    FORMAT,
     TEXT_FIELDS,
     Scenario,
     check_format,
@@ -61,12 +63,18 @@ def _scenario(fields: tuple[tuple[str, str], ...]) -> Scenario:
     return parse_scenario(nest({key: _typed(key, text) for key, text in fields}))
 
 
-def decode(query: str, options: Iterable[Option[Any]] = (), default: str = DEFAULT_PRESET) -> State:
+def decode(
+    query: str,
+    options: Iterable[Option[Any]] = (),
+    default: str = DEFAULT_PRESET,
+    opening: str | None = None,
+) -> State:
     """The state in a query. `preset=NAME` stands for a whole scenario, which other fields amend.
 
-    A link typed by hand, with no format and no whole scenario, amends the page's own preset.
+    A link typed by hand, with no format and no whole scenario, amends the preset `default`. Such
+    links must keep their meaning, so only an empty query opens a newer preset, the `opening`.
     """
-    fields = _fields(query)
+    fields = _fields(query) or {"preset": opening or default}
     whole = "format" in fields or fields.keys() >= _REQUIRED
     if "format" in fields:
         version = read_number(fields.pop("format"), "format")
@@ -100,6 +108,33 @@ def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]
 
 
 def encode(state: State) -> str:
-    """The query for a state. It spells the scenario out, so it never depends on a preset."""
+    """The query for a state, with the scenario spelt out."""
     fields = flatten(state.scenario.to_dict()) | dict(sorted(state.options.items()))
     return urlencode({key: as_text(value) for key, value in fields.items()}, quote_via=quote)
+
+
+def _amendments(scenario: Scenario, base: Scenario) -> dict[str, Any]:
+    """The fields that turn `base` into the scenario. An empty one restores a default."""
+    own, given = flatten(scenario.to_dict()), flatten(base.to_dict())
+    fields = {path: own.get(path) for path in own | given if own.get(path) != given.get(path)}
+    for name in [path[6:] for path in fields if path.startswith("first.") and path in PARAMETERS]:
+        if fields[f"first.{name}"] == fields.get(f"second.{name}", ""):
+            fields[f"both.{name}"] = fields.pop(f"first.{name}")
+            del fields[f"second.{name}"]
+    return fields
+
+
+def shortest(state: State, options: Iterable[Option[Any]] = ()) -> str:
+    """The shortest query that will always open this state: a preset's scenario never changes."""
+    settings = dict(sorted(state.options.items()))
+    candidates = [flatten(state.scenario.to_dict()) | settings]
+    for name, each in PRESETS.items():
+        fields = {"format": FORMAT, "preset": name} | _amendments(state.scenario, each.scenario)
+        fields |= {PRESET.key: None} | settings
+        candidates.append({k: v for k, v in fields.items() if (k, v) != (PRESET.key, name)})
+    queries = (urlencode({k: as_text(v) for k, v in each.items()}, safe="/") for each in candidates)
+    for query in sorted(queries, key=len):
+        with suppress(InputError):  # as when the preset has no second wasp to amend
+            if decode(query, options) == replace(state, held={}):
+                return query
+    return encode(state)

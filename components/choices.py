@@ -1,33 +1,47 @@
 """Which parameters a page offers as sliders and as axes, and over what range."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
-from parasitoid_lab.components.controls import slider_span
-from parasitoid_lab.components.state import State
+from parasitoid_lab.components.controls import slider, slider_span
+from parasitoid_lab.components.state import Option, State
+from parasitoid_lab.components.widgets import Element, el
 from parasitoid_lab.models import paths
+from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import Span
+from parasitoid_lab.models.presets import TWO_WASP_SLIDERS, Span
 from parasitoid_lab.models.scenario import Scenario
 
+DRAFT_CELLS = 680  # enough to show a map's regions, in some milliseconds
+_ONE_WASP_SLIDERS = ("host.growth", "first.aggregation", "first.offspring", "first.interference")
 
-def main_paths(scenario: Scenario) -> list[str]:
-    """The sliders always in view. One serves both wasps for as long as they agree."""
-    if scenario.second is None:
-        return ["host.growth", "first.aggregation", "first.offspring", "first.interference"]
 
-    def linked(name: str) -> list[str]:
-        own = [f"first.{name}", f"second.{name}"]
-        return [f"both.{name}"] if scenario.get(own[0]) == scenario.get(own[1]) else own
+def main_paths(state: State) -> list[str]:
+    """The sliders always in view: the preset's own, unless a wasp has come or gone since.
 
-    fecundities = ["first.offspring", "second.offspring"]
-    return [
-        "host.growth",
-        *linked("aggregation"),
-        "correlation",
-        *fecundities,
-        *linked("interference"),
-    ]
+    One serves both wasps for as long as they agree.
+    """
+    scenario, preset = state.scenario, state.preset
+    named: tuple[str, ...] = TWO_WASP_SLIDERS if scenario.second else _ONE_WASP_SLIDERS
+    if preset and preset.scenario.species == scenario.species:
+        named = preset.sliders
+
+    def apart(path: str) -> list[str]:
+        own = [path.replace("both.", wasp) for wasp in ("first.", "second.")]
+        return [path] if scenario.get(own[0]) == scenario.get(own[1]) else own
+
+    return [each for path in named for each in apart(path)]
+
+
+def main_sliders(state: State) -> Element:
+    """One that is an axis of the preset's map spans that axis, so the marker stays on the map."""
+    spans = {path: (low, high) for path, low, high, _ in _suggested(state)}
+    sliders = (slider(path, state, spans.get(path)) for path in main_paths(state))
+    return el("div", *sliders, cls="main-sliders")
 
 
 @lru_cache(64)  # one slider move asks some dozens of times
@@ -36,9 +50,9 @@ def population_paths(scenario: Scenario) -> tuple[str, ...]:
     return tuple(path for path in paths.available(scenario) if not path.startswith("simulation."))
 
 
-def other_paths(scenario: Scenario) -> list[str]:
+def other_paths(state: State) -> list[str]:
     """The rest of the population model's sliders."""
-    main, offered = main_paths(scenario), population_paths(scenario)
+    main, offered = main_paths(state), population_paths(state.scenario)
     return [path for path in offered if path not in main and not path.startswith("both.")]
 
 
@@ -67,12 +81,34 @@ def default_path(state: State, side: int) -> str:
     return (offered if len(offered) == 2 else [clumping, "host.growth"])[side]
 
 
+def with_axis_named(
+    state: State, changed: Collection[str], across: Option[str], related: Iterable[Option[Any]]
+) -> State:
+    """Name the axis `across` once a `related` setting depends on it, where its default has changed.
+
+    So a link that opens with such a setting and no name is a released one, and gets the axis it had.
+    """
+    former = state.preset and state.preset.sweep
+    if (
+        not former
+        or across.key in state.options
+        or all(o.key not in state.options for o in related)
+    ):
+        return state
+    return state.with_options({across: state[across] if changed else former})
+
+
 def default_span(state: State, path: str) -> tuple[float, float, bool]:
     """Low, high and log: the preset's range or the slider's. Either holds the present value."""
     parameter, value = paths.describe(path, state.scenario), state.scenario.get(path)
     for suggested, low, high, log in _suggested(state):
         if suggested == path and (value is None or low <= value <= high):
             return low, high, log
+    with suppress(InputError):  # a range that hung on the present value would shift under a drag
+        own = state.preset.scenario.get(path) if state.preset else None
+        low, high = slider_span(parameter, own)
+        if state.preset and value is not None and low <= value <= high:
+            return low, high, parameter.log
     return *slider_span(parameter, value), parameter.log
 
 
@@ -84,3 +120,10 @@ def grouped(offered: Iterable[str], scenario: Scenario) -> dict[str, dict[str, s
         both = ", both wasps" if path.startswith("both.") else ""
         choices.setdefault(parameter.group, {})[path] = f"{parameter.label}{both}"
     return choices
+
+
+def drafted(x: Axis, y: Axis, cells: int = DRAFT_CELLS) -> tuple[Axis, Axis]:
+    """A map's axes with about so many cells, and never more than they had."""
+    shrink = min(math.sqrt(cells / (x.count * y.count)), 1)
+    across, up = (replace(side, count=max(round(shrink * side.count), 2)) for side in (x, y))
+    return across, up

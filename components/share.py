@@ -7,6 +7,7 @@ from typing import Any
 
 import segno
 
+from parasitoid_lab.components.address import shortest
 from parasitoid_lab.components.page import Download, Page
 from parasitoid_lab.components.state import MODE, State
 from parasitoid_lab.components.widgets import Element, button, el, hint, href, note
@@ -47,8 +48,10 @@ def _qr_code(link: str) -> Element:
 
 
 def share(page: Page, state: State, route: str, origin: str) -> list[Any]:
-    link = origin[:200] + href(route, state.with_options({MODE: None}))
-    framed = origin[:200] + href(route, state.with_options({MODE: "embed"}))
+    link, framed = (
+        f"{origin[:200]}{href(route)}?{shortest(state.with_options({MODE: mode}), page.options)}"
+        for mode in (None, "embed")
+    )
     tag = f'<iframe src="{html.escape(framed)}" title="Parasitoid Lab" width="100%" height="720"></iframe>'
     local = any(f"//{name}" in origin for name in ("localhost", "127.0.0.1", "[::1]"))
     reach = (

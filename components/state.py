@@ -14,12 +14,15 @@ Value = TypeVar("Value")
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
+_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ \u00a0\u2009\u202f'’]\d{3})+([.,]\d*)?", re.ASCII)
 
 
 def read_number(text: str, key: str, name: str | None = None) -> float:
     """A number as people type it. A decimal comma is fine wherever it cannot mark thousands."""
     name, typed = name or key, text.strip().replace("−", "-")
-    if _THOUSANDS.fullmatch(typed):
+    if _SPACED.fullmatch(typed):
+        typed = re.sub(r"[^\d+.,-]", "", typed)
+    elif _THOUSANDS.fullmatch(typed):
         plain = typed.replace(",", "")
         if typed.count(",") == 1 and "." not in typed:
             decimal = typed.replace(",", ".")
@@ -51,6 +54,7 @@ class Option(Generic[Value]):
     default: "Value | Callable[[State], Value]"
     parse: Callable[[str], Value]
     choices: Mapping[str, str] = field(default_factory=dict)
+    lowest: float | None = None  # None for what is not a number
 
 
 def choice_option(
@@ -94,7 +98,7 @@ def number_option(
             return int(text) if text.strip().isdecimal() and len(text) < 40 else int(value)
         return value
 
-    return Option(key, label, default, parse)
+    return Option(key, label, default, parse, lowest=low)
 
 
 def text_option(key: str, label: str, default: "str | Callable[[State], str]" = "") -> Option[str]:

@@ -26,7 +26,14 @@ class Preset:
     scenario: Scenario
     x: Span  # the axes of a map that shows what the preset is about
     y: Span
+    sliders: tuple[str, ...]  # the parameters that it is about, which lead the sidebar
     generations: int = 150
+    portrait: str | None = None  # the species whose phase portrait tells most, if not the last two
+    sweep: str | None = None  # for a bifurcation diagram, if not `x`. Released maps had it across
+
+
+def _both(name: str) -> tuple[str, str]:
+    return f"first.{name}", f"second.{name}"
 
 
 def _single(host: dict[str, Any], first: dict[str, Any], **rest: Any) -> Scenario:
@@ -36,16 +43,44 @@ def _single(host: dict[str, Any], first: dict[str, Any], **rest: Any) -> Scenari
 def _classic(title: str, source: str, x: Span, generations: int = 100, **wasp: float) -> Preset:
     first = {"search": 0.068, "offspring": 1, "start": 10} | wasp
     scenario = _single({"growth": 2, "start": 25}, first)
-    return Preset(title, "One parasitoid", source, scenario, x, _GROWTH, generations)
+    sliders = (x[0], "host.growth", "first.search", "first.offspring")
+    return Preset(title, "One parasitoid", source, scenario, x, _GROWTH, sliders, generations)
 
 
 def _crowded(
-    title: str, source: str, rate: float, capacity: float, start: tuple[float, float] = (1, 0.5)
+    title: str,
+    source: str,
+    rate: float,
+    capacity: float,
+    start: tuple[float, float] = (1, 0.5),
+    sliders: tuple[str, ...] = ("first.search", "first.offspring"),
 ) -> Preset:
     host = {"growth": math.exp(rate), "capacity": capacity, "start": start[0]}
     scenario = _single(host, {"search": 1, "offspring": 1, "start": start[1]})
     x, y = ("host.capacity", 0.5, 6, False), ("host.growth", 1.1, 30, True)
-    return Preset(title, "Host self-regulation", source, scenario, x, y)
+    return Preset(title, "Host self-regulation", source, scenario, x, y, (x[0], y[0], *sliders))
+
+
+def _two_wasps() -> Preset:
+    wasp = {"search": 0.007, "aggregation": 0.58}
+    data = {
+        "host": {"growth": 2, "capacity": 1000, "start": 180},
+        "first": wasp | {"offspring": 3, "start": 40},
+        "second": wasp | {"offspring": 3.3, "start": 1},
+        "correlation": 0.3,
+        "shared_host": "egg_share",
+    }
+    return Preset(
+        "A second wasp arrives",
+        "Two wasps on one host",
+        "The model of van Velzen and Etienne 2015; the values are ours",
+        parse_scenario(data),
+        ("both.aggregation", 0.1, 2, True),
+        _GROWTH,
+        TWO_WASP_SLIDERS,
+        generations=100,
+        portrait="host-second",
+    )
 
 
 def _nasonia(
@@ -74,7 +109,7 @@ def _nasonia(
     x = ("both.aggregation" if k[0] == k[1] else "first.aggregation", 0.05, 2, True)
     cited = f"van Velzen and Etienne 2015, {source}"
     y = ("host.growth", 1.02, 3, False)
-    return Preset(title, family, cited, parse_scenario(data), x, y, generations=100)
+    return Preset(title, family, cited, parse_scenario(data), x, y, TWO_WASP_SLIDERS, 100)
 
 
 def _lane(title: str, figure: str, host: dict[str, float], starts: tuple[float, float]) -> Preset:
@@ -88,6 +123,7 @@ def _lane(title: str, figure: str, host: dict[str, float], starts: tuple[float, 
         parse_scenario({"host": host, "first": first, "second": second}),
         ("second.search/first.search", 0.1, 10, True),
         ("second.egg_limit/first.egg_limit", 0.1, 10, True),
+        (*_both("search"), *_both("egg_limit"), "both.aggregation", "host.growth"),
         generations=200,
     )
 
@@ -109,6 +145,7 @@ def _zhang() -> Preset:
         parse_scenario(data),
         ("first.interference", 0, 1.5, False),
         _GROWTH,
+        ("first.interference", "first.interference_relief", *_both("search"), "host.growth"),
     )
 
 
@@ -119,26 +156,45 @@ def _okuyama(title: str, source: str, eggs: int, **variation: float) -> Preset:
         simulation={"kind": "egg_limited"} | variation,
     )
     x, y = ("first.egg_limit", 1, 10, False), ("host.growth", 1.05, 2, False)
-    return Preset(title, "Individuals and space", f"Okuyama 2017, {source}", scenario, x, y, 1000)
+    sliders = (x[0], y[0], "first.search", "first.aggregation")
+    cited = f"Okuyama 2017, {source}"
+    return Preset(title, "Individuals and space", cited, scenario, x, y, sliders, 1000)
 
 
 def _lattice(title: str, hosts: float, parasitoids: float) -> Preset:
     space = {"kind": "lattice", "host_dispersal": hosts, "parasitoid_dispersal": parasitoids}
     scenario = _single({"growth": 2}, {"search": 0.068, "offspring": 1}, simulation=space)
     source = "Hassell, Comins and May 1991"
-    return Preset(title, "Individuals and space", source, scenario, _REFUGE, _GROWTH)
+    return Preset(
+        title, "Individuals and space", source, scenario, *_RANDOM_SEARCH, sweep="host.refuge"
+    )
 
 
 _GROWTH: Span = ("host.growth", 1.05, 4, False)
-_REFUGE: Span = ("host.refuge", 0, 0.9, False)
+# Nicholson-Bailey is unregulated for every a and λ, but only at the very edge of any other axis.
+_RANDOM_SEARCH: tuple[Span, Span, tuple[str, ...]] = (
+    ("first.search", 0.005, 0.5, True),
+    ("host.growth", 0.5, 3, False),
+    ("first.search", "host.growth", "first.offspring", "host.capacity", "first.aggregation"),
+)
 _LECTURE = "Lecture notes on host-parasitoid interactions"
 _BEDDINGTON = "The model of Beddington, Free and Lawton 1975"
 _UNEQUAL = (5.25, 4.75)
 
-DEFAULT_PRESET = "nasonia-unequal"
+TWO_WASP_SLIDERS = (
+    "host.growth",
+    "both.aggregation",
+    "correlation",
+    *_both("offspring"),
+    "both.interference",
+)
+OPENING_PRESET = "two-wasps"
+DEFAULT_PRESET = "nasonia-unequal"  # what a link with no scenario amends, so it can never change
 
+# Shared links name these, so a released preset's scenario never changes.
 # fmt: off
 PRESETS: dict[str, Preset] = {
+    "two-wasps": _two_wasps(),
     "nasonia-unequal": _nasonia(
         "Nasonia: unequal fecundity", "Fig. 4.1i–l", _UNEQUAL, (0.1, 0.1), 0.3),
     "nasonia-equal": _nasonia(
@@ -156,7 +212,7 @@ PRESETS: dict[str, Preset] = {
         "Nicholson-Bailey", "One parasitoid",
         "Nicholson and Bailey 1935, with the values of the lecture notes' Fig. 5",
         _single({"growth": 1.5, "start": 20}, {"search": 0.05, "offspring": 2, "start": 5}),
-        _REFUGE, _GROWTH, generations=40),
+        *_RANDOM_SEARCH, generations=40, sweep="host.refuge"),
     "may": _classic(
         "May's aggregation", "May 1978", ("first.aggregation", 0.1, 4, True), aggregation=0.5),
     "hassell-varley": _classic(
@@ -168,7 +224,8 @@ PRESETS: dict[str, Preset] = {
     "chaos": _crowded(
         "Chaos", f"{_BEDDINGTON}, q\u00a0=\u00a00.4", 2.65, 4.9932519606105705, (2.25, 1.59)),
     "alternative-states": _crowded(
-        "Alternative states", f"{_BEDDINGTON}; the values are ours", 3.2, 2.2, (1.32, 1)),
+        "Alternative states", f"{_BEDDINGTON}; the values are ours", 3.2, 2.2, (1.32, 1),
+        ("host.start", "first.start")),
     "lane": _lane("Sequential attack", "1C", {"growth": 1.1, "start": 70}, (0.5, 1)),
     "lane-crowding": _lane(
         "Sequential attack, host crowding", "2E",
