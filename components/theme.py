@@ -27,6 +27,7 @@ COLOURS: dict[str, tuple[str, str]] = {
     "first-band": ("rgba(213,94,0,0.16)", "rgba(255,154,77,0.2)"),
     "second-band": ("rgba(0,98,178,0.16)", "rgba(108,182,255,0.2)"),
     "muted-band": ("rgba(88,97,108,0.16)", "rgba(165,175,186,0.2)"),
+    "undecided-band": ("rgba(240,220,40,0.45)", "rgba(207,195,90,0.4)"),
     "hatch": ("rgba(20,24,30,0.5)", "rgba(255,255,255,0.5)"),
     "veil": ("rgba(255,255,255,0.82)", "rgba(27,33,40,0.82)"),
     # Areas of a map, by who survives

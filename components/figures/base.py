@@ -15,6 +15,9 @@ Figure = dict[str, Any]
 SYMBOLS = {"host": "circle", "first": "square", "second": "triangle-up"}
 """Each species has a marker as well as a colour."""
 
+STEADY_MARGIN = {"l": 64, "r": 12, "t": 8, "b": 8}
+"""Wide enough for most tick labels, so that a plot keeps its width when a slider changes its scale."""
+
 _F4_RANGE = (1e-36, 1e36)
 
 

@@ -31,9 +31,9 @@ Layer = tuple[str, Run, np.ndarray, str]  # its name, its run, the columns that 
 DIRECTION_WORDS = {"up": "Swept up", "down": "Swept down", "start": "From the start"}
 _DASHES = {Stability.STABLE: "solid", Stability.UNSTABLE: "5px,4px", Stability.NEUTRAL: "1px,3px"}
 _BANDS = {
-    Dynamics.UNREGULATED: ("Unregulated", "/"),
-    Dynamics.UNDECIDED: ("Undecided", "."),
-    Dynamics.INVALID: ("Invalid values", "\\"),
+    Dynamics.UNREGULATED: ("Unregulated", "/", "muted-band"),
+    Dynamics.UNDECIDED: ("Undecided", ".", "undecided-band"),
+    Dynamics.INVALID: ("Invalid values", "\\", "muted-band"),
 }
 _BLANK = {"type": "scatter", "x": [None], "y": [None], "showlegend": True}
 _DEEPEST = 14  # decades shown under the highest density
@@ -108,7 +108,7 @@ def _stretches(mask: np.ndarray) -> np.ndarray:
 def _bands(diagram: Diagram, layers: list[Layer], span: tuple[float, float]) -> Iterator[Trace]:
     """Hatching over the columns that have nothing to show, or nothing sure."""
     edges = cell_edges(diagram.sweep.axis)
-    for dynamics, (name, shape) in _BANDS.items():
+    for dynamics, (name, shape, shade) in _BANDS.items():
         marked = [split_outcome(run.outcome)[1] == dynamics for _, run, _, _ in layers]
         ends = edges[_stretches(np.any(marked, axis=0))]
         if len(ends):
@@ -121,7 +121,7 @@ def _bands(diagram: Diagram, layers: list[Layer], span: tuple[float, float]) -> 
                 "x": typed(xs.ravel(), "f8"),
                 "y": typed(np.tile([*span, *span[::-1], np.nan], len(ends)), "f8"),
                 "fill": "toself",
-                "fillcolor": "rgba(0,0,0,0)",
+                "fillcolor": colour(shade),
                 "fillpattern": pattern | {"fillmode": "overlay"},
                 "hoverinfo": "skip",
             }

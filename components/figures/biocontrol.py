@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from parasitoid_lab.components.figures.base import (
+    STEADY_MARGIN,
     Figure,
     axis,
     figure,
@@ -32,7 +33,7 @@ _TIME = "Generations since the release"
 
 def _figure(data: list[dict[str, Any]], **layout: Any) -> Figure:
     """With a legend even for one line."""
-    return figure(data, showlegend=True, **layout)
+    return figure(data, showlegend=True, margin=STEADY_MARGIN, **layout)
 
 
 def _line(name: str, x: ArrayLike, y: ArrayLike, shade: str, dash: str = "solid") -> dict[str, Any]:

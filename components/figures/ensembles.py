@@ -142,7 +142,7 @@ def trajectories(
     last = max(float(ensemble.ends[:, 0].max()), 1)
     xaxis = axis("Generation", range=[0, last], showgrid=False, anchor=f"y{len(names)}")
     legend = _legend(data) if courses else []
-    margin = {"l": 8, "r": 16, "t": 4, "b": 8}
+    margin = {"l": 48, "r": 16, "t": 4, "b": 8}  # room for the tick labels of any scale
     drawn = figure(data + legend, xaxis=xaxis, hovermode="x unified", margin=margin, **layout)
     drawn["layout"]["legend"] |= {"traceorder": "normal", "font": {"size": 11}}
     return drawn
@@ -202,8 +202,12 @@ def extinction_times(ensemble: Ensemble) -> Figure:
     }
     return figure(
         [bars],
-        xaxis=axis("Generation of the first loss", showgrid=False),
-        yaxis=axis("Runs", dtick=1 if counts.max() < 5 else None),
+        xaxis=axis(
+            "Generation of the first loss", showgrid=False, range=[-0.5, len(counts) * width]
+        ),
+        yaxis=axis(
+            "Runs", dtick=1 if counts.max() < 5 else None, range=[0, 1.05 * counts.max().item()]
+        ),
     )
 
 
@@ -240,7 +244,13 @@ def attacks_per_host(
     }
     drawn = figure(
         data,
-        xaxis=axis(f"{unit} on one host", showgrid=False, tickvals=ticks, ticktext=labels),
+        xaxis=axis(
+            f"{unit} on one host",
+            showgrid=False,
+            tickvals=ticks,
+            ticktext=labels,
+            range=[-0.5, classes - 0.5],
+        ),
         yaxis=axis("Share of hosts", log=True, range=[-4.3, 0.15], **percent),
         barmode="overlay",
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.figures.base import Figure, axis, figure, typed
+from parasitoid_lab.components.figures.base import STEADY_MARGIN, Figure, axis, figure, typed
 from parasitoid_lab.components.figures.maps import axis_title
 from parasitoid_lab.components.theme import colour
 from parasitoid_lab.models.analysis.axes import Axis
@@ -78,11 +78,15 @@ def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
             "marker": {"size": 12, "color": colour("ink")},
         }
         data.append(line | point | {"mode": "markers", "name": "Here", "showlegend": False})
+    values = np.array([*now, *then, facts[fact], 1 if fact == "radius" else 0])
+    low, high = (float(end(values[np.isfinite(values)])) for end in (np.min, np.max))
+    margin = 0.06 * (high - low) or 1.0
     span = np.log10([x.low, x.high]).tolist() if x.log else [x.low, x.high]
     return figure(
         data,
         xaxis=axis(axis_title(x.path, scenario), x.log, range=span),
-        yaxis=axis(FACTS[fact][0], rangemode="normal" if fact == "radius" else "tozero"),
+        yaxis=axis(FACTS[fact][0], range=[low - margin, high + margin]),
+        margin=STEADY_MARGIN,
         showlegend=several,
     )
 

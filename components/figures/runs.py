@@ -5,27 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, species_line, typed
+from parasitoid_lab.components.figures.base import (
+    STEADY_MARGIN,
+    Figure,
+    axis,
+    figure,
+    plain,
+    species_line,
+    typed,
+)
+from parasitoid_lab.components.figures.ranges import fallen, floor_key, floor_marks, log_floor, span
 from parasitoid_lab.components.theme import colour
 from parasitoid_lab.models.analysis.isoclines import zero_growth_lines
 from parasitoid_lab.models.analysis.report import Analysis
 from parasitoid_lab.models.scenario import SPECIES, Scenario
+from parasitoid_lab.models.trajectory import trajectory
 
 _MOST_DOTS = 1000
+_ATTRACTOR = slice(1000, 3000)  # the generations that stand for the long run of a fluctuating one
+_SHORT_STEP = 0.12  # of the portrait's width. Lines between points further apart hide the attractor
 _MARKS = {"stable": "circle", "neutral": "diamond-open-dot", "unstable": "circle-open"}
-
-
-def _span(values: np.ndarray, log: bool) -> list[float]:
-    """An axis range that holds every value, so that it stands still while a run is played."""
-    above = values[values > 0]
-    if not above.size:
-        return [-1, 1] if log else [0, 1]
-    if not log:
-        top = float(above.max())
-        return [-0.03 * top, 1.06 * top]
-    low, high = float(np.log10(above.min())), float(np.log10(above.max()))
-    margin = 0.05 * (high - low) + 0.05
-    return [max(low - margin, -320), min(high + margin, 305)]
 
 
 def time_series(
@@ -34,26 +33,35 @@ def time_series(
     log: bool = False,
     pinned: tuple[Scenario, np.ndarray] | None = None,
 ) -> Figure:
-    """Every species against time. A pinned run lies behind, dotted."""
+    """Every species against time. A pinned run lies behind, dotted. A log axis has a floor."""
     time = np.arange(len(densities))
     data = [
         species_line(species, name, time, densities[:, column], meta="run")
         for column, (species, name) in enumerate(scenario.names.items())
     ]
-    shown = densities
+    runs = [densities]
     if pinned:
         earlier, run = pinned
-        shown = np.concatenate([densities, run])
+        runs.append(run)
         for column, (species, name) in enumerate(earlier.names.items()):
             dotted = {"color": colour(species), "width": 1.5, "dash": "dot"}
             trace = species_line(species, f"{name}, pinned", np.arange(len(run)), run[:, column])
             data.append(trace | {"mode": "lines", "line": dotted})
-    last = max(len(densities), len(pinned[1]) if pinned else 0, 2) - 1
+    floor = log_floor(*runs) if log else 0.0
+    under = [fallen(run, floor) for run in runs]
+    for column, species in enumerate(scenario.species):
+        if under[0][:, column].any():
+            data.append(floor_marks(time, np.where(under[0][:, column], floor, np.nan), species))
+    if any(each.any() for each in under):
+        data.append(floor_key(floor))
+    shown = np.where(np.concatenate(under), floor, np.concatenate(runs))
+    last = max(*map(len, runs), 2) - 1
     return figure(
         data,
         xaxis=axis("Generation", range=[0, last], showgrid=False),
-        yaxis=axis("Density", log, range=_span(shown, log)),
+        yaxis=axis("Density", log, range=span(shown, log)),
         hovermode="x unified",
+        margin=STEADY_MARGIN,
     )
 
 
@@ -115,6 +123,33 @@ def _isoclines(
     ]
 
 
+def _long_run(scenario: Scenario, analysis: Analysis) -> np.ndarray:
+    """Points of a fluctuating run's attractor: a cycle's own, or else many."""
+    if analysis.dynamics != "fluctuating":
+        return np.empty((0, 3))
+    later = trajectory(scenario, _ATTRACTOR.stop).densities[_ATTRACTOR]
+    period = analysis.attractor and analysis.attractor.period
+    return later[-period:] if period else later
+
+
+def _leaps(points: np.ndarray, spans: list[list[float]], log: bool) -> bool:
+    """Whether a run's usual step is long, beside the portrait."""
+    with np.errstate(all="ignore"):
+        steps = np.diff(np.log10(points) if log else points, axis=0) / np.ptp(spans, axis=1)
+        return bool(np.mean(np.linalg.norm(steps, axis=1) > _SHORT_STEP) > 0.25)
+
+
+def _under_floor(run: np.ndarray, floor: float) -> list[dict[str, Any]]:
+    """Marks along the edges, for the generations in which a species is too rare to show."""
+    under, raised = fallen(run, floor), np.maximum(run, floor)
+    marks = []
+    for column, side in enumerate(("left", "down")):
+        if under[:, column].any():
+            x, y = np.where(under[:, [column]], raised, np.nan).T
+            marks.append(floor_marks(x, y, "both", side))
+    return [*marks, floor_key(floor)] if marks else []
+
+
 def phase_portrait(
     scenario: Scenario,
     densities: np.ndarray,
@@ -122,48 +157,53 @@ def phase_portrait(
     species: Sequence[str],
     log: bool = False,
     pinned: np.ndarray | None = None,
-    later: np.ndarray | None = None,
 ) -> Figure:
-    """Two or three species against each other. `later` are points of the attractor, drawn faintly."""
-    flat = len(species) == 2
+    """Two or three species against each other, with the attractor as points."""
+    flat, columns = len(species) == 2, [SPECIES.index(s) for s in species]
+    later = _long_run(scenario, analysis)
+    runs = [densities] if pinned is None else [densities, pinned]
+    floor = log_floor(*runs) if log else 0.0
+    points = np.concatenate([*(np.where(fallen(r, floor), floor, r) for r in runs), later])
+    resting = np.array([(e.host, e.first, e.second) for e in analysis.equilibria]).reshape(-1, 3)
+    # An equilibrium far beyond the run would shrink the run to a dot.
+    points = np.concatenate([points, np.where(resting <= 20 * points.max(axis=0), resting, 0)])
+    spans = [span(np.where(each > 0, each.clip(floor), 0), log) for each in points.T[columns]]
+
     hover = "<br>".join(
         f"{plain(scenario.names[s])}: %{{{side}:,.4~g}}"
         for side, s in zip("xyz", species, strict=False)
     )
-    busy = analysis.dynamics == "fluctuating"
-    dots = {"mode": "markers", "hoverinfo": "skip", "showlegend": False}
+    dots = {"mode": "markers", "hoverinfo": "skip", "showlegend": True}
+    unjoined = len(later) > 0 and _leaps(densities[:, columns], spans, log)
+    joined = "lines+markers" if len(densities) <= _MOST_DOTS else "lines"
     path = _coordinates(densities, species) | {
-        "mode": "lines+markers" if len(densities) <= _MOST_DOTS else "lines",
+        "mode": "markers" if unjoined else joined,
         "meta": "run",
         "showlegend": False,
-        "line": {"color": colour("both"), "width": 0.4 if busy and flat else 1.5},
+        "line": {"color": colour("both"), "width": 0.6 if len(later) and flat else 1.5},
         "marker": {"color": colour("both"), "size": 4 if flat else 2},
         "hovertemplate": f"{hover}<extra></extra>",
     }
-    start = _coordinates(densities[:1], species) | dots | {"name": "Start", "showlegend": True}
+    start = _coordinates(densities[:1], species) | dots | {"name": "Start"}
     start["marker"] = {
         "symbol": "star" if flat else "diamond",
         "size": 13 if flat else 5,
         "color": colour("both"),
     }
-    data, reached = [path, start], [densities]
-    if later is not None:
-        faint = {"color": colour("both"), "size": 2.5 if flat else 1.5, "opacity": 0.55}
-        data.insert(0, _coordinates(later, species) | dots | {"marker": faint})
-        reached.append(later)
+    data = [path, start]
+    if len(later):
+        size = (2 if len(later) > _MOST_DOTS else 7) * (1 if flat else 0.7)
+        mark = {"color": colour("accent"), "size": size}
+        data.insert(1, _coordinates(later, species) | dots | {"name": "Long run", "marker": mark})
     if pinned is not None:
         dotted = {"color": colour("muted"), "width": 1.2, "dash": "dot"}
         earlier = {"mode": "lines", "name": "Pinned", "line": dotted, "hoverinfo": "skip"}
+        if _leaps(pinned[:, columns], spans, log):
+            earlier |= {"mode": "markers", "marker": {"color": colour("muted"), "size": 3}}
         data.insert(0, _coordinates(pinned, species) | earlier)
-        reached.append(pinned)
-    points = np.concatenate(reached)
-    resting = np.array([(e.host, e.first, e.second) for e in analysis.equilibria]).reshape(-1, 3)
-    # An equilibrium far beyond the run would shrink the run to a dot.
-    near = np.where(resting <= 20 * points.max(axis=0), resting, 0)
-    spans = [_span(np.concatenate([points, near])[:, SPECIES.index(s)], log) for s in species]
     axes = {
-        f"{side}axis": axis(plain(scenario.names[s]), log, range=span)
-        for side, s, span in zip("xyz", species, spans, strict=False)
+        f"{side}axis": axis(plain(scenario.names[s]), log, range=ends)
+        for side, s, ends in zip("xyz", species, spans, strict=False)
     }
     data += _equilibria(analysis, scenario, species)
     if not flat:
@@ -171,7 +211,10 @@ def phase_portrait(
     starts = [f"{s}.start" for s in species]
     click = {"x": starts[0], "y": starts[1], "within": {start: [0, None] for start in starts}}
     lines = _isoclines(scenario, species, spans, log)
-    return figure(lines + data, **axes, hovermode="closest", meta={"click": click})
+    data = [*lines, *data, *_under_floor(densities[:, columns], floor)]
+    drawn = figure(data, **axes, hovermode="closest", meta={"click": click}, margin=STEADY_MARGIN)
+    drawn["layout"]["legend"]["itemsizing"] = "constant"  # or the attractor's dots cannot be seen
+    return drawn
 
 
 def _scene(axes: dict[str, dict[str, Any]]) -> dict[str, Any]:
