@@ -17,15 +17,15 @@ if __name__ == "__main__":
 
     sys.exit(main())
 
-from dash import Dash  # noqa: E402
-
 from parasitoid_lab.components import lattice_frames, shell, warmup  # noqa: E402
+from parasitoid_lab.components.document import Dashboard  # noqa: E402
 from parasitoid_lab.runtime.settings import settings  # noqa: E402
 from parasitoid_lab.runtime.web import harden  # noqa: E402
 
-app = Dash(
+app = Dashboard(
     "parasitoid_lab",
     assets_folder=str(ROOT / "assets"),
+    assets_ignore=r".*\.mjs",
     title="Parasitoid Lab",
     update_title="",
     requests_pathname_prefix=settings().prefix,

@@ -4,12 +4,9 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import dcc
-
 from parasitoid_lab.components.state import PRESET, Option, State
 from parasitoid_lab.components.widgets import Element, el, group
-from parasitoid_lab.models.parameters import GROUPS, Parameter
+from parasitoid_lab.models.parameters import GROUPS, PARAMETERS, Parameter
 from parasitoid_lab.models.paths import describe
 from parasitoid_lab.models.presets import PRESETS
 
@@ -21,8 +18,18 @@ Choices = Mapping[str, str] | Mapping[str, Mapping[str, str]]
 _WIDEST_DECADES = 4
 
 
-def _id(kind: str, key: Key) -> dict[str, str]:
-    return {"control": kind, "key": key if isinstance(key, str) else key.key}
+def _control(component: str, key: Key, name: str, **props: Any) -> Element:
+    """One of the controls in `assets/lab/controls.mjs`, which ties it to the setting `key`."""
+    identity = {"key": key if isinstance(key, str) else key.key, "label": name}
+    return {"type": component, "props": props | {"id": identity}}
+
+
+def _keypad(key: Key) -> dict[str, Any]:
+    """A phone's number pad, for a box that takes a number. `signed`: it may be negative."""
+    if isinstance(key, Option):
+        return {} if key.lowest is None else {"inputMode": "decimal", "signed": key.lowest < 0}
+    parameter = PARAMETERS.get(key.replace("both.", "first.").rpartition("/")[2])
+    return {"inputMode": "decimal", "signed": bool(parameter.allows(-1))} if parameter else {}
 
 
 def _label(key: Key, label: str | None) -> str:
@@ -65,26 +72,14 @@ def number_slider(
     """
     name = f"{label} {symbol}".strip()
     if log:
-        low, high, step = math.log10(span[0]), math.log10(span[1]), 0.02
+        low, high = math.log10(span[0]), math.log10(span[1])
+        step = 0.02 if high - low > 2.5 else 0.01  # so that a drag has a hundred values or more
     else:
         low, high = span
         step = 1 if whole else 10.0 ** math.floor(math.log10((high - low) / 80))
-    scale = {"data-log": log, "data-zero": zero, "data-whole": whole}
-    slider = dmc.Slider(
-        id=_id("slider", key),
-        min=low,
-        max=high,
-        step=step,
-        precision=max(0, -math.floor(math.log10(step))) + (2 if log else 0),
-        value=low,
-        updatemode="drag",
-        label=None,
-        thumbLabel=name,
-        size="sm",
-        thumbSize=16,
-        **{flag: "true" for flag, on in scale.items() if on},
-    )
-    box = text_box(key, f"{name}, typed value", compact=True, placeholder=absent or "")
+    scale = {"min": low, "max": high, "step": step, "log": log, "zero": zero, "whole": whole}
+    slider = _control("Slider", key, label, scale=scale, **{"aria-label": name})
+    box = el("span", _box(key, label, f"{name}, typed value", absent or ""), cls="text-box")
     title = el("span", label, " ", el("i", symbol) if symbol else None, cls="control-name")
     return el(
         "div",
@@ -134,6 +129,11 @@ def slider_groups(
     return [group(title, *body, opened=title in opened) for title, body in groups.items() if body]
 
 
+def _box(key: Key, label: str, name: str, placeholder: str) -> Element:
+    plain = {"type": "text", "autoComplete": "off", "spellCheck": False, "aria-label": name}
+    return _control("Box", key, label, placeholder=placeholder, **plain, **_keypad(key))
+
+
 def text_box(
     key: Key,
     label: str | None = None,
@@ -141,27 +141,27 @@ def text_box(
     meaning: str | None = None,
     placeholder: str = "",
     compact: bool = False,
-) -> Any:
+) -> Element:
     """A box for a number or a line of text, sent on Enter or on leaving it. `compact` hides the label."""
-    return dmc.TextInput(
-        id=_id("text", key),
-        value="",
-        debounce=True,
-        size="xs",
-        description=meaning,
-        placeholder=placeholder,
-        autoComplete="off",
-        spellCheck=False,
-        inputWrapperOrder=["label", "input", "description"],
-        **_named(_label(key, label), compact),
+    words = _label(key, label)
+    box = _box(key, words, words, placeholder)
+    if compact:
+        return el("span", box, cls="text-box")
+    return el(
+        "label",
+        el("span", words, cls="control-name"),
+        box,
+        meaning and el("span", meaning, cls="hint"),
+        cls="text-box",
     )
 
 
 def text_area(key: Key, label: str | None = None, *, placeholder: str = "", rows: int = 5) -> Any:
     """A box for many lines, sent when typing or pasting pauses."""
-    return dmc.Textarea(
-        id=_id("text", key),
-        value="",
+    return _control(
+        "Textarea",
+        key,
+        _label(key, label),
         debounce=400,
         label=_label(key, label),
         placeholder=placeholder,
@@ -195,8 +195,10 @@ def select(
     compact: bool = False,
 ) -> Any:
     """A drop-down. `choices` maps values to words, or group titles to such maps."""
-    return dmc.Select(
-        id=_id("choice", key),
+    return _control(
+        "Select",
+        key,
+        _label(key, label),
         data=_choices(key, choices),
         size="xs",
         allowDeselect=False,
@@ -211,8 +213,10 @@ def select(
 
 def segments(key: Key, label: str | None = None, choices: Choices | None = None) -> Any:
     """A few choices side by side."""
-    return dmc.SegmentedControl(
-        id=_id("choice", key),
+    return _control(
+        "SegmentedControl",
+        key,
+        _label(key, label),
         data=_choices(key, choices),
         size="xs",
         **_named(_label(key, label), compact=True),
@@ -220,7 +224,8 @@ def segments(key: Key, label: str | None = None, choices: Choices | None = None)
 
 
 def switch(option: Option[bool], label: str | None = None) -> Any:
-    return dmc.Switch(id=_id("switch", option), label=_label(option, label), checked=False)
+    words = _label(option, label)
+    return _control("Switch", option, words, label=words)
 
 
 def upload(key: str, *body: Any, accept: str | None = None, cls: str = "dropzone") -> Any:
@@ -228,8 +233,8 @@ def upload(key: str, *body: Any, accept: str | None = None, cls: str = "dropzone
 
     With the key `held.NAME` it stays in the browser; with `action.NAME` it goes once to that action.
     """
-    opener: Any = el("button", *body, type="button", cls=cls)
-    return dcc.Upload(opener, id=_id("upload", key), accept=accept, className_active="dropping")
+    opener = el("button", *body, type="button", cls=cls)
+    return el("div", opener, el("input", type="file", accept=accept), data_upload=key)
 
 
 def preset_select(names: Iterable[str] = PRESETS, label: str = "Start from") -> Any:

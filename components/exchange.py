@@ -1,59 +1,37 @@
-"""The server's half of the conversation with `assets/lab-core.js`.
+"""The server's half of the conversation with `assets/lab/exchange.mjs`.
 
 The server remembers nothing. A request carries the address and what the user changed; the answer
 carries the new address and what to redraw. A refused change leaves the address as it was.
 """
 
-import hashlib
-import logging
 from base64 import b64encode
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
-import orjson
-
-from parasitoid_lab.components.address import decode, edit, encode
-from parasitoid_lab.components.page import Download, Goto, Job, Page, Updates
+from parasitoid_lab.components import views
+from parasitoid_lab.components.address import edit, encode
+from parasitoid_lab.components.labels import in_labels
+from parasitoid_lab.components.page import Download, Goto, Page, View
+from parasitoid_lab.components.protocol import (
+    Message,
+    answer,
+    part,
+    problem,
+    stamp,
+    state_of,
+    waiting,
+)
 from parasitoid_lab.components.routes import TITLES, page_at
 from parasitoid_lab.components.share import save, share
+from parasitoid_lab.components.species import scientific_names
 from parasitoid_lab.components.state import CARRIED, PRESET, State
-from parasitoid_lab.components.uploads import turn_for
-from parasitoid_lab.components.widgets import el, note
+from parasitoid_lab.components.uploads import is_large
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.presets import preset
 from parasitoid_lab.models.scenario import TEXT_FIELDS
-from parasitoid_lab.runtime.jobs import runner
 from parasitoid_lab.runtime.limits import check
-
-Message = dict[str, Any]
-
-_log = logging.getLogger(__name__)
-_FAULT = (
-    "Parasitoid Lab could not compute this because of a fault of its own; the server's log has it."
-)
-
-
-def _stamp(value: Any) -> str:
-    text = orjson.dumps(value, default=repr, option=orjson.OPT_SORT_KEYS)
-    return hashlib.blake2b(text, digest_size=8).hexdigest()
-
-
-def _problem(error: InputError) -> Message:
-    return {"message": str(error), "field": error.field}
-
-
-def _part(request: Message, name: str, kind: type) -> Any:
-    value = request.get(name)
-    if value is not None and not isinstance(value, kind):
-        raise InputError(f"The request's {name} is malformed.")
-    return kind() if value is None else value
-
-
-def _read(request: Message, page: Page) -> State:
-    address = _part(request, "address", str)
-    check("link_length", len(address))
-    return replace(decode(address, page.options, page.preset), held=_part(request, "held", dict))
+from parasitoid_lab.runtime.progress import NotYet
 
 
 def _values(page: Page, state: State) -> dict[str, Any]:
@@ -88,7 +66,7 @@ def _changed(page: Page, state: State, changes: Mapping[str, Any]) -> State:
 
 
 def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
-    name, argument = _part(request, "action", str), request.get("argument")
+    name, argument = part(request, "action", str), request.get("argument")
     if not name:
         return state, {}
     if name == "share":
@@ -96,7 +74,11 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
     actions = {"save": save, **page.actions}
     if name not in actions:
         raise InputError(f"This page has no action {quoted(name)}.")
-    match outcome := actions[name](state, argument):
+    try:
+        outcome = actions[name](state, argument)
+    except NotYet as delay:
+        return state, waiting(delay) | {"postponed": True}
+    match outcome:
         case State():
             return page.settle(outcome, ()), {}
         case Download(content=content):
@@ -109,130 +91,76 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
             return state, {"extra": outcome}
 
 
-def _drawn(page: Page, state: State) -> Message:
+def _drawn(page: Page, state: State, changed: Collection[str] = ()) -> Message:
     try:
         return {"updates": page.update(state)}
     except InputError as error:
-        return {"error": _problem(error)}
+        return problem(in_labels(str(error), page, state, changed), error.field)
+    except NotYet as delay:
+        with suppress(NotYet):
+            return waiting(delay) | {"updates": page.meanwhile(state)}
+        return waiting(delay)
+
+
+def _views(page: Page, state: State, request: Message, anew: bool) -> Message:
+    """Each view's stamp. A large upload is slow to send, so the views that need it are drawn now."""
+    stamps = {view.name: stamp(view.depends(state)) for view in page.views}
+    shown = {} if anew else part(request, "stamps", dict)
+    ready = {
+        view.name: views.drawn(page, view, state, {})["updates"]
+        for view in (page.views if is_large(state.held) else ())
+        if isinstance(view, View) and shown.get(view.name) != stamps[view.name]
+    }
+    return {"views": list(stamps.items()), "ready": ready}
 
 
 def _shown(page: Page, state: State, request: Message) -> Message:
     address = encode(state)
     check("link_length", len(address))
-    structure = _stamp([request["route"], page.structure(state)])
-    sent = _part(request, "held", dict)
-    answer = {
-        "address": address,
-        "structure": structure,
-        "values": _values(page, state),
-        "views": [[view.name, _stamp(view.depends(state))] for view in page.views],
-        "held": {
-            key: state.held.get(key)
-            for key in {*sent, *state.held}
-            if state.held.get(key) is not sent.get(key)
-        },
+    structure = stamp([request["route"], page.structure(state)])
+    sent, anew = part(request, "held", dict), structure != request.get("structure")
+    held = {
+        key: state.held.get(key)
+        for key in {*sent, *state.held}
+        if state.held.get(key) is not sent.get(key)
     }
-    if structure != request.get("structure"):
-        answer |= {"layout": page.layout(state), "title": TITLES[request["route"]]}
-    return answer
+    shown = {"address": address, "structure": structure, "values": _values(page, state)}
+    if anew:
+        shown |= {"layout": page.layout(state), "title": TITLES[request["route"]]}
+        shown |= {"italic": scientific_names(state.scenario)}
+    return shown | {"held": held} | _views(page, state, request, anew or bool(held))
 
 
 def _open(page: Page, request: Message) -> Message:
     """Show an address. A bad one gets its message above the page's own opening state."""
     try:
-        state = page.settle(_read(request, page), ())
+        state = page.settle(state_of(request, page), ())
         return _shown(page, state, request) | _drawn(page, state)
     except InputError as error:
-        problem = {"message": f"This link could not be opened. {error}", "field": None}
-        state = page.settle(decode("", page.options, page.preset), ())
-        answer = _drawn(page, state) | _shown(page, state, request | {"held": {}})
-        return answer | {"error": problem, "unopened": True}
+        state = page.settle(state_of({}, page), ())
+        shown = _drawn(page, state) | _shown(page, state, request | {"held": {}})
+        return shown | problem(f"This link could not be opened. {error}") | {"unopened": True}
 
 
 def _lead(request: Message) -> Message:
-    page = page_at(_part(request, "route", str))
-    changes = _part(request, "changes", dict)
+    page = page_at(part(request, "route", str))
+    changes = part(request, "changes", dict)
     if not changes and not request.get("action"):
         return _open(page, request)
-    before = _read(request, page)
-    state, effects = _act(page, _changed(page, before, changes), request)
-    drawn = _drawn(page, state)
+    before = state_of(request, page)
+    try:
+        state, effects = _act(page, _changed(page, before, changes), request)
+    except InputError as error:
+        in_a_file = isinstance(request.get("argument"), dict)  # where paths are what is written
+        message = str(error) if in_a_file else in_labels(str(error), page, before, changes)
+        return problem(message, error.field)
+    drawn = _drawn(page, state, changes)
     # Where the page was already stuck, a change that mends only one of its faults must stand.
     if "error" in drawn and "error" not in _drawn(page, before):
         return drawn
     return _shown(page, state, request) | drawn | effects
 
 
-def _working(name: str, words: str, fraction: float, stopped: bool = False) -> Any:
-    verb, order = ("Resume", "resume") if stopped else ("Cancel", "cancel")
-    return el(
-        "div",
-        el("progress", value=f"{fraction:.3f}", max="1", aria_label="Progress"),
-        el("span", words),
-        el("button", verb, type="button", cls="button quiet tiny", **{f"data_{order}": name}),
-        cls="working" if fraction else "working unpainted",
-    )
-
-
-def _poll(job: Job, state: State, request: Message) -> tuple[Updates, Any, Message]:
-    visitor, seen = _part(request, "visitor", str)[:64], _part(request, "seen", int)
-    work = job.work(state)
-    if work is None or request.get("cancel"):
-        runner().cancel(visitor, job.name)
-        if work is None:
-            return {}, None, {}
-        share_done = seen / max(work.pieces, 1)
-        return {}, _working(job.name, f"Stopped at {share_done:.0%}", share_done, True), {}
-    first = not request.get("again")
-    progress = runner().poll(
-        work, visitor, job.name, job.command(state), wait=0.05 * first, tentative=first
-    )
-    if progress.state == "failed":
-        raise InputError(progress.message)
-    news = progress.finished or progress.done > seen
-    updates = job.paint(state, progress.result, progress.finished) if news else {}
-    if progress.finished:
-        return updates, None, {}
-    working = _working(job.name, progress.message, progress.fraction)
-    return updates, working, {"seen": progress.done, "again": True, "pause": progress.pause}
-
-
-def _view(request: Message) -> Message:
-    page, name = page_at(_part(request, "route", str)), _part(request, "view", str)
-    view = next((view for view in page.views if view.name == name), None)
-    if view is None:
-        raise InputError(f"This page has no view {quoted(name)}.")
-    more: Message = {}
-    try:
-        state = _read(request, page)
-        if isinstance(view, Job):
-            updates, shown, more = _poll(view, state, request)
-        else:
-            updates, shown = view.render(state), None
-    except InputError as error:
-        updates, shown = {}, el("div", note(str(error), kind="bad"), role="alert")
-    return {"updates": updates | {f"status-{name}": {"children": shown}}} | more
-
-
-def _answer(handle: Callable[[Message], Message], request: Any) -> Message:
-    if not isinstance(request, dict):
-        return {"error": {"message": "The request is malformed.", "field": None}}
-    try:
-        with turn_for(request.get("held")):
-            answer = handle(request)
-    except InputError as error:
-        answer = {"error": _problem(error)}
-    except Exception:
-        _log.exception("Could not answer for %.500r", request.get("address"))
-        answer = {"error": {"message": _FAULT, "field": None}}
-    return answer | {"n": request.get("n")}
-
-
 def answer_lead(request: Any) -> Message:
     """Open an address, or apply a user's changes or action to it."""
-    return _answer(_lead, request)
-
-
-def answer_view(request: Any) -> Message:
-    """Draw one of a page's views, or report on its job."""
-    return _answer(_view, request)
+    return answer(_lead, request)

@@ -1,4 +1,4 @@
-"""The animated lattice, for any page. `assets/lattice.js` plays it."""
+"""The animated lattice, for any page. `assets/lab/lattice.mjs` plays it."""
 
 import json
 from typing import Any

@@ -1,4 +1,4 @@
-"""The route from which `assets/lattice.js` fetches a few frames at a time.
+"""The route from which `assets/lab/lattice.mjs` fetches a few frames at a time.
 
 The server keeps nothing. An answer holds the exact densities at its first frame; to go on from any
 of its frames, under the same or other settings, the browser sends those back with the number of
@@ -15,6 +15,7 @@ from parasitoid_lab.components.address import decode
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.runtime.limits import check
+from parasitoid_lab.runtime.progress import NotYet
 
 if TYPE_CHECKING:
     from parasitoid_lab.models.simulators.lattice import Landscape
@@ -89,7 +90,10 @@ def _frame(landscape: "Landscape", species: int) -> dict[str, Any]:
 
 
 def frames(asked: Any) -> dict[str, Any]:
-    """Frames of `scenario`, from the state `after`, or from its start and `opening` generations on."""
+    """Frames of `scenario`, from the state `after`, or from its start and `opening` generations on.
+
+    A `still` is the first of them alone, which is all that a slider's move needs before play begins.
+    """
     from parasitoid_lab.models.simulators.lattice import Landscape
     from parasitoid_lab.models.simulators.replicates import stop_reason
 
@@ -110,7 +114,7 @@ def frames(asked: Any) -> dict[str, Any]:
     species = len(scenario.species)
     wanted = min(max(_PATCHES_PER_ANSWER // side**2, _FEWEST_FRAMES), _MOST_FRAMES)
     shown = [_frame(landscape, species)]
-    while len(shown) <= wanted and landscape.advance():
+    while not asked.get("still") and len(shown) <= wanted and landscape.advance():
         shown.append(_frame(landscape, species))
     if landscape.stop:
         reason = stop_reason(scenario, landscape.stop, landscape.totals[0])
@@ -124,5 +128,7 @@ def _serve() -> dict[str, Any]:
         return frames(request.get_json(silent=True))
     except InputError as error:
         return {"error": str(error)}
+    except NotYet as delay:
+        return {"wait": str(delay)}
     except RecursionError:
         return {"error": "The request is nested too deeply."}

@@ -11,8 +11,6 @@ from parasitoid_lab.models.work import Work
 Updates = dict[str, dict[str, Any]]
 """New properties by component id, as in `{"verdict": {"children": …}}`."""
 
-MOST_VIEWS = 6
-
 
 def _everything(state: State) -> Any:
     return [state.scenario.to_dict(), state.options]
@@ -36,6 +34,9 @@ class Job:
     paint: Callable[[State, Any, bool], Updates]  # (state, the result so far, whether it is final)
     depends: Callable[[State], Any] = _everything
     command: Callable[[State], str | None] = lambda state: None  # runs the job locally
+    # The same in small, computed at once and painted while a slider moves.
+    draft: Callable[[State], Work[Any] | None] = lambda state: None
+    draft_pause: float = 0.0  # seconds between drafts, where another plot has the first claim
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class Page:
     lasting: Collection[Option[Any]] = ()  # those that outlast the choice of another preset
     # Runs on every change, before any view: keep it to milliseconds. An InputError refuses the change.
     update: Callable[[State], Updates] = lambda state: {}
+    # What can be shown while `update` waits for the models to be compiled.
+    meanwhile: Callable[[State], Updates] = lambda state: {}
     # JSON; the layout is built again when it changes.
     structure: Callable[[State], Any] = lambda state: None
     # Completes a state (a seed, guessed columns), given the keys that the user just changed.
@@ -66,5 +69,6 @@ class Page:
     actions: Mapping[str, Callable[[State, Any], State | Download | Goto | Updates]] = field(
         default_factory=dict
     )
-    preset: str = DEFAULT_PRESET  # opened when the address has no scenario
+    preset: str = DEFAULT_PRESET  # what an address with no scenario amends
+    opening: str | None = None  # the preset of the bare route, if that is another
     python: Callable[[State], str] | None = None  # lines after `scenario = …` for "copy as Python"

@@ -8,10 +8,16 @@ from parasitoid_lab.components.widgets import Element, plot_card
 
 
 def panel_card(
-    name: str, title: str, count: int, columns: int, *below: Any, tools: Sequence[Any] = ()
+    name: str,
+    title: str,
+    count: int,
+    columns: int,
+    *below: Any,
+    tools: Sequence[Any] = (),
+    main: bool = False,
 ) -> Element:
     """A `plot_card` for `count` panels in rows of `columns`."""
-    drawn = plot_card(name, title, *below, tools=tools, cls="panels")
+    drawn = plot_card(name, title, *below, tools=tools, cls="panels", main=main)
     rows, narrow_rows = panel_rows(count, columns)
     drawn["props"]["style"] = {"--rows": str(rows), "--narrow-rows": str(narrow_rows)}
     return drawn

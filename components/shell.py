@@ -1,43 +1,15 @@
-"""What surrounds every page, and the few Dash callbacks that all pages share."""
+"""What surrounds every page, and the two Dash callbacks that all pages share."""
 
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output
 
-from parasitoid_lab.components.exchange import answer_lead, answer_view
-from parasitoid_lab.components.page import MOST_VIEWS
+from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.routes import TITLES
-from parasitoid_lab.components.theme import FONT, stylesheet
+from parasitoid_lab.components.theme import FONT
+from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.components.widgets import el, href
-
-CHANNELS = ("lead", *(f"view-{slot}" for slot in range(MOST_VIEWS)))
-
-INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>
-{%metas%}
-<title>{%title%}</title>
-<link rel="icon" href="ICON" type="image/svg+xml">
-<style>COLOURS</style>
-<script>
-let chosen = null;
-try { chosen = localStorage.getItem("mantine-color-scheme-value"); } catch {}
-const dark = chosen ? chosen === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-document.documentElement.dataset.mantineColorScheme = dark ? "dark" : "light";
-</script>
-{%css%}
-</head>
-<body>
-<noscript>Parasitoid Lab needs JavaScript.</noscript>
-{%app_entry%}
-{%config%}
-{%scripts%}
-{%renderer%}
-</body>
-</html>"""
-
-_RENDERER = "new DashRenderer({callback_resolved: (call, result) => lab.resolved(call, result)});"
 
 
 def _tool(label: str, icon: str, **props: Any) -> Any:
@@ -68,7 +40,12 @@ def _frame() -> list[Any]:
             el("a", "Open in Parasitoid Lab", href=href("/"), target="_blank", cls="open-full"),
             cls="top",
         ),
-        el("div", id="lab-message", role="alert"),
+        el(
+            "div",
+            el("div", id="lab-waiting", role="status"),
+            el("div", id="lab-message", role="alert"),
+            cls="messages",
+        ),
         el("main", el("p", "Loading…", cls="loading"), id="lab-page", tabIndex=-1),
         el("dialog", dialog_head, el("div", id="lab-dialog"), aria_labelledby="lab-dialog-title"),
     ]
@@ -76,32 +53,16 @@ def _frame() -> list[Any]:
 
 def install(app: Dash) -> None:
     """Give a Dash app the dashboard's frame and wiring."""
-    icon = app.get_asset_url("icon.svg")
-    app.index_string = INDEX.replace("COLOURS", stylesheet()).replace("ICON", icon)
-    app.renderer = _RENDERER
-    stores = [dcc.Store(id=f"{side}-{name}") for name in CHANNELS for side in ("ask", "answer")]
+    screen = {"namespace": "parasitoid_lab", "type": "Screen", "props": {"elements": _frame()}}
     app.layout = dmc.MantineProvider(
-        [html.Div(id="lab-frame"), dcc.Store(id="lab-start", data=_frame()), *stores],
+        screen,  # assets/lab/tree.mjs
         id="lab-theme",
         defaultColorScheme="auto",
         theme={"fontFamily": FONT, "defaultRadius": "md", "cursorType": "pointer"},
     )
-    app.clientside_callback(ClientsideFunction("lab", "start"), Input("lab-start", "data"))
-    for name in CHANNELS:
+    for name, answer in (("lead", answer_lead), ("view", answer_view)):
         app.callback(
             Output(f"answer-{name}", "data"),
             Input(f"ask-{name}", "data"),
             prevent_initial_call=True,
-        )(answer_lead if name == "lead" else answer_view)
-    for kind, prop in (
-        ("slider", "value"),
-        ("text", "value"),
-        ("choice", "value"),
-        ("switch", "checked"),
-    ):
-        control = Input({"control": kind, "key": ALL}, prop)
-        app.clientside_callback(ClientsideFunction("lab", "touched"), control)
-    upload = {"control": "upload", "key": ALL}
-    app.clientside_callback(
-        ClientsideFunction("lab", "uploaded"), Input(upload, "contents"), State(upload, "filename")
-    )
+        )(answer)

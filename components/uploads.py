@@ -7,9 +7,11 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.runtime.progress import NotYet
 
-_LARGE = 200_000  # characters; a few thousand rows
-_WAIT_SECONDS = 30
+_LARGE = 50_000  # characters: a thousand rows or so, and a fifth of a second on a slow line
+_WAIT_SECONDS = 120  # in line; to send it again would cost the visitor more
+_RETRY_SECONDS = 10
 _reading = threading.Lock()
 _admitted = threading.BoundedSemaphore(3)
 
@@ -20,22 +22,24 @@ def _size(held: Any) -> int:
     return len(held) if isinstance(held, str) else 0
 
 
+def is_large(held: Any) -> bool:
+    return _size(held) >= _LARGE
+
+
 @contextmanager
 def turn_for(held: Any) -> Iterator[None]:
     """Large uploads take turns, and only a few may wait, so they never occupy all of a server's threads.
 
     They cannot go through the job runner, whose cache would keep something of them.
     """
-    if _size(held) < _LARGE:
+    if not is_large(held):
         yield
         return
     with ExitStack() as stack:
         for lock, patience in ((_admitted, 0), (_reading, _WAIT_SECONDS)):
             if not lock.acquire(timeout=patience):
-                raise InputError(
-                    "The server is busy with other large tables. Try again in a minute, "
-                    "or run `parasitoid-lab fit FILE` on your own computer."
-                )
+                busy = "The server is busy with other large tables. Yours is sent again shortly."
+                raise NotYet(busy, pause=_RETRY_SECONDS)
             stack.callback(lock.release)
         yield
 

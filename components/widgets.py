@@ -4,26 +4,16 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
-from dash import dcc
-
 from parasitoid_lab.components.address import encode
-from parasitoid_lab.components.figures.base import Figure, message
+from parasitoid_lab.components.figures.base import Figure
 from parasitoid_lab.components.state import Option, State, as_text
 from parasitoid_lab.runtime.settings import settings
 
 Element = dict[str, Any]
 
-_PLOTLY = {
-    "displayModeBar": False,
-    "showSendToCloud": False,
-    "showTips": False,
-    "doubleClick": "reset",
-    "showAxisRangeEntryBoxes": False,
-}
-
 
 def el(tag: str, *children: Any, cls: str | None = None, **props: Any) -> Element:
-    """An element of `dash.html` as the dict that it is sent as, which is far cheaper to build.
+    """An HTML element, as the dict that `assets/lab/tree.mjs` shows.
 
     Text is always shown as text. `aria_label` becomes `aria-label`; None is left out.
     """
@@ -33,9 +23,7 @@ def el(tag: str, *children: Any, cls: str | None = None, **props: Any) -> Elemen
     }
     if cls:
         named["className"] = cls
-    if "id" in named:
-        named["disable_n_clicks"] = True
-    return {"namespace": "dash_html_components", "type": tag.capitalize(), "props": named}
+    return {"type": tag.capitalize(), "props": named}
 
 
 def workspace(sidebar: Sequence[Any], main: Sequence[Any], title: str, cls: str = "") -> Element:
@@ -64,15 +52,9 @@ def card(
 
 def plot(name: str, label: str, figure: Figure | None = None, height: int | None = None) -> Element:
     """A figure, which `{name: {"figure": …}}` updates. `label` describes it to a screen reader."""
-    graph = dcc.Graph(
-        id=name,
-        figure=figure or message("Computing…"),
-        config=_PLOTLY,  # type: ignore[arg-type]
-        responsive=True,
-        style={"height": "100%"},
-    )
     style = {"--height": f"{height}px"} if height else None
-    return el("div", graph, cls="plot", role="img", aria_label=label, data_plot=name, style=style)
+    shown = {"role": "img", "aria_label": label, "data_plot": name, "style": style}
+    return el("plot", id=name, figure=figure, cls="plot", **shown)
 
 
 def exports(name: str) -> Element:
@@ -99,10 +81,12 @@ def plot_card(
     figure: Figure | None = None,
     height: int | None = None,
     cls: str = "",
+    main: bool = False,
 ) -> Element:
-    """A titled plot with its export buttons."""
+    """A titled plot with its export buttons. On a phone, the `main` one stays above the sliders."""
     drawn = plot(name, title, figure, height)
-    return card(title, drawn, *below, tools=[*tools, exports(name)], cls=f"plot-card {cls}")
+    tools = [*tools, exports(name)]
+    return card(title, drawn, *below, tools=tools, cls=f"plot-card {cls}", data_pinned=main or None)
 
 
 def status(view: str) -> Element:

@@ -79,7 +79,7 @@ class Tab:
         """Waits until the last change is answered and painted; with `views`, until all jobs end."""
         calm = "['no']" if views else "['no', 'views']"
         script = f"""() => {calm}.includes(document.documentElement.dataset.busy)
-            && [...document.querySelectorAll('[data-plot]')].every(plot => !plot.checkVisibility() || plot.querySelector('.main-svg'))"""
+            && [...document.querySelectorAll('[data-plot]')].every(plot => !plot.checkVisibility() || plot.matches('[data-drawn=plotly]:not([data-unsettled])'))"""
         deadline, calm_for = time.monotonic() + PATIENCE_MS / 1000, 0
         while calm_for < 3:
             assert time.monotonic() < deadline, f"the page never settled: {self.faults}"

@@ -188,7 +188,7 @@ def _slot(name: str, cls: str = "") -> Element:
 def _results(state: State, candidate: str) -> Element:
     picture = [
         plot_card("levels", "The pest with each enemy", _slot("suppression")),
-        plot_card("pest", "The pest after the release"),
+        plot_card("pest", "The pest after the release", main=True),
         plot_card(
             "releases",
             "What repeated releases achieve",

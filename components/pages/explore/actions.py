@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from parasitoid_lab.components.address import encode
+from parasitoid_lab.components.address import shortest
 from parasitoid_lab.components.page import Download
 from parasitoid_lab.components.pages.explore.options import GENERATIONS, PINNED
 from parasitoid_lab.components.state import PRESET, State
@@ -58,7 +58,7 @@ def remove(state: State, _: Any) -> State:
 
 
 def pin(state: State, _: Any) -> State:
-    return state.with_options({PINNED: encode(State(state.scenario))})
+    return state.with_options({PINNED: shortest(State(state.scenario))})
 
 
 def reset(state: State, _: Any) -> State:

@@ -2,21 +2,32 @@
 
 from typing import Any
 
-from parasitoid_lab.components.choices import grouped, main_paths, other_paths
+from parasitoid_lab.components.choices import grouped, main_sliders, other_paths
 from parasitoid_lab.components.controls import (
     preset_select,
     segments,
     select,
-    slider,
     slider_groups,
     text_box,
     upload,
 )
 from parasitoid_lab.components.pages.explore import options
+from parasitoid_lab.components.pages.lessons import place as lessons
+from parasitoid_lab.components.pages.lessons.library import lesson_files
 from parasitoid_lab.components.runs import play_buttons, verdict_box
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import button, card, el, plot_card, row, status, workspace
+from parasitoid_lab.components.state import PRESET, State
+from parasitoid_lab.components.widgets import (
+    button,
+    card,
+    el,
+    link,
+    plot_card,
+    row,
+    status,
+    workspace,
+)
 from parasitoid_lab.models.parameters import CLUMPING, SHARED_HOST_RULES
+from parasitoid_lab.models.presets import OPENING_PRESET
 from parasitoid_lab.models.scenario import Scenario
 
 
@@ -32,11 +43,10 @@ def _other_controls(state: State) -> list[Any]:
     elif scenario.shared_host == "all_eggs":
         rules = {"first": "One brood emerges", "all_eggs": rules["all_eggs"]}
         extras[CLUMPING] = [select("shared_host", "In a host attacked twice", rules)]
-    return slider_groups(state, other_paths(scenario), extras)
+    return slider_groups(state, other_paths(state), extras)
 
 
 def _sidebar(state: State) -> list[Any]:
-    main = main_paths(state.scenario)
     two = state.scenario.second is not None
     files = row(
         button("Save", action="save", cls="tiny", title="Save the scenario as JSON"),
@@ -46,7 +56,7 @@ def _sidebar(state: State) -> list[Any]:
     return [
         el("div", segments(options.FOCUS), cls="focus"),
         el("div", preset_select(), el("p", id="source", cls="hint"), files, cls="presets"),
-        el("div", *(slider(path, state) for path in main), cls="main-sliders"),
+        main_sliders(state),
         el(
             "div",
             button(
@@ -66,6 +76,23 @@ def _portraits(scenario: Scenario) -> dict[str, str]:
     return named | {options.PORTRAITS[3]: "All three, in 3-D"}
 
 
+def _welcome(state: State) -> Any:
+    """For a newcomer, until it is dismissed."""
+    first_lesson = state.carried().with_options({lessons.NAME: next(iter(lesson_files()))})
+    words = (
+        "Two kinds of parasitoid wasp lay their eggs in one insect, the host: "
+        "drag a slider to see whether all three can last."
+    )
+    return el(
+        "div",
+        el("p", words),
+        link("Take the first lesson", "/lessons", first_lesson, cls="button tiny primary"),
+        button("Dismiss", look="quiet", cls="tiny", data_dismiss="welcome"),
+        cls="welcome",
+        data_once="welcome",
+    )
+
+
 def layout(state: State) -> Any:
     scenario, axes = state.scenario, grouped(options.map_choices(state), state.scenario)
     generations = el(
@@ -83,10 +110,12 @@ def layout(state: State) -> Any:
         select(options.X, choices=axes, compact=True),
     ]
     results = [
+        _welcome(state) if state[PRESET] == OPENING_PRESET and scenario.second else None,
         verdict_box(),
+        el("div", id="comparison", role="status"),
         el(
             "div",
-            plot_card("series", "Time series", tools=series_tools, cls="series"),
+            plot_card("series", "Time series", tools=series_tools, cls="series", main=True),
             plot_card(
                 "phase",
                 "Phase portrait",
@@ -106,7 +135,7 @@ def layout(state: State) -> Any:
         ),
         el(
             "div",
-            card("Equations in force", el("div", id="equations")),
+            card("Equations in force", el("div", id="equations"), cls="equations"),
             card("In the long run", el("div", id="long-run", cls="stack")),
             cls="explore-details",
         ),

@@ -4,7 +4,13 @@ from collections.abc import Collection
 from typing import Any
 
 from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.choices import default_path, default_span, population_paths, usable
+from parasitoid_lab.components.choices import (
+    default_path,
+    default_span,
+    population_paths,
+    usable,
+    with_axis_named,
+)
 from parasitoid_lab.components.state import (
     Option,
     State,
@@ -32,12 +38,16 @@ PORTRAIT = choice_option(
     "explore.portrait",
     "Species in the phase portrait",
     {name: name for name in PORTRAITS},
-    lambda state: "first-second" if state.scenario.second else "host-first",
+    lambda state: (
+        ((state.preset and state.preset.portrait) or "first-second")
+        if state.scenario.second
+        else "host-first"
+    ),
 )
 FOCUS = choice_option(
     "explore.focus",
     "Plot to present",
-    {"series": "Series", "phase": "Portrait", "map": "Map", "all": "All"},
+    {"series": "Series", "phase": "Portrait", "map": "Map", "equations": "Equations", "all": "All"},
     "series",
 )
 X = text_option("explore.x", "Map, across", lambda state: default_path(state, 0))
@@ -64,6 +74,7 @@ def map_axes(state: State) -> tuple[Axis, Axis]:
 
 def settle(state: State, changed: Collection[str]) -> State:
     """Drop the choices that the scenario no longer offers, and keep the map's two axes apart."""
+    state = with_axis_named(state, changed, X, [Y])
     if state.scenario.second is None:
         state = state.with_options({PORTRAIT: None})
     for side in (X, Y):

@@ -2,23 +2,29 @@
 
 from typing import Any
 
+import numpy as np
+
+from parasitoid_lab.components.choices import drafted
 from parasitoid_lab.components.figures.maps import marker, outcome_map
 from parasitoid_lab.components.figures.runs import phase_portrait, time_series
 from parasitoid_lab.components.formulas import formulas
 from parasitoid_lab.components.page import Job, Page, Updates
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.actions import ACTIONS, run_of
+from parasitoid_lab.components.pages.explore.comparison import comparison
 from parasitoid_lab.components.pages.explore.layout import layout, structure
 from parasitoid_lab.components.pages.explore.readouts import long_run
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import button
+from parasitoid_lab.components.widgets import button, hint
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
 from parasitoid_lab.models.analysis.report import analyse
 from parasitoid_lab.models.paths import assign_all
-from parasitoid_lab.models.trajectory import trajectory
+from parasitoid_lab.models.presets import OPENING_PRESET
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.trajectory import Trajectory
 
-_ATTRACTOR = slice(1000, 1700)  # generations drawn faintly in the portrait of a fluctuating run
+_DRAFT_PAUSE = 0.25  # seconds. The run has the first claim on a drag
 _SIMULATED = "This is the population model; Simulate runs the scenario's individuals or lattice."
 
 
@@ -30,29 +36,47 @@ def _source(state: State) -> list[Any]:
     return ["Edited from ", state.preset.source, ". ", button("Reset", action="reset", cls="link")]
 
 
+def _pinned_run(state: State) -> tuple[Scenario, np.ndarray] | None:
+    earlier = state[options.PINNED]
+    return (earlier, run_of(state.with_scenario(earlier)).densities) if earlier else None
+
+
+def _run(state: State, run: Trajectory) -> Updates:
+    """All that needs no analysis."""
+    scenario, log = state.scenario, state[options.SCALE] == "log"
+    pin = [
+        button("Pin run", action="pin", cls="tiny", title="Keep this run, to compare with the next")
+    ]
+    if state[options.PINNED]:
+        pin.append(button("Unpin", changes={options.PINNED: None}, cls="tiny"))
+    return {
+        "series": {"figure": time_series(scenario, run.densities, log, _pinned_run(state))},
+        "equations": {"children": formulas(scenario)},
+        "source": {"children": _source(state)},
+        "explore-plots": {"className": f"explore-plots only-{state[options.FOCUS]}"},
+        "pin": {"children": pin},
+    }
+
+
+def _meanwhile(state: State) -> Updates:
+    waiting = hint("The verdict, the portrait and the map follow once the analysis is compiled.")
+    return _run(state, run_of(state)) | {"verdict": {"children": waiting}}
+
+
 def update(state: State) -> Updates:
     scenario, log = state.scenario, state[options.SCALE] == "log"
-    run, analysis = run_of(state), analyse(scenario)
-    earlier = state[options.PINNED]
-    pinned = (earlier, run_of(state.with_scenario(earlier)).densities) if earlier else None
-    fluctuates = analysis.dynamics == "fluctuating"
-    later = trajectory(scenario, _ATTRACTOR.stop).densities[_ATTRACTOR] if fluctuates else None
+    run, analysis, pinned = run_of(state), analyse(scenario), _pinned_run(state)
     species = state[options.PORTRAIT].split("-")
     portrait = phase_portrait(
-        scenario, run.densities, analysis, species, log, pinned[1] if pinned else None, later
+        scenario, run.densities, analysis, species, log, pinned[1] if pinned else None
     )
     caveats = tuple(
         filter(None, (_SIMULATED if scenario.simulation else None, run.underflow, run.stopped))
     )
     point = marker(scenario, *options.map_axes(state))
-    pin = [
-        button("Pin run", action="pin", cls="tiny", title="Keep this run, to compare with the next")
-    ]
-    if earlier:
-        pin.append(button("Unpin", changes={options.PINNED: None}, cls="tiny"))
-    return {
+    return _run(state, run) | {
         "verdict": {"children": verdict(analysis, caveats)},
-        "series": {"figure": time_series(scenario, run.densities, log, pinned)},
+        "comparison": {"children": comparison(pinned[0], scenario, analysis) if pinned else None},
         "phase": {"figure": portrait},
         "map": {"overlay": point},
         "phase-hint": {
@@ -65,16 +89,16 @@ def update(state: State) -> Updates:
             if point
             else "The present settings lie off this map. Click to move onto it."
         },
-        "equations": {"children": formulas(scenario)},
         "long-run": {"children": long_run(scenario, analysis)},
-        "source": {"children": _source(state)},
-        "explore-plots": {"className": f"explore-plots only-{state[options.FOCUS]}"},
-        "pin": {"children": pin},
     }
 
 
 def map_work(state: State) -> MapWork:
     return MapWork(state.scenario, *options.map_axes(state))
+
+
+def _draft(state: State) -> MapWork:
+    return MapWork(state.scenario, *drafted(*options.map_axes(state)))
 
 
 def _paint(state: State, grid: Grid, _: bool) -> Updates:
@@ -100,9 +124,11 @@ PAGE = Page(
     options=options.OPTIONS,
     lasting=[options.FOCUS],
     update=update,
+    meanwhile=_meanwhile,
     structure=structure,
     settle=options.settle,
-    views=[Job("map", map_work, _paint, _map_depends)],
+    views=[Job("map", map_work, _paint, _map_depends, draft=_draft, draft_pause=_DRAFT_PAUSE)],
     actions=ACTIONS,
+    opening=OPENING_PRESET,
     python=_python,
 )

@@ -1,6 +1,7 @@
 """The Fit page's settings. The table itself is never among them: the browser holds it."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from parasitoid_lab.components.state import (
@@ -79,7 +80,9 @@ DECIMAL = choice_option(
 _ROLES = [role for analysis in ANALYSES.values() for role in analysis.roles]
 COLUMNS = {role.key: text_option(f"fit.column.{role.key}", role.label) for role in _ROLES}
 CONSTANTS = {
-    role.key: text_option(f"fit.every.{role.key}", f"{role.label}, in every trial")
+    role.key: replace(
+        text_option(f"fit.every.{role.key}", f"{role.label}, in every trial"), lowest=0
+    )
     for role in _ROLES
     if role.constant
 }

@@ -111,12 +111,15 @@ def _stage(state: State, place: Place) -> list[Any]:
     sliders = [slider(path, state, span) for path, span in step.sliders.items()]
     if step.figure == "lattice":
         shown = card(
-            None, lattice_view(state.scenario, name=lattice_name(place), keys=False), status("live")
+            None,
+            lattice_view(state.scenario, name=lattice_name(place), keys=False),
+            status("live"),
+            data_pinned=True,
         )
     else:
         tools = [play_buttons(keys=False)] if step.figure in PLAYED else []
         shown = plot_card(
-            "figure", _TITLES[step.figure], status("live"), status("map"), tools=tools
+            "figure", _TITLES[step.figure], status("live"), status("map"), tools=tools, main=True
         )
     controls = card(
         None, el("div", *sliders, cls="columns"), el("p", id="challenge", role="status")

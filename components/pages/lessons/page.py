@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from parasitoid_lab.components.choices import drafted
 from parasitoid_lab.components.figures import lessons as pictures
 from parasitoid_lab.components.figures.base import Figure, message
 from parasitoid_lab.components.figures.ensembles import trajectories
@@ -102,6 +103,11 @@ def _map_work(state: State) -> MapWork | None:
     return MapWork(state.scenario, x, y)
 
 
+def _draft(state: State) -> MapWork | None:
+    work = _map_work(state)
+    return work and MapWork(state.scenario, *drafted(work.x, work.y))
+
+
 def _paint(state: State, grid: Grid, _: bool) -> Updates:
     drawn = outcome_map(grid, state.scenario)
     place = place_of(state)
@@ -131,7 +137,13 @@ PAGE = Page(
             _simulated,
             lambda state: state.scenario.simulation and [state.scenario.values(), state.options],
         ),
-        Job("map", _map_work, _paint, lambda state: (work := _map_work(state)) and work.key()),
+        Job(
+            "map",
+            _map_work,
+            _paint,
+            lambda state: (work := _map_work(state)) and work.key(),
+            draft=_draft,
+        ),
     ],
     actions={"template": _template},
 )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from parasitoid_lab.components.choices import DRAFT_CELLS, drafted
 from parasitoid_lab.components.figures.basins import basin_areas, basin_map
 from parasitoid_lab.components.page import Download, Updates
 from parasitoid_lab.components.pages.maps import options
@@ -33,6 +34,11 @@ def work(state: State) -> BasinWork:
     basins = BasinWork(options.population(state), x, y)
     check("cells", x.count * y.count, command=command(state))
     return basins
+
+
+def draft(state: State) -> BasinWork:
+    x, y = axes(state)
+    return BasinWork(options.population(state), *drafted(x, y, DRAFT_CELLS // 2))
 
 
 def looks(state: State) -> Any:

@@ -1,6 +1,7 @@
 """The bifurcation diagram, and the table of its turning points."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from parasitoid_lab.components.figures.bifurcation import bifurcation_diagram, upright
@@ -22,6 +23,7 @@ from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.runtime.export import csv_text
 
 MOST_COLUMNS = 3000
+_DRAFT_COLUMNS = 150
 
 
 def axes(state: State) -> tuple[Axis, ...]:
@@ -59,6 +61,14 @@ def work(state: State) -> DiagramWork:
     # A close-up of densities catches fewer of a run's points, so it keeps more of them.
     kept = min(1000, 1_000_000 // sweep.axis.count) if densities else 300
     return DiagramWork(sweep, _directions(state), kept=kept, only=state[options.SHOWN])
+
+
+def draft(state: State) -> DiagramWork:
+    """The runs alone, in fewer columns."""
+    sweep = _sweep(state)
+    fewer = replace(sweep.axis, count=min(sweep.axis.count, _DRAFT_COLUMNS))
+    rough = replace(sweep, axis=fewer)
+    return DiagramWork(rough, _directions(state)[-1:], ("orbits",), 120, state[options.SHOWN])
 
 
 def looks(state: State) -> Any:
@@ -102,7 +112,7 @@ def _findings(diagram: Diagram, finished: bool) -> list[Any]:
 
 def paint(state: State, diagram: Diagram, finished: bool) -> Updates:
     log, densities = state[options.DENSITY] == "log", options.window(state, "y")
-    drawn = bifurcation_diagram(diagram, state[options.SHOWN], _directions(state), log, densities)
+    drawn = bifurcation_diagram(diagram, state[options.SHOWN], tuple(diagram.runs), log, densities)
     return {
         "map": {"figure": pointed(drawn, axes(state))},
         "findings": {"children": _findings(diagram, finished)},

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from parasitoid_lab.components.choices import grouped, main_paths, other_paths, usable
+from parasitoid_lab.components.choices import grouped, main_sliders, other_paths, usable
 from parasitoid_lab.components.controls import (
     preset_select,
     segments,
     select,
-    slider,
     slider_groups,
     text_box,
 )
@@ -51,12 +50,10 @@ _SIMULATED = (
 def _sidebar(state: State) -> list[Any]:
     scenario = state.scenario
     rule = [select("shared_host", "In a host that both attack", SHARED_HOST_RULES)]
-    folded = slider_groups(
-        state, other_paths(scenario), {CLUMPING: rule if scenario.second else []}
-    )
+    folded = slider_groups(state, other_paths(state), {CLUMPING: rule if scenario.second else []})
     return [
         el("div", preset_select(), cls="presets"),
-        el("div", *(slider(path, state) for path in main_paths(scenario)), cls="main-sliders"),
+        main_sliders(state),
         el(
             "div",
             el("div", *folded),
@@ -162,9 +159,9 @@ def _map_card(state: State) -> Element:
         status("map"),
     ]
     if not options.panelled(state):
-        return plot_card("map", title, *below, tools=tools)
+        return plot_card("map", title, *below, tools=tools, main=True)
     count = state[options.PANEL.cells]
-    return panel_card("map", title, count, panel_columns(count), *below, tools=tools)
+    return panel_card("map", title, count, panel_columns(count), *below, tools=tools, main=True)
 
 
 def _run_card() -> Element:

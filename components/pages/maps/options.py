@@ -55,6 +55,10 @@ def _suggested(state: State, side: int) -> str:
     return _default_path(state.scenario, state[PRESET], side)
 
 
+def _swept(state: State) -> str:
+    return (state.preset and state.preset.sweep) or _suggested(state, 0)
+
+
 def _wasp_start(state: State, two: str, one: str) -> str:
     return f"{two if state.scenario.second else one}.start"
 
@@ -75,7 +79,7 @@ X = Range("x", "Across", lambda s: _suggested(s, 0), lambda s: 100 if panelled(s
 Y = Range("y", "Up", lambda s: _suggested(s, 1), lambda s: 80 if panelled(s) else 160)
 PANEL = Range("panel", "Panels", lambda state: NONE, 4, "panels")
 
-SWEEP = Range("sweep", "Parameter", lambda state: _suggested(state, 0), 1000, "columns")
+SWEEP = Range("sweep", "Parameter", _swept, 1000, "columns")
 DEPRESSION = number_option("maps.depression", "Hold H*/K at", None, 0, 1)
 SHOWN = choice_option("maps.species", "Species shown", {name: name for name in SPECIES}, "host")
 DIRECTION = choice_option(

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any, Protocol
 
-from parasitoid_lab.components.choices import default_path
+from parasitoid_lab.components.choices import default_path, with_axis_named
 from parasitoid_lab.components.page import Download, Job, Page, Updates, View
 from parasitoid_lab.components.pages.maps import basins, diagram, options, parameter_map
 from parasitoid_lab.components.pages.maps.layout import layout, structure
@@ -23,6 +23,7 @@ class Kind(Protocol):
 
     def axes(self, state: State) -> tuple[Axis, ...]: ...
     def work(self, state: State) -> Work[Any]: ...
+    def draft(self, state: State) -> Work[Any]: ...
     def command(self, state: State) -> str: ...
     def looks(self, state: State) -> Any:
         """JSON of what changes the picture without changing the work."""
@@ -73,6 +74,9 @@ def _apart(state: State, changed: Collection[str]) -> State:
 def settle(state: State, changed: Collection[str]) -> State:
     """Drop the zoom and the point once they mean nothing, and put a click on its cell."""
     ranges = options.RANGES[state[options.VIEW]]
+    own = [option for each in options.RANGES["map"] for option in each.options]
+    placed = [*options.ZOOMS, *options.AT.values()] if state[options.VIEW] == "map" else []
+    state = with_axis_named(state, changed, options.X.parameter, own + placed)
     for each in ranges:
         state = each.settled(state, changed)
     state = _apart(state, changed)
@@ -119,6 +123,7 @@ def update(state: State) -> Updates:
             "children": [
                 "Click a point for its run.",
                 el("span", " Drag to zoom.", cls="mouse"),
+                el("span", " Spread two fingers to zoom.", cls="finger"),
                 own,
             ]
         },
@@ -128,7 +133,7 @@ def update(state: State) -> Updates:
 
 def _paint(state: State, result: Any, final: bool) -> Updates:
     words = "Save the numbers as CSV"
-    data = button("CSV", action="csv", look="quiet", cls="tiny", title=words, disabled=not final)
+    data = button("CSV", action="csv", look="quiet", cls="tiny", title=words)
     return _kind(state).paint(state, result, final) | {"map-data": {"children": data}}
 
 
@@ -165,7 +170,14 @@ PAGE = Page(
     settle=settle,
     lasting=(options.VIEW,),
     views=[
-        Job("map", lambda s: _kind(s).work(s), _paint, _map_depends, lambda s: _kind(s).command(s)),
+        Job(
+            "map",
+            lambda s: _kind(s).work(s),
+            _paint,
+            _map_depends,
+            lambda s: _kind(s).command(s),
+            lambda s: _kind(s).draft(s),
+        ),
         View("run", lambda state: probe(state, _kind(state).point(state)), _run_depends),
     ],
     actions={

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.choices import DRAFT_CELLS, drafted
 from parasitoid_lab.components.figures.base import Figure
 from parasitoid_lab.components.figures.measures import measure_map, measure_panels
 from parasitoid_lab.components.page import Download, Updates
@@ -66,13 +67,23 @@ def command(state: State) -> str:
     return _command(*_settings(state))
 
 
-def work(state: State) -> Batch[Grid]:
-    scenario, settings = options.population(state), _settings(state)
-    x, y = settings[:2]
+def _maps(state: State, x: Axis, y: Axis) -> list[MapWork]:
+    scenario = options.population(state)
     scenarios = slices(scenario, (x, y), _third(state)) if options.panelled(state) else [scenario]
-    works = [MapWork(each, *settings) for each in scenarios]
-    check("cells", x.count * y.count * len(works), command=_command(*settings))
+    return [MapWork(each, x, y, *_settings(state)[2:]) for each in scenarios]
+
+
+def work(state: State) -> Batch[Grid]:
+    x, y = axes(state)
+    works = _maps(state, x, y)
+    check("cells", x.count * y.count * len(works), command=command(state))
     return Batch(works)
+
+
+def draft(state: State) -> Batch[Grid]:
+    cells = DRAFT_CELLS // max(len(panel_values(state)), 1)
+    x, y = axes(state)
+    return Batch(_maps(state, *drafted(x, y, cells)))
 
 
 def looks(state: State) -> Any:

@@ -114,7 +114,7 @@ def _replicates(state: State) -> list[Any]:
     return [
         _sizes(state),
         verdict_box(),
-        plot_card("runs", "Runs", status("runs"), tools=tools, cls="runs"),
+        plot_card("runs", "Runs", status("runs"), tools=tools, cls="runs", main=True),
         el("div", *cards, cls="summaries"),
     ]
 
@@ -132,7 +132,7 @@ def _lattice(state: State) -> list[Any]:
         segments(options.SCALE),
     ]
     return [
-        card(None, view, hint(words), cls="space", aria_label="The lattice"),
+        card(None, view, hint(words), cls="space", aria_label="The lattice", data_pinned=True),
         verdict_box(),
         plot_card(
             "runs",

@@ -22,6 +22,8 @@ from parasitoid_lab.models.simulators.replicates import (
 )
 from parasitoid_lab.models.work import Batch
 
+_DRAFT_RUNS = 5  # as many as are drawn singly
+
 
 def work(state: State) -> Batch[Any] | None:
     """The runs, and what they are compared with."""
@@ -34,6 +36,12 @@ def work(state: State) -> Batch[Any] | None:
     if is_random(scenario):
         return Batch[Any]([runs, Courses(scenario, runs.generations)])
     return Batch([runs, Replicates(one_patch(scenario), *sizes)])
+
+
+def _draft(state: State) -> Batch[Any] | None:
+    """The first few of the same runs, so that those on show stay as they are when the rest come."""
+    few = min(state[options.REPLICATES], max(_DRAFT_RUNS, state[options.RUN]))
+    return work(state.with_options({options.REPLICATES: few}))
 
 
 def _percent(share: float) -> str:
@@ -126,10 +134,7 @@ def _paint(state: State, result: list[Any], finished: bool) -> Updates:
     else:
         verdict, more = _space_verdict(state, ensemble, compared), {}
         compared, files = {}, {"run": "Totals as CSV"}
-    buttons = [
-        button(words, action=name, cls="tiny", disabled=not finished)
-        for name, words in files.items()
-    ]
+    buttons = [button(words, action=name, cls="tiny") for name, words in files.items()]
     return more | {
         "verdict": {"children": verdict},
         "runs": {"figure": ensembles.trajectories(ensemble, compared, run, log)},
@@ -146,4 +151,4 @@ def _depends(state: State) -> Any:
     ]
 
 
-JOB = Job("runs", work, _paint, _depends, options.command)
+JOB = Job("runs", work, _paint, _depends, options.command, _draft)

@@ -29,7 +29,7 @@ def work(state: State) -> PersistenceMap | None:
     return sweep
 
 
-def _paint(state: State, counts: Counts, finished: bool) -> Updates:
+def _paint(state: State, counts: Counts, _: bool) -> Updates:
     sweep, scenario = work(state), state.scenario
     assert sweep is not None
     who = "both wasps" if scenario.second else "host and parasitoid"
@@ -44,9 +44,7 @@ def _paint(state: State, counts: Counts, finished: bool) -> Updates:
     return {
         "map": {"figure": persistence_map(counts, sweep.x, sweep.y, whole)},
         "map-hint": {"children": " ".join(said)},
-        "map-download": {
-            "children": button("Map as CSV", action="counts", cls="tiny", disabled=not finished)
-        },
+        "map-download": {"children": button("Map as CSV", action="counts", cls="tiny")},
     }
 
 

@@ -1,0 +1,62 @@
+// The controls, each showing one setting and sending the changes to it.
+import { change } from "./exchange.mjs";
+import { written } from "./scale.mjs";
+import { useAccepted, useEdit } from "./settings.mjs";
+import { Slider } from "./slider.mjs";
+
+const h = React.createElement;
+
+// An iPhone's number pad has no minus sign, so there a box that may need one keeps the full keyboard.
+const PAD_LACKS_MINUS = CSS.supports("-webkit-touch-callout", "none");
+
+const mantine = ({ type, props: { id, ...props } }, more) => h(dash_mantine_components[type], { ...props, ...more });
+
+/** One line of text, sent on Enter or on leaving the box. */
+function Box({ node }) {
+  const { id, signed, inputMode, placeholder, ...props } = node.props;
+  const [accepted, edit] = [useAccepted(id.key), useEdit(id.key)];
+  const [typing, setTyping] = React.useState(null);
+  const typed = React.useRef("");
+  const value = edit ? edit.value : accepted;
+  const exact = typeof value === "number" && typed.current && Number(typed.current) === value;
+  const shown = exact ? typed.current : written(value);
+  function send() {
+    setTyping(null);
+    if (typing === null || typing === shown) return;
+    typed.current = typing;
+    change({ [id.key]: typing }, { value: typing, typed: true });
+  }
+  return h("input", {
+    ...props,
+    value: typing ?? shown,
+    inputMode: signed && PAD_LACKS_MINUS ? undefined : inputMode,
+    placeholder: value === undefined && id.key.startsWith("both.") ? "differs" : placeholder,
+    "aria-invalid": edit?.refused,
+    onChange: ({ target }) => setTyping(target.value),
+    onBlur: send,
+    onKeyDown: ({ key }) => key === "Enter" && send(),
+  });
+}
+
+/** One of Mantine's controls, which holds its setting in the property `prop`. */
+const bound = (prop, shownAs, sentAs) =>
+  function Bound({ node }) {
+    const { key } = node.props.id;
+    const [accepted, edit] = [useAccepted(key), useEdit(key)];
+    const shown = shownAs(edit ? edit.value : accepted);
+    function setProps({ [prop]: value }) {
+      if (value !== undefined && value !== null && value !== shown) change({ [key]: sentAs(value) }, { value });
+    }
+    return mantine(node, { [prop]: shown, setProps });
+  };
+
+const Choice = bound("value", (value) => String(value ?? "") || null, String);
+
+export const CONTROLS = {
+  Slider,
+  Box,
+  Select: Choice,
+  SegmentedControl: Choice,
+  Textarea: bound("value", (value) => value ?? "", String),
+  Switch: bound("checked", Boolean, (checked) => (checked ? "on" : "off")),
+};

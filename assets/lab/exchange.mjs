@@ -1,0 +1,160 @@
+// The browser's half of the conversation with components/exchange.py.
+//
+// One request is in flight at a time, and the newest changes go next: a drag is answered as often
+// as the server and the line allow, and never builds a queue.
+import { ask } from "./asking.mjs";
+import { say, sayWaiting, unsay } from "./messages.mjs";
+import { changedOtherwise, motion, slid } from "./motion.mjs";
+import { announce, on, root } from "./page.mjs";
+import { apply, show } from "./parts.mjs";
+import { Store } from "./store.mjs";
+import { setScientificNames } from "./taxa.mjs";
+import { dropViews, shownStamps, viewsBusy, watch } from "./views.mjs";
+
+export const place = { route: "/", address: "", turning: false };
+
+/** Under "values", what each control shows; under a control's key, its edit that is not yet accepted. */
+export const settings = new Store();
+
+const heldByRoute = {};
+let heldChanged = false; // since the views were last told
+let changes = {};
+let actions = [];
+let postponed = []; // actions that wait for a computation
+let due = false; // the page is to be asked for, even with no change
+let structure = null;
+let gesture = null;
+let asking = null;
+let retry = null;
+let abandoned = false; // since the request in flight was sent
+
+export const held = () => (heldByRoute[place.route] ??= {});
+
+function hold(key, value) {
+  if (value === null || value === "") delete held()[key];
+  else held()[key] = value;
+}
+
+function showBusy() {
+  const busy = motion.moving ? "sliding" : asking ? "lead" : retry || viewsBusy() ? "views" : "no";
+  if (root.dataset.busy !== busy) root.dataset.busy = busy;
+}
+on("progress", showBusy);
+on("pause", () => queueMicrotask(showBusy)); // after the views that the pause starts
+
+async function pump() {
+  if (asking || !(due || (structure && (actions.length || Object.keys(changes).length)))) return;
+  const { route, address } = place;
+  const stamps = heldChanged ? {} : shownStamps();
+  const request = { route, address, structure, changes, gesture, stamps, held: { ...held() }, ...actions.shift() };
+  heldChanged = false;
+  [changes, due, abandoned, asking, motion.awaited] = [{}, false, false, new AbortController(), true];
+  showBusy();
+  const answer = await ask("lead", request, asking.signal);
+  [asking, motion.awaited] = [null, false];
+  take(answer, request);
+  pump();
+  showBusy();
+  if (!asking && !motion.moving) announce("pause");
+}
+
+/** A refused box keeps what was typed, and is marked. Every other control shows the server's value. */
+function settleEdits(keys, refused) {
+  for (const key of keys.filter((each) => each !== "values" && !(each in changes))) {
+    const edit = settings.get(key);
+    settings.set(key, refused && edit?.typed ? { ...edit, refused } : undefined);
+  }
+}
+
+function take(answer, request) {
+  const edited = Object.keys(request.changes);
+  if (answer.error) say("refusal", answer.error.message);
+  else if (edited.length || !(retry || request.again)) unsay("refusal");
+  if (answer.address === undefined) {
+    settleEdits(edited, true);
+    heldChanged ||= edited.some((key) => key.startsWith("held."));
+    if (!structure) show(null, true);
+    if (request.again && !postponed.length) unsay("wait");
+    return;
+  }
+  const sent = { ...request.held, ...answer.held };
+  for (const [key, value] of Object.entries(answer.held)) {
+    if (value === null) delete sent[key];
+    if (!(`held.${key}` in changes)) hold(key, value);
+  }
+  const fresh = !structure || place.turning;
+  Object.assign(place, { address: answer.address, turning: false });
+  structure = answer.structure;
+  settings.set("values", answer.values);
+  settleEdits(answer.layout ? settings.keys() : edited, false);
+  if (answer.layout) {
+    dropViews();
+    setScientificNames(answer.italic);
+    show(answer.layout, fresh);
+    document.title = `${answer.title} · Parasitoid Lab`;
+  }
+  apply({ ...answer.updates, ...answer.extra });
+  // What is held is no part of a stamp, so a change to it outdates every view.
+  const outdated = !Object.keys(request.stamps).length || Object.keys(answer.held).length > 0;
+  watch(answer, { route: place.route, address: place.address, held: sent }, outdated);
+  waitIfTold(answer, request);
+  announce("answer", { ...answer, gesture: request.gesture });
+}
+
+/** The server has done what it can for now. Ask for the rest shortly. */
+function waitIfTold({ wait, postponed: undone }, { action, argument }) {
+  if (!wait) {
+    if (!retry) unsay("wait");
+    return;
+  }
+  if (undone && abandoned) return;
+  if (undone && !postponed.some((each) => each.action === action)) postponed.push({ action, argument });
+  sayWaiting("wait", wait.message, wait.fraction, postponed.length > 0);
+  retry ??= setTimeout(() => {
+    actions.push(...postponed.splice(0).map((each) => ({ ...each, again: true })));
+    [retry, due] = [null, true];
+    pump();
+  }, 1000 * wait.pause);
+}
+
+/** Give up the actions that are waiting. */
+export function abandon() {
+  [postponed, actions] = [[], actions.filter((each) => !each.again)];
+  abandoned = true;
+  unsay("wait");
+}
+
+/** Change options, scenario paths or `held.NAME` values. `edit` is what the control shows meanwhile. */
+export function change(more, edit) {
+  if (edit?.slid) slid();
+  else changedOtherwise();
+  for (const [key, value] of Object.entries(more)) {
+    const isHeld = key.startsWith("held.");
+    if (isHeld) hold(key.slice(5), value);
+    heldChanged ||= isHeld;
+    changes[key] = isHeld ? "" : String(value ?? "");
+    settings.set(key, edit);
+  }
+  gesture = `${motion.presses}/${Object.keys(more)}/${actions.at(-1)?.action}`;
+  pump();
+}
+
+/** Call one of the page's actions, after any changes that are waiting. */
+export function act(action, argument, more = {}) {
+  actions.push({ action, argument });
+  change(more);
+}
+
+/** Show an address, dropping whatever was under way for the last one. */
+export function open(route, address) {
+  if (route !== place.route) structure = null;
+  changedOtherwise();
+  dropViews();
+  asking?.abort();
+  clearTimeout(retry);
+  unsay("upload");
+  [changes, actions, postponed, gesture, asking, retry, due] = [{}, [], [], null, null, null, true];
+  settleEdits(settings.keys(), false);
+  Object.assign(place, { route, address });
+  pump();
+}

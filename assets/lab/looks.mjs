@@ -1,0 +1,54 @@
+// Fits the server's figures to this screen: its theme, its width, and the presenter's view.
+import { numbers, shapeOf } from "./arrays.mjs";
+import { announce, root } from "./page.mjs";
+import { italicMarkup } from "./taxa.mjs";
+
+const PRESENTER = { font: 1.5, tickfont: 1.5, line: 2, marker: 1.5, margin: 1.4 };
+const WORDS = new Set(["name", "text", "hovertext", "hovertemplate", "ticktext", "words"]);
+const phone = matchMedia("(max-width: 600px)");
+const finger = matchMedia("(pointer: coarse)");
+let colours = {};
+
+function colour(variable) {
+  colours[variable] ??= getComputedStyle(root).getPropertyValue(variable.slice(4, -1)).trim() || variable;
+  return colours[variable];
+}
+
+/** A copy of any part of a figure, with its colours spelt out and its sizes and names set. */
+export function themed(value, key, parent) {
+  if (typeof value === "string") {
+    return value.startsWith("var(--") ? colour(value) : WORDS.has(key) ? italicMarkup(value) : value;
+  }
+  if (typeof value === "number") {
+    const large = root.dataset.mode === "present" && (key === "size" || key === "width" || key === "l");
+    return large ? value * (PRESENTER[parent] ?? 1) : value;
+  }
+  if (Array.isArray(value)) return value.map((inner) => themed(inner, key));
+  if (!value || typeof value !== "object" || "bdata" in value) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, inner]) => [name, themed(inner, name, key)]));
+}
+
+export function dressed(figure) {
+  const { data, layout } = themed(figure);
+  if (phone.matches) Object.assign(layout, layout.meta?.narrow);
+  if (finger.matches) layout.dragmode = false; // one finger scrolls the page, and two zoom
+  return { data, layout };
+}
+
+/** A map of classes sends each class's words once. For Plotly's hover, they are spread over its cells. */
+export function worded(trace) {
+  if (!trace.meta?.words) return trace;
+  const [[rows, columns], cells] = [shapeOf(trace.z), numbers(trace.z)];
+  const row = (_, at) => Array.from(cells.subarray(at * columns, (at + 1) * columns), (cell) => trace.meta.words[cell]);
+  return { ...trace, text: Array.from({ length: rows }, row) };
+}
+
+let look = null;
+function check() {
+  const now = [root.dataset.mantineColorScheme, root.dataset.mode, phone.matches].join();
+  if (now === look) return;
+  [look, colours] = [now, {}];
+  announce("look");
+}
+phone.addEventListener("change", check);
+new MutationObserver(check).observe(root, { attributeFilter: ["data-mantine-color-scheme", "data-mode"] });

@@ -1,0 +1,47 @@
+// Whether a slider is in use. While one is, plots are sketched and slow views give previews.
+import { announce } from "./page.mjs";
+
+const PAUSE_MS = 200; // longer than the gaps in a slow drag or between a held key's repeats
+
+export const motion = {
+  pointerDown: false,
+  gripped: false, // the pointer is down, and has moved a slider
+  moving: false, // a slider has just moved
+  steady: false, // the last change came from a slider, so axes and boxes keep their size
+  awaited: false, // the answer to a change is still to come
+  presses: 0, // of a key or the pointer: changes within one press are one step of history
+};
+
+let timer;
+
+function pause() {
+  clearTimeout(timer);
+  motion.moving = false;
+  announce("pause");
+}
+
+export function slid() {
+  if (!motion.moving) announce("slid");
+  Object.assign(motion, { moving: true, steady: true, gripped: motion.pointerDown });
+  clearTimeout(timer);
+  timer = setTimeout(pause, PAUSE_MS);
+}
+
+export function changedOtherwise() {
+  clearTimeout(timer);
+  Object.assign(motion, { moving: false, steady: false });
+}
+
+addEventListener("keydown", (event) => (motion.presses += !event.repeat), true);
+addEventListener("pointerdown", () => Object.assign(motion, { pointerDown: true, presses: motion.presses + 1 }), true);
+for (const end of ["pointerup", "pointercancel", "blur"]) {
+  addEventListener(
+    end,
+    (event) => {
+      if (end === "blur" && event.target !== window) return;
+      Object.assign(motion, { pointerDown: false, gripped: false });
+      pause();
+    },
+    true,
+  );
+}

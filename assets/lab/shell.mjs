@@ -1,0 +1,103 @@
+// Buttons, links and keys. Elements say what they do in `data-…` attributes.
+import { bytes } from "./arrays.mjs";
+import { abandon, act, change, place } from "./exchange.mjs";
+import { go } from "./history.mjs";
+import { say, unsay } from "./messages.mjs";
+import { on, remember, root } from "./page.mjs";
+import { apply } from "./parts.mjs";
+import { play } from "./play.mjs";
+import { saveImage } from "./plots.mjs";
+import { cancelJob, resumeJob } from "./views.mjs";
+
+const dialog = () => document.querySelector("dialog");
+
+function setMode(mode) {
+  if (root.dataset.mode !== mode) root.dataset.mode = mode;
+  document.querySelector("[data-present]")?.setAttribute("aria-pressed", mode === "present");
+}
+
+function copy(button) {
+  const text = button.closest(".copyable").querySelector("pre");
+  getSelection().selectAllChildren(text);
+  // The clipboard API is absent on plain http, which is what a classroom network has.
+  const copied = navigator.clipboard?.writeText(text.textContent) ?? Promise.reject();
+  copied.then(() => true, () => document.execCommand("copy")).then((done) => {
+    button.classList.toggle("copied", done);
+    setTimeout(() => button.classList.remove("copied"), 1500);
+  });
+}
+
+function save({ name, type, content }) {
+  const link = document.createElement("a");
+  Object.assign(link, { href: URL.createObjectURL(new Blob([bytes(content)], { type })), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+const orders = {
+  action: ({ dataset: { action, argument, changes } }) =>
+    act(action, action === "share" ? location.origin : JSON.parse(argument ?? "null"), JSON.parse(changes ?? "{}")),
+  changes({ dataset }) {
+    place.turning = "turn" in dataset;
+    change(JSON.parse(dataset.changes));
+  },
+  nav: (node) => go(node.dataset.nav),
+  route: (node) => go(node.dataset.route, node.search.slice(1)),
+  export: (node) => saveImage(...node.dataset.export.split(":")).catch((error) => say("refusal", error.message)),
+  cancel: (node) => cancelJob(node.dataset.cancel),
+  resume: (node) => resumeJob(node.dataset.resume),
+  run: (node) => play(node.dataset.run),
+  dismiss(node) {
+    unsay(node.dataset.dismiss);
+    const once = node.closest("[data-once]");
+    if (!once) return;
+    remember(`dismissed-${once.dataset.once}`, "true");
+    once.hidden = true;
+  },
+  abandon,
+  present: () => change({ "view.mode": root.dataset.mode === "present" ? "" : "present" }),
+  close: () => dialog().close(),
+  skip: () => document.getElementById("lab-page").focus(),
+  copy,
+  theme() {
+    const scheme = root.dataset.mantineColorScheme === "dark" ? "light" : "dark";
+    remember("mantine-color-scheme-value", scheme);
+    dash_clientside.set_props("lab-theme", { forceColorScheme: scheme });
+  },
+};
+const ordering = Object.keys(orders).map((name) => `:is(a, button)[data-${name}]`).join();
+
+addEventListener("click", (event) => {
+  if (event.target === dialog()) dialog().close();
+  const node = event.target.closest?.(ordering);
+  if (!node || (node.href && (event.ctrlKey || event.metaKey || event.shiftKey))) return;
+  event.preventDefault();
+  // A box that this click has just left sends its text first.
+  setTimeout(() => orders[Object.keys(orders).find((name) => name in node.dataset)](node), 20);
+});
+
+// A presenter's clicker sends PageUp and PageDown; those work even from a slider.
+const STEPS = { ArrowRight: "next", PageDown: "next", ArrowLeft: "previous", PageUp: "previous", " ": "toggle" };
+addEventListener("keydown", (event) => {
+  if (root.dataset.mode !== "present" || dialog().open) return;
+  if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input, textarea")) return;
+  if (event.key === "Escape") return orders.present();
+  const taken = event.key === " " ? "button, summary" : event.key.startsWith("Arrow") && "[role=slider]";
+  if (taken && event.target.matches(taken)) return;
+  const node = STEPS[event.key] && document.querySelector(`[data-step="${STEPS[event.key]}"]`);
+  if (!node) return;
+  event.preventDefault();
+  event.stopPropagation();
+  node.click();
+}, true);
+
+on("answer", (answer) => {
+  setMode(answer.values["view.mode"]);
+  if (answer.download) save(answer.download);
+  if (answer.dialog) {
+    apply({ "lab-dialog": { children: answer.dialog } });
+    dialog().showModal();
+  }
+});
+on("screen", () => setMode(root.dataset.mode));
+setMode(new URLSearchParams(location.search).get("view.mode") ?? "full");

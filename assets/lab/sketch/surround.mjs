@@ -1,0 +1,74 @@
+// Axes and a legend for a sketch, with the ticks that Plotly will choose when it draws them.
+import { marker, stroke, words } from "./pen.mjs";
+
+const TICK_GAP = { x: 80, y: 40 }; // pixels between ticks, about
+
+function roundStep(rough) {
+  const power = 10 ** Math.floor(Math.log10(rough));
+  return power * [2, 5, 10].find((factor) => factor * power > rough);
+}
+
+function written(value) {
+  const [digits, power] = value.toExponential(2).split("e").map(Number);
+  if (value === 0 || Math.abs(power) < 6) return Number(value.toPrecision(12)).toLocaleString("en", { maximumFractionDigits: 12 });
+  return `${digits === 1 ? "" : `${digits}×`}10<sup>${String(power).replace("-", "−")}</sup>`;
+}
+
+/** Pairs of a value and its words. */
+export function ticks({ type, range, tickvals, ticktext }, most) {
+  if (tickvals) return tickvals.map((value, at) => [value, ticktext?.[at] ?? written(value)]);
+  const [low, high] = [Math.min(...range), Math.max(...range)];
+  const multiples = (from, to, step) =>
+    Array.from({ length: Math.floor(to / step) - Math.ceil(from / step) + 1 }, (_, at) => (Math.ceil(from / step) + at) * step);
+  let values;
+  if (type !== "log") values = multiples(low, high, roundStep((high - low) / most));
+  else if (high - low < 1) values = multiples(10 ** low, 10 ** high, roundStep((10 ** high - 10 ** low) / most));
+  else {
+    const [factors, step] = high - low < 3 ? [[1, 2, 5], 1] : [[1], Math.ceil((high - low) / most)];
+    values = multiples(low - step, high, step).flatMap((power) => factors.map((factor) => factor * 10 ** power));
+    values = values.filter((value) => value >= 10 ** low && value <= 10 ** high);
+  }
+  return values.map((value) => [value, written(value)]);
+}
+
+function rule(pen, from, to, color) {
+  stroke(pen, new Path2D(`M${from}L${to}`), { color, width: 1 });
+}
+
+function drawAxis(pen, declared, axis, other, font, labelled, titled) {
+  if (declared.visible === false) return;
+  const point = (along, across) => (axis.upright ? [across, along] : [along, across]);
+  const [edge, far] = [other.along(0), other.along(1)];
+  const outward = axis.upright ? -1 : 1;
+  const anchor = axis.upright ? [1, 0.5] : [0.5, 0];
+  const most = declared.nticks ?? 1 + Math.min(Math.max(axis.length / TICK_GAP[axis.upright ? "y" : "x"], 4), 9);
+  for (const [value, text] of ticks(declared, most)) {
+    const pixel = axis.pixel(value);
+    if (declared.showgrid !== false) rule(pen, point(pixel, edge), point(pixel, far), declared.gridcolor);
+    if (labelled) words(pen, ...point(pixel, edge + 2 * outward), text, { ...font, ...declared.tickfont }, { anchor });
+  }
+  rule(pen, point(axis.along(0), edge), point(axis.along(1), edge), declared.linecolor);
+  if (!labelled || !titled || !declared.title?.text) return;
+  const across = axis.upright ? font.size * 0.9 : edge + font.size * 2.3;
+  words(pen, ...point(axis.along(0.5), across), declared.title.text, font, { angle: axis.upright ? -90 : 0 });
+}
+
+export function drawLegend(pen, { data, layout }, { axes }) {
+  const font = { ...layout.font, ...layout.legend?.font };
+  const listed = data.filter((trace) => trace.name && trace.showlegend !== false && trace.type !== "heatmap");
+  const y = axes["y paper"].offset - 1.2 * layout.font.size;
+  let x = axes["x paper"].offset;
+  for (const { name, mode = "markers", line, marker: style } of layout.showlegend === false ? [] : listed) {
+    if (mode.includes("lines")) stroke(pen, new Path2D(`M${x + 5},${y}h30`), line);
+    if (mode.includes("markers")) marker(pen, x + 20, y, { color: line?.color, ...style });
+    x += 45 + words(pen, x + 40, y, name, font, { anchor: [0, 0.5] });
+  }
+}
+
+export function drawAxes(pen, layout, { axes, panels }, titled) {
+  const declared = (name) => layout[name.replace(/^./, "$&axis")];
+  for (const [x, y] of panels) {
+    drawAxis(pen, declared(x), axes[x], axes[y], layout.font, (declared(x).anchor ?? "y") === y, titled);
+    drawAxis(pen, declared(y), axes[y], axes[x], layout.font, true, titled);
+  }
+}
