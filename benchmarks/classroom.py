@@ -87,12 +87,13 @@ def plain_plots_seconds() -> float:
 
 
 @contextmanager
-def serving() -> Iterator[Server]:
+def serving(workers: int = 2, warm_maps: bool = True) -> Iterator[Server]:
     app = Path(__file__).resolve().parent.parent / "app.py"
-    words = [sys.executable, str(app), "serve", "--port", "0", "--workers", "2"]
+    words = [sys.executable, str(app), "serve", "--port", "0", "--workers", str(workers)]
     plain = {k: v for k, v in os.environ.items() if not k.startswith("PARASITOID_LAB_")}
     with tempfile.TemporaryDirectory() as cache:
         variables = plain | {"PARASITOID_LAB_CACHE_DIR": cache}
+        variables |= {"PARASITOID_LAB_WARM_MAPS": str(int(warm_maps))}
         with subprocess.Popen(words, env=variables, stdout=subprocess.PIPE, text=True) as process:
             try:
                 assert process.stdout

@@ -1,4 +1,4 @@
-"""Simulated browsers for `classroom.py`: the requests of `assets/lab-core.js`, at little cost."""
+"""Simulated browsers for `classroom.py`: the requests of `assets/lab/exchange.mjs`, at little cost."""
 
 import asyncio
 import gzip
@@ -87,13 +87,13 @@ class Tab:
         """Poll until the map is complete, and return it; or None once a slider has outdated it."""
         stamp, more, polls = self.stamps["map"], {}, 0
         while stamp == self.stamps["map"]:
-            answer = await self._ask("view-0", view="map", visitor=self._visitor, **more)
+            answer = await self._ask("view", view="map", visitor=self._visitor, **more)
             if not answer.get("again"):
                 if refusal := answer["updates"]["status-map"]["children"]:
                     raise RuntimeError(f"the map was refused: {refusal}")
                 return answer["updates"]["map"]
             more, polls = {"again": True, "seen": answer["seen"]}, polls + 1
-            await asyncio.sleep(max(min(0.15 + 0.025 * polls, 1), answer["pause"]))
+            await asyncio.sleep(max(min(0.06 + 0.03 * polls, 1), answer["pause"]))
         return None
 
     async def first_visit(self) -> float:
