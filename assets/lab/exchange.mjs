@@ -11,6 +11,8 @@ import { Store } from "./store.mjs";
 import { setScientificNames } from "./taxa.mjs";
 import { dropViews, shownStamps, viewsBusy, watch } from "./views.mjs";
 
+const PROMPT_MS = 50; // an answer this quick moves the thumb with the curves, and saves drawing a frame
+
 export const place = { route: "/", address: "", turning: false };
 
 /** Under "values", what each control shows; under a control's key, its edit that is not yet accepted. */
@@ -27,6 +29,8 @@ let gesture = null;
 let asking = null;
 let retry = null;
 let abandoned = false; // since the request in flight was sent
+let prompt = true; // whether the last answer came within PROMPT_MS
+let unshown = null; // a dragged thumb's place, which waits for the answer
 
 export const held = () => (heldByRoute[place.route] ??= {});
 
@@ -42,6 +46,11 @@ function showBusy() {
 on("progress", showBusy);
 on("pause", () => queueMicrotask(showBusy)); // after the views that the pause starts
 
+function showEdit(inTime) {
+  if (unshown) settings.set(...unshown);
+  [unshown, prompt] = [null, inTime];
+}
+
 async function pump() {
   if (asking || !(due || (structure && (actions.length || Object.keys(changes).length)))) return;
   const { route, address } = place;
@@ -50,8 +59,12 @@ async function pump() {
   heldChanged = false;
   [changes, due, abandoned, asking, motion.awaited] = [{}, false, false, new AbortController(), true];
   showBusy();
+  const late = setTimeout(() => showEdit(false), PROMPT_MS);
+  const asked = performance.now();
   const answer = await ask("lead", request, asking.signal);
+  clearTimeout(late);
   [asking, motion.awaited] = [null, false];
+  showEdit(performance.now() - asked < PROMPT_MS);
   take(answer, request);
   pump();
   showBusy();
@@ -133,7 +146,8 @@ export function change(more, edit) {
     if (isHeld) hold(key.slice(5), value);
     heldChanged ||= isHeld;
     changes[key] = isHeld ? "" : String(value ?? "");
-    settings.set(key, edit);
+    if (prompt && motion.gripped && edit?.slid) unshown = [key, edit];
+    else settings.set(key, edit);
   }
   gesture = `${motion.presses}/${Object.keys(more)}/${actions.at(-1)?.action}`;
   pump();
@@ -154,6 +168,7 @@ export function open(route, address) {
   clearTimeout(retry);
   unsay("upload");
   [changes, actions, postponed, gesture, asking, retry, due] = [{}, [], [], null, null, null, true];
+  unshown = null;
   settleEdits(settings.keys(), false);
   Object.assign(place, { route, address });
   pump();

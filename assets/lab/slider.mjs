@@ -52,6 +52,7 @@ export function Slider({ node }) {
   function slideTo(wanted) {
     const next = valueAt(kept.scale, nearestPlace(kept.scale, wanted));
     if (next === kept.value) return false;
+    kept.value = next;
     change({ [key]: next }, { value: next, slid: true });
     return true;
   }

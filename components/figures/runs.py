@@ -25,6 +25,9 @@ _MOST_DOTS = 1000
 _ATTRACTOR = slice(1000, 3000)  # the generations that stand for the long run of a fluctuating one
 _SHORT_STEP = 0.12  # of the portrait's width. Lines between points further apart hide the attractor
 _MARKS = {"stable": "circle", "neutral": "diamond-open-dot", "unstable": "circle-open"}
+# Times the run's largest density, up to which the portrait widens for an equilibrium. Any further
+# would shrink the run to a dot, and one that no run approaches is worth less room.
+_REACH = {"stable": 20, "neutral": 20, "unstable": 2}
 
 
 def time_series(
@@ -164,9 +167,11 @@ def phase_portrait(
     runs = [densities] if pinned is None else [densities, pinned]
     floor = log_floor(*runs) if log else 0.0
     points = np.concatenate([*(np.where(fallen(r, floor), floor, r) for r in runs), later])
-    resting = np.array([(e.host, e.first, e.second) for e in analysis.equilibria]).reshape(-1, 3)
-    # An equilibrium far beyond the run would shrink the run to a dot.
-    points = np.concatenate([points, np.where(resting <= 20 * points.max(axis=0), resting, 0)])
+    largest = points.max(axis=0)
+    for each in analysis.equilibria:
+        resting = np.array([each.host, each.first, each.second])
+        near = resting <= _REACH[each.stability] * largest
+        points = np.vstack([points, np.where(near, resting, 0)])
     spans = [span(np.where(each > 0, each.clip(floor), 0), log) for each in points.T[columns]]
 
     hover = "<br>".join(

@@ -63,14 +63,33 @@ export async function loadImages({ images = [] }) {
   return new Map(await Promise.all(loaded));
 }
 
-/** Draws a `part` of the figure, as `Plot.sketch` names them. Ticks are those of the layout `scales`. */
-export function sketch(canvas, [width, height], figure, frame, { part, pictures, scales }) {
-  const [{ data, layout }, { axes }] = [figure, frame];
+/** A pen for a blank canvas of a size in CSS pixels. */
+function blank(canvas, [width, height]) {
   const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
   if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
   const pen = canvas.getContext("2d");
   pen.setTransform(across / width, 0, 0, down / height, 0, 0);
   pen.clearRect(0, 0, width, height);
+  return pen;
+}
+
+const drawnAxes = new WeakMap();
+
+/** Axes change seldom in a drag, and their words take longer to draw than the curves. */
+function axesPicture(scales, size, frame, titled) {
+  const look = JSON.stringify([size, frame, titled]);
+  if (drawnAxes.get(scales)?.look !== look) {
+    const picture = document.createElement("canvas");
+    drawAxes(blank(picture, size), scales, frame, titled);
+    drawnAxes.set(scales, { look, picture });
+  }
+  return drawnAxes.get(scales).picture;
+}
+
+/** Draws a `part` of the figure, as `Plot.sketch` names them. Ticks are those of the layout `scales`. */
+export function sketch(canvas, size, figure, frame, { part, pictures, scales }) {
+  const [{ data, layout }, { axes }] = [figure, frame];
+  const pen = blank(canvas, size);
   const each = (items, draw) => {
     for (const item of items ?? []) {
       pen.save();
@@ -81,7 +100,7 @@ export function sketch(canvas, [width, height], figure, frame, { part, pictures,
   const shapes = (below) => layout.shapes?.filter((shape) => (shape.layer === "below") === below);
 
   if (part === "shapes") return each(layout.shapes, (shape) => drawShape(pen, shape, axes));
-  if (part !== "inside") drawAxes(pen, scales, frame, part === "all");
+  if (part !== "inside") pen.drawImage(axesPicture(scales, size, frame, part === "all"), 0, 0, ...size);
   if (part === "all") drawLegend(pen, figure, frame);
   each(pictures && layout.images, (image) => drawImage(pen, image, axes, pictures));
   each(shapes(true), (shape) => drawShape(pen, shape, axes));

@@ -2,6 +2,7 @@
 import { marker, stroke, words } from "./pen.mjs";
 
 const TICK_GAP = { x: 80, y: 40 }; // pixels between ticks, about
+const PLAIN = new Intl.NumberFormat("en", { maximumFractionDigits: 12 });
 
 function roundStep(rough) {
   const power = 10 ** Math.floor(Math.log10(rough));
@@ -10,7 +11,7 @@ function roundStep(rough) {
 
 function written(value) {
   const [digits, power] = value.toExponential(2).split("e").map(Number);
-  if (value === 0 || Math.abs(power) < 6) return Number(value.toPrecision(12)).toLocaleString("en", { maximumFractionDigits: 12 });
+  if (value === 0 || Math.abs(power) < 6) return PLAIN.format(Number(value.toPrecision(12)));
   return `${digits === 1 ? "" : `${digits}×`}10<sup>${String(power).replace("-", "−")}</sup>`;
 }
 
