@@ -40,7 +40,7 @@ CASES = {
     "Explore, chaos": Case("/?preset=chaos", "Host growth", EXPLORE, (0.25, 0.6)),
     "Lessons, a run": Case(f"{LESSON}aggregation&lessons.step=4", "Aggregation", plots("figure")),
     "Lessons, a curve": Case(f"{LESSON}aggregation&lessons.step=3", "growth", plots("figure")),
-    "Biocontrol": Case("/biocontrol", "Founding release", plots("pest", "levels")),
+    "Biocontrol": Case("/biocontrol", "Searching efficiency", plots("pest", "levels")),
     "Maps, the marker": Case("/maps", "Host growth", plots("map", "run")),
     "Maps, new maps": Case("/maps", "Correlation", plots("map", "run")),
     "Maps, bifurcations": Case("/maps?maps.view=bifurcation", "Correlation", plots("map", "run")),

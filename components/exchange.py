@@ -103,13 +103,19 @@ def _drawn(page: Page, state: State, changed: Collection[str] = ()) -> Message:
 
 
 def _views(page: Page, state: State, request: Message, anew: bool) -> Message:
-    """Each view's stamp. A large upload is slow to send, so the views that need it are drawn now."""
+    """Each view's stamp, and those that are drawn now, to save them a request of their own.
+
+    That is worth it while a slider moves, and with an upload that is slow to send.
+    """
     stamps = {view.name: stamp(view.depends(state)) for view in page.views}
     shown = {} if anew else part(request, "stamps", dict)
+    moving, resting = bool(request.get("moving")), part(request, "resting", list)
+    order = {"moving": moving, "visitor": request.get("visitor")}
     ready = {
-        view.name: views.drawn(page, view, state, {})["updates"]
-        for view in (page.views if is_large(state.held) else ())
-        if isinstance(view, View) and shown.get(view.name) != stamps[view.name]
+        view.name: views.drawn(page, view, state, order)
+        for view in page.views
+        if shown.get(view.name) != stamps[view.name] and view.name not in resting
+        if moving or (isinstance(view, View) and is_large(state.held))
     }
     return {"views": list(stamps.items()), "ready": ready}
 

@@ -12,6 +12,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.work import Work
 from parasitoid_lab.runtime import compiling
 from parasitoid_lab.runtime.jobs import runner
+from parasitoid_lab.runtime.progress import NotYet
 
 DRAFT_SECONDS = 0.15  # by its own estimate. A slower one would not seem to follow the slider
 _GLANCE_SECONDS = 0.05  # that a first poll waits, so that a quick job needs no second one
@@ -37,16 +38,13 @@ def _working(job: Job, words: str, fraction: float, stopped: bool = False) -> Me
 def _draft(job: Job, state: State) -> Message:
     """What a job shows while a slider moves. The job itself waits until the slider has stopped."""
     draft = None if runner().crowded else job.draft(state)
-    more = {"again": True, "rough": True, "seen": 0, "pause": job.draft_pause}
     if draft is None or draft.cost() > DRAFT_SECONDS:
         shown = el("div", "Follows when the slider stops", cls="working unpainted")
-        return more | {"updates": _status(job, shown)}
+        return {"updates": _status(job, shown), "rough": True}
     result = draft.assemble({index: draft.compute(index) for index in range(draft.pieces)})
     shown = el("div", "Rough, until the slider stops", cls="working")
-    return more | {
-        "updates": job.paint(state, result, False) | _status(job, shown),
-        "drafted": True,
-    }
+    updates = job.paint(state, result, False) | _status(job, shown)
+    return {"updates": updates, "rough": True, "drafted": True, "pause": job.draft_pause}
 
 
 def _poll(job: Job, work: Work[Any], state: State, request: Message) -> Message:
@@ -89,6 +87,10 @@ def drawn(page: Page, view: View | Job, state: State, request: Message) -> Messa
         return {"updates": view.render(state) | _status(view, None)}
     except InputError as error:
         return _refused(view, in_labels(str(error), page, state))
+    except NotYet:
+        if not request.get("moving"):
+            raise
+        return {"rough": True}
 
 
 def _view(request: Message) -> Message:

@@ -9,7 +9,7 @@ import { announce, on, root } from "./page.mjs";
 import { apply, show } from "./parts.mjs";
 import { Store } from "./store.mjs";
 import { setScientificNames } from "./taxa.mjs";
-import { dropViews, shownStamps, viewsBusy, watch } from "./views.mjs";
+import { dropViews, viewsBusy, viewsShown, watch } from "./views.mjs";
 
 const PROMPT_MS = 50; // an answer this quick moves the thumb with the curves, and saves drawing a frame
 
@@ -54,8 +54,8 @@ function showEdit(inTime) {
 async function pump() {
   if (asking || !(due || (structure && (actions.length || Object.keys(changes).length)))) return;
   const { route, address } = place;
-  const stamps = heldChanged ? {} : shownStamps();
-  const request = { route, address, structure, changes, gesture, stamps, held: { ...held() }, ...actions.shift() };
+  const shown = { ...viewsShown(), ...(heldChanged && { stamps: {} }) };
+  const request = { route, address, structure, changes, gesture, ...shown, held: { ...held() }, ...actions.shift() };
   heldChanged = false;
   [changes, due, abandoned, asking, motion.awaited] = [{}, false, false, new AbortController(), true];
   showBusy();
@@ -109,7 +109,7 @@ function take(answer, request) {
   apply({ ...answer.updates, ...answer.extra });
   // What is held is no part of a stamp, so a change to it outdates every view.
   const outdated = !Object.keys(request.stamps).length || Object.keys(answer.held).length > 0;
-  watch(answer, { route: place.route, address: place.address, held: sent }, outdated);
+  watch(answer, request, { route: place.route, address: place.address, held: sent }, outdated);
   waitIfTold(answer, request);
   announce("answer", { ...answer, gesture: request.gesture });
 }

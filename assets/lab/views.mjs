@@ -7,16 +7,17 @@ import { apply } from "./parts.mjs";
 
 // A long job is polled less often: each poll may repaint a large figure.
 const POLL_MS = { first: 60, growth: 30, longest: 1000 };
-const IDLE_MS = 500; // between requests for a draft that was refused
 const visitor = crypto.getRandomValues(new Uint32Array(4)).join("-");
 const views = new Map();
 let page; // the route, address and held values of the last answer
 
 class View {
+  stamp = null; // of what is on show or has been asked for
+  latest = null; // the stamp of the page's last answer
   next = null; // the request that is due
-  rough = false; // a slider is moving, and the job is still to be started
+  rough = false; // a slider is moving, and the view is to be drawn when it stops
   drafted = false; // a draft of it is on show
-  resting = false; // between two drafts
+  restsUntil = 0; // before which it wants no further draft
   seen = 0; // pieces on show
 
   constructor(name) {
@@ -34,64 +35,64 @@ class View {
   }
 
   async pump() {
-    if (this.asking || !this.next || (this.resting && motion.moving)) return;
+    if (this.asking || !this.next) return;
     const { stamp, next, seen, drafted } = this;
-    const moving = motion.moving && !next.again && !next.cancel;
     Object.assign(this, { next: null, asking: new AbortController() });
-    const request = { ...page, view: this.name, visitor, seen, drafted, moving, ...next };
+    const request = { ...page, view: this.name, visitor, seen, drafted, ...next };
     const answer = await ask("view", request, this.asking.signal);
-    Object.assign(this, { asking: null, drafted: answer.drafted });
+    Object.assign(this, { asking: null, drafted: false });
     if (answer.error) say("refusal", answer.error.message);
     apply(answer.updates);
-    if (answer.rough) this.rest(answer.drafted ? 1000 * answer.pause : IDLE_MS);
-    if (this.stamp === stamp && answer.again && !this.next) this.follow(answer, request);
+    if (this.stamp === stamp && answer.again && !this.next) this.poll(answer, (request.polls ?? 0) + 1);
     this.pump();
     announce("progress");
   }
 
-  rest(milliseconds) {
-    if (!milliseconds) return;
-    this.resting = true;
-    setTimeout(() => Object.assign(this, { resting: false }).pump(), milliseconds);
+  poll({ seen, pause }, polls) {
+    const delay = Math.min(POLL_MS.first + POLL_MS.growth * polls, POLL_MS.longest);
+    this.seen = seen;
+    this.timer = setTimeout(() => this.order({ again: true, polls }), Math.max(delay, 1000 * pause));
   }
 
-  follow(answer, request) {
-    this.seen = answer.seen;
-    if (answer.rough) {
-      if (motion.moving) this.rough = true;
-      else this.next = {};
-      return;
-    }
-    const polls = (request.polls ?? 0) + 1;
-    const delay = Math.min(POLL_MS.first + POLL_MS.growth * polls, POLL_MS.longest);
-    this.timer = setTimeout(() => this.order({ again: true, polls }), Math.max(delay, 1000 * answer.pause));
+  stop() {
+    clearTimeout(this.timer);
+    this.asking?.abort();
+    Object.assign(this, { timer: null, asking: null, next: null });
+  }
+
+  /** Show what came with the page's own answer. */
+  take(stamp, { updates, rough = false, drafted = false, pause = 0 }) {
+    this.stop();
+    Object.assign(this, { stamp, rough, drafted, seen: 0, restsUntil: performance.now() + 1000 * pause });
+    apply(updates);
   }
 }
 
 export const viewsBusy = () => [...views.values()].some((view) => view.busy);
 
 export function dropViews() {
-  for (const view of views.values()) {
-    clearTimeout(view.timer);
-    view.next = null;
-    view.asking?.abort();
-  }
+  for (const view of views.values()) view.stop();
   views.clear();
 }
 
-export const shownStamps = () => Object.fromEntries([...views].map(([name, { stamp }]) => [name, stamp]));
+/** What the server needs in order to send views with the page's own answer. */
+export function viewsShown() {
+  const all = [...views.values()];
+  const resting = motion.moving ? all.filter((view) => view.restsUntil > performance.now()) : [];
+  const stamps = Object.fromEntries(all.map(({ name, stamp }) => [name, stamp]));
+  return { visitor, moving: motion.moving, stamps, resting: resting.map(({ name }) => name) };
+}
 
 /** Redraw each view whose stamp has changed, or all that are `outdated`. Some may have come `ready`. */
-export function watch({ views: stamps, ready }, shown, outdated) {
+export function watch({ views: stamps, ready }, { resting }, shown, outdated) {
   page = shown;
   for (const [name, stamp] of stamps) {
     if (!views.has(name)) views.set(name, new View(name));
     const view = views.get(name);
-    if (ready[name]) {
-      view.asking?.abort();
-      Object.assign(view, { stamp, asking: null, next: null });
-      apply(ready[name]);
-    } else if (outdated || view.stamp !== stamp) Object.assign(view, { stamp, seen: 0 }).order({});
+    if (ready[name]) view.take(stamp, ready[name]);
+    else if (resting.includes(name)) view.rough ||= view.stamp !== stamp;
+    else if (outdated || view.stamp !== stamp) Object.assign(view, { stamp, seen: 0 }).order({});
+    view.latest = stamp;
   }
 }
 
@@ -100,5 +101,5 @@ export const resumeJob = (name) => views.get(name)?.order({});
 
 on("pause", () => {
   if (motion.awaited) return;
-  for (const view of views.values()) view.rough ? view.order({}) : view.pump();
+  for (const view of views.values()) if (view.rough) Object.assign(view, { stamp: view.latest }).order({});
 });

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.equilibria import Equilibrium
+from parasitoid_lab.models.analysis.equilibria import Equilibrium, equilibria_of
 from parasitoid_lab.models.analysis.report import Analysis, analyse
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import SPECIES, Scenario
@@ -45,11 +45,8 @@ class Facts:
     @cached_property
     def balance(self) -> Equilibrium | None:
         """The equilibrium with all species; the most stable, if there are several."""
-        full = (
-            e
-            for e in self.analysis.equilibria
-            if all(getattr(e, s) > 0 for s in self.scenario.species)
-        )
+        (found,) = equilibria_of(self.scenario, {})  # far quicker than the whole analysis
+        full = (e for e in found if all(getattr(e, s) > 0 for s in self.scenario.species))
         return min(full, key=lambda each: each.spectral_radius, default=None)
 
     def escaped(self, state: tuple[float, float, float]) -> float:

@@ -75,6 +75,12 @@ function scatter(pen, trace, x, y, { font, earlier }) {
   });
 }
 
+function whisker(pen, { array, arrayminus = array, color, thickness, width }, index, middle, row, x) {
+  const [left, right] = [middle - at(arrayminus, index), middle + at(array, index)].map((end) => x.pixel(end));
+  const cap = (end) => `M${end},${row - width}v${2 * width}`;
+  stroke(pen, new Path2D(`M${left},${row}H${right}${cap(left)}${cap(right)}`), { color, width: thickness });
+}
+
 function bar(pen, trace, x, y) {
   const lying = trace.orientation === "h";
   const [places, sizes] = (lying ? [trace.y, trace.x] : [trace.x, trace.y]).map(numbers);
@@ -87,6 +93,7 @@ function bar(pen, trace, x, y) {
     path.rect(left, top, right - left, bottom - top);
     fill(pen, path, at(trace.marker.color, index));
     stroke(pen, path, { width: 0, ...trace.marker.line });
+    if (trace.error_x) whisker(pen, trace.error_x, index, size, (top + bottom) / 2, x);
   });
 }
 
@@ -122,7 +129,8 @@ export const TRACES = { scatter, bar, heatmap };
 /** Whether a trace keeps to the features above. Any other is left to Plotly. */
 export function canSketch(trace) {
   if (isKey(trace)) return true;
-  if (trace.error_x || trace.error_y || trace.marker?.colorscale) return false;
+  const lyingBar = trace.type === "bar" && trace.orientation === "h";
+  if ((trace.error_x && !lyingBar) || trace.error_y || trace.marker?.colorscale) return false;
   if (trace.type === "bar") return trace.width !== undefined && !trace.text && !trace.base;
   if (trace.type === "heatmap") return Boolean(trace.z.shape) && trace.zmax > trace.zmin && !trace.xgap;
   return trace.type === "scatter" && [undefined, "toself"].includes(trace.fill);
