@@ -29,6 +29,7 @@ class Preset:
     sliders: tuple[str, ...]  # the parameters that it is about, which lead the sidebar
     generations: int = 150
     portrait: str | None = None  # the species whose phase portrait tells most, if not the last two
+    log: bool = False  # densities so far apart that a linear axis would show only the largest
     sweep: str | None = None  # for a bifurcation diagram, if not `x`. Released maps had it across
 
 
@@ -125,6 +126,7 @@ def _lane(title: str, figure: str, host: dict[str, float], starts: tuple[float, 
         ("second.egg_limit/first.egg_limit", 0.1, 10, True),
         (*_both("search"), *_both("egg_limit"), "both.aggregation", "host.growth"),
         generations=200,
+        log=True,
     )
 
 
@@ -158,16 +160,15 @@ def _okuyama(title: str, source: str, eggs: int, **variation: float) -> Preset:
     x, y = ("first.egg_limit", 1, 10, False), ("host.growth", 1.05, 2, False)
     sliders = (x[0], y[0], "first.search", "first.aggregation")
     cited = f"Okuyama 2017, {source}"
-    return Preset(title, "Individuals and space", cited, scenario, x, y, sliders, 1000)
+    return Preset(title, "Individuals and space", cited, scenario, x, y, sliders, 1000, log=True)
 
 
 def _lattice(title: str, hosts: float, parasitoids: float) -> Preset:
     space = {"kind": "lattice", "host_dispersal": hosts, "parasitoid_dispersal": parasitoids}
     scenario = _single({"growth": 2}, {"search": 0.068, "offspring": 1}, simulation=space)
     source = "Hassell, Comins and May 1991"
-    return Preset(
-        title, "Individuals and space", source, scenario, *_RANDOM_SEARCH, sweep="host.refuge"
-    )
+    family = "Individuals and space"
+    return Preset(title, family, source, scenario, *_RANDOM_SEARCH, log=True, sweep="host.refuge")
 
 
 _GROWTH: Span = ("host.growth", 1.05, 4, False)

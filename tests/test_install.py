@@ -15,7 +15,7 @@ VISIT = """
 import json, parasitoid_lab
 from parasitoid_lab.app import server
 client = server.test_client()
-paths = ("/", "/health", "/assets/lab-core.js", "/assets/fonts/inter-latin-wght-normal.woff2")
+paths = ("/", "/health", "/assets/main.mjs", "/assets/fonts/inter-latin-wght-normal.woff2")
 print(json.dumps([parasitoid_lab.__file__, [client.get(path).status_code for path in paths]]))
 """
 

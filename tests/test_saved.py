@@ -5,9 +5,11 @@ from urllib.parse import parse_qsl
 
 import pytest
 
+from parasitoid_lab.components.address import decode
 from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.routes import page_at
-from parasitoid_lab.models.scenario import flatten, scenario_from_json
+from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenario import flatten, parse_scenario, scenario_from_json
 from support import ROOT
 
 
@@ -35,3 +37,23 @@ def test_a_saved_file_opens_whole(content):
 def test_no_released_key_of_a_link_is_withdrawn(line):
     route, *keys = line.split()
     assert set(keys) <= {option.key for option in page_at(route).options}
+
+
+def test_a_preset_that_links_may_name_never_changes():
+    frozen = {
+        each["name"]: parse_scenario(each["scenario"])
+        for each in map(json.loads, saved("presets-*"))
+    }
+    assert {name: preset.scenario for name, preset in PRESETS.items()} == frozen
+
+
+@pytest.mark.parametrize("address", ["host.growth=1.3", "explore.scale=log", "format=1"])
+def test_a_link_that_amends_the_released_opening_preset_keeps_its_meaning(address):
+    opened = answer_lead({"route": "/", "address": address})["address"]
+    assert decode(opened, page_at("/").options).scenario == PRESETS["nasonia-unequal"].scenario
+
+
+def test_a_released_zoom_stays_on_the_axis_that_it_had():
+    address = "preset=nicholson-bailey&maps.x_low=0.1&maps.x_high=0.4"
+    values = answer_lead({"route": "/maps", "address": address})["values"]
+    assert (values["maps.x"], values["maps.x_high"]) == ("host.refuge", 0.4)

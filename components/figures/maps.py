@@ -16,6 +16,7 @@ from parasitoid_lab.models.scenario import Scenario
 _HATCH_LINES = (44, 20)  # on a whole map, and on a small one
 _LABELLED_SHARE = (0.015, 0.12)
 _LABEL_GRID = 40
+_LABEL_ROOM = (0.14, 0.1)  # shares of the axes that half a label and the marker take up
 _CIRCLE = np.exp(2j * np.pi * np.arange(20) / 20)
 
 
@@ -180,16 +181,29 @@ def class_legend(areas: Sequence[Area]) -> list[dict[str, Any]]:
 
 
 def class_labels(
-    codes: np.ndarray, x: Axis, y: Axis, areas: Mapping[int, Area], small: bool = False
+    codes: np.ndarray,
+    x: Axis,
+    y: Axis,
+    areas: Mapping[int, Area],
+    small: bool = False,
+    marked: tuple[float, float] | None = None,
 ) -> list[dict[str, Any]]:
-    """Each label, written deep inside its area where that is large enough."""
+    """Each label, written deep inside its area where that is large enough, and off a `marked` point."""
     shares = np.linspace(0, 1, _LABEL_GRID)
     coarse = _sampled(codes, shares[None, :], shares[:, None])
+    clear = np.ones(coarse.shape, bool)
+    if marked:
+        far_across, far_up = (
+            (at < _along(side, shares - room)) | (at > _along(side, shares + room))
+            for side, at, room in zip((x, y), marked, _LABEL_ROOM, strict=True)
+        )
+        clear = far_across[None, :] | far_up[:, None]
     labels, edge = [], 0.3 if small else 0.15
     for label in dict.fromkeys(area.label for area in areas.values()):
         core = np.isin(coarse, [code for code, area in areas.items() if area.label == label])
         if core.mean() < _LABELLED_SHARE[small] or (small and label in HATCHES):
             continue
+        core = core & clear if (core & clear).any() else core
         while True:
             rim = np.pad(core, 1)
             inner = core & rim[2:, 1:-1] & rim[:-2, 1:-1] & rim[1:-1, 2:] & rim[1:-1, :-2]
@@ -257,7 +271,8 @@ def class_map(
     """A whole map of classes. A `small` one, for a panel, has fewer lines and labels."""
     titles = [axis_title(side.path, scenario) for side in (x, y)]
     traces = class_traces(codes, x, y, areas, titles, small) + class_legend(list(areas.values()))
-    return map_figure(traces, x, y, titles, annotations=class_labels(codes, x, y, areas, small))
+    labels = class_labels(codes, x, y, areas, small, None if small else _own_point(scenario, x, y))
+    return map_figure(traces, x, y, titles, annotations=labels)
 
 
 def outcome_areas(codes: np.ndarray, scenario: Scenario) -> dict[int, Area]:
@@ -289,10 +304,15 @@ def dot(across: float, up: float, rings: Sequence[tuple[float, str]]) -> list[di
     ]
 
 
-def marker(scenario: Scenario, x: Axis, y: Axis) -> list[dict[str, Any]]:
-    """The scenario's own point on a map, as an overlay; nothing if it lies outside."""
+def _own_point(scenario: Scenario, x: Axis, y: Axis) -> tuple[float, float] | None:
     across, up = scenario.get(x.path), scenario.get(y.path)
     for side, value in ((x, across), (y, up)):
         if value is None or not min(side.low, side.high) <= value <= max(side.low, side.high):
-            return []
-    return dot(across, up, ((8, "ink"), (6, "surface"), (3.5, "ink")))
+            return None
+    return across, up
+
+
+def marker(scenario: Scenario, x: Axis, y: Axis) -> list[dict[str, Any]]:
+    """The scenario's own point on a map, as an overlay; nothing if it lies outside."""
+    point = _own_point(scenario, x, y)
+    return dot(*point, ((8, "ink"), (6, "surface"), (3.5, "ink"))) if point else []

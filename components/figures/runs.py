@@ -22,6 +22,7 @@ from parasitoid_lab.models.scenario import SPECIES, Scenario
 from parasitoid_lab.models.trajectory import trajectory
 
 _MOST_DOTS = 1000
+_LEGEND_ROW = 3  # entries that fit side by side above a small portrait
 _ATTRACTOR = slice(1000, 3000)  # the generations that stand for the long run of a fluctuating one
 _SHORT_STEP = 0.12  # of the portrait's width. Lines between points further apart hide the attractor
 _MARKS = {"stable": "circle", "neutral": "diamond-open-dot", "unstable": "circle-open"}
@@ -153,6 +154,16 @@ def _under_floor(run: np.ndarray, floor: float) -> list[dict[str, Any]]:
     return [*marks, floor_key(floor)] if marks else []
 
 
+def _in_columns(traces: list[dict[str, Any]]) -> dict[str, Any]:
+    """Pair a long legend's entries. Plotly would wrap them two to a row, and take the plot's room."""
+    listed = [trace for trace in traces if trace.get("showlegend", True)]
+    if len(listed) <= _LEGEND_ROW:
+        return {}
+    for place, trace in enumerate(listed):
+        trace["legendgroup"] = str(place // 2)
+    return {"traceorder": "grouped", "groupclick": "toggleitem"}
+
+
 def phase_portrait(
     scenario: Scenario,
     densities: np.ndarray,
@@ -199,7 +210,10 @@ def phase_portrait(
     if len(later):
         size = (2 if len(later) > _MOST_DOTS else 7) * (1 if flat else 0.7)
         mark = {"color": colour("accent"), "size": size}
-        data.insert(1, _coordinates(later, species) | dots | {"name": "Long run", "marker": mark})
+        cloud = _coordinates(later, species) | dots | {"name": "Long run", "marker": mark}
+        data.insert(1, cloud | {"showlegend": not flat})
+        if flat:  # its own dots would be too small to see in the legend
+            data.append(cloud | {"x": [None], "y": [None], "marker": mark | {"size": 6}})
     if pinned is not None:
         dotted = {"color": colour("muted"), "width": 1.2, "dash": "dot"}
         earlier = {"mode": "lines", "name": "Pinned", "line": dotted, "hoverinfo": "skip"}
@@ -218,7 +232,7 @@ def phase_portrait(
     lines = _isoclines(scenario, species, spans, log)
     data = [*lines, *data, *_under_floor(densities[:, columns], floor)]
     drawn = figure(data, **axes, hovermode="closest", meta={"click": click}, margin=STEADY_MARGIN)
-    drawn["layout"]["legend"]["itemsizing"] = "constant"  # or the attractor's dots cannot be seen
+    drawn["layout"]["legend"] |= _in_columns(data)
     return drawn
 
 

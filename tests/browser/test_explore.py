@@ -4,6 +4,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from parasitoid_lab.components.pages.lessons.library import lesson_files
 from parasitoid_lab.models.presets import PRESETS
 
 LAST_HOST = "plot._fullData[0].y.at(-1)"
@@ -11,8 +12,8 @@ MAIN_SLIDERS = [
     "growth",
     "Aggregation",
     "Correlation",
-    "Fecundity, N. vit",
-    "Fecundity, N. gir",
+    "Fecundity, Wasp 1",
+    "Fecundity, Wasp 2",
     "Interference",
 ]
 
@@ -24,7 +25,6 @@ def verdict(tab):
 def test_it_opens_on_two_coexisting_wasps_with_everything_in_view(visit):
     tab = visit()
     assert "Both wasps persist" in verdict(tab)
-    assert "9,060" in verdict(tab)
     sliders = [tab.page.get_by_role("slider", name=name) for name in MAIN_SLIDERS]
     for part in [*sliders, *tab.page.locator("[data-plot]").all()]:
         box = part.bounding_box()
@@ -36,38 +36,30 @@ def test_it_opens_on_two_coexisting_wasps_with_everything_in_view(visit):
         assert tab.plot("series", LAST_HOST) != before
 
 
-def test_plots_follow_a_drag_on_a_slow_line_and_back_undoes_it(visit):
+def test_the_welcome_leads_to_the_first_lesson_and_stays_dismissed(visit):
     tab = visit()
-    start = tab.fields()
-    tab.page.evaluate(
-        """() => { const real = fetch; window.sent = 0;
-        window.fetch = async (...all) => { sent++; await new Promise(r => setTimeout(r, 100)); return real(...all); } }"""
-    )
-    box = tab.page.get_by_role("slider", name="growth").bounding_box()
-    tab.page.mouse.move(box["x"] + 8, box["y"] + 8)
-    tab.page.mouse.down()
-    levels = set()
-    for step in range(1, 31):
-        tab.page.mouse.move(box["x"] + 8 + 4 * step, box["y"] + 8)
-        tab.page.wait_for_timeout(30)
-        levels.add(tab.plot("series", LAST_HOST))
-    tab.page.mouse.up()
-    tab.settle()
-    assert len(levels) >= 3
-    assert tab.page.evaluate("sent") <= 31  # and none of them for the map
-    thumb = tab.page.get_by_role("slider", name="growth")
-    assert thumb.get_attribute("aria-valuenow") == tab.fields()["host.growth"] != "1.3"
-    tab.page.go_back()
-    assert tab.settle().fields() == start
-    assert thumb.get_attribute("aria-valuenow") == "1.3"
+    tab.page.get_by_role("link", name="Take the first lesson").click()
+    assert tab.settle().fields()["lessons.name"] == next(iter(lesson_files()))
+    tab.open("/").press("Dismiss")
+    assert not tab.page.locator(".welcome").is_visible()
+    assert not tab.open("/").page.locator(".welcome").is_visible()
+
+
+def test_scientific_names_are_italic_in_words_and_plots(visit):
+    tab = visit("/?preset=nasonia-field", views=False)
+    assert tab.page.locator("#verdict em").all_inner_texts() == ["N. giraulti", "N. vitripennis"]
+    assert tab.plot("series", "plot.data.map(trace => trace.name)")[:2] == [
+        "Host",
+        "<i>N. vitripennis</i>",
+    ]
 
 
 def test_typing_clicking_and_the_link_in_another_browser(visit):
-    tab, other = visit(), visit()
+    tab, other = visit("/?preset=nasonia-unequal"), visit("/?preset=nasonia-unequal")
     tab.type("Host growth", "2.488")
     assert tab.fields()["host.growth"] == "2.488"
     tab.type("Host growth", "-3")
-    assert "host.growth" in tab.message()
+    assert "“Host growth” must be above 0" in tab.message()
     assert tab.fields()["host.growth"] == "2.488"
     assert tab.page.get_by_role("textbox", name="Host growth").input_value() == "-3"
 
@@ -119,7 +111,7 @@ def test_files_in_and_out(visit, tmp_path):
 
 
 def test_an_old_zoom_never_hides_the_lines(visit):
-    tab = visit()
+    tab = visit("/?preset=nasonia-unequal")
     tab.page.mouse.move(*tab.point("series", 0.2, 0.6))
     tab.page.mouse.down()
     tab.page.mouse.move(*tab.point("series", 0.4, 0.4), steps=4)
@@ -158,10 +150,19 @@ def test_the_lecture_hall(visit):
 
     tab.press("Share")
     assert tab.page.get_by_role("img", name="QR code").is_visible()
-    assert tab.page.get_by_role("group", name="Link to this state").inner_text() == tab.page.url
+    link = tab.page.get_by_role("group", name="Link to this state").inner_text()
+    assert len(link) < len(tab.page.url) and visit(link, views=False).fields() == tab.fields()
     tab.open(tab.page.url + "&view.mode=embed")
     assert not tab.page.get_by_role("navigation").is_visible()
     assert tab.page.get_by_role("slider", name="growth").get_attribute("aria-valuenow") == "3"
+
+
+def test_on_a_small_projector_the_plot_fills_the_screen_or_gives_way_to_the_equations(visit):
+    tab = visit("/?preset=may&view.mode=present", views=False, size=(1024, 600))
+    plot = tab.page.locator('[data-plot="series"]').bounding_box()
+    assert plot["height"] > 300 and plot["y"] + plot["height"] <= 600
+    tab.page.get_by_text("Equations", exact=True).click()
+    assert tab.settle(views=False).page.locator("#equations").bounding_box()["y"] < 300
 
 
 def test_a_lost_connection_is_said_and_the_change_is_kept(visit):

@@ -47,7 +47,7 @@ def test_two_browsers_under_a_sub_path_never_affect_each_other(chromium, hosted)
         before = bob.open("/").plot("series", run)
         ann.open("/").type("growth", "1.7")
         assert ann.plot("series", run) != before
-        bob.type("growth", "1.5").type("growth", "1.3")
+        bob.type("growth", "1.5").type("growth", "2")
         assert bob.plot("series", run) == before
         assert ann.fields()["host.growth"] == "1.7"
 

@@ -46,7 +46,7 @@ def test_a_diagram_recomputes_on_zoom_and_a_long_job_can_be_cancelled(visit):
     assert tab.plot("map", "plot.layout.images[0].x") == pytest.approx(2.6, abs=0.05)
 
     slow = "preset=chaos&maps.measure=lyapunov&maps.x_cells=900&maps.y_cells=900"
-    tab.page.evaluate(f"lab.go('/maps', '{slow}')")
+    tab.page.goto(f"{tab.base}/maps?{slow}")
     tab.press("Cancel")
     assert "Stopped at" in tab.page.locator("#status-map").inner_text()
     tab.press("Resume", views=False)

@@ -30,7 +30,7 @@ def test_a_scenario_from_explore_is_simulated_and_its_link_repeats_it(visit):
     )
 
     tab.type("Correlation", "-0.05")
-    assert "correlation must be 0 or more" in tab.message()
+    assert "“Correlation” must be 0 or more" in tab.message()
     tab.type("Correlation", "1")
     tab.page.get_by_text("Fast", exact=True).click()
     tab.settle()

@@ -1,24 +1,18 @@
 import socket
 
-import pytest
-
 from parasitoid_lab.components import warmup
 from parasitoid_lab.runtime import servers
 
 
-@pytest.mark.parametrize("first_start", [True, False])
-def test_it_compiles_warms_and_prints_its_loopback_address(command, monkeypatch, first_start):
+def test_it_starts_to_warm_and_prints_its_loopback_address(command, monkeypatch):
     steps = []
-    monkeypatch.setattr(warmup, "needs_compiling", lambda: first_start)
-    monkeypatch.setattr(warmup, "compile_kernels", lambda: steps.append("compile"))
     monkeypatch.setattr(warmup, "warm", lambda: steps.append("warm"))
     monkeypatch.setattr(
         servers, "run_waitress", lambda app, at: steps.extend([app.debug, *at.getsockname()])
     )
-    status, out, err = command("--port", 0)
-    assert (status, steps[:4]) == (0, ["compile", "warm", False, "127.0.0.1"])
-    assert f"http://127.0.0.1:{steps[4]}/" in out
-    assert ("Compiling" in err) == first_start
+    status, out, _ = command("--port", 0)
+    assert (status, steps[:3]) == (0, ["warm", False, "127.0.0.1"])
+    assert f"http://127.0.0.1:{steps[3]}/" in out
 
 
 def test_a_port_in_use_and_bad_flags_are_refused_clearly(command):

@@ -2,12 +2,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parasitoid_lab.components.address import decode, edit, encode
+from parasitoid_lab.components.address import decode, edit, encode, shortest
 from parasitoid_lab.components.state import State, number_option, read_number
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.parameters import PARAMETERS
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.scenario import TEXT_FIELDS
+from support.strategies import scenarios
 
 SEED = number_option("page.seed", "Seed", 1, low=0, whole=True)
 MAY = State(PRESETS["may"].scenario)
@@ -62,10 +63,19 @@ def test_a_bad_link_names_its_fault(query, named):
         ("2,5", 2.5),
         ("−1", -1),
         ("1,200,000", 1.2e6),
+        ("1 000", 1000),
+        ("12\u202f500,5", 12500.5),
+        ("1'000'000", 1e6),
     ],
 )
 def test_numbers_as_people_type_them(text, value):
     assert read_number(text, "key") == value
+
+
+@pytest.mark.parametrize("text", ["1 2", "1 00", "0 100", "1000 000"])
+def test_spaces_that_do_not_part_thousands_are_refused(text):
+    with pytest.raises(InputError, match="finite number"):
+        read_number(text, "key")
 
 
 def test_an_ambiguous_comma_is_not_guessed():
@@ -118,3 +128,15 @@ def test_a_link_typed_by_hand_amends_the_opening_preset():
     assert decode("host.growth=2&first.search=0.1&first.offspring=1").scenario.second is None
     with pytest.raises(InputError, match="first"):  # a saved link that was cut short
         decode("format=1&host.growth=2.8")
+
+
+def test_a_shared_link_names_the_preset_and_only_what_differs():
+    state = decode("preset=two-wasps&first.aggregation=0.3&second.aggregation=0.3&host.capacity=")
+    assert shortest(state) == "format=1&preset=two-wasps&host.capacity=&both.aggregation=0.3"
+
+
+@given(scenarios(), st.sampled_from([None, *PRESETS]))
+def test_a_shared_link_opens_the_same_state_and_is_never_longer(scenario, preset):
+    state = State(scenario, {"view.preset": preset} if preset else {})
+    assert decode(shortest(state)) == state
+    assert len(shortest(state)) <= len(encode(state))

@@ -11,9 +11,10 @@ import plotly.graph_objects as go
 import pytest
 
 from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead, answer_view
+from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.components.pages.biocontrol.page import PAGE
+from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.presets import PRESETS
 
 UNCERTAIN = "biocontrol.threshold=160&biocontrol.spread.candidate=30&biocontrol.draws=32"
@@ -40,8 +41,8 @@ def words(node):
 
 
 def report(address):
-    while "error" in (answer := lead(address, action="report")):
-        assert "once it has finished" in answer["error"]["message"]
+    while (answer := lead(address, action="report")).get("postponed"):
+        assert "will start when it is ready" in answer["wait"]["message"]
     return base64.b64decode(answer["download"]["content"]).decode()
 
 
@@ -123,3 +124,7 @@ def test_removing_the_resident_keeps_the_candidates_uncertainty():
 def test_a_bad_value_is_refused_by_name(change):
     answer = lead(changes=change)
     assert answer["error"]["field"] in change and "address" not in answer
+
+
+def test_the_report_sets_scientific_names_in_italics():
+    assert "<em>N. giraulti</em>" in report("preset=nasonia-unequal")

@@ -5,9 +5,10 @@ import plotly.graph_objects as go
 import pytest
 
 from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead, answer_view
+from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.routes import page_at
 from parasitoid_lab.components.share import python_lines
+from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.presets import PRESETS
 
 
@@ -64,17 +65,18 @@ def test_moving_along_the_maps_axes_does_not_recompute_it():
 
 
 @pytest.mark.parametrize(
-    ("key", "text"),
+    ("key", "text", "label"),
     [
-        ("host.growth", "-2"),
-        ("correlation", "1.5"),
-        ("explore.generations", "2.5"),
-        ("explore.x", "nope"),
+        ("host.growth", "-2", "Host growth"),
+        ("correlation", "1.5", "Correlation"),
+        ("second.offspring", "many", "Fecundity, Wasp 2"),
+        ("explore.generations", "2.5", "Generations"),
+        ("explore.x", "nope", "Map, across"),
     ],
 )
-def test_a_bad_value_is_named_and_changes_nothing(key, text):
+def test_a_bad_value_is_named_by_its_label_and_changes_nothing(key, text, label):
     answer = lead(changes={key: text})
-    assert key in answer["error"]["message"]
+    assert f"“{label}”" in answer["error"]["message"] and key not in answer["error"]["message"]
     assert "address" not in answer
 
 
@@ -86,7 +88,7 @@ def test_past_the_limit_the_refusal_gives_the_command():
 def test_an_overlong_link_is_refused_above_the_opening_state():
     answer = lead("preset=may&first.name=" + "x" * 20_000)
     assert "link" in answer["error"]["message"]
-    assert scenario_of(answer) == PRESETS["nasonia-unequal"].scenario
+    assert scenario_of(answer) == PRESETS["two-wasps"].scenario
 
 
 @pytest.mark.parametrize(
@@ -108,7 +110,7 @@ def test_a_removed_wasp_comes_back_as_it_was():
     removed = lead(action="remove")
     assert scenario_of(removed).second is None
     restored = lead(removed["address"], action="add", held=removed["held"])
-    assert scenario_of(restored) == PRESETS["nasonia-unequal"].scenario
+    assert scenario_of(restored) == PRESETS["two-wasps"].scenario
     elsewhere = lead("preset=may", action="add", held=removed["held"])
     assert scenario_of(elsewhere).second.search == 0.068
 

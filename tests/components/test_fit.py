@@ -7,6 +7,7 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from parasitoid_lab.components import exchange, theme
+from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.uncertainty import decode
 
@@ -40,7 +41,7 @@ class Visitor:
 
     def view(self, name="fit"):
         request = {"route": "/fit", "address": self.address, "held": self.held, "view": name}
-        return json.loads(to_json_plotly(exchange.answer_view(request)["updates"]))
+        return json.loads(to_json_plotly(answer_view(request)["updates"]))
 
     def words(self, name="fit"):
         return json.dumps(self.view(name), ensure_ascii=False)

@@ -4,8 +4,9 @@ import json
 import plotly.graph_objects as go
 import pytest
 
-from parasitoid_lab.components.exchange import answer_lead, answer_view
+from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.pages.lessons.library import lesson_files, load
+from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.runtime.settings import settings
 
 

@@ -12,9 +12,10 @@ import pytest
 
 import parasitoid_lab as lab
 from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead, answer_view
+from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.figures.raster import ROWS, raster
 from parasitoid_lab.components.routes import page_at
+from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.analysis.outcomes import MEASURES
 from parasitoid_lab.models.presets import PRESETS
 
@@ -114,7 +115,7 @@ def test_panels_share_one_legend_and_give_the_numbers_of_single_maps():
         ("", {"maps.y_low": "5"}, "“host.growth” has an empty range"),
         ("maps.y_low=0", {"maps.y_scale": "log"}, "“host.growth” is logarithmic"),
         ("", {"maps.x_cells": "9000"}, "parasitoid-lab map scenario.json --x both.aggregation="),
-        ("", {"maps.x_cells": "1"}, "maps.x_cells"),
+        ("", {"maps.x_cells": "1"}, "Across: cells"),
         ("", {"maps.y_over": "host.growth"}, "two different parameters"),
         ("maps.panel=correlation", {"maps.panel_cells": "40"}, "at most 16 panels"),
         ("", {"maps.panel": "host.growth/first.search"}, "which an axis varies"),

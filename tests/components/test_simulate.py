@@ -8,11 +8,12 @@ import plotly.graph_objects as go
 import pytest
 
 from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead, answer_view
+from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.page import PAGE
 from parasitoid_lab.components.share import python_lines
 from parasitoid_lab.components.theme import resolved
+from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.presets import PRESETS
 
 SMALL = "simulate.replicates=6&simulate.generations=60&simulate.seed=3"
@@ -105,8 +106,8 @@ def test_settings_that_need_each_other_follow():
 @pytest.mark.parametrize(
     ("changes", "named"),
     [
-        ({"first.egg_limit": "2.5"}, "first.egg_limit"),
-        ({"host.refuge": "0.2"}, "host.refuge"),
+        ({"first.egg_limit": "2.5"}, "“Egg limit”"),
+        ({"host.refuge": "0.2"}, "“Refuge”"),
         ({"simulate.engine": "fast"}, "fast"),
         ({"simulate.run": "7"}, "no run 7"),
         ({"simulate.x": "host.grwth"}, "host.grwth"),

@@ -18,8 +18,8 @@ def test_large_uploads_take_turns_while_small_requests_go_on(monkeypatch):
             other = threading.Thread(target=lambda r=request: answers.append(answer_lead(r)))
             other.start()
             other.join()
-    assert "busy with other large tables" in answers[0]["error"]["message"]
-    assert "error" not in answers[1]
+    assert "busy with other large tables" in answers[0]["wait"]["message"]
+    assert "wait" not in answers[1] and "error" not in answers[1]
     with uploads.turn_for(LARGE):
         assert uploads.uploaded({"name": "a", "content": "aGk="}) == ("a", b"hi")
 

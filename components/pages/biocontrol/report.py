@@ -1,6 +1,7 @@
 """The report: one HTML file with no script, that asks for nothing from outside."""
 
 import html
+import re
 from datetime import date
 from importlib.resources import files
 from typing import Any
@@ -9,6 +10,7 @@ from parasitoid_lab.components.figures import biocontrol as figures
 from parasitoid_lab.components.figures.base import Figure
 from parasitoid_lab.components.figures.biocontrol_svg import svg
 from parasitoid_lab.components.pages.biocontrol import readouts
+from parasitoid_lab.components.species import scientific_names
 from parasitoid_lab.components.theme import stylesheet
 from parasitoid_lab.components.widgets import Element, el, hint, species_tag, table
 from parasitoid_lab.models.biocontrol import advice, caveats
@@ -30,19 +32,19 @@ class _Drawn(str):
     """Markup of our own making: the one kind of text that is not escaped."""
 
 
-def _markup(node: Any) -> str:
+def _markup(node: Any, scientific: re.Pattern[str]) -> str:
     if isinstance(node, _Drawn):
         return node
     if isinstance(node, list):
-        return "".join(map(_markup, node))
+        return "".join(_markup(each, scientific) for each in node)
     if not isinstance(node, dict):
-        return html.escape(node or "")
+        return scientific.sub(r"<em>\g<0></em>", html.escape(node or ""))
     tag, props = node["type"].lower(), node["props"]
     style = ";".join(f"{name}:{value}" for name, value in props.get("style", {}).items())
     named = {"class": props.get("className"), "style": style}
     named |= {name: props.get(name) for name in ("href", "scope")}
     attributes = "".join(f' {name}="{html.escape(text)}"' for name, text in named.items() if text)
-    return f"<{tag}{attributes}>{_markup(props['children'])}</{tag}>"
+    return f"<{tag}{attributes}>{_markup(props['children'], scientific)}</{tag}>"
 
 
 def _part(title: str, *body: Any, figure: Figure | None = None) -> Element:
@@ -181,11 +183,13 @@ def report_html(found: Assessment, link: str) -> str:
     )
     odds = [_uncertainty(case, found.chances)] if found.chances else []
     body = el("main", header, *_opening(found), *_findings(found), *odds, _basis(found, link))
+    longest_first = sorted(scientific_names(case.scenario), key=len, reverse=True)
+    scientific = re.compile(rf"\b(?:{'|'.join(map(re.escape, longest_first))})\b")
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{html.escape(title)}</title><style>{stylesheet()}\n{style}</style></head>\n"
-        f"<body>{_markup(body)}</body></html>\n"
+        f"<body>{_markup(body, scientific)}</body></html>\n"
     )

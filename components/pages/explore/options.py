@@ -33,7 +33,12 @@ GENERATIONS = number_option(
     low=1,
     whole=True,
 )
-SCALE = choice_option("explore.scale", "Scale", {"linear": "Linear", "log": "Log"}, "linear")
+SCALE = choice_option(
+    "explore.scale",
+    "Scale",
+    {"linear": "Linear", "log": "Log"},
+    lambda state: "log" if state.preset and state.preset.log else "linear",
+)
 PORTRAIT = choice_option(
     "explore.portrait",
     "Species in the phase portrait",

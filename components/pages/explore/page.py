@@ -33,7 +33,7 @@ def _source(state: State) -> list[Any]:
         return ["Your own scenario."]
     if state.preset.scenario == state.scenario:
         return [state.preset.source]
-    return ["Edited from ", state.preset.source, ". ", button("Reset", action="reset", cls="link")]
+    return [f"Edited. Source: {state.preset.source}. ", button("Reset", action="reset", cls="link")]
 
 
 def _pinned_run(state: State) -> tuple[Scenario, np.ndarray] | None:
@@ -65,7 +65,8 @@ def _meanwhile(state: State) -> Updates:
 
 def update(state: State) -> Updates:
     scenario, log = state.scenario, state[options.SCALE] == "log"
-    run, analysis, pinned = run_of(state), analyse(scenario), _pinned_run(state)
+    run, pinned = run_of(state), _pinned_run(state)
+    analysis = analyse(scenario.model_copy(update={"simulation": None}))  # which has its own caveat
     species = state[options.PORTRAIT].split("-")
     portrait = phase_portrait(
         scenario, run.densities, analysis, species, log, pinned[1] if pinned else None

@@ -1,0 +1,130 @@
+"""Sliders under a real pointer. How fast the plots follow is for `benchmarks/drag.py`."""
+
+import io
+
+import numpy as np
+import pytest
+from PIL import Image, ImageFilter
+
+from support.browser import Tab
+
+PLOTLY = "**/plotly.min.js*"
+RANGES = "[plot._fullLayout.xaxis.range, plot._fullLayout.yaxis.range]"
+ANSWERED = """async () => {
+    const { motion } = await import("/assets/lab/motion.mjs");
+    do await new Promise(requestAnimationFrame); while (motion.awaited);
+    await new Promise(requestAnimationFrame);
+}"""
+
+
+class Thumb:
+    def __init__(self, tab, name):
+        self.page, slider = tab.page, tab.page.get_by_role("slider", name=name).first
+        slider.scroll_into_view_if_needed()
+        box = slider.bounding_box()
+        self.x, self.y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(self.x, self.y)
+        self.page.mouse.down()
+
+    def move(self, pixels):
+        self.x += pixels
+        self.page.mouse.move(self.x, self.y)
+        self.page.evaluate(ANSWERED)
+
+
+def sketched(tab, name):
+    return tab.page.locator(f'[data-plot="{name}"] > canvas').evaluate("node => node.toDataURL()")
+
+
+def picture(tab, name):
+    box = tab.page.locator(f'[data-plot="{name}"]').bounding_box()
+    image = Image.open(io.BytesIO(tab.page.screenshot(clip=box))).convert("L")
+    return np.asarray(image.filter(ImageFilter.BoxBlur(1)), int)
+
+
+def unlike(one, other):
+    """Pixels that differ by more than the smoothing of a line's edge can explain."""
+    return int((abs(one - other) > 48).sum())
+
+
+@pytest.mark.parametrize(
+    ("address", "slider", "plots"),
+    [
+        ("/", "Host growth", ["series", "phase", "map"]),
+        ("/?preset=chaos&explore.scale=log", "Carrying capacity", ["series", "phase"]),
+        ("/lessons?lessons.name=aggregation&lessons.step=4", "Aggregation", ["figure"]),
+        ("/biocontrol", "Searching efficiency", ["pest", "levels"]),
+        ("/maps?maps.x_cells=20&maps.y_cells=20", "Host growth", ["map", "run"]),
+    ],
+)
+def test_a_sketch_follows_the_drag_and_nothing_jumps_on_release(visit, address, slider, plots):
+    tab = visit(address)
+    before = {name: picture(tab, name) for name in plots}
+    thumb, seen = Thumb(tab, slider), []
+    for _ in range(3):
+        thumb.move(-12)
+        seen.append([sketched(tab, name) for name in plots])
+    assert all(len(set(sketches)) == 3 for sketches in zip(*seen, strict=True))
+    tab.page.wait_for_timeout(600)
+    held = {name: picture(tab, name) for name in plots}
+    tab.page.mouse.up()
+    tab.settle()
+    for name in plots:
+        final = picture(tab, name)
+        assert unlike(held[name], final) <= 0.1 * unlike(before[name], final) > 0, name
+
+
+def test_the_axes_stand_still_and_back_undoes_the_whole_drag(visit):
+    tab = visit()
+    start, ranges, said = tab.fields(), tab.plot("series", RANGES), tab.page.inner_text("#verdict")
+    thumb = Thumb(tab, "Host growth")
+    for _ in range(6):
+        thumb.move(-4)
+    assert tab.page.inner_text("#verdict") != said
+    tab.page.mouse.up()
+    shown = tab.page.get_by_role("slider", name="Host growth")
+    assert tab.settle().fields()["host.growth"] == shown.get_attribute("aria-valuenow") != "2"
+    assert tab.plot("series", RANGES) == ranges
+    tab.page.go_back()
+    assert tab.settle().fields() == start and shown.get_attribute("aria-valuenow") == "2"
+
+
+def test_a_rough_map_follows_the_drag_and_the_whole_one_the_release(visit):
+    tab = visit("/maps?maps.x_cells=60&maps.y_cells=50")
+    before, thumb = sketched(tab, "map"), Thumb(tab, "Correlation")
+    thumb.move(20)
+    assert sketched(tab, "map") != before
+    tab.page.mouse.up()
+    assert tab.settle().plot("map", "plot._fullData[0].x.length") == 61
+    assert tab.page.inner_text("#status-map") == ""
+
+
+def test_on_a_slow_line_the_thumb_moves_at_once_and_no_queue_builds(visit):
+    tab, held = visit(), []
+    tab.page.route("**/_dash-update-component", lambda route: held.append(route))
+    thumb, shown = Thumb(tab, "Host growth"), tab.page.get_by_role("slider", name="Host growth")
+    for step in range(1, 11):
+        tab.page.mouse.move(thumb.x + 8 * step, thumb.y)
+    tab.page.wait_for_timeout(300)
+    last = shown.get_attribute("aria-valuenow")
+    assert len(held) == 1 and float(last) > 2.7
+    tab.page.mouse.up()
+    tab.page.unroute_all()
+    assert tab.settle().fields()["host.growth"] == last
+
+
+def test_the_first_visit_draws_and_follows_before_plotly_has_come(chromium, site):
+    tab, held = Tab(chromium, site), []
+    with tab.context:
+        tab.page.route(PLOTLY, lambda route: held.append(route))
+        tab.page.goto(site, wait_until="commit")
+        tab.page.locator('[data-plot="phase"][data-drawn]').wait_for(timeout=120_000)
+        first = picture(tab, "series")
+        Thumb(tab, "Host growth").move(40)
+        tab.page.mouse.up()
+        assert unlike(first, picture(tab, "series")) > 500
+        assert tab.page.evaluate("window.Plotly") is None
+        tab.page.wait_for_timeout(100)
+        held[0].continue_()
+        assert tab.settle().plot("series", "plot._fullData[0].y[1]") > 280
+        assert tab.faults == []

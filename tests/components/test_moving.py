@@ -1,0 +1,39 @@
+"""What the server sends while a slider moves."""
+
+import pytest
+
+from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.runtime.jobs import Runner
+
+
+def moved(route, address, changes, **more):
+    opened = answer_lead({"route": route, "address": address})
+    request = {key: opened[key] for key in ("address", "structure")}
+    request |= {"route": route, "stamps": dict(opened["views"]), "changes": changes}
+    return answer_lead(request | {"moving": True, "visitor": "test"} | more)["ready"]
+
+
+@pytest.mark.parametrize(
+    ("route", "address", "view", "plot"),
+    [
+        ("/", "", "map", "map"),
+        ("/maps", "", "map", "map"),
+        ("/maps", "maps.view=bifurcation", "map", "map"),
+        ("/simulate", "simulate.seed=1", "runs", "runs"),
+    ],
+)
+def test_a_draft_comes_with_the_answer_and_says_that_it_is_rough(route, address, view, plot):
+    draft = moved(route, address, {"correlation": "0.5"})[view]
+    assert draft["rough"] and draft["updates"][plot]["figure"]["data"]
+    assert "Rough" in str(draft["updates"][f"status-{view}"])
+
+
+def test_no_draft_is_made_for_a_view_that_is_unchanged_or_resting():
+    assert moved("/", "", {"host.growth": "2.5"}) == {}
+    assert moved("/", "", {"correlation": "0.5"}, resting=["map"]) == {}
+
+
+def test_a_crowded_server_makes_no_drafts(monkeypatch):
+    monkeypatch.setattr(Runner, "crowded", True)
+    draft = moved("/", "", {"correlation": "0.5"})["map"]
+    assert draft["rough"] and list(draft["updates"]) == ["status-map"]

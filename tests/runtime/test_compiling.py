@@ -1,0 +1,46 @@
+"""A first start, with a kernel that compiles in a moment in place of the models'."""
+
+import subprocess
+import sys
+
+KERNELS = """
+import numba
+
+@numba.njit(cache=True)
+def double(x):
+    return 2 * x
+"""
+
+SERVER = """
+import time
+import kernels
+from parasitoid_lab.runtime import compiling
+from parasitoid_lab.runtime.progress import NotYet
+
+compiling.delegate([{program!r}])
+try:
+    kernels.double(1)
+except NotYet as delay:
+    print(delay)
+while compiling.under_way():
+    time.sleep(0.05)
+print(kernels.double(21), "loaded" if kernels.double.stats.cache_hits else "compiled here")
+"""
+
+
+def start(folder, monkeypatch, program="import kernels; kernels.double(1)"):
+    (folder / "kernels.py").exists() or (folder / "kernels.py").write_text(KERNELS)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder))
+    words = [sys.executable, "-c", SERVER.format(program=program)]
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True)
+    return done.stdout.splitlines()
+
+
+def test_another_process_compiles_once_while_the_server_says_so(tmp_path, monkeypatch):
+    said, result = start(tmp_path, monkeypatch)
+    assert said.startswith("Compiling the models") and result == "42 loaded"
+    assert start(tmp_path, monkeypatch) == ["42 loaded"]
+
+
+def test_if_that_process_fails_the_server_compiles_for_itself(tmp_path, monkeypatch):
+    assert start(tmp_path, monkeypatch, "raise SystemExit(1)")[-1] == "42 compiled here"
