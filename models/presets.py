@@ -160,7 +160,7 @@ def _okuyama(title: str, source: str, eggs: int, **variation: float) -> Preset:
     x, y = ("first.egg_limit", 1, 10, False), ("host.growth", 1.05, 2, False)
     sliders = (x[0], y[0], "first.search", "first.aggregation")
     cited = f"Okuyama 2017, {source}"
-    return Preset(title, "Individuals and space", cited, scenario, x, y, sliders, 1000, log=True)
+    return Preset(title, "Individuals and space", cited, scenario, x, y, sliders, log=True)
 
 
 def _lattice(title: str, hosts: float, parasitoids: float) -> Preset:

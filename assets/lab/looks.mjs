@@ -3,7 +3,10 @@ import { numbers, shapeOf } from "./arrays.mjs";
 import { announce, root } from "./page.mjs";
 import { italicMarkup } from "./taxa.mjs";
 
-const PRESENTER = { font: 1.5, tickfont: 1.5, line: 2, marker: 1.5, margin: 1.4 };
+// How much the presenter's view enlarges each kind of size. In a short plot, large type leaves no room for curves.
+const PRESENTER = { tall: { font: 1.5, tickfont: 1.5, line: 2, marker: 1.5, margin: 1.4 }, short: { line: 1.5 } };
+const TALL_PIXELS = 260;
+const UNCHANGED = {};
 const WORDS = new Set(["name", "text", "hovertext", "hovertemplate", "ticktext", "words"]);
 const phone = matchMedia("(max-width: 600px)");
 const finger = matchMedia("(pointer: coarse)");
@@ -14,22 +17,26 @@ function colour(variable) {
   return colours[variable];
 }
 
-/** A copy of any part of a figure, with its colours spelt out and its sizes and names set. */
-export function themed(value, key, parent) {
+export const enlargement = ([, height]) =>
+  root.dataset.mode === "present" ? PRESENTER[height < TALL_PIXELS ? "short" : "tall"] : UNCHANGED;
+
+/** A copy of any part of a figure, with its colours spelt out, its names set and its sizes enlarged. */
+export function themed(value, factors, key, parent) {
   if (typeof value === "string") {
     return value.startsWith("var(--") ? colour(value) : WORDS.has(key) ? italicMarkup(value) : value;
   }
   if (typeof value === "number") {
-    const large = root.dataset.mode === "present" && (key === "size" || key === "width" || key === "l");
-    return large ? value * (PRESENTER[parent] ?? 1) : value;
+    return key === "size" || key === "width" || key === "l" ? value * (factors[parent] ?? 1) : value;
   }
-  if (Array.isArray(value)) return value.map((inner) => themed(inner, key));
+  if (Array.isArray(value)) return value.map((inner) => themed(inner, factors, key));
   if (!value || typeof value !== "object" || "bdata" in value) return value;
-  return Object.fromEntries(Object.entries(value).map(([name, inner]) => [name, themed(inner, name, key)]));
+  const copy = {};
+  for (const name in value) copy[name] = themed(value[name], factors, name, key);
+  return copy;
 }
 
-export function dressed(figure) {
-  const { data, layout } = themed(figure);
+export function dressed(figure, factors) {
+  const { data, layout } = themed(figure, factors);
   if (phone.matches) Object.assign(layout, layout.meta?.narrow);
   if (finger.matches) layout.dragmode = false; // one finger scrolls the page, and two zoom
   return { data, layout };

@@ -2,7 +2,7 @@
 // sketched over Plotly's drawing; before Plotly has arrived, all of it is.
 import { comparable, sameAxes, steadied } from "./axes.mjs";
 import { drawnFrame, estimatedFrame, rescaled } from "./frame.mjs";
-import { dressed, themed, worded } from "./looks.mjs";
+import { dressed, enlargement, themed, worded } from "./looks.mjs";
 import { motion } from "./motion.mjs";
 import { announce } from "./page.mjs";
 import { loadPlotly, PLOTLY_CONFIG } from "./plotly.mjs";
@@ -28,10 +28,11 @@ export class Plot {
 
   /** The figure as it should look now. */
   wanted() {
-    this.dressed ??= dressed(this.figure);
+    const factors = enlargement(this.size);
+    if (!this.dressed || factors !== this.factors) Object.assign(this, { factors, dressed: dressed(this.figure, factors) });
     const data = Plot.filter ? this.dressed.data.flatMap(Plot.filter) : this.dressed.data;
     let layout = { ...this.dressed.layout };
-    if (data.length) layout.shapes = [...(layout.shapes ?? []), ...themed(this.overlay)];
+    if (data.length) layout.shapes = [...(layout.shapes ?? []), ...themed(this.overlay, factors)];
     if (this.steady && this.axes && !fillsItsAxes(this.dressed)) layout = steadied(layout, this.axes);
     return { data, layout, source: Plot.filter ? null : this.dressed };
   }

@@ -86,7 +86,7 @@ function magnified(axis, name, factor, from, to) {
 /** A map that the server does not recompute on a zoom is magnified as it is. */
 function magnify(plot, names, axes) {
   const ranges = names.map((name, side) => [name.replace(/^./, "$&axis"), axes?.[side].range]);
-  const { layout } = dressed(plot.figure);
+  const { layout } = dressed(plot.figure, plot.factors);
   for (const [name, range] of axes ? ranges : []) layout[name].range = range;
   redraw(plot, { dressed: { ...plot.dressed, layout } });
 }

@@ -145,6 +145,8 @@ def trajectories(
     margin = {"l": 48, "r": 16, "t": 4, "b": 8}  # room for the tick labels of any scale
     drawn = figure(data + legend, xaxis=xaxis, hovermode="x unified", margin=margin, **layout)
     drawn["layout"]["legend"] |= {"traceorder": "normal", "font": {"size": 11}}
+    paired = {"x": -0.14, "font": {"size": 10}, "entrywidthmode": "fraction", "entrywidth": 0.5}
+    drawn["layout"]["meta"] = {"narrow": {"legend": drawn["layout"]["legend"] | paired}}
     return drawn
 
 

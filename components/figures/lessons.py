@@ -1,6 +1,7 @@
 """Figures that only the lessons use."""
 
 from functools import lru_cache
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from parasitoid_lab.models.lessons.pictures import HOSTS, eggs_in_hosts
 from parasitoid_lab.models.scenario import Scenario
 
 _COLUMNS = 10
+_TITLE_LETTERS = 28  # that fit beside a plot on a small projector
 _HIDDEN = {"visible": False, "fixedrange": True}
 
 
@@ -76,8 +78,11 @@ def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
             "x": [at],
             "y": typed([facts[fact]]),
             "marker": {"size": 12, "color": colour("ink")},
+            "cliponaxis": not x.low <= at <= x.high,
         }
         data.append(line | point | {"mode": "markers", "name": "Here", "showlegend": False})
+    stable_below = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
+    stable_below["line"] = {"color": colour("muted"), "width": 1}
     values = np.array([*now, *then, facts[fact], 1 if fact == "radius" else 0])
     low, high = (float(end(values[np.isfinite(values)])) for end in (np.min, np.max))
     margin = 0.06 * (high - low) or 1.0
@@ -85,9 +90,10 @@ def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
     return figure(
         data,
         xaxis=axis(axis_title(x.path, scenario), x.log, range=span),
-        yaxis=axis(FACTS[fact][0], range=[low - margin, high + margin]),
+        yaxis=axis("<br>".join(wrap(FACTS[fact][0], _TITLE_LETTERS)), range=[low - margin, high + margin]),
         margin=STEADY_MARGIN,
         showlegend=several,
+        shapes=[stable_below] if fact == "radius" else [],
     )
 
 

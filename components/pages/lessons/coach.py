@@ -8,9 +8,15 @@ from parasitoid_lab.components.pages.lessons.prose import phrase, prose
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import Element, button, el, row
 from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.analysis.wording import figure
 from parasitoid_lab.models.lessons.conditions import true
 from parasitoid_lab.models.lessons.lesson import PLACEHOLDER, Step
 from parasitoid_lab.models.lessons.marking import near_enough, read, right_choices
+
+
+def _in_prose(value: float) -> str:
+    """A student reads 2.4 × 10⁻²⁵ more readily than 2.4e−25."""
+    return figure(value) if value > 0 else amount(value)
 
 
 def choices(state: State, place: Place) -> list[Element]:
@@ -66,7 +72,7 @@ def outcome(state: State, place: Place) -> list[Any]:
         words = step.action if step.choices or step.number or step.change else "Show an answer"
         return [row(button(words, changes={TRIED: True}, look="primary", data_step="next"))]
     result = _result(state, step)
-    filled = PLACEHOLDER.sub(lambda found: amount(read(step, found[1])), step.explanation)
+    filled = PLACEHOLDER.sub(lambda found: _in_prose(read(step, found[1])), step.explanation)
     return [el("p", result, cls="result") if result else None, prose(filled)]
 
 
