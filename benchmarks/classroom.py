@@ -27,10 +27,10 @@ WAIT_TARGET, MAPS_TARGET, MEMORY_TARGET = 20, 3, 1.1
 
 GROWTH = {"host.growth": (1.1, 2.0)}  # an axis of the opening map, which therefore stays as it is
 ANY_SLIDER = GROWTH | {
-    "both.aggregation": (0.05, 1.5),
+    "both.aggregation": (0.1, 1.5),
     "correlation": (0.0, 1.0),
-    "first.offspring": (4.5, 6.0),
-    "second.offspring": (4.0, 5.5),
+    "first.offspring": (2.5, 4.0),
+    "second.offspring": (2.5, 4.0),
 }
 
 

@@ -73,7 +73,8 @@ def our_move(preset: str) -> Callable[[float], Any]:
 def main() -> None:
     moves = {
         "plain callback": (plain_move(), 1.3),
-        "Explore, steady": (our_move("nasonia-unequal"), 1.3),
+        "Explore, opening": (our_move("two-wasps"), 2.0),
+        "Explore, Nasonia": (our_move("nasonia-unequal"), 1.3),
         "Explore, chaotic": (our_move("chaos"), 14.1),
     }
     times: dict[str, list[float]] = {name: [] for name in moves}

@@ -77,7 +77,9 @@ class Tab:
 
     async def change(self, changes: dict[str, float] | None = None) -> None:
         """Open the address, or move sliders; and check that the answer is this tab's own."""
-        answer = await self._ask("lead", changes={k: repr(v) for k, v in (changes or {}).items()})
+        texts = {key: repr(value) for key, value in (changes or {}).items()}
+        shown = {"stamps": self.stamps, "visitor": self._visitor, "moving": bool(changes)}
+        answer = await self._ask("lead", changes=texts, **shown)
         if any(answer["values"][key] != value for key, value in (changes or {}).items()):
             raise RuntimeError("an answer held another visitor's value")
         self.request |= {"address": answer["address"], "structure": answer["structure"]}

@@ -11,7 +11,7 @@ function holds([low, high], [least, most]) {
 }
 
 /** A range for the `wanted` one, with room on the side where it has left the one `shown`. */
-export function roomy(shown, wanted, type) {
+function roomy(shown, wanted, type) {
   const [least, most] = wanted;
   const room = HEADROOM[type] * (most - least);
   const slack = SLACK * (shown[1] - shown[0]);
@@ -32,7 +32,13 @@ export function steadied(layout, shown) {
   for (const name of axisNames(layout)) {
     const [wanted, have] = [layout[name], shown[name]];
     const rising = (axis) => axis?.range && axis.range[0] < axis.range[1];
-    if (!rising(wanted) || !rising(have) || wanted.type !== have.type || wanted.ticktext?.length && wanted.type !== "log") continue;
+    if (
+      !rising(wanted) ||
+      !rising(have) ||
+      wanted.type !== have.type ||
+      (wanted.ticktext?.length && wanted.type !== "log")
+    )
+      continue;
     result[name] = holds(have.range, wanted.range)
       ? { ...have, title: wanted.title }
       : { ...wanted, range: roomy(have.range, wanted.range, wanted.type ?? "linear") };

@@ -69,7 +69,10 @@ export function estimatedFrame(layout, width, height) {
     return null;
   }
   const line = layout.font.size;
-  const longest = Math.max(0, ...(layout.yaxis.type === "log" ? [] : (layout.yaxis.ticktext ?? [])).map((words) => words.length));
+  const longest = Math.max(
+    0,
+    ...(layout.yaxis.type === "log" ? [] : (layout.yaxis.ticktext ?? [])).map((words) => words.length),
+  );
   const l = line * Math.max(MARGINS.left, 1 + 0.58 * longest);
   const t = line * MARGINS.top;
   const size = { l, t, w: width - l - line * MARGINS.right, h: height - t - line * MARGINS.bottom };

@@ -8,7 +8,10 @@ const PATIENCE_MS = 60000; // so long a silence means that the request is lost
 const marks = document.getElementsByClassName("lattice-settings");
 const players = new Map();
 
-const write = (node, text) => node.textContent !== text && (node.textContent = text);
+function write(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
 const amount = (value) =>
   value && (value < 1e-3 || value >= 1e9)
     ? value.toExponential(1).replace("e+", "e")
@@ -17,7 +20,11 @@ const amount = (value) =>
 /** The colours along the gradient that the stylesheet gives a species' scale. */
 function shadesOf(figure) {
   const style = getComputedStyle(figure);
-  const stops = [[0, "--raised"], [0.7, "--species"], [1, "--peak"]];
+  const stops = [
+    [0, "--raised"],
+    [0.7, "--species"],
+    [1, "--peak"],
+  ];
   return palette(stops.map(([at, name]) => [at, style.getPropertyValue(name)]));
 }
 
@@ -49,7 +56,8 @@ class Player {
     this.playing = word === "toggle" ? !this.playing : word === "restart" && this.playing;
     if (word === "step") this.steps += 1;
     if (word === "restart" || (this.playing && this.shown?.ended)) this.restart();
-    if (this.playing) requestAnimationFrame(this.tick.bind(this, (this.ticker = {}), performance.now()));
+    this.ticker = {};
+    if (this.playing) requestAnimationFrame(this.tick.bind(this, this.ticker, performance.now()));
     this.fill();
     this.draw();
   }
@@ -139,7 +147,10 @@ class Player {
     if (shown?.ended && !this.wanted && !this.busy) this.playing = false;
     write(view.querySelector("[data-order=toggle]"), this.playing ? "Pause" : "Play");
     write(view.querySelector(".note"), this.problem || shown?.ended || "");
-    write(view.querySelector(".generation"), shown ? `Generation ${shown.generation.toLocaleString("en")}` : "Computing…");
+    write(
+      view.querySelector(".generation"),
+      shown ? `Generation ${shown.generation.toLocaleString("en")}` : "Computing…",
+    );
     const figures = [...view.querySelectorAll("[data-species]")];
     if (figures.length !== shown?.tops.length) return;
     this.palettes ??= figures.map(shadesOf);
@@ -150,7 +161,7 @@ class Player {
       if (canvas.width !== side || canvas.height !== side) canvas.width = canvas.height = side;
       const image = new ImageData(side, side);
       const pixels = new Uint32Array(image.data.buffer);
-      pixels.forEach((_, patch) => (pixels[patch] = this.palettes[species][shades[species * side * side + patch]]));
+      pixels.set(pixels.map((_, patch) => this.palettes[species][shades[species * side * side + patch]]));
       canvas.getContext("2d").putImageData(image, 0, 0);
       write(figure.querySelector(".top-density"), shown.tops[species] ? `${amount(shown.tops[species])} or more` : "");
       write(figure.querySelector(".total"), `${amount(shown.totals[species])} in all`);

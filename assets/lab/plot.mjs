@@ -25,11 +25,13 @@ export class Plot {
   drawnBy = null; // how the present figure is on the screen: "plotly", "sketch", or null for not yet
   resized = false; // since Plotly drew it
   rescaledAt = 0;
+  turn = 0; // counts the drawings begun, so that a late one does not cover a newer
 
   /** The figure as it should look now. */
   wanted() {
     const factors = enlargement(this.size);
-    if (!this.dressed || factors !== this.factors) Object.assign(this, { factors, dressed: dressed(this.figure, factors) });
+    if (!this.dressed || factors !== this.factors)
+      Object.assign(this, { factors, dressed: dressed(this.figure, factors) });
     const data = Plot.filter ? this.dressed.data.flatMap(Plot.filter) : this.dressed.data;
     let layout = { ...this.dressed.layout };
     if (data.length) layout.shapes = [...(layout.shapes ?? []), ...themed(this.overlay, factors)];
@@ -52,7 +54,7 @@ export class Plot {
   /** `part` is how much the canvas shows: the "shapes", all "inside" the axes, "axes" too, or "all". */
   sketch(figure, part, frame = this.frame) {
     this.drawnBy = "sketch";
-    const turn = (this.turn = {});
+    const turn = ++this.turn;
     const draw = (pictures) => {
       if (turn !== this.turn || !this.holder || !frame) return;
       sketch(this.canvas, this.size, figure, frame, { part, pictures, scales: this.axes });
@@ -64,7 +66,7 @@ export class Plot {
 
   drawWithPlotly(figure) {
     const { holder, graph } = this;
-    const [turn, began] = [(this.turn = {}), performance.now()];
+    const [turn, began] = [++this.turn, performance.now()];
     // Plotly writes into the layout that it is given: a zoom, for one.
     const layout = { ...structuredClone(figure.layout), width: this.size[0], height: this.size[1] };
     Object.assign(this, { plotted: figure, axes: figure.layout, drawnBy: "plotly", resized: false });

@@ -57,7 +57,7 @@ export function setTraceFilter(affected, replace) {
 
 export function forgetFigures() {
   for (const plot of plots.values()) {
-    redraw(plot, { figure: null, overlay: [], texts: null, turn: null });
+    redraw(plot, { figure: null, overlay: [], texts: null, turn: plot.turn + 1 });
     plot.holder?.removeAttribute("data-drawn");
   }
 }

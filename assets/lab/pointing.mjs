@@ -36,7 +36,10 @@ function clicked(plot, event) {
   [click.x, click.y].forEach((key, side) => {
     if (!key) return;
     const [low, high] = click.within?.[key] ?? [];
-    const value = Math.min(Math.max(roundedAt(panel.axes[side], panel.shares[side]), low ?? -Infinity), high ?? Infinity);
+    const value = Math.min(
+      Math.max(roundedAt(panel.axes[side], panel.shares[side]), low ?? -Infinity),
+      high ?? Infinity,
+    );
     changes[key] = click.whole?.includes(key) ? Math.round(value) : value;
   });
   change(changes);
@@ -52,7 +55,10 @@ function zoomTo(plot, axes) {
 
 on("zoom", ({ plot, ranges }) => {
   const names = Object.keys(ranges).map((key) => key.match(/^([xy])axis(\d*)\.range\[/));
-  zoomTo(plot, Object.fromEntries(names.filter(Boolean).map(([, side, number]) => [side, plot.frame.axes[side + number]])));
+  zoomTo(
+    plot,
+    Object.fromEntries(names.filter(Boolean).map(([, side, number]) => [side, plot.frame.axes[side + number]])),
+  );
 });
 
 addEventListener(
@@ -112,7 +118,8 @@ function pinch(start) {
       return magnified(axis, panel.names[side], Math.max(factor, 1), panel.shares[side], to);
     });
     const moved = Object.fromEntries(panel.names.map((name, side) => [name, axes[side]]));
-    if (sketchable(plot.wanted())) plot.sketch(plot.wanted(), plot.plotted ? "inside" : "all", { ...frame, axes: { ...frame.axes, ...moved } });
+    if (sketchable(plot.wanted()))
+      plot.sketch(plot.wanted(), plot.plotted ? "inside" : "all", { ...frame, axes: { ...frame.axes, ...moved } });
   });
   for (const type of ["touchend", "touchcancel"]) {
     listen(type, () => {
@@ -121,7 +128,14 @@ function pinch(start) {
       if (factor <= PINCH.opened && factor >= PINCH.closed) return;
       if (!zoom) magnify(plot, panel.names, factor > 1 ? axes : null);
       else if (factor > 1) zoomTo(plot, { x: axes[0], y: axes[1] });
-      else change(Object.fromEntries(Object.values(zoom).flat().map((key) => [key, null])));
+      else
+        change(
+          Object.fromEntries(
+            Object.values(zoom)
+              .flat()
+              .map((key) => [key, null]),
+          ),
+        );
     });
   }
 }

@@ -17,7 +17,7 @@ export function placeOf({ min, max, step, log }, value) {
   return Math.abs(place - near) < step ? near : place;
 }
 
-export function valueAt({ min, step, log, zero, whole }, place) {
+export function valueAt({ min, log, zero, whole }, place) {
   if (!log) return place;
   if (zero && place <= min) return 0;
   return whole ? Math.round(10 ** place) : Number((10 ** place).toPrecision(3));

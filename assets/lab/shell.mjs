@@ -21,10 +21,15 @@ function copy(button) {
   getSelection().selectAllChildren(text);
   // The clipboard API is absent on plain http, which is what a classroom network has.
   const copied = navigator.clipboard?.writeText(text.textContent) ?? Promise.reject();
-  copied.then(() => true, () => document.execCommand("copy")).then((done) => {
-    button.classList.toggle("copied", done);
-    setTimeout(() => button.classList.remove("copied"), 1500);
-  });
+  copied
+    .then(
+      () => true,
+      () => document.execCommand("copy"),
+    )
+    .then((done) => {
+      button.classList.toggle("copied", done);
+      setTimeout(() => button.classList.remove("copied"), 1500);
+    });
 }
 
 function save({ name, type, content }) {
@@ -65,7 +70,9 @@ const orders = {
     dash_clientside.set_props("lab-theme", { forceColorScheme: scheme });
   },
 };
-const ordering = Object.keys(orders).map((name) => `:is(a, button)[data-${name}]`).join();
+const ordering = Object.keys(orders)
+  .map((name) => `:is(a, button)[data-${name}]`)
+  .join();
 
 addEventListener("click", (event) => {
   if (event.target === dialog()) dialog().close();
@@ -78,18 +85,22 @@ addEventListener("click", (event) => {
 
 // A presenter's clicker sends PageUp and PageDown; those work even from a slider.
 const STEPS = { ArrowRight: "next", PageDown: "next", ArrowLeft: "previous", PageUp: "previous", " ": "toggle" };
-addEventListener("keydown", (event) => {
-  if (root.dataset.mode !== "present" || dialog().open) return;
-  if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input, textarea")) return;
-  if (event.key === "Escape") return orders.present();
-  const taken = event.key === " " ? "button, summary" : event.key.startsWith("Arrow") && "[role=slider]";
-  if (taken && event.target.matches(taken)) return;
-  const node = STEPS[event.key] && document.querySelector(`[data-step="${STEPS[event.key]}"]`);
-  if (!node) return;
-  event.preventDefault();
-  event.stopPropagation();
-  node.click();
-}, true);
+addEventListener(
+  "keydown",
+  (event) => {
+    if (root.dataset.mode !== "present" || dialog().open) return;
+    if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input, textarea")) return;
+    if (event.key === "Escape") return orders.present();
+    const taken = event.key === " " ? "button, summary" : event.key.startsWith("Arrow") && "[role=slider]";
+    if (taken && event.target.matches(taken)) return;
+    const node = STEPS[event.key] && document.querySelector(`[data-step="${STEPS[event.key]}"]`);
+    if (!node) return;
+    event.preventDefault();
+    event.stopPropagation();
+    node.click();
+  },
+  true,
+);
 
 on("answer", (answer) => {
   setMode(answer.values["view.mode"]);

@@ -6,14 +6,28 @@ import { including, nearestPlace, placeOf, valueAt, written } from "./scale.mjs"
 import { useAccepted, useEdit } from "./settings.mjs";
 
 const h = React.createElement;
-const STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10, End: 1e9, Home: -1e9 };
+const STEPS = {
+  ArrowRight: 1,
+  ArrowUp: 1,
+  ArrowLeft: -1,
+  ArrowDown: -1,
+  PageUp: 10,
+  PageDown: -10,
+  End: 1e9,
+  Home: -1e9,
+};
 const SIDEWAYS_PIXELS = 4; // a finger on the track that has moved less may be about to scroll
 
 /** A log slider's place means nothing to a listener, so it announces values. */
 function described(scale, value) {
   const [low, high] = [valueAt(scale, scale.min), valueAt(scale, scale.max)];
   const now = Math.min(Math.max(value ?? high, low), high);
-  return { "aria-valuemin": low, "aria-valuemax": high, "aria-valuenow": now, "aria-valuetext": written(value) || "not set" };
+  return {
+    "aria-valuemin": low,
+    "aria-valuemax": high,
+    "aria-valuenow": now,
+    "aria-valuetext": written(value) || "not set",
+  };
 }
 
 /** Calls `moveTo` with shares of the track until the pointer lifts. */

@@ -90,7 +90,9 @@ def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
     return figure(
         data,
         xaxis=axis(axis_title(x.path, scenario), x.log, range=span),
-        yaxis=axis("<br>".join(wrap(FACTS[fact][0], _TITLE_LETTERS)), range=[low - margin, high + margin]),
+        yaxis=axis(
+            "<br>".join(wrap(FACTS[fact][0], _TITLE_LETTERS)), range=[low - margin, high + margin]
+        ),
         margin=STEADY_MARGIN,
         showlegend=several,
         shapes=[stable_below] if fact == "radius" else [],

@@ -50,7 +50,13 @@ function drawImage(pen, image, axes, pictures) {
   const [across, up] = ["x", "y"].map((side) => placing(axes, image, side));
   const [left, top] = [across(image.x), up(image.y)];
   clip(pen, axes[image.xref], axes[image.yref]);
-  pen.drawImage(pictures.get(image.source), left, top, across(image.x + image.sizex) - left, up(image.y - image.sizey) - top);
+  pen.drawImage(
+    pictures.get(image.source),
+    left,
+    top,
+    across(image.x + image.sizex) - left,
+    up(image.y - image.sizey) - top,
+  );
 }
 
 /** The figure's images by their sources, once they can be drawn. */
@@ -107,13 +113,16 @@ export function sketch(canvas, size, figure, frame, { part, pictures, scales }) 
   let earlier = 0;
   const traces = data.filter((trace) => canSketch(trace) && !isKey(trace));
   for (const type of ["heatmap", "bar", "scatter"]) {
-    each(traces.filter((trace) => trace.type === type), (trace) => {
-      const [x, y] = [axes[trace.xaxis ?? "x"], axes[trace.yaxis ?? "y"]];
-      if (trace.cliponaxis !== false) clip(pen, x, y);
-      pen.globalAlpha = trace.opacity ?? 1;
-      TRACES[type](pen, trace, x, y, { font: layout.font, earlier });
-      if (trace.marker?.maxdisplayed && trace.mode.includes("markers")) earlier += 1;
-    });
+    each(
+      traces.filter((trace) => trace.type === type),
+      (trace) => {
+        const [x, y] = [axes[trace.xaxis ?? "x"], axes[trace.yaxis ?? "y"]];
+        if (trace.cliponaxis !== false) clip(pen, x, y);
+        pen.globalAlpha = trace.opacity ?? 1;
+        TRACES[type](pen, trace, x, y, { font: layout.font, earlier });
+        if (trace.marker?.maxdisplayed && trace.mode.includes("markers")) earlier += 1;
+      },
+    );
   }
   each(shapes(false), (shape) => drawShape(pen, shape, axes));
   each(layout.annotations, (note) => drawNote(pen, note, axes, layout.font));

@@ -16,11 +16,14 @@ function written(value) {
 }
 
 /** Pairs of a value and its words. */
-export function ticks({ type, range, tickvals, ticktext }, most) {
+function ticks({ type, range, tickvals, ticktext }, most) {
   if (tickvals) return tickvals.map((value, at) => [value, ticktext?.[at] ?? written(value)]);
   const [low, high] = [Math.min(...range), Math.max(...range)];
   const multiples = (from, to, step) =>
-    Array.from({ length: Math.floor(to / step) - Math.ceil(from / step) + 1 }, (_, at) => (Math.ceil(from / step) + at) * step);
+    Array.from(
+      { length: Math.floor(to / step) - Math.ceil(from / step) + 1 },
+      (_, at) => (Math.ceil(from / step) + at) * step,
+    );
   let values;
   if (type !== "log") values = multiples(low, high, roundStep((high - low) / most));
   else if (high - low < 1) values = multiples(10 ** low, 10 ** high, roundStep((10 ** high - 10 ** low) / most));

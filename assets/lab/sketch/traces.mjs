@@ -61,10 +61,20 @@ function scatter(pen, trace, x, y, { font, earlier }) {
   if (mode.includes("markers")) {
     pen.globalAlpha *= style.opacity ?? 1;
     const chosen = marked(spots, style, x, y, earlier);
-    if (isDots(style)) dots(pen, chosen.map((index) => spots[index]), style);
+    if (isDots(style))
+      dots(
+        pen,
+        chosen.map((index) => spots[index]),
+        style,
+      );
     for (const index of isDots(style) ? [] : chosen) {
       const color = at(style.color, index) ?? line?.color;
-      marker(pen, ...spots[index], { symbol: at(style.symbol, index), size: at(style.size, index), color, line: style.line });
+      marker(pen, ...spots[index], {
+        symbol: at(style.symbol, index),
+        size: at(style.size, index),
+        color,
+        line: style.line,
+      });
     }
   }
   if (!mode.includes("text")) return;
@@ -86,7 +96,10 @@ function bar(pen, trace, x, y) {
   const [places, sizes] = (lying ? [trace.y, trace.x] : [trace.x, trace.y]).map(numbers);
   sizes.forEach((size, index) => {
     const half = at(trace.width, index) / 2;
-    const sides = [[places[index] - half, places[index] + half], [0, size]];
+    const sides = [
+      [places[index] - half, places[index] + half],
+      [0, size],
+    ];
     const [across, up] = lying ? sides.reverse() : sides;
     const [[left, right], [bottom, top]] = [across.map((v) => x.pixel(v)), up.map((v) => y.pixel(v))];
     const path = new Path2D();
