@@ -1,5 +1,7 @@
 """The server's half of the conversation with `assets/lab/views.mjs`: the slower parts of a page."""
 
+import time
+from collections import deque
 from typing import Any
 
 from parasitoid_lab.components.labels import in_labels
@@ -17,6 +19,16 @@ from parasitoid_lab.runtime.progress import NotYet
 DRAFT_SECONDS = 0.15  # by its own estimate. A slower one would not seem to follow the slider
 _GLANCE_SECONDS = 0.05  # that a first poll waits, so that a quick job needs no second one
 _AFTER_DRAFT_SECONDS = 0.4  # the same with a draft on show, which a coarse picture would not better
+# Drafts are made outside the job runner, so a whole class at its sliders must go without.
+_MOST_DRAGGING, _DRAGGING_SECONDS = 3, 2.0
+_drags: deque[tuple[float, str]] = deque(maxlen=200)
+
+
+def _has_time_for_a_draft(visitor: str) -> bool:
+    now = time.monotonic()
+    _drags.append((now, visitor))
+    dragging = {who for when, who in _drags.copy() if now - when < _DRAGGING_SECONDS}
+    return len(dragging) <= _MOST_DRAGGING and not runner().crowded
 
 
 def _status(view: View | Job, shown: Element | None) -> Message:
@@ -35,9 +47,9 @@ def _working(job: Job, words: str, fraction: float, stopped: bool = False) -> Me
     return _status(job, shown)
 
 
-def _draft(job: Job, state: State) -> Message:
+def _draft(job: Job, state: State, visitor: str) -> Message:
     """What a job shows while a slider moves. The job itself waits until the slider has stopped."""
-    draft = None if runner().crowded else job.draft(state)
+    draft = job.draft(state) if _has_time_for_a_draft(visitor) else None
     if draft is None or draft.cost() > DRAFT_SECONDS:
         shown = el("div", "Follows when the slider stops", cls="working unpainted")
         return {"updates": _status(job, shown), "rough": True}
@@ -67,11 +79,12 @@ def _job(job: Job, state: State, request: Message) -> Message:
     work = job.work(state)
     if work is not None and not request.get("cancel") and not request.get("moving"):
         return _poll(job, work, state, request)
-    runner().cancel(part(request, "visitor", str)[:64], job.name)
+    visitor = part(request, "visitor", str)[:64]
+    runner().cancel(visitor, job.name)
     if work is None:
         return {"updates": _status(job, None)}
     if not request.get("cancel"):
-        return _draft(job, state)
+        return _draft(job, state, visitor)
     done = part(request, "seen", int) / max(work.pieces, 1)
     return {"updates": _working(job, f"Stopped at {done:.0%}", done, stopped=True)}
 

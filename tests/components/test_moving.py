@@ -1,7 +1,10 @@
 """What the server sends while a slider moves."""
 
+from collections import deque
+
 import pytest
 
+from parasitoid_lab.components import views
 from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.runtime.jobs import Runner
 
@@ -37,3 +40,9 @@ def test_a_crowded_server_makes_no_drafts(monkeypatch):
     monkeypatch.setattr(Runner, "crowded", True)
     draft = moved("/", "", {"correlation": "0.5"})["map"]
     assert draft["rough"] and list(draft["updates"]) == ["status-map"]
+
+
+def test_nor_does_one_with_a_class_at_the_sliders(monkeypatch):
+    monkeypatch.setattr(views, "_drags", deque())
+    drafts = [moved("/", "", {"correlation": "0.5"}, visitor=name)["map"] for name in "aaabcde"]
+    assert ["drafted" in draft for draft in drafts] == [True] * 5 + [False] * 2
