@@ -16,6 +16,7 @@ from parasitoid_lab.models.errors import InputError
 
 if TYPE_CHECKING:
     from parasitoid_lab.models.scenario import Scenario
+    from parasitoid_lab.models.system.model import Model
 
 COMMANDS = (
     "serve",
@@ -47,17 +48,15 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def command(*words: "str | float | os.PathLike[str] | Scenario") -> str:
+def command(*words: "str | float | os.PathLike[str] | Scenario | Model") -> str:
     """Run `parasitoid-lab WORDS…` in this process, and return what it prints.
 
     A `Scenario` may stand where the command takes one. Bad input raises `InputError`.
     """
-    from parasitoid_lab.models.scenario import Scenario
-
     with TemporaryDirectory() as folder, redirect_stdout(io.StringIO()) as printed:
         typed: list[str] = []
         for word in words:
-            if isinstance(word, Scenario):
+            if hasattr(word, "to_json"):
                 file = Path(folder, f"scenario-{len(typed)}.json")
                 file.write_text(word.to_json(), encoding="utf-8")
                 word = file

@@ -65,9 +65,9 @@ def register(commands: Any) -> None:
 
 
 def _scenario(arguments: argparse.Namespace) -> "Scenario":
-    from parasitoid_lab.models.presets import load_scenario
+    from parasitoid_lab.models.either import load_built_in
 
-    scenario = load_scenario(arguments.scenario)
+    scenario = load_built_in(arguments.scenario)
     if scenario.simulation:
         remark = "This is the population model: the simulation block plays no part."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)

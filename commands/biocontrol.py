@@ -69,10 +69,10 @@ def _write_report(found: "Assessment", name: str) -> None:
 
 def _biocontrol(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.biocontrol.case import Case, give_or_take
-    from parasitoid_lab.models.presets import load_scenario
+    from parasitoid_lab.models.either import load_built_in
     from parasitoid_lab.models.uncertainty import decode
 
-    scenario = load_scenario(arguments.scenario)
+    scenario = load_built_in(arguments.scenario)
     candidate = arguments.candidate or scenario.species[-1]
     fitted, percents = decode(arguments.uncertainty), _percents(arguments.give_or_take)
     given = {name: getattr(arguments, name) for name in ("within", "draws", "seed")}

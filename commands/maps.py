@@ -41,22 +41,22 @@ def register(commands: Any) -> None:
 
 
 def _map(arguments: argparse.Namespace) -> None:
+    from parasitoid_lab.models import either
     from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
-    from parasitoid_lab.models.presets import load_scenario
+    from parasitoid_lab.models.scenario import Scenario
 
-    scenario = load_scenario(arguments.scenario)
+    scenario = either.load(arguments.scenario)
     x, y = parse_axis(arguments.x), parse_axis(arguments.y)
-    check_axes(scenario, x, y)
-    if scenario.simulation:
+    if isinstance(scenario, Scenario) and scenario.simulation:
+        check_axes(scenario, x, y)
         if arguments.start != "scenario":
             raise InputError("--start needs a scenario without a simulation block.", "start")
         print_map(scenario, x, y, arguments)
         return
     refuse_simulation_flags(arguments, "generations")
-    from parasitoid_lab.models.analysis.maps import MapWork
-
-    grid = run_work(MapWork(scenario, x, y, arguments.measure, arguments.start), arguments)
+    grid = run_work(either.map_work(scenario, x, y, arguments.measure, arguments.start), arguments)
     write_csv(grid.header(arguments.measure), grid.rows())
     if invalid := int(grid.invalid.sum()):
-        remark = f"{invalid:,} of the {grid.invalid.size:,} cells have invalid parameters."
+        more = "" if isinstance(scenario, Scenario) else ", or a negative or undefined value"
+        remark = f"{invalid:,} of the {grid.invalid.size:,} cells have invalid parameters{more}."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)

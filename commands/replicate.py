@@ -127,10 +127,10 @@ def print_run(scenario: "Scenario", generations: int, arguments: argparse.Namesp
 
 
 def _replicate(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.presets import load_scenario
+    from parasitoid_lab.models.either import load_built_in
     from parasitoid_lab.models.simulators.replicates import Replicates
 
-    scenario = load_scenario(arguments.scenario)
+    scenario = load_built_in(arguments.scenario)
     chance = _chance(scenario, arguments)
     work = Replicates(scenario, *_sizes(scenario, arguments), *chance)
     _announce(scenario, arguments, *chance)

@@ -29,37 +29,38 @@ def register(commands: Any) -> None:
 
 def _presets(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.presets import PRESETS, preset
+    from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
-    if arguments.name is None:
-        print(*PRESETS, sep="\n")
+    if (name := arguments.name) is None:
+        print(*PRESETS, *MODEL_PRESETS, sep="\n")
     else:
-        print(preset(arguments.name).scenario.to_json(), end="")
+        print(
+            (
+                MODEL_PRESETS[name].model if name in MODEL_PRESETS else preset(name).scenario
+            ).to_json(),
+            end="",
+        )
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.presets import load_scenario
-    from parasitoid_lab.models.scenario import SPECIES
+    from parasitoid_lab.models import either
+    from parasitoid_lab.models.scenario import Scenario
 
-    scenario = load_scenario(arguments.scenario)
-    if scenario.simulation:
+    scenario = either.load(arguments.scenario)
+    if isinstance(scenario, Scenario) and scenario.simulation:
         print_run(scenario, arguments.generations, arguments)
         return
     refuse_simulation_flags(arguments)
-    from parasitoid_lab.models.trajectory import trajectory
-
-    run = trajectory(scenario, arguments.generations)
+    run = either.trajectory(scenario, arguments.generations)
     rows = ((generation, *row.tolist()) for generation, row in enumerate(run.densities))
-    write_csv(("generation", *SPECIES), rows)
+    write_csv(("generation", *either.columns(scenario)), rows)
     for remark in (run.underflow, run.stopped):
         if remark:
             print(f"parasitoid-lab: {remark}", file=sys.stderr)
 
 
 def _analyse(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.presets import load_scenario
+    from parasitoid_lab.models import either
 
-    scenarios = [load_scenario(source) for source in arguments.scenarios]
-    from parasitoid_lab.models.analysis.report import analyse
-
-    for scenario in scenarios:
-        print(json.dumps(analyse(scenario).to_dict(), allow_nan=False))
+    for scenario in [either.load(source) for source in arguments.scenarios]:
+        print(json.dumps(either.analyse(scenario).to_dict(), allow_nan=False))

@@ -1,26 +1,36 @@
 """The functions behind the package's public names. They give the same numbers as the commands."""
 
+import os
 import warnings
 from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.models import either
 from parasitoid_lab.models.analysis.axes import parse_axis
-from parasitoid_lab.models.analysis.maps import MapWork
-from parasitoid_lab.models.analysis.report import analyse
+from parasitoid_lab.models.either import analyse
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.scenario import Scenario, parse_scenario
+from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one, stop_reason
-from parasitoid_lab.models.trajectory import trajectory
+from parasitoid_lab.models.system.model import Model, parse_model
 from parasitoid_lab.models.work import complete
 
-__all__ = ["InputError", "Scenario", "analyse", "load_scenario", "parse_scenario"]
+__all__ = ["InputError", "Scenario", "analyse"]
+
+
+def load_scenario(source: str | os.PathLike[str]) -> Scenario | Model:
+    """The scenario in a JSON file, or the preset of that name."""
+    return either.load(source)
+
+
+def parse_scenario(data: Any) -> Scenario | Model:
+    """Validate a scenario's dict, or raise an `InputError` that names the field at fault."""
+    return parse_model(data)
 
 
 def run(
-    scenario: Scenario,
+    scenario: Scenario | Model,
     generations: int = 100,
     seed: int | None = None,
     engine: str = "exact",
@@ -28,12 +38,13 @@ def run(
 ) -> np.ndarray:
     """Densities from generation 0: a row a generation, with the columns host, first and second.
 
+    A typed model has its own variables for columns.
     A random simulation needs a `seed`. A run that ends early has fewer rows, and warns why.
     """
-    if scenario.simulation is None:
+    if isinstance(scenario, Model) or scenario.simulation is None:
         if engine != "exact":
             raise InputError("engine needs a scenario with a simulation block.", "engine")
-        path = trajectory(scenario, generations)
+        path = either.trajectory(scenario, generations)
         for remark in filter(None, (path.underflow, path.stopped)):
             warnings.warn(remark, stacklevel=2)
         return path.densities
@@ -48,17 +59,19 @@ def run(
 
 
 def parameter_map(
-    scenario: Scenario, x: str, y: str, measure: str = "outcome", start: str = "scenario"
+    scenario: Scenario | Model, x: str, y: str, measure: str = "outcome", start: str = "scenario"
 ) -> list[dict[str, Any]]:
     """The population model over two axes, each `PATH=LO:HI:N[:log]`: the rows that `map` prints."""
-    grid = complete(MapWork(scenario, parse_axis(x), parse_axis(y), measure, start))
+    grid = complete(either.map_work(scenario, parse_axis(x), parse_axis(y), measure, start))
     rows = ([cell if cell == cell else None for cell in row] for row in grid.rows())
     return [dict(zip(grid.header(measure), row, strict=True)) for row in rows]
 
 
 def replicate(
-    scenario: Scenario, replicates: int, generations: int, seed: int, engine: str = "exact"
+    scenario: Scenario | Model, replicates: int, generations: int, seed: int, engine: str = "exact"
 ) -> list[dict[str, Any]]:
     """The end states of many runs of a simulation: the rows that `replicate` prints."""
+    if isinstance(scenario, Model):
+        raise InputError("replicate needs a scenario with a simulation block.", "simulation")
     work = Replicates(scenario, replicates, generations, seed, engine)
     return [dict(zip(work.COLUMNS, row, strict=True)) for row in complete(work).rows()]

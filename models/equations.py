@@ -1,6 +1,7 @@
 """The equations in force for a scenario, with only their active terms.
 
 They are Python expressions, so that a test can evaluate what is shown against what is computed.
+Under a schedule they are what runs, so none subtracts nearly equal sums.
 """
 
 from typing import NamedTuple
@@ -38,7 +39,7 @@ def _won(scenario: Scenario) -> tuple[str, str]:
         "second": ("(f_2 - f)", "(1 - f_2)"),
         "neither": ("(f_2 - f)", "(f_1 - f)"),
         "all_eggs": ("ε_1", "ε_2"),
-        "egg_share": ("(f_2 - f + b * e_1 / (e_1 + e_2))", "(f_1 - f + b * e_2 / (e_1 + e_2))"),
+        "egg_share": ("(f_2 - f + b * (e_1 / (e_1 + e_2)))", "(f_1 - f + b * (e_2 / (e_1 + e_2)))"),
     }[scenario.shared_host]
 
 
@@ -47,7 +48,7 @@ def equations(scenario: Scenario) -> list[Equation]:
     host, second = scenario.host, scenario.second
     exposed = "E" if host.refuge else "H"
     crowding = " * exp(-d * H)" if host.crowding or host.capacity else ""
-    escapers = "(H - E + E * f)" if host.refuge else "H * f"
+    escapers = "(φ * H + E * f)" if host.refuge else "H * f"
     adults = " + s * H" if host.adult_survival else ""
     step = [Equation("H_next", f"λ{crowding} * {escapers}{adults}", host.name)]
     terms = []
@@ -72,7 +73,8 @@ def equations(scenario: Scenario) -> list[Equation]:
         overlap = " * (1 - r * v_1 * v_2)**(-min(k_1, k_2))" if scenario.correlation else ""
         step.append(Equation("f", f"f_1 * f_2{overlap}", "share of hosts that escape both"))
         if scenario.shared_host == "egg_share":
-            step.append(Equation("b", "1 - f_1 - f_2 + f", "share of hosts attacked by both"))
+            both = "(1 - f_1) * (1 - f_2)" + (" + (f - f_1 * f_2)" if scenario.correlation else "")
+            step.append(Equation("b", both, "share of hosts attacked by both"))
     if host.refuge:
         step.append(Equation("E", "(1 - φ) * H", "hosts outside the refuge"))
     if host.capacity:

@@ -2,9 +2,10 @@
 
 import math
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.paths import did_you_mean
@@ -12,9 +13,10 @@ from parasitoid_lab.models.scenario import (
     LARGEST_FILE,
     Scenario,
     parse_scenario,
-    scenario_from_json,
+    read_json,
 )
 
+Parsed = TypeVar("Parsed")
 Span = tuple[str, float, float, bool]  # path, low, high, on a log scale
 
 
@@ -255,6 +257,10 @@ def preset(name: str) -> Preset:
 
 def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     """The scenario in a JSON file, or the preset of that name."""
+    return load(source, parse_scenario)
+
+
+def load(source: str | os.PathLike[str], parse: Callable[[Any], Parsed]) -> Scenario | Parsed:
     name = os.fspath(source)
     if name in PRESETS and not os.path.isfile(name):
         return PRESETS[name].scenario
@@ -268,6 +274,6 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
         reason = getattr(error, "strerror", None) or "its name is not valid"
         raise InputError(f"{quoted(name, 200)} cannot be read: {reason}.") from None
     try:
-        return scenario_from_json(content)
+        return parse(read_json(content))
     except InputError as error:
         raise InputError(f"{name}: {error}", error.field) from None

@@ -257,6 +257,12 @@ def parse_scenario(data: Any) -> Scenario:
         raise InputError("A scenario is a JSON object with the fields host and first.")
     if data.get("format") is not None:
         check_format(data["format"])
+    for field, has in (("equations", "typed equations"), ("schedule", "a schedule")):
+        if field in data:
+            raise InputError(
+                f"This scenario has {has}, which only Explore, run, analyse and map can use.",
+                field,
+            )
     try:
         return Scenario.model_validate(_with_defaults(data))
     except ValidationError as error:
@@ -273,11 +279,15 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def scenario_from_json(content: bytes | str) -> Scenario:
+    return parse_scenario(read_json(content))
+
+
+def read_json(content: bytes | str) -> Any:
     """Read a scenario file's content, in UTF-8, UTF-16 or UTF-32."""
     if len(content) > LARGEST_FILE:
         raise InputError(f"A scenario file holds at most {LARGEST_FILE // 1000} kB.")
     try:
-        data = json.loads(content, object_pairs_hook=_unique)
+        return json.loads(content, object_pairs_hook=_unique)
     except json.JSONDecodeError as error:
         if not error.doc.strip():
             raise InputError("The file is empty.") from None
@@ -291,4 +301,3 @@ def scenario_from_json(content: bytes | str) -> Scenario:
         raise
     except ValueError:
         raise InputError("This JSON holds a number that is too long to read.") from None
-    return parse_scenario(data)

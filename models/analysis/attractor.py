@@ -7,7 +7,7 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.orbits import record
 
-_KEPT, _SPAN, LONGEST_PERIOD = 1024, 64, 448
+KEPT, _SPAN, LONGEST_PERIOD = 1024, 64, 448
 _ZERO = 0.002  # an exponent nearer to 0 than this is not told from it
 
 
@@ -30,16 +30,21 @@ def _period(orbit: np.ndarray, lyapunov: float) -> int | None:
             return lag
         if lyapunov < -2e-5:
             early = np.abs(orbit[:_SPAN] - orbit[lag : lag + _SPAN]).max()
-            if late < early * math.exp(0.5 * max(lyapunov * (_KEPT - _SPAN - lag), -4.0)):
+            if late < early * math.exp(0.5 * max(lyapunov * (KEPT - _SPAN - lag), -4.0)):
                 return lag
     return None
 
 
 def classify(params: np.ndarray, state: np.ndarray, lyapunov: float, doubt: float) -> Attractor:
     """The attractor through `state`, given its exponent and that estimate's uncertainty."""
-    orbit = np.empty((1, _KEPT, 3))
+    orbit = np.empty((1, KEPT, 3))
     record(params[None].copy(), state[None].copy(), 0, orbit)
-    period = _period(orbit[0][:, orbit[0, -1] > -np.inf], lyapunov)
+    return kind_of(orbit[0][:, orbit[0, -1] > -np.inf], lyapunov, doubt)
+
+
+def kind_of(orbit: np.ndarray, lyapunov: float, doubt: float) -> Attractor:
+    """The same from KEPT generations of finite logarithms, of which the first column swings."""
+    period = _period(orbit, lyapunov)
     if period or lyapunov < -max(_ZERO, 2 * doubt):
         return Attractor("periodic", period, lyapunov)
     chaotic = lyapunov > max(_ZERO, 0.5 * doubt)

@@ -3,13 +3,16 @@
 import math
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenario import Scenario
+
+if TYPE_CHECKING:
+    from parasitoid_lab.models.system.model import Model
 
 MOST_CELLS = 4_000_000
 
@@ -76,11 +79,14 @@ def parse_axis(text: str) -> Axis:
     return Axis(path, low, high, count, len(fields) == 4)
 
 
-def check_axes(scenario: Scenario, x: Axis, y: Axis) -> None:
+def check_axes(scenario: "Scenario | Model", x: Axis, y: Axis) -> None:
     """Refuse axes that name no parameter, set the same one, or make too many cells."""
     values = scenario.values()
     one, two = (
-        {place.replace("capacity", "crowding") for place in paths.targets(values, axis.path)}
+        {
+            place.replace("host.capacity", "host.crowding")
+            for place in paths.targets(values, axis.path)
+        }
         for axis in (x, y)
     )
     if one & two:

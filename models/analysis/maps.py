@@ -58,25 +58,12 @@ class Grid:
                     yield x, y, "invalid" if invalid else value
 
 
-class MapWork:
-    """The Work of one map. Every cell is computed by itself: none is inferred from others."""
+class CoarseToFine:
+    """A map's pieces, and how they fit together. Every cell is computed by itself: none is inferred from others."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        x: Axis,
-        y: Axis,
-        measure: str = "outcome",
-        start: str = "scenario",
-    ) -> None:
-        paired = scenario.second is not None
-        check_axes(scenario, x, y)
-        check_start(start, paired)
-        for axis in (x, y):
-            if axis.path.rpartition("/")[2].startswith("simulation."):
-                raise InputError(f"{axis.path} plays no part in the population model.", axis.path)
-        self.scenario, self.x, self.y = scenario, x, y
-        self.measure, self.start = measure_named(measure, paired), start
+    x: Axis
+    y: Axis
+    measure: str
 
     def _shape(self, stride: int) -> tuple[int, int]:
         return -(-self.y.count // stride), -(-self.x.count // stride)
@@ -105,19 +92,10 @@ class MapWork:
     def pieces(self) -> int:
         return len(self._plan)
 
-    def key(self) -> Any:
-        fixed = fixed_values(self.scenario, self.x, self.y)
-        return ["map", fixed, str(self.x), str(self.y), self.measure, self.start]
-
-    def cost(self) -> float:
-        return self.x.count * self.y.count * _SECONDS_A_CELL.get(self.measure, 1e-4)
-
-    def compute(self, index: int) -> Arrays:
+    def settings(self, index: int) -> dict[str, np.ndarray]:
+        """The two parameters' values in each of a piece's cells."""
         rows, columns = self.places(index)
-        values = {self.x.path: self.x.values[columns], self.y.path: self.y.values[rows]}
-        result = batch.measure(self.scenario, values, self.measure, self.start)
-        valid = paths.valid(paths.assign_all(self.scenario.values(), values))
-        return {"values": result if result.dtype == float else result.astype("u1"), "valid": valid}
+        return {self.x.path: self.x.values[columns], self.y.path: self.y.values[rows]}
 
     def assemble(self, done: Mapping[int, Arrays]) -> Grid:
         shape = self._shape(1)
@@ -136,3 +114,37 @@ class MapWork:
             missing = ~computed[nearest]
             rows, columns, stride = rows[missing], columns[missing], 2 * stride
         return Grid(self.x, self.y, self.measure, values, invalid, computed)
+
+
+class MapWork(CoarseToFine):
+    """The Work of one map of the built-in family."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        x: Axis,
+        y: Axis,
+        measure: str = "outcome",
+        start: str = "scenario",
+    ) -> None:
+        paired = scenario.second is not None
+        check_axes(scenario, x, y)
+        check_start(start, paired)
+        for axis in (x, y):
+            if axis.path.rpartition("/")[2].startswith("simulation."):
+                raise InputError(f"{axis.path} plays no part in the population model.", axis.path)
+        self.scenario, self.x, self.y = scenario, x, y
+        self.measure, self.start = measure_named(measure, paired), start
+
+    def key(self) -> Any:
+        fixed = fixed_values(self.scenario, self.x, self.y)
+        return ["map", fixed, str(self.x), str(self.y), self.measure, self.start]
+
+    def cost(self) -> float:
+        return self.x.count * self.y.count * _SECONDS_A_CELL.get(self.measure, 1e-4)
+
+    def compute(self, index: int) -> Arrays:
+        values = self.settings(index)
+        result = batch.measure(self.scenario, values, self.measure, self.start)
+        valid = paths.valid(paths.assign_all(self.scenario.values(), values))
+        return {"values": result if result.dtype == float else result.astype("u1"), "valid": valid}

@@ -1,0 +1,59 @@
+"""Checks on the fields of a model's file, each of which names the field at fault."""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.scenario import LONGEST_NAME as LONGEST_LABEL
+
+_NUMBERS: Any = (int, float, np.integer, np.floating)
+
+
+def block(data: Any, path: str) -> dict[str, Any]:
+    """A block's fields. As everywhere in a scenario, null means left out."""
+    if not isinstance(data, dict) or not all(isinstance(key, str) for key in data):
+        raise InputError(f"{path} must be a block of fields in {{ }}, not {quoted(data)}.", path)
+    return {key: value for key, value in data.items() if value is not None}
+
+
+def known(fields: dict[str, Any], names: Collection[str], path: str) -> dict[str, Any]:
+    for key in fields:
+        if key not in names:
+            hint = did_you_mean(key, names) or f" It may have {', '.join(names)}."
+            raise InputError(f"{quoted(key)} is not a field of {path}.{hint}", key)
+    return fields
+
+
+def number(value: Any, path: str, least: float = -1e300, most: float = 1e300) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, _NUMBERS)
+        or not -math.inf < value < math.inf
+    ):
+        raise InputError(f"{path} must be a finite number, not {quoted(value)}.", path)
+    if not least <= value <= most:
+        demand = f"at least {least:,g}" if value < least else f"at most {most:,g}"
+        raise InputError(f"{path} must be {demand}. It is {quoted(value)}.", path)
+    return float(value)
+
+
+def label(value: Any, path: str) -> str:
+    if (
+        not isinstance(value, str)
+        or not value.strip()
+        or len(value) > LONGEST_LABEL
+        or not value.isprintable()
+    ):
+        raise InputError(f"{path} must be one line of at most {LONGEST_LABEL} characters.", path)
+    return value
+
+
+def span(value: Any, path: str) -> tuple[float, float]:
+    ends = [number(end, path) for end in value] if isinstance(value, list | tuple) else []
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError(f"{path} must be two numbers, the lower first.", path)
+    return ends[0], ends[1]

@@ -1,0 +1,60 @@
+"""Splits equations into names, numbers and signs, as people type or paste them."""
+
+import re
+from typing import NamedTuple, NoReturn
+
+from parasitoid_lab.models.errors import InputError, quoted
+
+MOST_CHARACTERS = 8000
+_PLAIN = str.maketrans("−–×·⋅∗÷′’", "--****/''")
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LOWERED = str.maketrans(f"⁻{_RAISED}", "-0123456789")
+NAME = re.compile(rf"[^\W\d{_RAISED}][^\W{_RAISED}]*")
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<name>{NAME.pattern})|(?P<raised>⁻?[{_RAISED}]+)|(?P<sign>\*\*|[-+*/^()\[\],='])|\S"
+)
+
+
+class Token(NamedTuple):
+    kind: str  # number, name, sign or end
+    text: str
+    line: int
+    column: int
+
+    def refuse(self, problem: str) -> NoReturn:
+        raise InputError(f"Line {self.line}, column {self.column}: {problem}", "equations")
+
+
+def _tokens(text: str, line: int) -> list[Token]:
+    """A line's tokens, without its comment, and one that marks its end."""
+    code = text.partition("#")[0].translate(_PLAIN).rstrip()
+    found = []
+    for match in _TOKEN.finditer(code):
+        token = Token(match.lastgroup or "", match[0].replace("**", "^"), line, match.start() + 1)
+        if not token.kind:
+            token.refuse(f"{quoted(token.text)} has no meaning in an equation.")
+        elif token.kind == "raised":
+            power = token.text.translate(_LOWERED)
+            found += [
+                token._replace(kind="sign", text="^"),
+                token._replace(kind="number", text=power),
+            ]
+        else:
+            found.append(token)
+    return [*found, Token("end", "", line, len(code) + 1)]
+
+
+def lines_of(text: str) -> list[str]:
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def split_up(text: str) -> list[list[Token]]:
+    """The tokens of each line that has any."""
+    if len(text) > MOST_CHARACTERS:
+        raise InputError(
+            f"The equations have {len(text):,} characters, and may have {MOST_CHARACTERS:,}.",
+            "equations",
+        )
+    lines = (_tokens(line, number) for number, line in enumerate(lines_of(text), 1))
+    return [line for line in lines if len(line) > 1]
