@@ -7,20 +7,39 @@ from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
-from parasitoid_lab.components.state import CARRIED, PRESET, Option, State, as_text, read_number
+from parasitoid_lab.components.model_fields import (
+    edit_schedule,
+    edit_typed,
+    in_schedule,
+    in_typed_model,
+    link_fields,
+    typed_state,
+    with_events,
+    with_model,
+)
+from parasitoid_lab.components.state import (
+    ALL_PRESETS,
+    CARRIED,
+    PRESET,
+    Option,
+    State,
+    as_text,
+    read_number,
+)
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.parameters import PARAMETERS
 from parasitoid_lab.models.paths import did_you_mean, targets
-from parasitoid_lab.models.presets import DEFAULT_PRESET, PRESETS, preset
+from parasitoid_lab.models.presets import DEFAULT_PRESET, preset
 from parasitoid_lab.models.scenario import (
     FORMAT,
     TEXT_FIELDS,
     Scenario,
     check_format,
-    flatten,
     nest,
     parse_scenario,
 )
+from parasitoid_lab.models.system.model import TypedModel
+from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
 _MOST_FIELDS = 300
 _REQUIRED = {"host.growth", "first.search", "first.offspring"}
@@ -63,6 +82,15 @@ def _scenario(fields: tuple[tuple[str, str], ...]) -> Scenario:
     return parse_scenario(nest({key: _typed(key, text) for key, text in fields}))
 
 
+@lru_cache(maxsize=64)
+def preset_state(name: str) -> State:
+    if name in MODEL_PRESETS:
+        return with_model(
+            preset_state(DEFAULT_PRESET), MODEL_PRESETS[name].model.to_dict()
+        ).with_options({PRESET: name})
+    return State(preset(name).scenario, {PRESET.key: name})
+
+
 def decode(
     query: str,
     options: Iterable[Option[Any]] = (),
@@ -79,10 +107,13 @@ def decode(
     if "format" in fields:
         version = read_number(fields.pop("format"), "format")
         check_format(int(version) if version.is_integer() else version)
+    if "equations" in fields and "preset" not in fields:
+        own = {key: fields.pop(key) for key in list(fields) if in_typed_model(key)}
+        return edit(typed_state(own), fields, options)
     given = tuple((key, text) for key, text in fields.items() if _in_scenario(key))
     if "preset" in fields or not (given and whole):
         name = fields.pop("preset", None) or fields.get(PRESET.key) or default
-        return edit(State(preset(name).scenario, {PRESET.key: name}), fields, options)
+        return edit(preset_state(name), fields, options)
     rest = {key: text for key, text in fields.items() if not _in_scenario(key)}
     return edit(State(_scenario(given)), rest, options)
 
@@ -92,7 +123,13 @@ def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]
     known = {option.key: option for option in (*CARRIED, *options)}
     settings, values = {}, {}
     for key, text in changes.items():
+        if in_typed_model(key) or in_schedule(key):
+            continue
         if _in_scenario(key):
+            if isinstance(state.model, TypedModel):
+                raise InputError(
+                    f"{quoted(key)} cannot be set: this scenario has typed equations.", key
+                )
             if key not in TEXT_FIELDS:
                 targets(state.scenario.values(), key)
             values[key] = _typed(key, text)
@@ -103,19 +140,22 @@ def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]
             hint = did_you_mean(key, [*known, *PARAMETERS, "preset"])
             raise InputError(f"{quoted(key)} is not a setting of this page.{hint}", key)
     if values:
-        state = replace(state, scenario=state.scenario.with_values(values))
+        changed = state.with_scenario(state.scenario.with_values(values))
+        state = with_events(changed, state.model.events) if state.model else changed
+    for belongs, edited in ((in_typed_model, edit_typed), (in_schedule, edit_schedule)):
+        if part := {key: text for key, text in changes.items() if belongs(key)}:
+            state = edited(state, part)
     return state.with_options(settings)
 
 
 def encode(state: State) -> str:
     """The query for a state, with the scenario spelt out."""
-    fields = flatten(state.scenario.to_dict()) | dict(sorted(state.options.items()))
+    fields = link_fields(state) | dict(sorted(state.options.items()))
     return urlencode({key: as_text(value) for key, value in fields.items()}, quote_via=quote)
 
 
-def _amendments(scenario: Scenario, base: Scenario) -> dict[str, Any]:
-    """The fields that turn `base` into the scenario. An empty one restores a default."""
-    own, given = flatten(scenario.to_dict()), flatten(base.to_dict())
+def _amendments(own: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """The fields that turn those `given` into one's `own`. An empty one restores a default."""
     fields = {path: own.get(path) for path in own | given if own.get(path) != given.get(path)}
     for name in [path[6:] for path in fields if path.startswith("first.") and path in PARAMETERS]:
         if fields[f"first.{name}"] == fields.get(f"second.{name}", ""):
@@ -127,9 +167,11 @@ def _amendments(scenario: Scenario, base: Scenario) -> dict[str, Any]:
 def shortest(state: State, options: Iterable[Option[Any]] = ()) -> str:
     """The shortest query that will always open this state: a preset's scenario never changes."""
     settings = dict(sorted(state.options.items()))
-    candidates = [flatten(state.scenario.to_dict()) | settings]
-    for name, each in PRESETS.items():
-        fields = {"format": FORMAT, "preset": name} | _amendments(state.scenario, each.scenario)
+    candidates = [(own := link_fields(state)) | settings]
+    for name in ALL_PRESETS:
+        fields = {"format": FORMAT, "preset": name} | _amendments(
+            own, link_fields(preset_state(name))
+        )
         fields |= {PRESET.key: None} | settings
         candidates.append({k: v for k, v in fields.items() if (k, v) != (PRESET.key, name)})
     queries = (urlencode({k: as_text(v) for k, v in each.items()}, safe="/") for each in candidates)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from parasitoid_lab.components.state import PRESET, Option, State
+from parasitoid_lab.components.state import ALL_PRESETS, PRESET, Option, State
 from parasitoid_lab.components.widgets import Element, el, group
 from parasitoid_lab.models.parameters import GROUPS, PARAMETERS, Parameter
 from parasitoid_lab.models.paths import describe
@@ -28,6 +28,8 @@ def _keypad(key: Key) -> dict[str, Any]:
     """A phone's number pad, for a box that takes a number. `signed`: it may be negative."""
     if isinstance(key, Option):
         return {} if key.lowest is None else {"inputMode": "decimal", "signed": key.lowest < 0}
+    if key.startswith(("parameters.", "start.", "schedule.")) and not key.endswith(".at"):
+        return {"inputMode": "decimal", "signed": key.startswith("parameters.")}
     parameter = PARAMETERS.get(key.replace("both.", "first.").rpartition("/")[2])
     return {"inputMode": "decimal", "signed": bool(parameter.allows(-1))} if parameter else {}
 
@@ -78,8 +80,10 @@ def number_slider(
         low, high = span
         step = 1 if whole else 10.0 ** math.floor(math.log10((high - low) / 80))
     scale = {"min": low, "max": high, "step": step, "log": log, "zero": zero, "whole": whole}
-    slider = _control("Slider", key, label, scale=scale, **{"aria-label": name})
-    box = el("span", _box(key, label, f"{name}, typed value", absent or ""), cls="text-box")
+    slider = _control("Slider", key, label or symbol, scale=scale, **{"aria-label": name})
+    box = el(
+        "span", _box(key, label or symbol, f"{name}, typed value", absent or ""), cls="text-box"
+    )
     title = el("span", label, " ", el("i", symbol) if symbol else None, cls="control-name")
     return el(
         "div",
@@ -152,6 +156,21 @@ def text_box(
         el("span", words, cls="control-name"),
         box,
         meaning and el("span", meaning, cls="hint"),
+        cls="text-box",
+    )
+
+
+def editor(key: Key, label: str, focus: bool) -> Element:
+    """A box for lines of code, sent on Ctrl+Enter or on leaving it. A refusal puts the cursor at its place."""
+    plain = {
+        "autoComplete": "off",
+        "autoCapitalize": "off",
+        "spellCheck": False,
+        "aria-label": label,
+    }
+    return el(
+        "span",
+        _control("Box", key, label, multiline=True, autoFocus=focus, **plain),
         cls="text-box",
     )
 
@@ -241,5 +260,5 @@ def preset_select(names: Iterable[str] = PRESETS, label: str = "Start from") -> 
     """Choosing a preset replaces the scenario and clears the page's options."""
     families: dict[str, dict[str, str]] = {}
     for name in names:
-        families.setdefault(PRESETS[name].family, {})[name] = PRESETS[name].title
+        families.setdefault(ALL_PRESETS[name].family, {})[name] = ALL_PRESETS[name].title
     return select(PRESET, label, families, placeholder="Choose a preset")

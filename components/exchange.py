@@ -7,11 +7,13 @@ carries the new address and what to redraw. A refused change leaves the address 
 from base64 import b64encode
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from parasitoid_lab.components import views
-from parasitoid_lab.components.address import edit, encode
+from parasitoid_lab.components.address import edit, encode, preset_state
 from parasitoid_lab.components.labels import in_labels
+from parasitoid_lab.components.model_fields import shown_values
 from parasitoid_lab.components.page import Download, Goto, Page, View
 from parasitoid_lab.components.protocol import (
     Message,
@@ -28,7 +30,6 @@ from parasitoid_lab.components.species import scientific_names
 from parasitoid_lab.components.state import CARRIED, PRESET, State
 from parasitoid_lab.components.uploads import is_large
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.presets import preset
 from parasitoid_lab.models.scenario import TEXT_FIELDS
 from parasitoid_lab.runtime.limits import check
 from parasitoid_lab.runtime.progress import NotYet
@@ -52,7 +53,11 @@ def _values(page: Page, state: State) -> dict[str, Any]:
         # JavaScript would round a long seed, and has no use for a parsed object.
         simple = isinstance(value, bool | float | str | None)
         values[option.key] = value if simple else state.options.get(option.key, str(value))
-    return values
+    return values | (shown_values(state.model) if state.model else {})
+
+
+def _settled(page: Page, state: State, changed: Collection[str] = ()) -> State:
+    return page.of(state).settle(state, changed)
 
 
 def _changed(page: Page, state: State, changes: Mapping[str, Any]) -> State:
@@ -61,8 +66,11 @@ def _changed(page: Page, state: State, changes: Mapping[str, Any]) -> State:
     typed = {key: text for key, text in changes.items() if not key.startswith("held.")}
     if name := typed.get(PRESET.key):
         lasting = {option: state.options.get(option.key) for option in page.lasting}
-        state = state.afresh(preset(name).scenario, name).with_options(lasting)
-    return page.settle(edit(state, typed, page.options), changes.keys())
+        chosen = preset_state(name)
+        state = replace(state.afresh(chosen.scenario, name), model=chosen.model).with_options(
+            lasting
+        )
+    return _settled(page, edit(state, typed, page.options), changes.keys())
 
 
 def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
@@ -70,8 +78,8 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
     if not name:
         return state, {}
     if name == "share":
-        return state, {"dialog": share(page, state, request["route"], str(argument))}
-    actions = {"save": save, **page.actions}
+        return state, {"dialog": share(page.of(state), state, request["route"], str(argument))}
+    actions = {"save": save, **page.of(state).actions}
     if name not in actions:
         raise InputError(f"This page has no action {quoted(name)}.")
     try:
@@ -80,7 +88,7 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
         return state, waiting(delay) | {"postponed": True}
     match outcome:
         case State():
-            return page.settle(outcome, ()), {}
+            return _settled(page, outcome), {}
         case Download(content=content):
             data = b64encode(content.encode() if isinstance(content, str) else content).decode()
             file = {"name": outcome.name, "type": outcome.media_type, "content": data}
@@ -93,12 +101,12 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
 
 def _drawn(page: Page, state: State, changed: Collection[str] = ()) -> Message:
     try:
-        return {"updates": page.update(state)}
+        return {"updates": page.of(state).update(state)}
     except InputError as error:
         return problem(in_labels(str(error), page, state, changed), error.field)
     except NotYet as delay:
         with suppress(NotYet):
-            return waiting(delay) | {"updates": page.meanwhile(state)}
+            return waiting(delay) | {"updates": page.of(state).meanwhile(state)}
         return waiting(delay)
 
 
@@ -123,7 +131,7 @@ def _views(page: Page, state: State, request: Message, anew: bool) -> Message:
 def _shown(page: Page, state: State, request: Message) -> Message:
     address = encode(state)
     check("link_length", len(address))
-    structure = stamp([request["route"], page.structure(state)])
+    structure = stamp([request["route"], page.of(state).structure(state)])
     sent, anew = part(request, "held", dict), structure != request.get("structure")
     held = {
         key: state.held.get(key)
@@ -132,15 +140,15 @@ def _shown(page: Page, state: State, request: Message) -> Message:
     }
     shown = {"address": address, "structure": structure, "values": _values(page, state)}
     if anew:
-        shown |= {"layout": page.layout(state), "title": TITLES[request["route"]]}
-        shown |= {"italic": scientific_names(state.scenario)}
-    return shown | {"held": held} | _views(page, state, request, anew or bool(held))
+        shown |= {"layout": page.of(state).layout(state), "title": TITLES[request["route"]]}
+        shown |= {"italic": scientific_names(state.subject)}
+    return shown | {"held": held} | _views(page.of(state), state, request, anew or bool(held))
 
 
 def _open(page: Page, request: Message) -> Message:
     """Show an address. A bad one gets its message above the page's own opening state."""
     try:
-        state = page.settle(state_of(request, page), ())
+        state = _settled(page, state_of(request, page))
         return _shown(page, state, request) | _drawn(page, state)
     except InputError as error:
         state = page.settle(state_of({}, page), ())

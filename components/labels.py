@@ -11,7 +11,7 @@ from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.paths import describe
 from parasitoid_lab.runtime.progress import NotYet
 
-_KEY = r"(?:[a-z]+(?:\.[a-z_]+)+|extinct_below|shared_host)"
+_KEY = r"(?:(?:parameters|start|schedule)(?:\.\w+)+|[a-z]+(?:\.[a-z_]+)+|extinct_below|shared_host)"
 _NAMED = re.compile(
     r"(?P<kept>“[^”]*”|parasitoid-lab .*)"  # what the user typed, and commands to copy
     rf"|(?P<key>\b{_KEY}(?:/{_KEY})?|^correlation)\b(?P<gloss> \([a-z -]+\))?"
@@ -31,7 +31,7 @@ def _controls(node: Any) -> Iterator[dict[str, str]]:
 def _labels(page: Page, state: State) -> dict[str, str]:
     labels = {option.key: option.label for option in (*CARRIED, *page.options)}
     with suppress(InputError, NotYet):
-        labels |= {each["key"]: each["label"] for each in _controls(page.layout(state))}
+        labels |= {each["key"]: each["label"] for each in _controls(page.of(state).layout(state))}
     return labels
 
 
@@ -53,4 +53,4 @@ def in_labels(message: str, page: Page, state: State, changed: Collection[str] =
 
     for option in page.options:
         message = message.replace(f"{option.label} ({option.key})", option.key)
-    return _NAMED.sub(replaced, message)
+    return _NAMED.sub(replaced, re.sub(r"schedule\[(\d+)\]\.", r"schedule.\1.", message))

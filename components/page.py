@@ -72,3 +72,8 @@ class Page:
     preset: str = DEFAULT_PRESET  # what an address with no scenario amends
     opening: str | None = None  # the preset of the bare route, if that is another
     python: Callable[[State], str] | None = None  # lines after `scenario = …` for "copy as Python"
+    # The page that stands in for this one with typed equations or a schedule. It shares its options.
+    with_model: "Page | None" = None
+
+    def of(self, state: State) -> "Page":
+        return self.with_model if state.model and self.with_model else self

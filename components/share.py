@@ -9,17 +9,18 @@ import segno
 
 from parasitoid_lab.components.address import shortest
 from parasitoid_lab.components.page import Download, Page
+from parasitoid_lab.components.routes import page_at
 from parasitoid_lab.components.state import MODE, State
 from parasitoid_lab.components.widgets import Element, button, el, hint, href, note
 
 
 def save(state: State, _: Any) -> Download:
-    return Download("scenario.json", state.scenario.to_json(), "application/json")
+    return Download("scenario.json", state.subject.to_json(), "application/json")
 
 
 def python_lines(page: Page, state: State) -> str:
     """A few lines that reproduce the page's numbers from the installed package."""
-    scenario = pformat(state.scenario.to_dict(), width=84, sort_dicts=False)
+    scenario = pformat(state.subject.to_dict(), width=84, sort_dicts=False)
     rest = page.python(state) if page.python else "print(lab.analyse(scenario).summary)"
     given = f"scenario = lab.parse_scenario(\n{scenario}\n)\n" if "scenario" in rest else ""
     return f"import parasitoid_lab as lab\n\n{given}{rest}\n"
@@ -49,7 +50,7 @@ def _qr_code(link: str) -> Element:
 
 def share(page: Page, state: State, route: str, origin: str) -> list[Any]:
     link, framed = (
-        f"{origin[:200]}{href(route)}?{shortest(state.with_options({MODE: mode}), page.options)}"
+        f"{origin[:200]}{href(route)}?{shortest(state.with_options({MODE: mode}), page_at(route).options)}"
         for mode in (None, "embed")
     )
     tag = f'<iframe src="{html.escape(framed)}" title="Parasitoid Lab" width="100%" height="720"></iframe>'

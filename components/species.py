@@ -4,6 +4,7 @@ import re
 
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Model
 
 # "Aphytis melinus" and "Early wasp" have one shape, so a genus that is written out must be known.
 _GENERA = """
@@ -30,7 +31,7 @@ _OUR_OWN = {"Nasonia", "Aphytis"} | {
 }
 
 
-def scientific_names(scenario: Scenario) -> list[str]:
+def scientific_names(scenario: Scenario | Model) -> list[str]:
     """Those in the scenario, and those that the pages' own texts use."""
     given = (found for name in scenario.names.values() for found in _SCIENTIFIC.findall(name))
     return sorted(_OUR_OWN.union(given))

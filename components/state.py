@@ -9,6 +9,8 @@ from typing import Any, Generic, TypeVar
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.presets import PRESETS, Preset
 from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Model
+from parasitoid_lab.models.system.presets import MODEL_PRESETS, ModelPreset
 
 Value = TypeVar("Value")
 
@@ -105,8 +107,9 @@ def text_option(key: str, label: str, default: "str | Callable[[State], str]" = 
     return Option(key, label, default, str)
 
 
+ALL_PRESETS: dict[str, Preset | ModelPreset] = {**PRESETS, **MODEL_PRESETS}
 PRESET = choice_option(
-    "view.preset", "Preset", {name: preset.title for name, preset in PRESETS.items()}, ""
+    "view.preset", "Preset", {name: each.title for name, each in ALL_PRESETS.items()}, ""
 )
 MODE = choice_option(
     "view.mode", "View", {"full": "Full", "present": "Presenter", "embed": "Embedded"}, "full"
@@ -123,6 +126,13 @@ class State:
     scenario: Scenario
     options: Mapping[str, str] = field(default_factory=dict)  # those that are set, as text
     held: Mapping[str, Any] = field(default_factory=dict)  # kept by the browser, not the address
+    # Typed equations, beside which `scenario` means nothing; or `scenario` under a schedule.
+    model: Model | None = None
+
+    @property
+    def subject(self) -> Scenario | Model:
+        """What a file or a link holds."""
+        return self.model or self.scenario
 
     def __getitem__(self, option: Option[Value]) -> Value:
         if option.key in self.options:
@@ -135,7 +145,7 @@ class State:
         return replace(self, options={key: text for key, text in merged.items() if text})
 
     def with_scenario(self, scenario: Scenario) -> "State":
-        return replace(self, scenario=scenario)
+        return replace(self, scenario=scenario, model=None)
 
     def afresh(self, scenario: Scenario, preset: str | None = None) -> "State":
         """Another system altogether: the options chosen for the old one do not apply to it."""
@@ -146,7 +156,7 @@ class State:
     def carried(self) -> "State":
         """What goes along to another page."""
         kept = {key: text for key, text in self.options.items() if key.startswith("view.")}
-        return State(self.scenario, kept)
+        return State(self.scenario, kept, model=self.model)
 
     @property
     def preset(self) -> Preset | None:

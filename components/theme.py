@@ -23,6 +23,9 @@ COLOURS: dict[str, tuple[str, str]] = {
     "first": ("#d55e00", "#ff9a4d"),
     "second": ("#0062b2", "#6cb6ff"),
     "both": ("#8a4f9e", "#c99be0"),
+    "fifth": ("#9a7400", "#e8c547"),
+    "sixth": ("#c2366b", "#ff8fb8"),
+    "seventh": ("#00788c", "#5fd7e8"),
     "host-band": ("rgba(0,128,94,0.16)", "rgba(63,208,160,0.2)"),
     "first-band": ("rgba(213,94,0,0.16)", "rgba(255,154,77,0.2)"),
     "second-band": ("rgba(0,98,178,0.16)", "rgba(108,182,255,0.2)"),
@@ -35,10 +38,24 @@ COLOURS: dict[str, tuple[str, str]] = {
     "first-area": ("#f5b36e", "#b8682a"),
     "second-area": ("#8ec3ee", "#4a93cf"),
     "both-area": ("#9a76b6", "#5c3a82"),
+    "fourth-area": ("#f2b8d0", "#8f3f63"),
+    "fifth-area": ("#5fb3a1", "#2f8577"),
+    "sixth-area": ("#c9a98a", "#6e5540"),
+    "seventh-area": ("#b5cc62", "#5f7028"),
     "none-area": ("#e4e2dc", "#39424c"),
     "wild-area": ("#4a525c", "#0a0c0f"),
     "undecided-area": ("#f7ec7a", "#cfc35a"),
 }
+SERIES = (
+    "host",
+    "first",
+    "second",
+    "both",
+    "fifth",
+    "sixth",
+    "seventh",
+    "muted",
+)  # a model's variables
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 
 

@@ -5,6 +5,7 @@ from parasitoid_lab.runtime.settings import settings
 
 _REFUSALS = {
     "generations": "This server runs at most {limit} generations, and this asks for {value}.",
+    "operations": "This server takes models of at most {limit} operations, and this one has {value}.",
     "cells": "This server computes maps of at most {limit} cells, and this one has {value}.",
     "replicates": "This server runs at most {limit} replicates, and this asks for {value}.",
     "lattice_side": "This server runs lattices of at most {limit} patches a side, not {value}.",

@@ -13,6 +13,7 @@ PREFIX = "PARASITOID_LAB_"
 
 DEFAULT_LIMITS = {
     "generations": 100_000,
+    "operations": 250,
     "cells": 1_000_000,
     "replicates": 10_000,
     "lattice_side": 256,

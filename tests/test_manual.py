@@ -5,8 +5,8 @@ import re
 
 import pytest
 
+from parasitoid_lab.components.state import ALL_PRESETS
 from parasitoid_lab.models.parameters import PARAMETERS
-from parasitoid_lab.models.presets import PRESETS
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,9 +28,12 @@ def parameter_rows():
 
 
 def test_the_manual_lists_every_parameter_and_preset_as_declared():
-    manual = (ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    manual = "".join(
+        (ROOT / "docs" / name).read_text(encoding="utf-8")
+        for name in ("scenarios.md", "equations.md")
+    )
     presets = [
-        f"| `{name}` | {preset.title} | {preset.source} |" for name, preset in PRESETS.items()
+        f"| `{name}` | {preset.title} | {preset.source} |" for name, preset in ALL_PRESETS.items()
     ]
     assert [row for row in (*parameter_rows(), *presets) if row not in manual] == []
 

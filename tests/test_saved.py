@@ -5,11 +5,13 @@ from urllib.parse import parse_qsl
 
 import pytest
 
+import parasitoid_lab as lab
 from parasitoid_lab.components.address import decode
 from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.routes import page_at
+from parasitoid_lab.components.state import ALL_PRESETS
 from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.scenario import flatten, parse_scenario, scenario_from_json
+from parasitoid_lab.models.scenario import flatten, scenario_from_json
 from support import ROOT
 
 
@@ -41,10 +43,10 @@ def test_no_released_key_of_a_link_is_withdrawn(line):
 
 def test_a_preset_that_links_may_name_never_changes():
     frozen = {
-        each["name"]: parse_scenario(each["scenario"])
+        each["name"]: lab.parse_scenario(each["scenario"])
         for each in map(json.loads, saved("presets-*"))
     }
-    assert {name: preset.scenario for name, preset in PRESETS.items()} == frozen
+    assert {name: lab.load_scenario(name) for name in ALL_PRESETS} == frozen
 
 
 @pytest.mark.parametrize("address", ["host.growth=1.3", "explore.scale=log", "format=1"])

@@ -11,9 +11,19 @@ const PAD_LACKS_MINUS = CSS.supports("-webkit-touch-callout", "none");
 
 const mantine = ({ type, props: { id, ...props } }, more) => h(dash_mantine_components[type], { ...props, ...more });
 
-/** One line of text, sent on Enter or on leaving the box. */
+/** Selects the sign or the word at the line and column that a refusal names. */
+function pointAt(box, refusal) {
+  const [, line, column] = String(refusal).match(/^Line (\d+), column (\d+)/) ?? [];
+  if (!line) return;
+  const lines = box.value.split("\n");
+  const start = lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, column - 1);
+  box.focus();
+  box.setSelectionRange(start, start + (box.value.slice(start).match(/^([\p{L}\d_]+|.)/u)?.[0].length ?? 0));
+}
+
+/** Text that is sent on Enter, or on leaving the box. With many lines, it takes Ctrl+Enter. */
 function Box({ node }) {
-  const { id, signed, inputMode, placeholder, ...props } = node.props;
+  const { id, signed, multiline, inputMode, placeholder, ...props } = node.props;
   const [accepted, edit] = [useAccepted(id.key), useEdit(id.key)];
   const [typing, setTyping] = React.useState(null);
   const typed = React.useRef("");
@@ -26,15 +36,19 @@ function Box({ node }) {
     typed.current = typing;
     change({ [id.key]: typing }, { value: typing, typed: true });
   }
-  return h("input", {
+  const box = React.useRef();
+  React.useEffect(() => void (multiline && pointAt(box.current, edit?.refused)), [multiline, edit]);
+  return h(multiline ? "textarea" : "input", {
     ...props,
+    ref: box,
+    rows: multiline && Math.min(String(typing ?? shown).split("\n").length, 8),
     value: typing ?? shown,
     inputMode: signed && PAD_LACKS_MINUS ? undefined : inputMode,
     placeholder: value === undefined && id.key.startsWith("both.") ? "differs" : placeholder,
-    "aria-invalid": edit?.refused,
+    "aria-invalid": edit?.refused && true,
     onChange: ({ target }) => setTyping(target.value),
     onBlur: send,
-    onKeyDown: ({ key }) => key === "Enter" && send(),
+    onKeyDown: ({ key, ctrlKey, metaKey }) => key === "Enter" && (!multiline || ctrlKey || metaKey) && send(),
   });
 }
 

@@ -84,7 +84,7 @@ function take(answer, request) {
   if (answer.error) say("refusal", answer.error.message);
   else if (edited.length || !(retry || request.again)) unsay("refusal");
   if (answer.address === undefined) {
-    settleEdits(edited, true);
+    settleEdits(edited, answer.error?.message ?? true);
     heldChanged ||= edited.some((key) => key.startsWith("held."));
     if (!structure) show(null, true);
     if (request.again && !postponed.length) unsay("wait");

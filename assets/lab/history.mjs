@@ -11,7 +11,8 @@ let waiting = false; // to be written when the slider pauses: Safari allows only
 
 const url = (route, address) => prefix + route.slice(1) + (address ? `?${address}` : "");
 const fields = (address, keep) => address.split("&").filter(keep).join("&");
-const isOwn = (field) => /^(?!host\.|first\.|second\.|simulation\.|view\.)\w+\./.test(field);
+const isOwn = (field) =>
+  /^(?!host\.|first\.|second\.|simulation\.|parameters\.|start\.|labels\.|ranges\.|view\.)\w+\./.test(field);
 const carried = () => fields(place.address, (field) => !isOwn(field));
 
 // Coming back to a page finds it as it was left, unless the scenario has changed since.

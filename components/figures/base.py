@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from parasitoid_lab.components.theme import FONT, colour
+from parasitoid_lab.components.theme import FONT, SERIES, colour
 
 Figure = dict[str, Any]
 
-SYMBOLS = {"host": "circle", "first": "square", "second": "triangle-up"}
+_SHAPES = "circle square triangle-up diamond triangle-down star triangle-left triangle-right"
+SYMBOLS = dict(zip(SERIES, _SHAPES.split(), strict=True))
 """Each species has a marker as well as a colour."""
 
 STEADY_MARGIN = {"l": 64, "r": 12, "t": 8, "b": 8}

@@ -12,6 +12,7 @@ from parasitoid_lab.models.analysis.maps import Grid
 from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_label, split_outcome
 from parasitoid_lab.models.paths import describe
 from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Model
 
 _HATCH_LINES = (44, 20)  # on a whole map, and on a small one
 _LABELLED_SHARE = (0.015, 0.12)
@@ -271,7 +272,7 @@ def class_map(
     """A whole map of classes. A `small` one, for a panel, has fewer lines and labels."""
     titles = [axis_title(side.path, scenario) for side in (x, y)]
     traces = class_traces(codes, x, y, areas, titles, small) + class_legend(list(areas.values()))
-    labels = class_labels(codes, x, y, areas, small, None if small else _own_point(scenario, x, y))
+    labels = class_labels(codes, x, y, areas, small, None if small else own_point(scenario, x, y))
     return map_figure(traces, x, y, titles, annotations=labels)
 
 
@@ -304,7 +305,7 @@ def dot(across: float, up: float, rings: Sequence[tuple[float, str]]) -> list[di
     ]
 
 
-def _own_point(scenario: Scenario, x: Axis, y: Axis) -> tuple[float, float] | None:
+def own_point(scenario: Scenario | Model, x: Axis, y: Axis) -> tuple[float, float] | None:
     across, up = scenario.get(x.path), scenario.get(y.path)
     for side, value in ((x, across), (y, up)):
         if value is None or not min(side.low, side.high) <= value <= max(side.low, side.high):
@@ -312,7 +313,7 @@ def _own_point(scenario: Scenario, x: Axis, y: Axis) -> tuple[float, float] | No
     return across, up
 
 
-def marker(scenario: Scenario, x: Axis, y: Axis) -> list[dict[str, Any]]:
+def marker(scenario: Scenario | Model, x: Axis, y: Axis) -> list[dict[str, Any]]:
     """The scenario's own point on a map, as an overlay; nothing if it lies outside."""
-    point = _own_point(scenario, x, y)
+    point = own_point(scenario, x, y)
     return dot(*point, ((8, "ink"), (6, "surface"), (3.5, "ink"))) if point else []

@@ -7,6 +7,7 @@ from parasitoid_lab.components.page import Job, Page, Updates
 from parasitoid_lab.components.pages.biocontrol import options, readouts
 from parasitoid_lab.components.pages.biocontrol.actions import ACTIONS
 from parasitoid_lab.components.pages.biocontrol.layout import layout, structure
+from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
 from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import State
 from parasitoid_lab.models.analysis.report import analyse
@@ -102,6 +103,7 @@ def _paint_chances(state: State, chances: Chances | None, finished: bool) -> Upd
 
 
 PAGE = Page(
+    with_model=FAMILY_ONLY,
     layout=layout,
     options=options.OPTIONS,
     update=update,

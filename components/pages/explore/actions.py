@@ -1,16 +1,33 @@
 """What the Explore page's buttons do."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from parasitoid_lab.components.address import shortest
+from parasitoid_lab.components.address import preset_state, shortest
+from parasitoid_lab.components.choices import default_span
+from parasitoid_lab.components.model_fields import with_model
 from parasitoid_lab.components.page import Download
-from parasitoid_lab.components.pages.explore.options import GENERATIONS, PINNED
+from parasitoid_lab.components.pages.explore.model.events import add_event, remove_event
+from parasitoid_lab.components.pages.explore.options import (
+    ACROSS,
+    EDITING,
+    GENERATIONS,
+    PINNED,
+    SCALE,
+    UP,
+    X,
+    Y,
+)
 from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.components.uploads import uploaded
+from parasitoid_lab.models import either
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenario import SPECIES, parse_scenario, scenario_from_json
-from parasitoid_lab.models.trajectory import Trajectory, trajectory
+from parasitoid_lab.models.scenario import parse_scenario, read_json
+from parasitoid_lab.models.system.editing import as_typed
+from parasitoid_lab.models.system.family import as_equations
+from parasitoid_lab.models.system.model import BuiltInModel, parse_model
+from parasitoid_lab.models.trajectory import Trajectory
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 
@@ -19,20 +36,21 @@ def run_of(state: State) -> Trajectory:
     generations = state[GENERATIONS]
     command = f"parasitoid-lab run scenario.json --generations {generations}"
     check("generations", generations, command=command)
-    return trajectory(state.scenario, generations)
+    return either.trajectory(state.subject, generations)
 
 
 def load(state: State, file: Any) -> State:
     name, content = uploaded(file)
     try:
-        return state.afresh(scenario_from_json(content))
+        data = parse_model(read_json(content)).to_dict()
+        return with_model(state.afresh(state.scenario), data)
     except InputError as error:
         raise InputError(f"{quoted(name)} was not loaded. {error}", error.field) from None
 
 
 def csv(state: State, _: Any) -> Download:
     rows = ([generation, *row] for generation, row in enumerate(run_of(state).densities.tolist()))
-    return Download("run.csv", csv_text(["generation", *SPECIES], rows))
+    return Download("run.csv", csv_text(["generation", *either.columns(state.subject)], rows))
 
 
 def add(state: State, _: Any) -> State:
@@ -62,7 +80,34 @@ def pin(state: State, _: Any) -> State:
 
 
 def reset(state: State, _: Any) -> State:
-    return state.with_scenario(state.preset.scenario) if state.preset else state
+    if not state[PRESET]:
+        return state
+    chosen = preset_state(state[PRESET])
+    unchosen = dict.fromkeys((X, Y, ACROSS, UP)) if state.model and not chosen.model else {}
+    return replace(state, scenario=chosen.scenario, model=chosen.model).with_options(unchosen)
 
 
-ACTIONS = {action.__name__: action for action in (load, csv, add, remove, pin, reset)}
+def edit_equations(state: State, _: Any) -> State:
+    """Turn the built-in model into text, with its sliders' ranges."""
+    scenario = state.scenario.model_copy(update={"simulation": None})
+    data = as_typed(BuiltInModel(scenario, state.model and state.model.events)).to_dict()
+    paths = dict(zip(data["parameters"], as_equations(scenario)[1], strict=True))
+    data["ranges"] = {name: default_span(state, path)[:2] for name, path in paths.items()}
+    symbols = {path: f"parameters.{name}" for name, path in paths.items()}
+    axes = {side: symbols.get(state[side].replace("both.", "first.")) for side in (X, Y)}
+    kept = {GENERATIONS: state[GENERATIONS], SCALE: state[SCALE], EDITING: True, PRESET: None}
+    return with_model(state, data).with_options(axes | kept)
+
+
+def python(state: State) -> str:
+    return (
+        f"densities = lab.run(scenario, generations={state[GENERATIONS]})\n"
+        "analysis = lab.analyse(scenario)\nprint(analysis.summary)\nprint(densities[-1])"
+    )
+
+
+ACTIONS = {
+    action.__name__: action
+    for action in (load, csv, reset, edit_equations, add_event, remove_event)
+}
+FAMILY_ACTIONS = ACTIONS | {action.__name__: action for action in (add, remove, pin)}

@@ -4,6 +4,7 @@ from typing import Any
 
 from parasitoid_lab.components.choices import grouped, main_sliders, other_paths
 from parasitoid_lab.components.controls import (
+    Choices,
     preset_select,
     segments,
     select,
@@ -12,10 +13,11 @@ from parasitoid_lab.components.controls import (
     upload,
 )
 from parasitoid_lab.components.pages.explore import options
+from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.components.pages.lessons import place as lessons
 from parasitoid_lab.components.pages.lessons.library import lesson_files
 from parasitoid_lab.components.runs import play_buttons, verdict_box
-from parasitoid_lab.components.state import PRESET, State
+from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
 from parasitoid_lab.components.widgets import (
     button,
     card,
@@ -43,19 +45,18 @@ def _other_controls(state: State) -> list[Any]:
     elif scenario.shared_host == "all_eggs":
         rules = {"first": "One brood emerges", "all_eggs": rules["all_eggs"]}
         extras[CLUMPING] = [select("shared_host", "In a host attacked twice", rules)]
+    if not scenario.simulation:
+        extras[events.TITLE] = [events.add_buttons()]
     return slider_groups(state, other_paths(state), extras)
 
 
-def _sidebar(state: State) -> list[Any]:
+def edit_button() -> Any:
+    return button("Edit the equations", action="edit_equations", cls="tiny")
+
+
+def _controls(state: State) -> list[Any]:
     two = state.scenario.second is not None
-    files = row(
-        button("Save", action="save", cls="tiny", title="Save the scenario as JSON"),
-        upload("action.load", "Load a scenario", accept=".json", cls="button tiny"),
-        button("Data as CSV", action="csv", cls="tiny"),
-    )
     return [
-        el("div", segments(options.FOCUS), cls="focus"),
-        el("div", preset_select(), el("p", id="source", cls="hint"), files, cls="presets"),
         main_sliders(state),
         el(
             "div",
@@ -93,24 +94,37 @@ def _welcome(state: State) -> Any:
     )
 
 
-def layout(state: State) -> Any:
-    scenario, axes = state.scenario, grouped(options.map_choices(state), state.scenario)
+def arranged(
+    controls: list[Any], above: list[Any], pair: list[Any], axes: Choices, editable: bool
+) -> Any:
+    """The page, with these controls, boxes `above` the verdict, and choices for the portrait and the map."""
+    files = row(
+        button("Save", action="save", cls="tiny", title="Save the scenario as JSON"),
+        upload("action.load", "Load a scenario", accept=".json", cls="button tiny"),
+        button("Data as CSV", action="csv", cls="tiny"),
+    )
+    sidebar = [
+        el("div", segments(options.FOCUS), cls="focus"),
+        el(
+            "div",
+            preset_select(ALL_PRESETS),
+            el("p", id="source", cls="hint"),
+            files,
+            cls="presets",
+        ),
+        *controls,
+    ]
     generations = el(
         "span", text_box(options.GENERATIONS, compact=True), "generations", cls="inline-box"
     )
     series_tools = [play_buttons(), el("span", id="pin"), generations, segments(options.SCALE)]
-    pair = (
-        [select(options.PORTRAIT, choices=_portraits(scenario), compact=True)]
-        if scenario.second
-        else []
-    )
     map_tools = [
         select(options.Y, choices=axes, compact=True),
         el("span", "by", cls="hint"),
         select(options.X, choices=axes, compact=True),
     ]
     results = [
-        _welcome(state) if state[PRESET] == OPENING_PRESET and scenario.second else None,
+        *above,
         verdict_box(),
         el("div", id="comparison", role="status"),
         el(
@@ -135,15 +149,37 @@ def layout(state: State) -> Any:
         ),
         el(
             "div",
-            card("Equations in force", el("div", id="equations"), cls="equations"),
+            card(
+                "Equations in force",
+                el("div", id="equations"),
+                tools=[edit_button()] if editable else [],
+                cls="equations",
+            ),
             card("In the long run", el("div", id="long-run", cls="stack")),
             cls="explore-details",
         ),
     ]
-    return workspace(_sidebar(state), results, "Explore", cls="explore")
+    return workspace(sidebar, results, "Explore", cls="explore")
+
+
+def layout(state: State) -> Any:
+    scenario, axes = state.scenario, grouped(options.map_choices(state), state.scenario)
+    pair = (
+        [select(options.PORTRAIT, choices=_portraits(scenario), compact=True)]
+        if scenario.second
+        else []
+    )
+    welcome = _welcome(state) if state[PRESET] == OPENING_PRESET and scenario.second else None
+    return arranged(_controls(state), [welcome], pair, axes, editable=True)
 
 
 def structure(state: State) -> Any:
     scenario = state.scenario
     rule = scenario.second is None and scenario.shared_host == "all_eggs"
-    return [scenario.names, rule, state.options.get("view.preset"), options.map_choices(state)]
+    return [
+        scenario.names,
+        rule,
+        scenario.simulation is None,
+        state.options.get("view.preset"),
+        options.map_choices(state),
+    ]

@@ -12,9 +12,12 @@ from parasitoid_lab.components.choices import (
     with_axis_named,
 )
 from parasitoid_lab.components.state import (
+    ALL_PRESETS,
+    PRESET,
     Option,
     State,
     choice_option,
+    flag_option,
     number_option,
     text_option,
 )
@@ -29,7 +32,7 @@ PORTRAITS = ("host-first", "host-second", "first-second", "host-first-second")
 GENERATIONS = number_option(
     "explore.generations",
     "Generations",
-    lambda state: state.preset.generations if state.preset else 150,
+    lambda state: ALL_PRESETS[state[PRESET]].generations if state[PRESET] else 150,
     low=1,
     whole=True,
 )
@@ -60,7 +63,23 @@ Y = text_option("explore.y", "Map, up", lambda state: default_path(state, 1))
 PINNED: Option[Scenario | None] = Option(
     "explore.pinned", "Pinned run", None, lambda text: decode(text).scenario
 )
-OPTIONS: Collection[Option[Any]] = (GENERATIONS, SCALE, PORTRAIT, FOCUS, X, Y, PINNED)
+# With typed equations or a schedule:
+ACROSS = text_option("explore.across", "Portrait, across")
+UP = text_option("explore.up", "Portrait, up")
+EDITING = flag_option("explore.editing", "Show the editor")
+MOST_WITH_A_MODEL = 5000  # generations, since that run is not compiled
+OPTIONS: Collection[Option[Any]] = (
+    GENERATIONS,
+    SCALE,
+    PORTRAIT,
+    FOCUS,
+    X,
+    Y,
+    PINNED,
+    ACROSS,
+    UP,
+    EDITING,
+)
 
 
 def map_choices(state: State) -> list[str]:
@@ -79,6 +98,8 @@ def map_axes(state: State) -> tuple[Axis, Axis]:
 
 def settle(state: State, changed: Collection[str]) -> State:
     """Drop the choices that the scenario no longer offers, and keep the map's two axes apart."""
+    if ACROSS.key in state.options:  # the last event of a schedule has just gone
+        state = state.with_options(dict.fromkeys((X, Y, ACROSS, UP)))
     state = with_axis_named(state, changed, X, [Y])
     if state.scenario.second is None:
         state = state.with_options({PORTRAIT: None})

@@ -10,10 +10,11 @@ from parasitoid_lab.components.figures.runs import phase_portrait, time_series
 from parasitoid_lab.components.formulas import formulas
 from parasitoid_lab.components.page import Job, Page, Updates
 from parasitoid_lab.components.pages.explore import options
-from parasitoid_lab.components.pages.explore.actions import ACTIONS, run_of
+from parasitoid_lab.components.pages.explore.actions import FAMILY_ACTIONS, python, run_of
 from parasitoid_lab.components.pages.explore.comparison import comparison
 from parasitoid_lab.components.pages.explore.layout import layout, structure
-from parasitoid_lab.components.pages.explore.readouts import long_run
+from parasitoid_lab.components.pages.explore.model import page as model_page
+from parasitoid_lab.components.pages.explore.readouts import hints, long_run, source
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button, hint
@@ -26,14 +27,6 @@ from parasitoid_lab.models.trajectory import Trajectory
 
 _DRAFT_PAUSE = 0.25  # seconds. The run has the first claim on a drag
 _SIMULATED = "This is the population model; Simulate runs the scenario's individuals or lattice."
-
-
-def _source(state: State) -> list[Any]:
-    if state.preset is None:
-        return ["Your own scenario."]
-    if state.preset.scenario == state.scenario:
-        return [state.preset.source]
-    return [f"Edited. Source: {state.preset.source}. ", button("Reset", action="reset", cls="link")]
 
 
 def _pinned_run(state: State) -> tuple[Scenario, np.ndarray] | None:
@@ -49,18 +42,23 @@ def _run(state: State, run: Trajectory) -> Updates:
     ]
     if state[options.PINNED]:
         pin.append(button("Unpin", changes={options.PINNED: None}, cls="tiny"))
+    behind = None
+    if pinned := _pinned_run(state):
+        behind = (
+            {species: f"{name}, pinned" for species, name in pinned[0].names.items()},
+            pinned[1],
+        )
     return {
-        "series": {"figure": time_series(scenario, run.densities, log, _pinned_run(state))},
+        "series": {"figure": time_series(scenario.names, run.densities, log, behind)},
         "equations": {"children": formulas(scenario)},
-        "source": {"children": _source(state)},
-        "explore-plots": {"className": f"explore-plots only-{state[options.FOCUS]}"},
+        "source": {"children": source(state)},
         "pin": {"children": pin},
     }
 
 
 def _meanwhile(state: State) -> Updates:
     waiting = hint("The verdict, the portrait and the map follow once the analysis is compiled.")
-    return _run(state, run_of(state)) | {"verdict": {"children": waiting}}
+    return _run(state, run_of(state)) | hints(state, True) | {"verdict": {"children": waiting}}
 
 
 def update(state: State) -> Updates:
@@ -75,23 +73,14 @@ def update(state: State) -> Updates:
         filter(None, (_SIMULATED if scenario.simulation else None, run.underflow, run.stopped))
     )
     point = marker(scenario, *options.map_axes(state))
-    return _run(state, run) | {
+    updates: Updates = {
         "verdict": {"children": verdict(analysis, caveats)},
         "comparison": {"children": comparison(pinned[0], scenario, analysis) if pinned else None},
         "phase": {"figure": portrait},
         "map": {"overlay": point},
-        "phase-hint": {
-            "children": "Drag to turn it."
-            if len(species) == 3
-            else "Circles are equilibria. Click anywhere to start the run there."
-        },
-        "map-hint": {
-            "children": "Click to move the sliders there."
-            if point
-            else "The present settings lie off this map. Click to move onto it."
-        },
         "long-run": {"children": long_run(scenario, analysis)},
     }
+    return _run(state, run) | updates | hints(state, bool(point))
 
 
 def map_work(state: State) -> MapWork:
@@ -113,13 +102,6 @@ def _map_depends(state: State) -> Any:
     return [values, state.scenario.shared_host, x, y]
 
 
-def _python(state: State) -> str:
-    return (
-        f"densities = lab.run(scenario, generations={state[options.GENERATIONS]})\n"
-        "analysis = lab.analyse(scenario)\nprint(analysis.summary)\nprint(densities[-1])"
-    )
-
-
 PAGE = Page(
     layout=layout,
     options=options.OPTIONS,
@@ -129,7 +111,8 @@ PAGE = Page(
     structure=structure,
     settle=options.settle,
     views=[Job("map", map_work, _paint, _map_depends, draft=_draft, draft_pause=_DRAFT_PAUSE)],
-    actions=ACTIONS,
+    actions=FAMILY_ACTIONS,
     opening=OPENING_PRESET,
-    python=_python,
+    python=python,
+    with_model=model_page.PAGE,
 )

@@ -1,16 +1,49 @@
 """The numbers behind the verdict."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from parasitoid_lab.components.widgets import el, hint, table, tiles
+from parasitoid_lab.components.address import preset_state
+from parasitoid_lab.components.page import Updates
+from parasitoid_lab.components.pages.explore import options
+from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
+from parasitoid_lab.components.widgets import button, el, group, hint, table, tiles
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.equilibria import Equilibrium
 from parasitoid_lab.models.analysis.report import Analysis
 from parasitoid_lab.models.scenario import SPECIES, Scenario
 from parasitoid_lab.models.step import per_host_correlation
+from parasitoid_lab.models.system.report import Report
+
+Fact = tuple[str, Any, Any]
+Row = tuple[
+    Sequence[float], str, Sequence[complex], bool
+]  # levels, stability, eigenvalues, on a line
 
 
-def _eigenvalues(values: tuple[complex, ...]) -> str:
+def source(state: State) -> list[Any]:
+    if not (name := state[PRESET]):
+        return ["Your own scenario."]
+    if preset_state(name).subject == state.subject:
+        return [ALL_PRESETS[name].source]
+    return [
+        f"Edited. Source: {ALL_PRESETS[name].source}. ",
+        button("Reset", action="reset", cls="link"),
+    ]
+
+
+def hints(state: State, on_map: bool) -> Updates:
+    """The plots' arrangement, and the words under them."""
+    turns = not state.model and state[options.PORTRAIT].count("-") == 2
+    portrait = "Circles are equilibria. Click anywhere to start the run there."
+    off = "The present settings lie off this map. Click to move onto it."
+    return {
+        "explore-plots": {"className": f"explore-plots only-{state[options.FOCUS]}"},
+        "phase-hint": {"children": "Drag to turn it." if turns else portrait},
+        "map-hint": {"children": "Click to move the sliders there." if on_map else off},
+    }
+
+
+def _eigenvalues(values: Sequence[complex]) -> str:
     shown = [
         amount(value.real) + (f"\u00a0±\u00a0{amount(value.imag)}i" if value.imag else "")
         for value in values
@@ -19,33 +52,62 @@ def _eigenvalues(values: tuple[complex, ...]) -> str:
     return "; ".join(shown) or "–"
 
 
-def _stability(equilibrium: Equilibrium) -> str:
-    if equilibrium.stability == "unstable" and equilibrium.spectral_radius < 1:
+def _stability(word: str, eigenvalues: Sequence[complex], line: bool) -> str:
+    if word == "unstable" and max(map(abs, eigenvalues), default=0) < 1:
         return "Unstable: open to invasion"
-    return equilibrium.stability.capitalize() + (", one of a line" if equilibrium.line else "")
+    return word.capitalize() + (", one of a line" if line else "")
 
 
-def _attractor(analysis: Analysis) -> tuple[str, Any, Any]:
+def attractor(analysis: Analysis | Report) -> Fact:
     found = analysis.attractor
     if found is None:
-        return "Attractor", "None" if analysis.dynamics == "unregulated" else "Undecided", None
-    kind = (
-        f"{found.period}-generation cycle" if found.kind == "periodic" else found.kind.capitalize()
-    )
+        return (
+            "Attractor",
+            "None" if analysis.dynamics in ("unregulated", "invalid") else "Undecided",
+            None,
+        )
+    kind = f"{found.period}-generation cycle" if found.period else found.kind.capitalize()
     if found.lyapunov is None:
-        return "Attractor", kind, None
+        return "Attractor", kind, analysis.reasons.get("attractor.lyapunov")
     return "Attractor", kind, f"Lyapunov exponent {amount(round(found.lyapunov, 3) + 0.0)}"
 
 
+def invasion(analysis: Analysis | Report, key: str, name: str) -> Fact:
+    rate, reason = analysis.invasion[key], analysis.reasons.get(f"invasion.{key}")
+    if rate is None:
+        return f"Invasion by {name}", "–", reason
+    return f"Invasion by {name}", f"× {amount(rate, 4)}", "growth per generation when rare"
+
+
+def listed(
+    facts: Sequence[Fact], names: Mapping[str, str], rows: Sequence[Row], caveat: str = ""
+) -> list[Any]:
+    cells = [
+        [
+            *(amount(level, 4) for level in levels),
+            _stability(word, values, line),
+            _eigenvalues(values),
+        ]
+        for levels, word, values, line in rows
+    ]
+    stable = "Stable: it recovers from a small disturbance, and no absent species can invade it."
+    head = [*names.values(), "Stability", "Eigenvalues, species present"]
+    found = [table("Equilibria", head, cells), hint(f"{stable} {caveat}".strip())]
+    return [tiles(*facts), el("h3", "Equilibria"), *(found if rows else [hint(caveat)])]
+
+
+def cycle(names: Mapping[str, str], points: Sequence[Mapping[str, float]]) -> list[Any]:
+    rows = (
+        [str(at), *(amount(point[key], 4) for key in names)] for at, point in enumerate(points, 1)
+    )
+    return [
+        group("The cycle's points", table("The cycle's points", ["Step", *names.values()], rows))
+    ]
+
+
 def long_run(scenario: Scenario, analysis: Analysis) -> list[Any]:
-    facts = [_attractor(analysis)]
-    for wasp in scenario.species[1:]:
-        name, rate = scenario.names[wasp], analysis.invasion[wasp]
-        reason = analysis.reasons.get(f"invasion.{wasp}")
-        meaning = reason if rate is None else "growth per generation when rare"
-        facts.append(
-            (f"Invasion by {name}", "–" if rate is None else f"× {amount(rate, 4)}", meaning)
-        )
+    facts = [attractor(analysis)]
+    facts += [invasion(analysis, wasp, scenario.names[wasp]) for wasp in scenario.species[1:]]
     for wasp in scenario.species[1:] if scenario.second else ():
         ratio, reason = analysis.suppression[wasp], analysis.reasons.get(f"suppression.{wasp}")
         meaning = reason if ratio is None else "host level, with it ÷ without"
@@ -56,20 +118,12 @@ def long_run(scenario: Scenario, analysis: Analysis) -> list[Any]:
             ("Correlation per host ρ", amount(overlap), "of the two wasps' attacks, at mean levels")
         )
     rows = [
-        [
-            *(amount(getattr(each, species), 4) for species in scenario.species),
-            _stability(each),
-            _eigenvalues(each.eigenvalues),
-        ]
+        (
+            [getattr(each, species) for species in scenario.species],
+            each.stability,
+            each.eigenvalues,
+            each.line,
+        )
         for each in analysis.equilibria
     ]
-    return [
-        tiles(*facts),
-        el("h3", "Equilibria"),
-        table(
-            "Equilibria",
-            [*scenario.names.values(), "Stability", "Eigenvalues, species present"],
-            rows,
-        ),
-        hint("Stable: it recovers from a small disturbance, and no absent species can invade it."),
-    ]
+    return listed(facts, scenario.names, rows)

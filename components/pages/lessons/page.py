@@ -38,7 +38,7 @@ def _figure(facts: Facts, place: Place) -> Figure:
             return trajectories(facts.ensemble, {})
         case "enemies":
             return pictures.enemies()
-    return time_series(scenario, facts.run, log=step.figure == "log-series")
+    return time_series(scenario.names, facts.run, log=step.figure == "log-series")
 
 
 def _verdict(facts: Facts, place: Place) -> list[Any]:

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from parasitoid_lab.components.choices import default_path, with_axis_named
 from parasitoid_lab.components.page import Download, Job, Page, Updates, View
+from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
 from parasitoid_lab.components.pages.maps import basins, diagram, options, parameter_map
 from parasitoid_lab.components.pages.maps.layout import layout, structure
 from parasitoid_lab.components.pages.maps.pointing import nearest_cell
@@ -163,6 +164,7 @@ def _adopt(state: State, _: Any) -> State:
 
 
 PAGE = Page(
+    with_model=FAMILY_ONLY,
     layout=layout,
     options=options.OPTIONS,
     update=update,

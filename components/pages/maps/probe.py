@@ -63,6 +63,8 @@ def probe(state: State, point: dict[str, float]) -> Updates:
     return shown | {
         "run-facts": {"children": _facts(state, point, there)},
         "run-verdict": {"children": verdict(analyse(scenario), caveats)},
-        "run": {"figure": time_series(scenario, run.densities, state[options.RUN_SCALE] == "log")},
+        "run": {
+            "figure": time_series(scenario.names, run.densities, state[options.RUN_SCALE] == "log")
+        },
         "run-links": {"children": [explore, *move, *back]},
     }

@@ -1,0 +1,1 @@
+"""Explore, for a model with typed equations or a schedule."""

@@ -1,0 +1,36 @@
+"""What stands in for a page that can use only the built-in family, with no schedule."""
+
+from typing import Any
+
+from parasitoid_lab.components.page import Page
+from parasitoid_lab.components.state import PRESET, State
+from parasitoid_lab.components.widgets import article, button, link, row
+from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.system.model import TypedModel
+
+
+def _layout(state: State) -> Any:
+    typed = isinstance(state.model, TypedModel)
+    lead = (
+        f"Your scenario has {'typed equations' if typed else 'a schedule'}, and this page works only "
+        "with the built-in models, free of sprays and timed releases. Explore has its run, verdict and map."
+    )
+    back = link("Back to Explore", "/", state.carried(), cls="button primary")
+    onward = button(
+        "Start from a built-in model" if typed else "Go on without the schedule", action="drop"
+    )
+    return article("This page cannot use that model", lead, row(back, onward))
+
+
+def _drop(state: State, _: Any) -> State:
+    kept = (
+        state[PRESET]
+        if state[PRESET] in PRESETS and not isinstance(state.model, TypedModel)
+        else None
+    )
+    return state.with_scenario(state.scenario).with_options({PRESET: kept})
+
+
+FAMILY_ONLY = Page(
+    _layout, structure=lambda state: repr(type(state.model)), actions={"drop": _drop}
+)
