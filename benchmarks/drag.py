@@ -26,6 +26,7 @@ class Case(NamedTuple):
     slider: str
     watched: dict[str, str]  # the first is the main plot
     stretch: tuple[float, float] = (0.2, 0.7)
+    latency: int = 0  # milliseconds
 
 
 def plots(*names: str) -> dict[str, str]:
@@ -36,6 +37,8 @@ EXPLORE = plots("series", "phase", "map") | {"verdict": "#verdict"}
 LESSON = "/lessons?lessons.tried=on&lessons.name="
 CASES = {
     "Explore, λ": Case("/", "Host growth", EXPLORE),
+    "Explore, 150 ms away": Case("/", "Host growth", EXPLORE, latency=150),
+    "Explore, typed": Case("/?preset=hyperparasitoid", "Host growth", EXPLORE),
     "Explore, r (new maps)": Case("/", "Correlation", EXPLORE),
     "Explore, chaos": Case("/?preset=chaos", "Host growth", EXPLORE, (0.25, 0.6)),
     "Lessons, a run": Case(f"{LESSON}aggregation&lessons.step=4", "Aggregation", plots("figure")),
@@ -57,6 +60,12 @@ async def at_rest(page: Page) -> None:
     await asyncio.sleep(1)
 
 
+async def slowed(page: Page, **line: float) -> None:
+    tools = await page.context.new_cdp_session(page)
+    await tools.send("Network.enable")
+    await tools.send("Network.emulateNetworkConditions", {"offline": False, **line})
+
+
 async def bare(browser: Browser, way: str) -> float:
     async with await browser.new_page(viewport=SIZE) as page:
         await page.set_content(Path(__file__).with_name("bare.html").read_text(encoding="utf-8"))
@@ -71,6 +80,8 @@ async def ours(browser: Browser, site: str, case: Case) -> dict[str, float]:
         page.set_default_timeout(200_000)  # a first start compiles
         await page.goto(site + case.link)
         await at_rest(page)
+        if case.latency:
+            await slowed(page, latency=case.latency, downloadThroughput=-1, uploadThroughput=-1)
         thumb = page.get_by_role("slider", name=case.slider)
         track = page.locator(".slider").filter(has=thumb).first
         return await drag(page, track, case.stretch, case.watched)
@@ -79,9 +90,7 @@ async def ours(browser: Browser, site: str, case: Case) -> dict[str, float]:
 async def first_visit(browser: Browser, site: str) -> tuple[float, float]:
     """Seconds on 4G until the curve is drawn beside its sliders, and until Plotly has arrived."""
     async with await browser.new_page(viewport=SIZE) as page:
-        tools = await page.context.new_cdp_session(page)
-        await tools.send("Network.enable")
-        await tools.send("Network.emulateNetworkConditions", {"offline": False, **FOUR_G})
+        await slowed(page, **FOUR_G)
         began = time.monotonic()
         await page.goto(site, wait_until="commit")
         await page.wait_for_function("document.querySelector('#series[data-drawn], #series svg')")

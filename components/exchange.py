@@ -142,7 +142,8 @@ def _shown(page: Page, state: State, request: Message) -> Message:
     if anew:
         shown |= {"layout": page.of(state).layout(state), "title": TITLES[request["route"]]}
         shown |= {"italic": scientific_names(state.subject)}
-    return shown | {"held": held} | _views(page.of(state), state, request, anew or bool(held))
+    shown |= {"held": held, "preview": page.of(state).preview(state)}
+    return shown | _views(page.of(state), state, request, anew or bool(held))
 
 
 def _open(page: Page, request: Message) -> Message:

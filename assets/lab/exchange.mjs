@@ -7,6 +7,7 @@ import { say, sayWaiting, unsay } from "./messages.mjs";
 import { changedOtherwise, motion, slid } from "./motion.mjs";
 import { announce, on, root } from "./page.mjs";
 import { apply, show } from "./parts.mjs";
+import { preview } from "./preview.mjs";
 import { Store } from "./store.mjs";
 import { setScientificNames } from "./taxa.mjs";
 import { dropViews, viewsBusy, viewsShown, watch } from "./views.mjs";
@@ -30,6 +31,9 @@ let asking = null;
 let retry = null;
 let abandoned = false; // since the request in flight was sent
 let prompt = true; // whether the last answer came within PROMPT_MS
+let model = null; // the graph behind the page's run, if it has one
+let previewed = false; // the plots show values that the server has not yet accepted
+let restoring = false; // the request in flight only takes back such values
 let unshown = null; // a dragged thumb's place, which waits for the answer
 
 export const held = () => (heldByRoute[place.route] ??= {});
@@ -46,6 +50,13 @@ function showBusy() {
 on("progress", showBusy);
 on("pause", () => queueMicrotask(showBusy)); // after the views that the pause starts
 
+function previewEdits() {
+  const slid = settings.keys().filter((key) => key !== "values" && settings.get(key).slid);
+  const edits = Object.fromEntries(slid.map((key) => [key, settings.get(key).value]));
+  previewed = Boolean(model && !prompt && slid.length);
+  if (previewed) preview(model, settings.get("values"), edits);
+}
+
 function showEdit(inTime) {
   if (unshown) settings.set(...unshown);
   [unshown, prompt] = [null, inTime];
@@ -59,13 +70,17 @@ async function pump() {
   heldChanged = false;
   [changes, due, abandoned, asking, motion.awaited] = [{}, false, false, new AbortController(), true];
   showBusy();
-  const late = setTimeout(() => showEdit(false), PROMPT_MS);
+  const late = setTimeout(() => {
+    showEdit(false);
+    previewEdits();
+  }, PROMPT_MS);
   const asked = performance.now();
   const answer = await ask("lead", request, asking.signal);
   clearTimeout(late);
   [asking, motion.awaited] = [null, false];
   showEdit(performance.now() - asked < PROMPT_MS);
   take(answer, request);
+  previewEdits();
   pump();
   showBusy();
   if (!asking && !motion.moving) announce("pause");
@@ -82,9 +97,12 @@ function settleEdits(keys, refused) {
 function take(answer, request) {
   const edited = Object.keys(request.changes);
   if (answer.error) say("refusal", answer.error.message);
-  else if (edited.length || !(retry || request.again)) unsay("refusal");
+  else if (edited.length || !(retry || request.again || restoring)) unsay("refusal");
+  restoring = false;
   if (answer.address === undefined) {
     settleEdits(edited, answer.error?.message ?? true);
+    restoring = previewed; // the plots must not keep a refused value
+    due ||= restoring;
     heldChanged ||= edited.some((key) => key.startsWith("held."));
     if (!structure) show(null, true);
     if (request.again && !postponed.length) unsay("wait");
@@ -97,7 +115,7 @@ function take(answer, request) {
   }
   const fresh = !structure || place.turning;
   Object.assign(place, { address: answer.address, turning: false });
-  structure = answer.structure;
+  [structure, model] = [answer.structure, answer.preview];
   settings.set("values", answer.values);
   settleEdits(answer.layout ? settings.keys() : edited, false);
   if (answer.layout) {
@@ -149,6 +167,7 @@ export function change(more, edit) {
     if (prompt && motion.gripped && edit?.slid) unshown = [key, edit];
     else settings.set(key, edit);
   }
+  if (edit?.slid) previewEdits();
   gesture = `${motion.presses}/${Object.keys(more)}/${actions.at(-1)?.action}`;
   pump();
 }

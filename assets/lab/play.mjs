@@ -1,4 +1,4 @@
-// Plays a run generation by generation, by cutting short every trace whose `meta` is "run".
+// Plays a run generation by generation, by cutting short every trace that has a `meta.run`.
 import { numbers } from "./arrays.mjs";
 import { on } from "./page.mjs";
 import { apply } from "./parts.mjs";
@@ -9,7 +9,7 @@ const MOST_TICKS = 300;
 let generation = null; // null: the whole run
 let timer = null;
 
-const isRun = (trace) => trace.meta === "run";
+const isRun = (trace) => Boolean(trace.meta?.run);
 const runs = () => figures().flatMap((figure) => figure.data.filter(isRun));
 const lastGeneration = () => Math.max(0, ...runs().map((trace) => numbers(trace.y).length - 1));
 

@@ -37,9 +37,11 @@ function plotNamed(name) {
 /** The plot that an element lies in, if any. */
 export const plotAround = (node) => plots.get(node.closest?.("[data-plot]")?.dataset.plot);
 
+export const plotEntries = () => [...plots];
+
 export const figures = () => [...plots.values()].map(({ figure }) => figure).filter(Boolean);
 
-/** Show a figure, an overlay or both. They may come from the server or from anywhere else. */
+/** Show a figure, an overlay or both. They come from the server, or from a preview. */
 export function paint(name, figure, overlay) {
   const plot = plotNamed(name);
   const texts = [figure, overlay].map((part, at) => (part ? JSON.stringify(part) : plot.texts?.[at]));

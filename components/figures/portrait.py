@@ -127,7 +127,7 @@ def portrait(
     joined = "lines+markers" if len(densities) <= _MOST_DOTS else "lines"
     path = _coordinates(densities, sides) | {
         "mode": "markers" if unjoined else joined,
-        "meta": "run",
+        "meta": {"run": {letter: side.column for letter, side in zip("xyz", sides, strict=False)}},
         "showlegend": False,
         "line": {"color": colour("both"), "width": 0.6 if len(later) and flat else 1.5},
         "marker": {"color": colour("both"), "size": 4 if flat else 2},

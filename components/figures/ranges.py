@@ -48,7 +48,7 @@ def floor_marks(x: np.ndarray, y: np.ndarray, shade: str, side: str = "down") ->
         "color": colour(shade),
         "line": {"width": 1},
     }
-    quiet = {"meta": "run", "hoverinfo": "skip", "showlegend": False}
+    quiet = {"meta": {"run": {}}, "hoverinfo": "skip", "showlegend": False}
     return {
         "type": "scatter",
         "mode": "markers",

@@ -32,7 +32,7 @@ def time_series(
     """Each of `names`, by its colour, against time. Another run may lie `behind`, dotted."""
     time = np.arange(len(densities))
     data = [
-        species_line(species, name, time, densities[:, column], meta="run")
+        species_line(species, name, time, densities[:, column], meta={"run": {"y": column}})
         for column, (species, name) in enumerate(names.items())
     ]
     runs = [densities]

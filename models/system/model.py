@@ -75,6 +75,10 @@ class Model(ABC):
         """A validated copy with some paths changed."""
 
     @abstractmethod
+    def inputs(self) -> tuple[list[str], list[str]]:
+        """The paths of the step's parameters, and of the starting densities."""
+
+    @abstractmethod
     def cells(self, changes: Mapping[str, np.ndarray]) -> Cells:
         """A cell for each item of the arrays, which are given by path; with none, one cell."""
 
@@ -169,6 +173,11 @@ class TypedModel(Model):
             data[place][name] = number(value, path)
         return TypedModel(data)
 
+    def inputs(self) -> tuple[list[str], list[str]]:
+        return [f"parameters.{name}" for name in self._parameters], [
+            f"start.{name}" for name in self._start
+        ]
+
     def cells(self, changes: Mapping[str, np.ndarray]) -> Cells:
         for path in changes:
             self.get(path)
@@ -200,6 +209,9 @@ class BuiltInModel(Model):
     def with_values(self, changes: Mapping[str, Any]) -> "BuiltInModel":
         return BuiltInModel(self.scenario.with_values(changes), self.events)
 
+    def inputs(self) -> tuple[list[str], list[str]]:
+        return as_equations(self.scenario)[1], [f"{species}.start" for species in self.variables]
+
     def cells(self, changes: Mapping[str, np.ndarray]) -> Cells:
         values = paths.assign_all(self.values(), changes)
         valid = paths.valid(values)
@@ -211,7 +223,7 @@ class BuiltInModel(Model):
                 {path: float(each[cell]) for path, each in changes.items()}
             )
         equations, used = as_equations(typical)
-        starts = [values[f"{species}.start"] for species in self.variables]
+        starts = [values[path] for path in self.inputs()[1]]
         return self._cells(equations, [values[path] for path in used], starts, valid)
 
 

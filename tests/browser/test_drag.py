@@ -6,6 +6,10 @@ import numpy as np
 import pytest
 from PIL import Image, ImageFilter
 
+import parasitoid_lab as lab
+from parasitoid_lab.components.address import decode
+from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.state import ALL_PRESETS
 from support.browser import Tab
 
 PLOTLY = "**/plotly.min.js*"
@@ -128,3 +132,48 @@ def test_the_first_visit_draws_and_follows_before_plotly_has_come(chromium, site
         held[0].continue_()
         assert tab.settle().plot("series", "plot._fullData[0].y[1]") > 280
         assert tab.faults == []
+
+
+def test_the_browser_computes_the_servers_run_for_every_preset(visit):
+    page, whole = visit("/lessons").page, 0
+    script = """async ([model, values]) => (await import("/assets/lab/arithmetic.mjs")).run(model, values)"""
+    for name in ALL_PRESETS:
+        answer = answer_lead({"route": "/", "address": f"preset={name}&explore.generations=40"})
+        ours = np.array(page.evaluate(script, [answer["preview"], answer["values"]])).T
+        state = decode(f"preset={name}")
+        right = lab.run(state.model or state.scenario.model_copy(update={"simulation": None}), 40)
+        assert ours == pytest.approx(right[: len(ours), : ours.shape[1]], rel=1e-7, abs=0), name
+        whole += len(ours) == 41
+    assert (
+        whole >= len(ALL_PRESETS) - 3
+    )  # a lattice's one patch falls too deep for plain arithmetic
+
+
+def test_with_no_answer_yet_the_run_and_the_marker_follow_the_thumb(visit):
+    tab, held = visit(), []
+    plots = ("series", "phase", "map")
+    before = {name: picture(tab, name) for name in plots}
+    tab.page.route("**/_dash-update-component", lambda route: held.append(route))
+    thumb = Thumb(tab, "Host growth")
+    tab.page.mouse.move(thumb.x - 20, thumb.y, steps=4)
+    tab.page.wait_for_timeout(300)
+    early = {name: picture(tab, name) for name in plots}
+    tab.page.mouse.up()
+    tab.page.unroute_all()
+    tab.settle()
+    for name in plots:  # the portrait's equilibria wait for the server
+        final = picture(tab, name)
+        assert unlike(early[name], final) <= 0.5 * unlike(before[name], final) > 0, name
+
+
+def test_a_value_that_is_refused_does_not_stay_in_the_plot(visit):
+    tab, held = visit("/?preset=chaos&host.adult_survival=0.5&host.growth=2"), []
+    before = tab.plot("series", "plot._fullData[0].y[1]")
+    tab.page.route("**/_dash-update-component", lambda route: held.append(route))
+    tab.page.evaluate(
+        """async () => (await import("/assets/lab/exchange.mjs")).change({ "host.growth": 0.4 }, { value: 0.4, slid: true })"""
+    )
+    tab.page.wait_for_timeout(300)
+    tab.page.unroute_all()
+    assert tab.settle().plot("series", "plot._fullData[0].y[1]") == before
+    assert "must exceed 1" in tab.message()

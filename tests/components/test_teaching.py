@@ -50,7 +50,7 @@ def test_a_chaotic_attractor_is_many_points_with_no_lines_across_it():
     data = traces("preset=chaos", "phase")
     cloud = next(trace for trace in data if trace.get("name") == "Long run")
     assert len(np.unique(numbers(cloud["x"]))) > 1900
-    assert {cloud["mode"], *(t["mode"] for t in data if t.get("meta") == "run")} == {"markers"}
+    assert {cloud["mode"], *(t["mode"] for t in data if t.get("meta"))} == {"markers"}
 
 
 @pytest.mark.parametrize(

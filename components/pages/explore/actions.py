@@ -19,6 +19,7 @@ from parasitoid_lab.components.pages.explore.options import (
     X,
     Y,
 )
+from parasitoid_lab.components.preview import preview
 from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.components.uploads import uploaded
 from parasitoid_lab.models import either
@@ -37,6 +38,10 @@ def run_of(state: State) -> Trajectory:
     command = f"parasitoid-lab run scenario.json --generations {generations}"
     check("generations", generations, command=command)
     return either.trajectory(state.subject, generations)
+
+
+def preview_of(state: State) -> dict[str, Any] | None:
+    return preview(state, state[GENERATIONS])
 
 
 def load(state: State, file: Any) -> State:

@@ -10,7 +10,12 @@ from parasitoid_lab.components.figures.runs import phase_portrait, time_series
 from parasitoid_lab.components.formulas import formulas
 from parasitoid_lab.components.page import Job, Page, Updates
 from parasitoid_lab.components.pages.explore import options
-from parasitoid_lab.components.pages.explore.actions import FAMILY_ACTIONS, python, run_of
+from parasitoid_lab.components.pages.explore.actions import (
+    FAMILY_ACTIONS,
+    preview_of,
+    python,
+    run_of,
+)
 from parasitoid_lab.components.pages.explore.comparison import comparison
 from parasitoid_lab.components.pages.explore.layout import layout, structure
 from parasitoid_lab.components.pages.explore.model import page as model_page
@@ -114,5 +119,6 @@ PAGE = Page(
     actions=FAMILY_ACTIONS,
     opening=OPENING_PRESET,
     python=python,
+    preview=preview_of,
     with_model=model_page.PAGE,
 )

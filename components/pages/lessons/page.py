@@ -14,6 +14,7 @@ from parasitoid_lab.components.pages.lessons import coach
 from parasitoid_lab.components.pages.lessons.layout import PLAYED, lattice_name, layout
 from parasitoid_lab.components.pages.lessons.library import TEXTS
 from parasitoid_lab.components.pages.lessons.place import OPTIONS, Place, place_of, settle
+from parasitoid_lab.components.preview import preview
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import el, hint
@@ -116,6 +117,11 @@ def _paint(state: State, grid: Grid, _: bool) -> Updates:
     return {"figure": {"figure": drawn}}
 
 
+def _preview(state: State) -> dict[str, Any] | None:
+    place = place_of(state)
+    return preview(state, place.generations) if place and place.step.figure in PLAYED else None
+
+
 def _structure(state: State) -> Any:
     place = place_of(state)
     return place and [place.name, place.number, place.lesson.title, place.step.model_dump()]
@@ -146,4 +152,5 @@ PAGE = Page(
         ),
     ],
     actions={"template": _template},
+    preview=_preview,
 )

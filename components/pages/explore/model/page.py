@@ -97,34 +97,22 @@ def _effect(model: Model, analysis: Report, densities: np.ndarray, plain: np.nda
 
 def _portrait(state: State, densities: np.ndarray, found: Findings) -> Figure:
     model, log = model_of(state), state[options.SCALE] == "log"
-    names, size = list(model.names.values()), len(model.variables)
-    later = found.long_run.sample if found.long_run else np.empty((0, size))
+    names, starts = list(model.names.values()), model.inputs()[1]
+    later = found.long_run.sample if found.long_run else np.empty((0, len(names)))
     resting = [(np.exp(each.point), each.stability.word) for each in found.equilibria]
-    if size == 1:  # each generation against the one before
-        if len(densities) < 2:
-            return message("The run has no second generation.")
-        sides = [
-            Side(
-                f"{names[0]} now",
-                0,
-                next(path for path in model.values() if path.startswith("start.")),
-            ),
-            Side("One generation on", 1, None),
-        ]
-        cycle = found.long_run and found.long_run.cycle is not None
-        run, later = (
-            np.hstack([rows[:-1], rows[1:]])
-            for rows in (densities, np.vstack([later, later[:1]]) if cycle else later)
-        )
-        return portrait(
-            sides, run, later, [(np.repeat(point, 2), word) for point, word in resting], names, log
-        )
-    start = "start.{}" if isinstance(model, TypedModel) else "{}.start"
-    sides = [
-        Side(model.names[name], model.variables.index(name), start.format(name))
-        for name in (state[options.ACROSS], state[options.UP])
-    ]
-    return portrait(sides, densities[:, :size], later, resting, names, log)
+    if len(names) > 1:
+        shown = (model.variables.index(state[side]) for side in (options.ACROSS, options.UP))
+        sides = [Side(names[at], at, starts[at]) for at in shown]
+        return portrait(sides, densities[:, : len(names)], later, resting, names, log)
+    if len(densities) < 2:
+        return message("The run has no second generation.")
+    if found.long_run and found.long_run.cycle is not None:
+        later = np.vstack([later, later[:1]])
+    sides = [Side(f"{names[0]} now", 0, starts[0]), Side("One generation on", 1, None)]
+    run, later = (np.hstack([rows[:-1], rows[1:]]) for rows in (densities, later))
+    return portrait(
+        sides, run, later, [(np.repeat(point, 2), word) for point, word in resting], names, log
+    )
 
 
 def _long_run(model: Model, analysis: Report) -> list[Any]:
@@ -188,4 +176,5 @@ PAGE = Page(
     views=[JOB],
     actions=actions.ACTIONS,
     python=actions.python,
+    preview=actions.preview_of,
 )
