@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from parasitoid_lab.commands.scenarios import SCENARIO
 from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
+from parasitoid_lab.models.errors import InputError
 
 if TYPE_CHECKING:
     from parasitoid_lab.models.scenario import Scenario
 
 _AXIS: dict[str, Any] = {"required": True, "metavar": "PATH=LO:HI:N[:log]"}
 _PARTS = {
-    "points": ("equilibria", "invasions"),
+    "points": ("equilibria", "invasions", "flips"),
     "orbits": ("orbits",),
     "branches": ("equilibria",),
     "lyapunov": ("lyapunov",),
@@ -64,10 +65,7 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=_basins)
 
 
-def _scenario(arguments: argparse.Namespace) -> "Scenario":
-    from parasitoid_lab.models.either import load_built_in
-
-    scenario = load_built_in(arguments.scenario)
+def _remarked(scenario: "Scenario") -> "Scenario":
     if scenario.simulation:
         remark = "This is the population model: the simulation block plays no part."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)
@@ -79,9 +77,21 @@ def _bifurcation(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.axes import parse_axis
     from parasitoid_lab.models.analysis.point_words import point_table
     from parasitoid_lab.models.analysis.sweep import Sweep
+    from parasitoid_lab.models.either import load
+    from parasitoid_lab.models.system.diagram import ModelDiagramWork
+    from parasitoid_lab.models.system.model import Model
 
-    sweep = Sweep(_scenario(arguments), parse_axis(arguments.x), arguments.depression)
+    scenario, axis = load(arguments.scenario), parse_axis(arguments.x)
     directions, parts = _SWEEPS[arguments.sweep], _PARTS[arguments.print]
+    if isinstance(scenario, Model):
+        if arguments.depression is not None:
+            raise InputError(
+                "--depression needs Beddington's model, with no schedule.", "depression"
+            )
+        work = ModelDiagramWork(scenario, axis, arguments.print, directions, arguments.keep)
+        write_csv(*run_work(work, arguments))
+        return
+    sweep = Sweep(_remarked(scenario), axis, arguments.depression)
     diagram = run_work(bifurcation.DiagramWork(sweep, directions, parts, arguments.keep), arguments)
     tables: dict[str, Any] = {
         "points": point_table,
@@ -95,6 +105,8 @@ def _bifurcation(arguments: argparse.Namespace) -> None:
 def _basins(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.axes import parse_axis
     from parasitoid_lab.models.analysis.basins import BasinWork, basin_table
+    from parasitoid_lab.models.either import load_built_in
 
-    work = BasinWork(_scenario(arguments), parse_axis(arguments.x), parse_axis(arguments.y))
+    scenario = _remarked(load_built_in(arguments.scenario))
+    work = BasinWork(scenario, parse_axis(arguments.x), parse_axis(arguments.y))
     write_csv(*basin_table(run_work(work, arguments)))

@@ -138,7 +138,7 @@ def _shown(page: Page, state: State, request: Message) -> Message:
         for key in {*sent, *state.held}
         if state.held.get(key) is not sent.get(key)
     }
-    shown = {"address": address, "structure": structure, "values": _values(page, state)}
+    shown: Message = {"address": address, "structure": structure, "values": _values(page, state)}
     if anew:
         shown |= {"layout": page.of(state).layout(state), "title": TITLES[request["route"]]}
         shown |= {"italic": scientific_names(state.subject)}

@@ -28,11 +28,13 @@ from parasitoid_lab.models.analysis.turning_points import (
     equilibrium_points,
 )
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.system.model import BuiltInModel
+from parasitoid_lab.models.system.turning_points import Along, cycle_flips
 from parasitoid_lab.models.work import Arrays
 
 Table = tuple[tuple[str, ...], Iterator[tuple[Any, ...]]]
 
-PARTS = ("orbits", "equilibria", "lyapunov", "invasions")
+PARTS = ("orbits", "equilibria", "lyapunov", "invasions", "flips")
 KEPT, MOST_KEPT = 300, 10_000
 _MOST_POINTS = 20_000_000
 _SKIPPED = 700  # generations more, once a run is known to fluctuate
@@ -70,11 +72,11 @@ class Diagram:
     points: list[Point]
 
 
-def _packed(points: Sequence[Point]) -> np.ndarray:
-    return np.array([(*p[:5], *p.state, *p[6:]) for p in points], float).reshape(-1, 11)
+def packed(points: Sequence[Point]) -> np.ndarray:
+    return np.array([(*p[:5], *p.state, *p[6:]) for p in points], float)
 
 
-def _unpacked(row: list[float]) -> Point:
+def unpacked(row: list[float]) -> Point:
     place, kind, species, above, stable, *state, invader, period, error = row
     flags = bool(above), bool(stable)
     return Point(
@@ -164,8 +166,13 @@ class DiagramWork:
             )
             for number, b in enumerate(found)
         ]
-        points = _packed(equilibrium_points(self.sweep, found))
+        points = packed(equilibrium_points(self.sweep, found))
         return {"curves": np.concatenate([np.empty((0, 7)), *rows]), "points": points}
+
+    def _cycle_flips(self) -> list[Point]:
+        model = BuiltInModel(self.sweep.scenario.model_copy(update={"simulation": None}))
+        points = cycle_flips(Along(model, self.sweep.axis, self.sweep.values))
+        return [point._replace(state=(*point.state, 0.0)[:3]) for point in points]
 
     def _orbits(self, cells: Cells) -> Arrays:
         outcome, states, moving, orbits = _settled(cells, self.kept)
@@ -195,8 +202,10 @@ class DiagramWork:
         part, which, columns = self._plan[index]
         if part == "equilibria":
             return self._equilibria()
+        if part == "flips":
+            return {"points": packed(self._cycle_flips())}
         if part == "invasions":
-            return {"points": _packed(cycle_points(self.sweep, SPECIES.index(which)))}
+            return {"points": packed(cycle_points(self.sweep, SPECIES.index(which)))}
         along = self.sweep.axis.values[columns]
         places, cells = self.sweep.cells(along)
         piece, along = {"places": places + columns.start}, along[places]
@@ -226,7 +235,7 @@ class DiagramWork:
             for run, exponents in zip(runs.values(), piece.get("exponents", ()), strict=False):
                 run.lyapunov[piece["places"]] = exponents
             if "points" in piece:
-                points += [_unpacked(row) for row in piece["points"].tolist()]
+                points += [unpacked(row) for row in piece["points"].tolist()]
             if len(rows := piece.get("curves", np.empty(0))):
                 for own in np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1):
                     curves.append(Curve(int(own[0, 1]), own[:, 2], own[:, 3:6], own[:, 6]))

@@ -16,6 +16,7 @@ TECHNICAL = {
     Kind.COLLAPSE: "Collapse to zero",
     Kind.CUT_OFF: "Extinction threshold",
     Kind.CYCLE_INVASION: "Transcritical, on a fluctuating attractor",
+    Kind.CYCLE_FLIP: "Period doubling of a cycle",
 }
 
 
@@ -37,13 +38,11 @@ def community(mask: int, scenario: Scenario) -> str:
     return "the host with both wasps" if wasps else "the host alone"
 
 
-def _invasion(point: Point, scenario: Scenario, side: str) -> Words:
-    name = scenario.names[SPECIES[point.invader]]
-    if point.invader == 0:
+def _invasion(point: Point, residents: str, name: str, side: str) -> Words:
+    if point.invader == 0 or not point.species:
         headline = "can persist" if point.above else "can no longer persist"
         return Words(f"{name} {headline}", f"{side} this value it increases when rare.")
     state = "fluctuations" if point.kind == Kind.CYCLE_INVASION else "equilibrium"
-    residents = community(point.species, scenario)
     return Words(
         f"{name} {'can invade' if point.above else 'can no longer invade'}",
         f"{side} this value it increases when rare, on the {state} of {residents}.",
@@ -51,11 +50,22 @@ def _invasion(point: Point, scenario: Scenario, side: str) -> Words:
 
 
 def words(point: Point, scenario: Scenario) -> Words:
+    invader = scenario.names.get(SPECIES[point.invader], "")
+    return worded(point, community(point.species, scenario), invader)
+
+
+def worded(point: Point, residents: str, invader: str) -> Words:
     side, other = ("Above", "Below") if point.above else ("Below", "Above")
-    subject = f"the equilibrium of {community(point.species, scenario)}"
+    subject = f"the equilibrium of {residents}"
     match point.kind:
         case Kind.TRANSCRITICAL | Kind.CYCLE_INVASION:
-            return _invasion(point, scenario, side)
+            return _invasion(point, residents, invader, side)
+        case Kind.CYCLE_FLIP:
+            return Words(
+                "A cycle doubles its period" if point.above else "A cycle halves its period",
+                f"{side} this value the cycle of {point.period / 2:.0f} generations is unstable, "
+                "and its swings alternate from one round to the next.",
+            )
         case Kind.NEIMARK_SACKER | Kind.FLIP:
             swings = (
                 "numbers alternate from one generation to the next"

@@ -31,6 +31,7 @@ class Kind(IntEnum):
     COLLAPSE = 5  # all its densities sink to nothing
     CUT_OFF = 6  # one sinks under `extinct_below`
     CYCLE_INVASION = 7
+    CYCLE_FLIP = 8
 
 
 class Point(NamedTuple):

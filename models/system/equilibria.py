@@ -26,15 +26,15 @@ class Equilibrium(NamedTuple):
     line: bool  # it stands for a whole line of equilibria
 
 
-def solve(systems: Systems, seeds: np.ndarray, iterations: int) -> Roots:
-    """From each seed, a state that one period of the schedule repeats, with the same variables absent."""
+def solve(systems: Systems, seeds: np.ndarray, iterations: int, periods: int = 1) -> Roots:
+    """From each seed, a state that repeats after some periods of the schedule, with the same variables absent."""
     (size, count), identity = seeds.shape, np.eye(len(seeds))
     roots = Roots(seeds.copy(), np.zeros(count, bool), np.zeros((count, size, size)))
     todo = np.arange(count)
     for _ in range(iterations):
         points = roots.points[:, todo]
         present = np.isfinite(points)
-        following, jacobians = systems.some(todo).jacobians(points)
+        following, jacobians = systems.some(todo).jacobians(points, periods)
         jacobians = np.where(present.T[:, :, None] & present.T[:, None, :], jacobians, 0)
         misses = np.where(present, following - points, np.where(following == -np.inf, 0, np.nan))
         sound = np.isfinite(misses).all(axis=0) & (abs(jacobians) < 1e100).all(axis=(1, 2))

@@ -35,7 +35,7 @@ def _outcome(fates: Fates, run: int) -> Outcome:
     return Dynamics(fates.dynamics[run]), tuple(np.flatnonzero(fates.survivors[:, run]).tolist())
 
 
-def _levels(system: Systems, start: np.ndarray, fates: Fates) -> np.ndarray:
+def likely_levels(system: Systems, start: np.ndarray, fates: Fates) -> np.ndarray:
     """Columns of likely log densities: early in the run, and where each bounded run has got to."""
     early = system.advance(start[:, None], limit.WINDOWS[0], 0).highest[:, 0]
     usual = np.where(np.isfinite(start), start, np.where(abs(early) < limit.DEEP, early, 0))
@@ -56,7 +56,9 @@ def findings(system: Systems, densities: np.ndarray) -> Findings:
     elif dynamics == Dynamics.FLUCTUATING and not fates.crashed[0]:
         measured = long_run.swinging(system, state)
 
-    closed = np.flatnonzero(long_run.stays_absent(system, _levels(system, start, fates)[:, 0]))
+    closed = np.flatnonzero(
+        long_run.stays_absent(system, likely_levels(system, start, fates)[:, 0])
+    )
     copies = np.zeros(len(closed), int)
     rest = settle(system.some(copies), starts[:, copies], np.eye(len(start), dtype=bool)[:, closed])
     invasion = {
@@ -67,7 +69,7 @@ def findings(system: Systems, densities: np.ndarray) -> Findings:
         else None
         for run, variable in enumerate(closed.tolist())
     }
-    levels = np.column_stack([_levels(system, start, each) for each in (fates, rest)])
+    levels = np.column_stack([likely_levels(system, start, each) for each in (fates, rest)])
     resting = state if dynamics in _AT_REST else None
     return Findings(
         outcome=_outcome(fates, 0),

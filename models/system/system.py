@@ -131,12 +131,14 @@ class Systems(NamedTuple):
             *((arrays | {"orbit": orbit})[name][..., :count] for name in Stretch._fields)
         )
 
-    def jacobians(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The state one period of the schedule later, and the Jacobian in logarithms for each system."""
+    def jacobians(self, state: np.ndarray, periods: int = 1) -> tuple[np.ndarray, np.ndarray]:
+        """The state some periods of the schedule later, and the Jacobian in logarithms for each system."""
         variables, count = state.shape
         each = np.repeat(np.arange(count), variables)
         directions = np.tile(np.eye(variables), count)
-        moved = self.some(each).advance(state[:, each], self.schedule.period, tangent=directions)
+        moved = self.some(each).advance(
+            state[:, each], periods * self.schedule.period, tangent=directions
+        )
         with np.errstate(all="ignore"):
             columns = (moved.tangent * np.exp(moved.growth)).reshape(variables, count, variables)
         return moved.state[:, ::variables], columns.transpose(1, 0, 2)

@@ -34,3 +34,13 @@ SMALLEST_SWING = 1e-6  # under which a run may only be leaving an unstable equil
 # One run in detail
 NUDGE = 1e-9  # starts this far apart are the same to any user, so their fates should be too
 AVERAGED = 8192  # generations behind a mean or an exponent, in each of 16 neighbouring runs
+
+# Along a parameter
+SAME_BRANCH = 1.5  # an orbit that is found further than this from its neighbour is another one
+HALVINGS = 32  # of the gap between two values, which leaves a place good to its tenth digit
+BEYOND = (
+    1e-5  # share of that gap past a fold at which Newton no longer mistakes a near miss for a root
+)
+CRITICAL = 1e-3  # how near to the unit circle an eigenvalue must then be; at a fold it gains only half the digits
+LONGEST_CYCLE = 64  # whose doubling is sought
+WIDE_WINDOW = 0.01  # share of the range that cycles of one length must hold, so chaos' many windows are passed over

@@ -14,13 +14,13 @@ _SLOW = 50  # generations to halve a disturbance, beyond which a plot seems not 
 _SWINGS = {"periodic": "a cycle", "quasiperiodic": "lasting cycles", "chaotic": "chaotic swings"}
 
 
-def _listed(items: Iterable[str]) -> str:
+def listed(items: Iterable[str]) -> str:
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
 
 
 def _doing(places: Sequence[int], names: Sequence[str], one: str, several: str) -> str:
-    return f"{_listed(names[at] for at in places)} {one if len(places) == 1 else several}"
+    return f"{listed(names[at] for at in places)} {one if len(places) == 1 else several}"
 
 
 def _power_of_ten(logarithm: float) -> str:
@@ -45,14 +45,14 @@ def _brief(outcome: Outcome, names: Sequence[str]) -> str:
     if dynamics in (Dynamics.UNDECIDED, Dynamics.INVALID, Dynamics.UNREGULATED):
         return dynamics.word
     return (
-        f"{_listed(names[at] for at in survivors)}, {dynamics.word}" if survivors else "all die out"
+        f"{listed(names[at] for at in survivors)}, {dynamics.word}" if survivors else "all die out"
     )
 
 
 def _course(found: Findings, lasting: Sequence[int], names: Sequence[str]) -> str:
     if not (run := found.long_run):
         return f"{_doing(lasting, names, 'comes', 'come')} back from crash after crash, which real populations would not survive."
-    levels = _listed(figure(run.means[at]) for at in lasting)
+    levels = listed(figure(run.means[at]) for at in lasting)
     if found.outcome[0] != Dynamics.FLUCTUATING:
         return f"{_doing(lasting, names, 'settles', 'settle')} at {levels}."
     swings = _SWINGS[run.attractor.kind]
