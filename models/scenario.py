@@ -58,7 +58,7 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _within_range(self) -> "Scenario":
         for species, name in self.names.items():
-            if len(name) > LONGEST_NAME or not _one_line(name):
+            if len(name) > LONGEST_NAME or not one_line(name):
                 field = f"{species}.name"
                 raise InputError(
                     f"{field} must be at most {LONGEST_NAME} characters, with no line break, tab or other control character.",
@@ -142,7 +142,7 @@ def _given(value: Any) -> str:
     return f"the text {quoted(value)}" if isinstance(value, str) else quoted(value)
 
 
-def _one_line(name: str) -> bool:
+def one_line(name: str) -> bool:
     return not any(c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" for c in name)
 
 

@@ -37,9 +37,7 @@ def as_typed(model: BuiltInModel) -> TypedModel:
             "equations": equations.text.replace(" * ", "*").replace(" / ", "/"),
             "parameters": {name: scenario.get(path) for name, path in parameters.items()},
             "start": {name: scenario.get(f"{species}.start") for species, name in variable.items()},
-            "labels": {
-                name: words[:LONGEST_LABEL] for name, words in labels.items() if words.isprintable()
-            },
+            "labels": {name: words[:LONGEST_LABEL] for name, words in labels.items()},
             "schedule": events,
         }
     )

@@ -9,6 +9,7 @@ import numpy as np
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.paths import did_you_mean
 from parasitoid_lab.models.scenario import LONGEST_NAME as LONGEST_LABEL
+from parasitoid_lab.models.scenario import one_line
 
 _NUMBERS: Any = (int, float, np.integer, np.floating)
 
@@ -42,13 +43,12 @@ def number(value: Any, path: str, least: float = -1e300, most: float = 1e300) ->
 
 
 def label(value: Any, path: str) -> str:
-    if (
-        not isinstance(value, str)
-        or not value.strip()
-        or len(value) > LONGEST_LABEL
-        or not value.isprintable()
-    ):
-        raise InputError(f"{path} must be one line of at most {LONGEST_LABEL} characters.", path)
+    if not isinstance(value, str) or len(value) > LONGEST_LABEL or not one_line(value):
+        raise InputError(
+            f"{path} must be text of at most {LONGEST_LABEL} characters, "
+            "with no line break, tab or other control character.",
+            path,
+        )
     return value
 
 

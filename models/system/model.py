@@ -96,7 +96,7 @@ class Model(ABC):
 
 
 def _numbers(data: Any, path: str, most: int, *limits: float) -> dict[str, float]:
-    given = block(data, path)
+    given = block(data, path) | data  # a number has no default, so here null is refused by name
     if len(given) > most:
         raise InputError(f"{path} has {len(given):,} names, and may have {most}.", path)
     for name in given:
@@ -139,7 +139,9 @@ class TypedModel(Model):
         labels, ranges = (
             known(block(data.get(key, {}), key), names, key) for key in ("labels", "ranges")
         )
-        self.labels = {name: label(words, f"labels.{name}") for name, words in labels.items()}
+        self.labels = {
+            name: words for name, words in labels.items() if label(words, f"labels.{name}").strip()
+        }
         self.ranges = {name: span(ends, f"ranges.{name}") for name, ends in ranges.items()}
         own |= {
             key: each for key, each in (("labels", self.labels), ("ranges", self.ranges)) if each

@@ -45,7 +45,7 @@ class Schedule:
     @cached_property
     def transient(self) -> int:
         """Whole periods, after which every period is alike."""
-        ends = (event.begin if event.at is None else max(event.at) + 1 for event in self.events)
+        ends = (event.begin if event.at is None else event.at[-1] + 1 for event in self.events)
         return -(-max(ends, default=0) // self.period) * self.period
 
     @cached_property
@@ -64,7 +64,12 @@ class Schedule:
         table = np.empty((self.transient + self.period, len(column)))
         table[:] = [effect.kind == "keep" for effect in self.effects]
         for event in self.events:
-            rows = slice(event.begin, None, event.every) if event.at is None else list(event.at)
+            end = event.at.stop if isinstance(event.at, range) else None
+            rows = (
+                list(event.at)
+                if isinstance(event.at, tuple)
+                else slice(event.begin, end, event.every)
+            )
             for variable, share in event.kill:  # of what earlier events have added too
                 for effect in {Effect(event.timing, kind, variable) for kind in ("keep", "add")} & {
                     *column
@@ -94,7 +99,7 @@ def _times(given: Mapping[str, Any], path: str) -> tuple[tuple[int, ...] | range
         raise InputError(f"{path} needs either at, a list of generations, or every.", path)
     if "at" in given:
         listed = given["at"] if isinstance(given["at"], list) else [given["at"]]
-        at = tuple(_generation(each, f"{path}.at") for each in listed)
+        at = tuple(sorted(_generation(each, f"{path}.at") for each in listed))
         if not at or len(set(at)) < len(at) or given.keys() & {"from", "until"}:
             raise InputError(
                 f"{path}.at lists each generation once, and takes no from or until.", path

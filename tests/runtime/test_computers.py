@@ -43,6 +43,7 @@ def test_a_servers_pieces_run_on_the_cluster(scheduler, worker, squares):
     [
         "map nasonia-unequal --x both.aggregation=0.05:2:50:log --y host.growth=1.02:3:40",
         "replicate nasonia-within-host --replicates 6 --generations 40 --seed 7",
+        "map hyperparasitoid --x parameters.a_2=0.01:0.5:30:log --y parameters.k_1=0.1:0.9:30",
     ],
 )
 def test_a_cluster_gives_the_same_numbers(scheduler, command, words):

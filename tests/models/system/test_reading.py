@@ -85,6 +85,8 @@ def test_no_product_or_meaning_is_guessed(text, said):
         ({"parameters": {"x": 1}}, "is a parameter"),
         ({"parameters": {"a b": 1}}, "cannot be a name"),
         ({"parameters": {"a": 10**400}}, "at most"),
+        ({"parameters": {"a": None}}, "parameters.a must be a finite number"),
+        ({"labels": {"x": "two\nlines"}}, "no line break"),
         ({"paramters": {}}, "Did you mean parameters"),
         ({"host": {"growth": 2}}, "not a field of a typed model"),
         ({"equations": 3}, "must be text"),
@@ -151,3 +153,9 @@ def test_any_text_gets_a_model_or_a_message(text):
         assert error.field == "equations" and str(error).isprintable()
     else:
         assert lab.parse_scenario(model.to_dict()) == model
+
+
+def test_a_label_may_hold_any_ordinary_text_and_a_blank_one_is_left_out():
+    model = {"equations": "x' = a*x", "parameters": {"a": 1}, "start": {"x": 1}}
+    labelled = lab.parse_scenario(model | {"labels": {"x": "E.\u00a0formosa", "a": " "}})
+    assert labelled.to_dict()["labels"] == {"x": "E.\u00a0formosa"}

@@ -27,7 +27,9 @@ def _controls(state: State) -> list[Any]:
     model = model_of(state)
     schedule = group(events.TITLE, *events.controls(model), opened=bool(model.events))
     if not isinstance(model, TypedModel):
-        others = el("div", *slider_groups(state, other_paths(state)), cls="more-controls")
+        others = el(
+            "div", el("div", *slider_groups(state, other_paths(state))), cls="more-controls"
+        )
         return [
             el("div", *events.controls(model), cls="main-sliders"),
             el("div", main_sliders(state), others, cls="stack"),

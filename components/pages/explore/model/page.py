@@ -70,7 +70,7 @@ def _series(state: State, densities: np.ndarray, plain: np.ndarray | None) -> Fi
     """`plain` is the first variable's course with no schedule, which lies behind."""
     model, log = model_of(state), state[options.SCALE] == "log"
     names = shades(model)
-    behind = None if plain is None else ({"host": f"{names['host']}, with no schedule"}, plain)
+    behind = None if plain is None else ({"host": "No schedule"}, plain)
     drawn = time_series(names, densities[:, : len(names)], log, behind)
     if model.events:
         low, top = drawn["layout"]["yaxis"]["range"]
