@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from parasitoid_lab.commands.scenarios import SCENARIO
 from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
-from parasitoid_lab.models.errors import InputError
 
 if TYPE_CHECKING:
-    from parasitoid_lab.models.scenario import Scenario
+    from parasitoid_lab.models.system.model import Subject
 
 _AXIS: dict[str, Any] = {"required": True, "metavar": "PATH=LO:HI:N[:log]"}
 _PARTS = {
@@ -65,48 +64,40 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=_basins)
 
 
-def _remarked(scenario: "Scenario") -> "Scenario":
-    if scenario.simulation:
+def _population(source: str) -> "Subject":
+    from parasitoid_lab.models.system.presets import load_model
+
+    scenario = load_model(source)
+    if "simulation" in scenario.to_dict():
         remark = "This is the population model: the simulation block plays no part."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)
     return scenario
 
 
 def _bifurcation(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.analysis import bifurcation
+    from parasitoid_lab.models.analysis import tables
     from parasitoid_lab.models.analysis.axes import parse_axis
-    from parasitoid_lab.models.analysis.point_words import point_table
+    from parasitoid_lab.models.analysis.bifurcation import DiagramWork
     from parasitoid_lab.models.analysis.sweep import Sweep
-    from parasitoid_lab.models.either import load
-    from parasitoid_lab.models.system.diagram import ModelDiagramWork
-    from parasitoid_lab.models.system.model import Model
+    from parasitoid_lab.models.wording.turning_points import point_table
 
-    scenario, axis = load(arguments.scenario), parse_axis(arguments.x)
-    directions, parts = _SWEEPS[arguments.sweep], _PARTS[arguments.print]
-    if isinstance(scenario, Model):
-        if arguments.depression is not None:
-            raise InputError(
-                "--depression needs Beddington's model, with no schedule.", "depression"
-            )
-        work = ModelDiagramWork(scenario, axis, arguments.print, directions, arguments.keep)
-        write_csv(*run_work(work, arguments))
-        return
-    sweep = Sweep(_remarked(scenario), axis, arguments.depression)
-    diagram = run_work(bifurcation.DiagramWork(sweep, directions, parts, arguments.keep), arguments)
-    tables: dict[str, Any] = {
+    sweep = Sweep(_population(arguments.scenario), parse_axis(arguments.x), arguments.depression)
+    work = DiagramWork(sweep, _SWEEPS[arguments.sweep], _PARTS[arguments.print], arguments.keep)
+    table: dict[str, Any] = {
         "points": point_table,
-        "orbits": bifurcation.orbit_table,
-        "branches": bifurcation.branch_table,
-        "lyapunov": bifurcation.exponent_table,
+        "orbits": tables.orbit_table,
+        "branches": tables.branch_table,
+        "lyapunov": tables.exponent_table,
     }
-    write_csv(*tables[arguments.print](diagram))
+    write_csv(*table[arguments.print](run_work(work, arguments)))
 
 
 def _basins(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.axes import parse_axis
-    from parasitoid_lab.models.analysis.basins import BasinWork, basin_table
-    from parasitoid_lab.models.either import load_built_in
+    from parasitoid_lab.models.analysis.basins import BasinWork
+    from parasitoid_lab.models.analysis.tables import basin_table
 
-    scenario = _remarked(load_built_in(arguments.scenario))
-    work = BasinWork(scenario, parse_axis(arguments.x), parse_axis(arguments.y))
+    work = BasinWork(
+        _population(arguments.scenario), parse_axis(arguments.x), parse_axis(arguments.y)
+    )
     write_csv(*basin_table(run_work(work, arguments)))

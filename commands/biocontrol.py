@@ -69,7 +69,7 @@ def _write_report(found: "Assessment", name: str) -> None:
 
 def _biocontrol(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.biocontrol.case import Case, give_or_take
-    from parasitoid_lab.models.either import load_built_in
+    from parasitoid_lab.models.system.presets import load_built_in
     from parasitoid_lab.models.uncertainty import decode
 
     scenario = load_built_in(arguments.scenario)

@@ -26,7 +26,7 @@ def register(commands: Any) -> None:
         "--measure",
         default="outcome",
         help=f"{', '.join(outcomes.MEASURES)}; plain suppression and invasion are the last "
-        "parasitoid's (default: outcome)",
+        "parasitoid's. A typed model has level_NAME, invasion_NAME and suppression_NAME (default: outcome)",
     )
     parser.add_argument(
         "--start",
@@ -41,11 +41,12 @@ def register(commands: Any) -> None:
 
 
 def _map(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models import either
     from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
+    from parasitoid_lab.models.analysis.maps import MapWork
     from parasitoid_lab.models.scenario import Scenario
+    from parasitoid_lab.models.system.presets import load_model
 
-    scenario = either.load(arguments.scenario)
+    scenario = load_model(arguments.scenario)
     x, y = parse_axis(arguments.x), parse_axis(arguments.y)
     if isinstance(scenario, Scenario) and scenario.simulation:
         check_axes(scenario, x, y)
@@ -54,7 +55,7 @@ def _map(arguments: argparse.Namespace) -> None:
         print_map(scenario, x, y, arguments)
         return
     refuse_simulation_flags(arguments, "generations")
-    grid = run_work(either.map_work(scenario, x, y, arguments.measure, arguments.start), arguments)
+    grid = run_work(MapWork(scenario, x, y, arguments.measure, arguments.start), arguments)
     write_csv(grid.header(arguments.measure), grid.rows())
     if invalid := int(grid.invalid.sum()):
         more = "" if isinstance(scenario, Scenario) else ", or a negative or undefined value"

@@ -127,8 +127,8 @@ def print_run(scenario: "Scenario", generations: int, arguments: argparse.Namesp
 
 
 def _replicate(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.either import load_built_in
     from parasitoid_lab.models.simulators.replicates import Replicates
+    from parasitoid_lab.models.system.presets import load_built_in
 
     scenario = load_built_in(arguments.scenario)
     chance = _chance(scenario, arguments)

@@ -43,24 +43,27 @@ def _presets(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models import either
     from parasitoid_lab.models.scenario import Scenario
+    from parasitoid_lab.models.system.model import as_model
+    from parasitoid_lab.models.system.presets import load_model
+    from parasitoid_lab.models.trajectory import trajectory
 
-    scenario = either.load(arguments.scenario)
+    scenario = load_model(arguments.scenario)
     if isinstance(scenario, Scenario) and scenario.simulation:
         print_run(scenario, arguments.generations, arguments)
         return
     refuse_simulation_flags(arguments)
-    run = either.trajectory(scenario, arguments.generations)
+    run = trajectory(scenario, arguments.generations)
     rows = ((generation, *row.tolist()) for generation, row in enumerate(run.densities))
-    write_csv(("generation", *either.columns(scenario)), rows)
+    write_csv(("generation", *as_model(scenario).columns), rows)
     for remark in (run.underflow, run.stopped):
         if remark:
             print(f"parasitoid-lab: {remark}", file=sys.stderr)
 
 
 def _analyse(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models import either
+    from parasitoid_lab.models.report import analyse
+    from parasitoid_lab.models.system.presets import load_model
 
-    for scenario in [either.load(source) for source in arguments.scenarios]:
-        print(json.dumps(either.analyse(scenario).to_dict(), allow_nan=False))
+    for scenario in [load_model(source) for source in arguments.scenarios]:
+        print(json.dumps(analyse(scenario).to_dict(), allow_nan=False))

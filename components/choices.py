@@ -8,13 +8,14 @@ from functools import lru_cache
 from typing import Any
 
 from parasitoid_lab.components.controls import slider, slider_span
-from parasitoid_lab.components.state import Option, State
+from parasitoid_lab.components.state import PRESET, Option, State
 from parasitoid_lab.components.widgets import Element, el
 from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.presets import TWO_WASP_SLIDERS, Span
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import BuiltInModel, Subject, TypedModel, as_model
+from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
 DRAFT_CELLS = 680  # enough to show a map's regions, in some milliseconds
 _ONE_WASP_SLIDERS = ("host.growth", "first.aggregation", "first.offspring", "first.interference")
@@ -25,6 +26,8 @@ def main_paths(state: State) -> list[str]:
 
     One serves both wasps for as long as they agree.
     """
+    if isinstance(state.model, TypedModel):
+        return [path for path in state.model.values() if path.startswith("parameters.")]
     scenario, preset = state.scenario, state.preset
     named: tuple[str, ...] = TWO_WASP_SLIDERS if scenario.second else _ONE_WASP_SLIDERS
     if preset and preset.scenario.species == scenario.species:
@@ -45,23 +48,25 @@ def main_sliders(state: State) -> Element:
 
 
 @lru_cache(64)  # one slider move asks some dozens of times
-def population_paths(scenario: Scenario) -> tuple[str, ...]:
+def population_paths(subject: Subject) -> tuple[str, ...]:
     """The paths that can be varied in the population model, which ignores any simulation."""
-    return tuple(path for path in paths.available(scenario) if not path.startswith("simulation."))
+    model = as_model(subject)
+    offered = paths.available(model.scenario) if isinstance(model, BuiltInModel) else model.values()
+    return tuple(path for path in offered if not path.startswith("simulation."))
 
 
 def other_paths(state: State) -> list[str]:
     """The rest of the population model's sliders."""
-    main, offered = main_paths(state), population_paths(state.scenario)
+    main, offered = main_paths(state), population_paths(state.subject)
     return [path for path in offered if path not in main and not path.startswith("both.")]
 
 
-def usable(path: str, scenario: Scenario) -> bool:
+def usable(path: str, scenario: Subject) -> bool:
     """Whether a path can be an axis of this scenario's population model."""
     if "/" not in path:
         return path in population_paths(scenario)
     try:
-        paths.targets(scenario.values(), path)
+        as_model(scenario).targets(path)
     except InputError:
         return False
     return True
@@ -74,8 +79,19 @@ def _suggested(state: State) -> list[Span]:
     return spans
 
 
+def suggested_paths(state: State) -> list[str]:
+    """With typed equations or a schedule: every possible axis, the most telling first."""
+    offered, preset = population_paths(state.subject), MODEL_PRESETS.get(state[PRESET])
+    liked = [*(preset.axes if preset else ()), "first.aggregation", "host.growth", *offered]
+    return [path for path in dict.fromkeys(liked) if path in offered]
+
+
 def default_path(state: State, side: int) -> str:
     """The parameter across (0) or up (1) a map, where the user has chosen none."""
+    if state.model and not state.preset:
+        if side >= len(suggested := suggested_paths(state)):
+            raise InputError("A map needs two numbers to vary, and this model has one.")
+        return suggested[side]
     clumping = "both.aggregation" if state.scenario.second else "first.aggregation"
     offered = [span[0] for span in _suggested(state) if usable(span[0], state.scenario)]
     return (offered if len(offered) == 2 else [clumping, "host.growth"])[side]
@@ -100,7 +116,9 @@ def with_axis_named(
 
 def default_span(state: State, path: str) -> tuple[float, float, bool]:
     """Low, high and log: the preset's range or the slider's. Either holds the present value."""
-    parameter, value = paths.describe(path, state.scenario), state.scenario.get(path)
+    parameter, value = as_model(state.subject).describe(path), state.subject.get(path)
+    if isinstance(state.model, TypedModel):
+        return *parameter.slider, parameter.log
     for suggested, low, high, log in _suggested(state):
         if suggested == path and (value is None or low <= value <= high):
             return low, high, log
@@ -112,11 +130,11 @@ def default_span(state: State, path: str) -> tuple[float, float, bool]:
     return *slider_span(parameter, value), parameter.log
 
 
-def grouped(offered: Iterable[str], scenario: Scenario) -> dict[str, dict[str, str]]:
+def grouped(offered: Iterable[str], scenario: Subject) -> dict[str, dict[str, str]]:
     """Paths as a drop-down's choices, by mechanism."""
     choices: dict[str, dict[str, str]] = {}
     for path in offered:
-        parameter = paths.describe(path, scenario)
+        parameter = as_model(scenario).describe(path)
         both = ", both wasps" if path.startswith("both.") else ""
         choices.setdefault(parameter.group, {})[path] = f"{parameter.label}{both}"
     return choices

@@ -7,8 +7,8 @@ from typing import Any
 from parasitoid_lab.components.state import ALL_PRESETS, PRESET, Option, State
 from parasitoid_lab.components.widgets import Element, el, group
 from parasitoid_lab.models.parameters import GROUPS, PARAMETERS, Parameter
-from parasitoid_lab.models.paths import describe
 from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.system.model import TypedModel, as_model
 
 Key = Option[Any] | str
 """An option, a scenario path, or `held.NAME` for what stays in the browser."""
@@ -94,15 +94,33 @@ def number_slider(
     )
 
 
+def _typed_slider(path: str, model: TypedModel) -> Element:
+    """It warns of a name, such as `aP`, that looks like a product."""
+    found, name = model.describe(path), path.partition(".")[2]
+    names = {each.partition(".")[2] for each in model.values()}
+    cuts = (
+        cut
+        for cut in range(1, len(name))
+        if name[cut:] in model.variables or {name[:cut], name[cut:]} <= names
+    )
+    cut = None if found.label else next(cuts, None)
+    slip = f"This is one name. For a product, write {name[:cut]}*{name[cut:]}." if cut else ""
+    return number_slider(
+        path, found.label, found.slider, symbol=found.symbol, meaning=slip, log=found.log
+    )
+
+
 def slider(path: str, state: State, span: tuple[float, float] | None = None) -> Element:
-    """The slider for a scenario path."""
-    parameter = describe(path, state.scenario)
+    """The slider for a path of the model."""
+    if isinstance(state.model, TypedModel) and not path.startswith("simulation."):
+        return _typed_slider(path, state.model)
+    parameter = as_model(state.subject).describe(path)
     empty = f" Empty: {parameter.absent}." if parameter.absent else ""
     block = path.partition(".")[0]
     return number_slider(
         path,
         parameter.label,
-        span or slider_span(parameter, state.scenario.get(path)),
+        span or slider_span(parameter, state.subject.get(path)),
         symbol=parameter.symbol,
         meaning=parameter.meaning + empty,
         log=parameter.log and (span is None or span[0] > 0),
@@ -127,7 +145,9 @@ def slider_groups(
     """Sliders folded away by mechanism. `extras` adds other controls to the groups that it names."""
     groups: dict[str, list[Any]] = {title: [] for title in GROUPS}
     for path in paths:
-        groups.setdefault(describe(path, state.scenario).group, []).append(slider(path, state))
+        groups.setdefault(as_model(state.subject).describe(path).group, []).append(
+            slider(path, state)
+        )
     for title, controls in (extras or {}).items():
         groups.setdefault(title, []).extend(controls)
     return [group(title, *body, opened=title in opened) for title, body in groups.items() if body]

@@ -8,7 +8,7 @@ from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.system.family import as_equations
 from parasitoid_lab.models.system.graph import Node
-from parasitoid_lab.models.system.model import TypedModel
+from parasitoid_lab.models.system.model import BuiltInModel, Subject, TypedModel
 from parasitoid_lab.models.system.reading import read
 from parasitoid_lab.models.system.system import Equations
 
@@ -102,7 +102,7 @@ def _typeset(equations: Equations, labels: tuple[tuple[str, str], ...] = ()) -> 
     """The next values first, then the quantities that they use, the latest first."""
     setter, rows = _Typesetter(equations), list[Element]()
     following = 0
-    for line in read(*equations[:3]):
+    for line in read(*equations):
         left = [*symbol(line.name), "′" * line.is_next]
         meaning = line.comment or dict(labels).get(line.name)
         rows.insert(
@@ -114,11 +114,14 @@ def _typeset(equations: Equations, labels: tuple[tuple[str, str], ...] = ()) -> 
     return el("dl", *rows, cls="formulas")
 
 
-def formulas(scenario: Scenario | TypedModel) -> list[Element]:
+def formulas(scenario: Subject) -> list[Element]:
     """The equations in force, each with its meaning."""
     prime = "A prime (′) marks the next generation."
     if isinstance(scenario, TypedModel):
         return [_typeset(scenario.equations, tuple(scenario.labels.items())), hint(prime)]
+    if isinstance(scenario, BuiltInModel):
+        scenario = scenario.scenario
+    assert isinstance(scenario, Scenario)
     floor = scenario.extinct_below
     cut = f" A density under {floor:g} becomes 0." if floor else ""
-    return [_typeset(as_equations(scenario, to_show=True)[0]), hint(prime + cut)]
+    return [_typeset(as_equations(scenario)[0]), hint(prime + cut)]

@@ -72,7 +72,7 @@ def with_model(state: State, data: Mapping[str, Any]) -> State:
         return state.with_scenario(parsed)
     check(
         "operations",
-        parsed.cells({}).systems.step.operations,
+        parsed.system(parsed.values()).step.operations,
         "parasitoid-lab analyse scenario.json",
     )
     scenario = (

@@ -13,7 +13,7 @@ Updates = dict[str, dict[str, Any]]
 
 
 def _everything(state: State) -> Any:
-    return [state.scenario.to_dict(), state.options]
+    return [state.subject.to_dict(), state.options]
 
 
 @dataclass(frozen=True)

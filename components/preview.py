@@ -6,7 +6,7 @@ from typing import Any
 
 from parasitoid_lab.components.state import State
 from parasitoid_lab.models.system.graph import needed
-from parasitoid_lab.models.system.model import BuiltInModel
+from parasitoid_lab.models.system.model import BuiltInModel, as_model
 from parasitoid_lab.models.system.system import Step
 
 _LONGEST = 2000  # generations that a phone can compute and draw within a frame or two
@@ -28,11 +28,12 @@ def _graph(step: Step) -> dict[str, Any]:
 def preview(state: State, generations: int) -> dict[str, Any] | None:
     if generations > _LONGEST:
         return None
-    model = state.model or BuiltInModel(state.scenario.model_copy(update={"simulation": None}))
-    parameters, starts = model.inputs()
-    return _graph(model.cells({}).systems.step) | {
-        "parameters": parameters,
-        "starts": starts,
+    model = as_model(state.subject)
+    system = model.system(model.values())
+    floor = "extinct_below" if isinstance(model, BuiltInModel) else None
+    return _graph(system.step) | {
+        "parameters": [*system.paths, *[floor] * system.size],
+        "starts": model.starts,
         "generations": generations,
         "events": model.schedule.rows(0, generations).tolist() if model.schedule.events else None,
     }

@@ -3,8 +3,7 @@
 from typing import Any
 
 from parasitoid_lab.components.widgets import Element, el
-from parasitoid_lab.models.analysis.report import Analysis
-from parasitoid_lab.models.system.report import Report
+from parasitoid_lab.models.report import Analysis
 
 _DYNAMICS = {
     "steady": "Steady",
@@ -18,11 +17,11 @@ _DYNAMICS = {
 }
 
 
-def verdict(analysis: Analysis | Report, caveats: tuple[str, ...] = ()) -> list[Any]:
+def verdict(analysis: Analysis, caveats: tuple[str, ...] = ()) -> list[Any]:
     """The outcome as a badge and a sentence, with what qualifies it."""
     kind = analysis.attractor.kind if analysis.attractor else ""
     word = _DYNAMICS.get(analysis.dynamics) or _DYNAMICS.get(kind, "Fluctuating")
-    word = "By chance" if isinstance(analysis, Report) and analysis.by_chance else word
+    word = "By chance" if analysis.by_chance else word
     notes = " ".join((*caveats, *analysis.notes))
     return [
         el("span", word, cls=f"badge {analysis.dynamics}"),

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.presets import PRESETS, Preset
 from parasitoid_lab.models.scenario import Scenario
-from parasitoid_lab.models.system.model import Model
+from parasitoid_lab.models.system.model import Model, TypedModel
 from parasitoid_lab.models.system.presets import MODEL_PRESETS, ModelPreset
 
 Value = TypeVar("Value")
@@ -161,4 +161,5 @@ class State:
     @property
     def preset(self) -> Preset | None:
         """The preset that the scenario started from, however it has been edited since."""
-        return PRESETS.get(self.options.get(PRESET.key, ""))
+        typed = isinstance(self.model, TypedModel)
+        return None if typed else PRESETS.get(self.options.get(PRESET.key, ""))

@@ -1,5 +1,6 @@
 """The colours, light and dark. Figures and styles both name them as CSS variables."""
 
+from collections.abc import Mapping
 from typing import Any
 
 # The species' hues follow Okabe and Ito's palette for colour-blind readers, and differ in lightness.
@@ -82,3 +83,8 @@ def resolved(value: Any, dark: bool = False) -> Any:
     if isinstance(value, str) and value.startswith("var(--") and value[6:-1] in COLOURS:
         return COLOURS[value[6:-1]][dark]
     return value
+
+
+def shades(names: Mapping[str, str]) -> dict[str, str]:
+    """Each variable's name, under its colour."""
+    return dict(zip(SERIES, names.values(), strict=False))

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models import either
 from parasitoid_lab.models.analysis.axes import parse_axis
-from parasitoid_lab.models.either import analyse
+from parasitoid_lab.models.analysis.maps import MapWork
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.report import analyse
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one, stop_reason
 from parasitoid_lab.models.system.model import Model, parse_model
+from parasitoid_lab.models.system.presets import load_model
+from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.work import complete
 
 __all__ = ["InputError", "Scenario", "analyse"]
@@ -21,7 +23,7 @@ __all__ = ["InputError", "Scenario", "analyse"]
 
 def load_scenario(source: str | os.PathLike[str]) -> Scenario | Model:
     """The scenario in a JSON file, or the preset of that name."""
-    return either.load(source)
+    return load_model(source)
 
 
 def parse_scenario(data: Any) -> Scenario | Model:
@@ -44,7 +46,7 @@ def run(
     if isinstance(scenario, Model) or scenario.simulation is None:
         if engine != "exact":
             raise InputError("engine needs a scenario with a simulation block.", "engine")
-        path = either.trajectory(scenario, generations)
+        path = trajectory(scenario, generations)
         for remark in filter(None, (path.underflow, path.stopped)):
             warnings.warn(remark, stacklevel=2)
         return path.densities
@@ -62,7 +64,7 @@ def parameter_map(
     scenario: Scenario | Model, x: str, y: str, measure: str = "outcome", start: str = "scenario"
 ) -> list[dict[str, Any]]:
     """The population model over two axes, each `PATH=LO:HI:N[:log]`: the rows that `map` prints."""
-    grid = complete(either.map_work(scenario, parse_axis(x), parse_axis(y), measure, start))
+    grid = complete(MapWork(scenario, parse_axis(x), parse_axis(y), measure, start))
     rows = ([cell if cell == cell else None for cell in row] for row in grid.rows())
     return [dict(zip(grid.header(measure), row, strict=True)) for row in rows]
 

@@ -14,7 +14,9 @@ class Parameter:
     label: str
     symbol: str
     meaning: str
-    valid: Literal["positive", "non-negative", "share", "share below 1", "correlation", "count"]
+    valid: Literal[
+        "positive", "non-negative", "share", "share below 1", "correlation", "count", "any"
+    ]
     slider: tuple[float, float]
     group: str
     log: bool = False
@@ -35,6 +37,12 @@ class Parameter:
                 return (value >= -1) & (value <= 1)
             case "count":
                 return (value >= 1) & (value % 1 == 0)
+            case "any":
+                return abs(value) < math.inf
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} {self.symbol}".strip()
 
     @property
     def range_in_words(self) -> str:
@@ -45,6 +53,7 @@ class Parameter:
             "share below 1": "at least 0 and below 1",
             "correlation": "from −1 to 1",
             "count": "a whole number, 1 or more",
+            "any": "a finite number",
         }[self.valid]
 
 

@@ -1,4 +1,4 @@
-"""The population model, generation by generation."""
+"""One run, generation by generation: in plain arithmetic, and in logarithms wherever that would fail."""
 
 import math
 from dataclasses import dataclass
@@ -6,18 +6,33 @@ from dataclasses import dataclass
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.inner import inner
 from parasitoid_lab.models.jit import kernel
-from parasitoid_lab.models.scenario import SPECIES, Scenario
-from parasitoid_lab.models.step import LOG_FLOOR, log_step, pack, step
+from parasitoid_lab.models.system.block import (
+    AT_ONCE,
+    CEILING,
+    DENSITIES,
+    FROM_DENSITIES,
+    FROM_LOGS,
+    LOGS,
+    ORDINARY,
+    Compiled,
+    in_logarithms,
+    in_plain,
+    load,
+    new_block,
+)
+from parasitoid_lab.models.system.model import Subject, as_model
+from parasitoid_lab.models.system.sets import one_cell
+from parasitoid_lab.models.wording import runs as words
 
-CEILING = 1e250
 MOST_GENERATIONS = 100_000_000
-_TROUGH = 1e-150
+_ROUNDED = -60.0  # where plain arithmetic gives 0, a logarithm above this is what is left of 4 − 4
 
 
 @dataclass(frozen=True)
 class Trajectory:
-    """Rows of (host, first, second) from generation 0.
+    """Rows of the model's `columns`, from generation 0.
 
     `stopped` says why it ends early, and `underflow` warns of a 0 that is not extinction.
     """
@@ -27,53 +42,78 @@ class Trajectory:
     underflow: str | None = None
 
 
-@kernel
-def _iterate(p: np.ndarray, out: np.ndarray) -> tuple[int, int]:
-    """Fill `out` from its first row. Returns the rows within bounds, and the first to underflow.
+@inner
+def _careful(step: Compiled, block: np.ndarray, time: int, deep: bool, row: np.ndarray) -> bool:
+    """Fill in the next generation's `row`. Returns whether it came from logarithms."""
+    size = step.size
+    deep &= in_plain(step, block, time, 1, FROM_LOGS if deep else FROM_DENSITIES) & 1 == 1
+    for i in range(size):
+        row[i] = block[DENSITIES + size + i, 0]
+    in_logarithms(step, block, time, 1, 1)
+    for i in range(size):
+        log = block[LOGS + size + i, 0]
+        deep |= (
+            -math.inf < log < _ROUNDED if row[i] == 0.0 else not abs(math.log(row[i])) < ORDINARY
+        )
+    for i in range(size if deep else 0):
+        row[i] = math.exp(block[LOGS + size + i, 0])
+    return deep
 
-    A trough too deep for a float is crossed in logarithms, so that it is not taken for extinction.
-    """
-    h, a, b = out[0, 0], out[0, 1], out[0, 2]
-    x = y = z = 0.0
-    deep, underflow = False, 0
-    for t in range(1, len(out)):
-        if not deep:
-            h2, a2, b2 = step(p, h, a, b)
-            deep = (h > 0 and h2 < _TROUGH) or (a > 0 and a2 < _TROUGH) or (b > 0 and b2 < _TROUGH)
-            if deep:
-                x, y, z = math.log(h), math.log(a), math.log(b)
-            h, a, b = h2, a2, b2
-        if deep:
-            x, y, z, _, _ = log_step(p, x, y, z)
-            x = x if x >= p[LOG_FLOOR] else -math.inf
-            y = y if y >= p[LOG_FLOOR] else -math.inf
-            z = z if z >= p[LOG_FLOOR] else -math.inf
-            h, a, b = math.exp(x), math.exp(y), math.exp(z)
-            deep = False
-            for level in (x, y, z):
-                deep |= -math.inf < level < math.log(_TROUGH)
-                if not underflow and level > -math.inf and math.exp(level) == 0.0:
-                    underflow = t
-        out[t, 0], out[t, 1], out[t, 2] = h, a, b
-        if not (h <= CEILING and a <= CEILING and b <= CEILING):
-            return t, underflow
+
+@kernel
+def _iterate(step: Compiled, block: np.ndarray, p: np.ndarray, out: np.ndarray) -> tuple[int, int]:
+    """Fill `out` from its first row. Returns the rows within bounds, and the first to underflow."""
+    size, time, careful_until, underflow, deep = step.size, 0, 0, 0, False
+    for i in range(size):
+        deep |= out[0, i] > 0.0 and abs(math.log(out[0, i])) > ORDINARY
+    load(step, block, 0, p, out[0])
+    for i in range(size):  # the idle columns stay ordinary, so the plain step is always taken
+        block[LOGS + i, 0], block[LOGS + i, 1] = math.log(out[0, i]), 0.0
+    while time < len(out) - 1:
+        for i in range(size):
+            block[DENSITIES + i, 0] = out[time, i]
+        count = min(AT_ONCE, len(out) - 1 - time)
+        if time >= careful_until and not deep:
+            if not in_plain(step, block, time, count, FROM_DENSITIES) & 1:
+                for t in range(1, count + 1):
+                    for i in range(size):
+                        out[time + t, i] = block[DENSITIES + t * size + i, 0]
+                time += count
+                continue
+            careful_until = time + count
+        deep, time = _careful(step, block, time, deep, out[time + 1]), time + 1
+        for i in range(size if deep else 0):
+            log = block[LOGS + i, 0] = block[LOGS + size + i, 0]
+            if not log <= CEILING:
+                return time, underflow
+            underflow = underflow or time * (log > -math.inf and out[time, i] == 0.0)
     return len(out), underflow
 
 
-def trajectory(scenario: Scenario, generations: int) -> Trajectory:
-    """The run from the scenario's starting densities. Every number in it is finite."""
+def trajectory(subject: Subject, generations: int) -> Trajectory:
+    """The run from the starting densities. Every number in it is finite."""
     if not 0 <= generations <= MOST_GENERATIONS:
         raise InputError(
             f"generations must be from 0 to {MOST_GENERATIONS:,}. It is {generations}.",
             "generations",
         )
-    out = np.empty((generations + 1, 3))
-    out[0] = [getattr(scenario, name).start if name in scenario.species else 0 for name in SPECIES]
-    kept, tiny = _iterate(pack(scenario), out)
-    warning = f"In generation {tiny:,} a density is too small to write, and shows as 0."
-    underflow = warning if 0 < tiny < kept else None
+    model, cell, block = as_model(subject), one_cell(subject), new_block()
+    out, values, size = (
+        np.zeros((generations + 1, len(model.columns))),
+        model.values(),
+        cell.system.size,
+    )
+    out[0, :size] = [values[path] for path in model.starts]
+    kept, tiny = _iterate(cell.step, block, cell.params[0], out)
+    underflow = words.underflow(tiny) if 0 < tiny < kept else None
     if kept == len(out):
         return Trajectory(out, None, underflow)
-    name = scenario.names[SPECIES[int(np.argmin(out[kept] <= CEILING))]]
-    reason = f"The run ends at generation {kept - 1:,}: in the next, {name} passes 10²⁵⁰."
-    return Trajectory(out[:kept], reason, underflow)
+    logs = block[LOGS + size : LOGS + 2 * size, 0]
+    if (logs < np.inf).all():
+        return Trajectory(
+            out[:kept], words.passed_ceiling(model, kept, int(np.argmax(logs > CEILING))), underflow
+        )
+    lost = int(np.argmin(logs < np.inf))
+    return Trajectory(
+        out[:kept], words.undefined(model, kept, out[kept - 1].tolist(), lost), underflow
+    )

@@ -23,7 +23,7 @@ const ORDINARY = 1e150; // beyond this and its inverse the server goes over to l
  * undefined, or where this arithmetic might lose it.
  */
 export function run({ nodes, results, parameters, starts, generations, events }, values) {
-  const inputs = { parameter: parameters.map((path) => values[path]), state: starts.map((path) => values[path]) };
+  const inputs = { parameter: parameters.map((path) => values[path] ?? 0), state: starts.map((path) => values[path]) };
   const columns = inputs.state.map((start) => [start]);
   const found = new Float64Array(nodes.length);
   for (let time = 0; time < generations; time += 1) {

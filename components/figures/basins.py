@@ -8,8 +8,8 @@ from parasitoid_lab.components.figures.base import Figure, typed
 from parasitoid_lab.components.figures.maps import Area, class_map, outcome_area
 from parasitoid_lab.components.theme import colour
 from parasitoid_lab.models.analysis.basins import Basin, Basins
-from parasitoid_lab.models.analysis.outcomes import SPECIES, Dynamics, split_outcome
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.analysis.outcomes import Dynamics, split_outcome
+from parasitoid_lab.models.system.model import Subject, as_model
 
 _SPARE = ("second-area", "both-area", "undecided-area", "accent-soft", "first-area", "host-area")
 _KINDS = {
@@ -31,9 +31,10 @@ def behaviour(basin: Basin) -> str:
     return _KINDS[found.kind]
 
 
-def basin_areas(basins: Basins, scenario: Scenario) -> dict[int, Area]:
+def basin_areas(basins: Basins, scenario: Subject) -> dict[int, Area]:
     """Each basin under a letter, in its survivors' colour unless another already has that."""
-    own = [outcome_area(basin.outcome, scenario) for basin in basins.basins]
+    outcomes = [basin.outcome for basin in basins.basins]
+    own = [outcome_area(outcome, scenario, outcomes) for outcome in outcomes]
     unused = [shade for shade in _SPARE if all(area.shade != shade for area in own)]
     spare, areas, taken = chain(unused, cycle(_SPARE)), {}, set()
     for place, (basin, area) in enumerate(zip(basins.basins, own, strict=True)):
@@ -42,18 +43,19 @@ def basin_areas(basins: Basins, scenario: Scenario) -> dict[int, Area]:
         shade = next(spare) if area.shade in taken else area.shade
         areas[place] = Area(label, shade, label)
         taken.add(shade)
-    return areas
+    return {place: area for place, area in areas.items() if basins.basins[place].share}
 
 
-def basin_map(basins: Basins, scenario: Scenario) -> Figure:
+def basin_map(basins: Basins, scenario: Subject) -> Figure:
     grid = basins.grid
     drawn = class_map(grid.values, grid.x, grid.y, basin_areas(basins, scenario), scenario)
     for note in drawn["layout"]["annotations"]:
         note["text"] = f"<b> {note['text'][0]} </b>"
-    across, up = (SPECIES.index(side.path.split(".")[0]) for side in (grid.x, grid.y))
+    model = as_model(scenario)
+    across, up = (model.starts.index(model.targets(side.path)[0]) for side in (grid.x, grid.y))
     listed = False
     for basin in basins.basins:
-        if basin.points is None:
+        if basin.points is None or not basin.share:
             continue
         points = basin.points[:_MOST_DOTS]
         mark: dict[str, Any] = {"color": colour("ink"), "size": 2}

@@ -14,16 +14,15 @@ from parasitoid_lab.components.figures.maps import (
     on_scale,
 )
 from parasitoid_lab.components.figures.raster import raster
-from parasitoid_lab.components.theme import colour
+from parasitoid_lab.components.theme import SERIES, colour
 from parasitoid_lab.models.analysis.bifurcation import Diagram, Run, differing
 from parasitoid_lab.models.analysis.outcomes import (
-    SPECIES,
     Dynamics,
     Stability,
-    outcome_label,
     split_outcome,
 )
-from parasitoid_lab.models.analysis.point_words import community, words
+from parasitoid_lab.models.wording.outcomes import outcome_label
+from parasitoid_lab.models.wording.turning_points import community, words
 
 Trace = dict[str, Any]
 Layer = tuple[str, Run, np.ndarray, str]  # its name, its run, the columns that it shows, its colour
@@ -158,9 +157,11 @@ def _branches(diagram: Diagram, own: int) -> Iterator[Trace]:
 
 
 def _exponents(diagram: Diagram, layers: list[Layer]) -> Iterator[Trace]:
-    names = tuple(diagram.sweep.scenario.names.values())
     for place, (name, run, shown, shade) in enumerate(layers):
-        labels = {code: plain(outcome_label(code, names)) for code in np.unique(run.outcome[shown])}
+        labels = {
+            code: plain(outcome_label(code, diagram.sweep.scenario))
+            for code in np.unique(run.outcome[shown])
+        }
         lead = f"{name}: " if len(layers) > 1 else ""
         yield {
             "type": "scatter",
@@ -178,6 +179,7 @@ def _exponents(diagram: Diagram, layers: list[Layer]) -> Iterator[Trace]:
 
 def _exponent_axis(layers: list[Layer]) -> dict[str, Any]:
     known = np.concatenate([[0.0], *(run.lyapunov[shown] for _, run, shown, _ in layers)])
+    known = known[known != -np.inf]
     low, high = min(float(np.nanquantile(known, 0.04)), -0.01), float(np.nanmax(known))
     margin = 0.1 * (high - low)
     zero: dict[str, Any] = {"zeroline": True, "zerolinecolor": colour("muted"), "zerolinewidth": 1}
@@ -225,8 +227,12 @@ def bifurcation_diagram(
     densities: tuple[float, float] | None = None,
 ) -> Figure:
     """The diagram of the one species whose orbits it holds. `densities` fixes the range shown."""
-    scenario, side, own = diagram.sweep.scenario, diagram.sweep.axis, SPECIES.index(species)
-    layers = _layers(diagram, species, directions)
+    scenario, side, own = (
+        diagram.sweep.scenario,
+        diagram.sweep.axis,
+        diagram.sweep.model.variables.index(species),
+    )
+    layers = _layers(diagram, SERIES[own], directions)
     span = densities or _density_span(diagram, layers, own, log)
     drawn = np.log10(span).tolist() if log else list(span)
     keys = [

@@ -22,8 +22,13 @@ from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances
 from parasitoid_lab.models.biocontrol.details import Details
 from parasitoid_lab.models.biocontrol.levers import CHANGE
-from parasitoid_lab.models.biocontrol.terms import counted, level_words, system_names, trait_label
 from parasitoid_lab.models.scenario import SPECIES
+from parasitoid_lab.models.wording.biocontrol.terms import (
+    counted,
+    level_words,
+    system_names,
+    trait_label,
+)
 
 _MOST_TRAITS = 7
 _LOG_BEYOND = 50  # times the usual level

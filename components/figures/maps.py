@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, typed
-from parasitoid_lab.components.theme import colour
+from parasitoid_lab.components.theme import SERIES, colour
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.maps import Grid
-from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_label, split_outcome
-from parasitoid_lab.models.paths import describe
-from parasitoid_lab.models.scenario import Scenario
-from parasitoid_lab.models.system.model import Model
+from parasitoid_lab.models.analysis.outcomes import Dynamics, split_outcome
+from parasitoid_lab.models.system.model import Subject, TypedModel, as_model
+from parasitoid_lab.models.wording.outcomes import outcome_label, who_survives
 
 _HATCH_LINES = (44, 20)  # on a whole map, and on a small one
 _LABELLED_SHARE = (0.015, 0.12)
@@ -43,30 +42,38 @@ _SLOPES = {"line-ne": 1.6, "line-ew": 0.0, "line-nw": -1.6}
 INVALID_AREA = Area("Invalid values", "surface", "Invalid parameters", "Invalid values")
 
 
-def outcome_area(code: int, scenario: Scenario) -> Area:
+_UNSETTLED = {
+    Dynamics.UNDECIDED: ("Undecided", "undecided-area"),
+    Dynamics.UNREGULATED: ("Unregulated", "wild-area"),
+}
+_UNSTEADY = {Dynamics.FLUCTUATING: "Fluctuating", Dynamics.NEUTRAL: "Neutral"}
+AREAS = [f"{shade}-area" for shade in SERIES[:7]]
+
+
+def _survivors_area(survivors: int, scenario: Subject, shown: Sequence[int]) -> tuple[str, str]:
+    """A typed model has too many sets of survivors for a colour each, so those `shown` take turns."""
     names = scenario.names
-    survivors, dynamics = split_outcome(code)
-    if dynamics == Dynamics.INVALID:
-        return INVALID_AREA
-    hover = outcome_label(code, tuple(names.values()))
-    special = {
-        Dynamics.UNDECIDED: ("Undecided", "undecided-area"),
-        Dynamics.UNREGULATED: ("Unregulated", "wild-area"),
-    }
-    by_survivors = {
+    if isinstance(scenario, TypedModel):
+        fixed = {0: "none-area", 2 ** len(names) - 1: "both-area"}
+        turn = len({each for each in shown if each < survivors} - {*fixed})
+        return who_survives(survivors, scenario), fixed.get(survivors, AREAS[turn % len(AREAS)])
+    return {
         0: ("All die out", "none-area"),
         1: ("Host alone", "host-area"),
-        3: (f"{names['first']} {'only' if scenario.second else 'persists'}", "first-area"),
+        3: (f"{names['first']} {'only' if 'second' in names else 'persists'}", "first-area"),
         5: (f"{names.get('second')} only", "second-area"),
         7: ("Both wasps", "both-area"),
-    }
-    label, shade = special.get(Dynamics(dynamics)) or by_survivors.get(
-        survivors, ("Host dies out", "none-area")
-    )
-    hatch = {Dynamics.FLUCTUATING: "Fluctuating", Dynamics.NEUTRAL: "Neutral"}.get(
-        Dynamics(dynamics)
-    )
-    return Area(label, shade, hover, hatch)
+    }.get(survivors, ("Host dies out", "none-area"))
+
+
+def outcome_area(code: int, scenario: Subject, among: Sequence[int] = ()) -> Area:
+    """`among` are all the outcomes in the picture."""
+    (survivors, dynamics), hover = split_outcome(code), outcome_label(code, scenario)
+    if dynamics == Dynamics.INVALID:
+        return INVALID_AREA._replace(hover=hover)
+    shown = [mask for mask, kind in map(split_outcome, among) if kind <= Dynamics.FLUCTUATING]
+    label, shade = _UNSETTLED.get(dynamics) or _survivors_area(survivors, scenario, shown)
+    return Area(label, shade, hover, _UNSTEADY.get(dynamics))
 
 
 def _along(side: Axis, share: Any) -> Any:
@@ -228,8 +235,8 @@ def on_scale(side: Axis, value: float) -> float:
     return float(np.log10(value) if side.log else value)
 
 
-def axis_title(path: str, scenario: Scenario) -> str:
-    parameter = describe(path, scenario)
+def axis_title(path: str, scenario: Subject) -> str:
+    parameter = as_model(scenario).describe(path)
     label = parameter.label
     if parameter.symbol and label.count("÷"):
         label = label.split(",")[0].split(" ÷")[0] + " ratio"
@@ -266,7 +273,7 @@ def class_map(
     x: Axis,
     y: Axis,
     areas: Mapping[int, Area],
-    scenario: Scenario,
+    scenario: Subject,
     small: bool = False,
 ) -> Figure:
     """A whole map of classes. A `small` one, for a panel, has fewer lines and labels."""
@@ -276,14 +283,13 @@ def class_map(
     return map_figure(traces, x, y, titles, annotations=labels)
 
 
-def outcome_areas(codes: np.ndarray, scenario: Scenario) -> dict[int, Area]:
+def outcome_areas(codes: np.ndarray, scenario: Subject) -> dict[int, Area]:
     """An area for every outcome that occurs, so that none is missing from the legend."""
-    return {
-        int(code): outcome_area(int(code), scenario) for code in np.unique(codes[~np.isnan(codes)])
-    }
+    present = np.unique(codes[~np.isnan(codes)]).astype(int).tolist()
+    return {code: outcome_area(code, scenario, present) for code in present}
 
 
-def outcome_map(grid: Grid, scenario: Scenario) -> Figure:
+def outcome_map(grid: Grid, scenario: Subject) -> Figure:
     return class_map(grid.values, grid.x, grid.y, outcome_areas(grid.values, scenario), scenario)
 
 
@@ -305,7 +311,7 @@ def dot(across: float, up: float, rings: Sequence[tuple[float, str]]) -> list[di
     ]
 
 
-def own_point(scenario: Scenario | Model, x: Axis, y: Axis) -> tuple[float, float] | None:
+def own_point(scenario: Subject, x: Axis, y: Axis) -> tuple[float, float] | None:
     across, up = scenario.get(x.path), scenario.get(y.path)
     for side, value in ((x, across), (y, up)):
         if value is None or not min(side.low, side.high) <= value <= max(side.low, side.high):
@@ -313,7 +319,7 @@ def own_point(scenario: Scenario | Model, x: Axis, y: Axis) -> tuple[float, floa
     return across, up
 
 
-def marker(scenario: Scenario | Model, x: Axis, y: Axis) -> list[dict[str, Any]]:
+def marker(scenario: Subject, x: Axis, y: Axis) -> list[dict[str, Any]]:
     """The scenario's own point on a map, as an overlay; nothing if it lies outside."""
     point = own_point(scenario, x, y)
     return dot(*point, ((8, "ink"), (6, "surface"), (3.5, "ink"))) if point else []

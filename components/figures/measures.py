@@ -8,6 +8,7 @@ import numpy as np
 
 from parasitoid_lab.components.figures.base import Figure, plain, typed
 from parasitoid_lab.components.figures.maps import (
+    AREAS,
     INVALID_AREA,
     Area,
     axis_title,
@@ -22,11 +23,13 @@ from parasitoid_lab.components.figures.maps import (
     outcome_areas,
 )
 from parasitoid_lab.components.figures.panels import panels
-from parasitoid_lab.components.theme import colour
+from parasitoid_lab.components.theme import SERIES, colour
 from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.analysis.maps import Grid
-from parasitoid_lab.models.analysis.outcomes import MEASURES, Stability
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.analysis.measures import measures
+from parasitoid_lab.models.analysis.outcomes import Stability
+from parasitoid_lab.models.system.model import Subject, as_model
+from parasitoid_lab.models.wording.outcomes import measure_title
 
 Span = tuple[float, float]
 
@@ -46,22 +49,11 @@ class _Scale(NamedTuple):
     sides: tuple[str, str] = ("", "")
 
 
-def measure_title(measure: str, scenario: Scenario) -> str:
-    """A measure's name, with the scenario's own species."""
-    kind, _, species = measure.partition("_")
-    if kind == "suppression":
-        return f"Suppression by {scenario.names[species]}"
-    if kind == "invasion":
-        return f"Invasion rate of {scenario.names[species]}"
-    return MEASURES[measure]
-
-
-def _scale(measure: str) -> _Scale:
-    kind, _, species = measure.partition("_")
+def _scale(measure: str, variable: int = 0) -> _Scale:
+    kind, species, area = measure.partition("_")[0], SERIES[variable], AREAS[variable % len(AREAS)]
     unbounded = "The run does not settle within bounds"
-    if kind == "host":
-        shades = ("raised", "host-area", "host", "ink")
-        return _Scale("Mean hosts in the long run", unbounded, shades)
+    if kind in ("host", "level"):
+        return _Scale("Mean density in the long run", unbounded, ("raised", area, species, "ink"))
     if kind == "lyapunov":
         return _Scale(
             "Below 0 disturbances fade; above 0 they grow: chaos",
@@ -72,7 +64,7 @@ def _scale(measure: str) -> _Scale:
             0.005,
             ("Disturbances fade", "Chaos"),
         )
-    own = (species, f"{species}-area", "raised", "line", "muted")
+    own = (species, area, "raised", "line", "muted")
     if kind == "invasion":
         return _Scale(
             "Growth per generation when rare: above 1 it invades",
@@ -92,9 +84,9 @@ def _scale(measure: str) -> _Scale:
     )
 
 
-def stability_areas(codes: np.ndarray, scenario: Scenario) -> dict[int, Area]:
-    who = "all three species" if scenario.second else "both species"
-    held = "both-area" if scenario.second else "first-area"
+def stability_areas(codes: np.ndarray, scenario: Subject) -> dict[int, Area]:
+    who = {2: "both species", 3: "all three species"}.get(len(scenario.names), "the whole model")
+    held = "both-area" if len(scenario.names) > 2 else "first-area"
     areas = {
         Stability.STABLE: Area("Stable", held, f"A stable equilibrium of {who}"),
         Stability.NEUTRAL: Area(
@@ -202,8 +194,9 @@ def _contours(grid: Grid, scale: _Scale, span: Span) -> list[dict[str, Any]]:
     ]
 
 
-def _number_map(grid: Grid, scenario: Scenario, span: Span, small: bool) -> Figure:
-    x, y, values, scale = grid.x, grid.y, grid.values, _scale(grid.measure)
+def _number_map(grid: Grid, scenario: Subject, span: Span, small: bool) -> Figure:
+    x, y, values = grid.x, grid.y, grid.values
+    scale = _scale(grid.measure, measures(as_model(scenario))[grid.measure].variable)
     titles = [axis_title(side.path, scenario) for side in (x, y)]
     title = plain(measure_title(grid.measure, scenario))
     codes = np.full(values.shape, float(_LEVEL))
@@ -219,7 +212,7 @@ def _number_map(grid: Grid, scenario: Scenario, span: Span, small: bool) -> Figu
     if grid.measure.startswith("suppression") and span[1] <= 1:
         sides = {}
     with np.errstate(divide="ignore"):
-        shown = np.log(values).clip(-750, 750) if scale.log else values
+        shown = (np.log(values) if scale.log else values).clip(-750, 750)
     number, digits = ("customdata", hover_format(values)) if scale.log else ("z", ".3f")
     cells = {
         "type": "heatmap",
@@ -244,7 +237,7 @@ def _number_map(grid: Grid, scenario: Scenario, span: Span, small: bool) -> Figu
 
 
 def measure_map(
-    grid: Grid, scenario: Scenario, span: Span | None = None, small: bool = False
+    grid: Grid, scenario: Subject, span: Span | None = None, small: bool = False
 ) -> Figure:
     """The map of any measure. `span` fixes the range of its colour scale."""
     if grid.measure not in ("outcome", "stability"):
@@ -254,7 +247,7 @@ def measure_map(
 
 
 def measure_panels(
-    grids: Sequence[Grid], scenario: Scenario, titles: Sequence[str], columns: int
+    grids: Sequence[Grid], scenario: Subject, titles: Sequence[str], columns: int
 ) -> Figure:
     """Small multiples of one measure, with one legend and one colour scale."""
     classes = grids[0].measure in ("outcome", "stability")

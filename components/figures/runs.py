@@ -1,6 +1,7 @@
-"""One run as a time series, and the built-in family's phase portrait."""
+"""One run as a time series, and as a phase portrait."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,17 @@ from parasitoid_lab.components.figures.base import (
     Figure,
     axis,
     figure,
+    message,
     species_line,
 )
 from parasitoid_lab.components.figures.portrait import Side, portrait
 from parasitoid_lab.components.figures.ranges import fallen, floor_key, floor_marks, log_floor, span
-from parasitoid_lab.components.theme import colour
+from parasitoid_lab.components.theme import SERIES, colour
+from parasitoid_lab.models.analysis.findings import Findings
 from parasitoid_lab.models.analysis.isoclines import zero_growth_lines
-from parasitoid_lab.models.analysis.report import Analysis
-from parasitoid_lab.models.scenario import SPECIES, Scenario
-from parasitoid_lab.models.trajectory import trajectory
-
-_ATTRACTOR = slice(1000, 3000)  # the generations that stand for the long run of a fluctuating one
+from parasitoid_lab.models.analysis.orbits import record
+from parasitoid_lab.models.system.model import Model
+from parasitoid_lab.models.system.sets import one_cell
 
 
 def time_series(
@@ -63,53 +64,43 @@ def time_series(
     )
 
 
-def _isoclines(
-    scenario: Scenario, pair: Sequence[str], spans: list[list[float]], log: bool
-) -> list[Any]:
-    """Zero-growth lines, which describe the run only while the third species is absent."""
-    others = [getattr(scenario, s) for s in scenario.species if s not in pair]
-    if pair[0] != "host" or any(other.start or other.release for other in others):
+def _isoclines(model: Model, pair: Sequence[int], spans: list[list[float]], log: bool) -> list[Any]:
+    """Zero-growth lines, which describe the run only while no other variable is present."""
+    cell = one_cell(model)
+    present = set(np.flatnonzero(record(cell, 0, 2)[0].max(axis=0) > -np.inf).tolist())
+    if 0 not in pair or present - set(pair) or model.schedule.events:
         return []
     x, y = ((10**low, 10**high) if log else (0.0, high) for low, high in spans)
+    names = list(model.names.values())
     return [
-        species_line(species, f"{scenario.names[species]} steady", xs, ys, hoverinfo="name")
+        species_line(SERIES[at], f"{names[at]} steady", xs, ys, hoverinfo="name")
         | {"mode": "lines", "hovertemplate": None, "hoverlabel": {"namelength": -1}}
-        | {
-            "line": {
-                "color": colour(species),
-                "width": 1.5,
-                "dash": "dash" if species == "host" else "dot",
-            }
-        }
-        for species, (xs, ys) in zero_growth_lines(scenario, (pair[0], pair[1]), x, y, log).items()
+        | {"line": {"color": colour(SERIES[at]), "width": 1.5, "dash": "dot" if at else "dash"}}
+        for at, (xs, ys) in zip(pair, zero_growth_lines(cell, pair, x, y, log), strict=True)
     ]
 
 
-def _long_run(scenario: Scenario, analysis: Analysis) -> np.ndarray:
-    """Points of a fluctuating run's attractor: a cycle's own, or else many."""
-    if analysis.dynamics != "fluctuating":
-        return np.empty((0, 3))
-    later = trajectory(scenario, _ATTRACTOR.stop).densities[_ATTRACTOR]
-    period = analysis.attractor and analysis.attractor.period
-    return later[-period:] if period else later
-
-
 def phase_portrait(
-    scenario: Scenario,
+    facts: Findings,
     densities: np.ndarray,
-    analysis: Analysis,
-    species: Sequence[str],
+    variables: Sequence[str],
     log: bool = False,
     pinned: np.ndarray | None = None,
 ) -> Figure:
-    """Two or three species against each other, with their zero-growth lines where those apply."""
+    """Two or three variables against each other; or a model's only one against its next value."""
+    model, later = facts.model, np.exp(facts.sample)
+    names, shown = list(model.names.values()), [model.variables.index(name) for name in variables]
+    resting = [(np.array([*each.densities.values()]), each.stability) for each in facts.equilibria]
+    if len(names) > 1:
+        sides = [Side(names[at], at, model.starts[at]) for at in shown]
+        lines = partial(_isoclines, model, shown, log=log)
+        return portrait(sides, densities, later, resting, names, log, pinned, lines)
+    if len(densities) < 2:
+        return message("The run has no second generation.")
+    if facts.attractor and facts.attractor.period:
+        later = np.vstack([later, later[:1]])
+    sides = [Side(f"{names[0]} now", 0, model.starts[0]), Side("One generation on", 1, None)]
+    run, later = (np.hstack([rows[:-1], rows[1:]]) for rows in (densities, later))
     return portrait(
-        [Side(scenario.names[s], SPECIES.index(s), f"{s}.start") for s in species],
-        densities,
-        _long_run(scenario, analysis),
-        [(np.array([e.host, e.first, e.second]), e.stability) for e in analysis.equilibria],
-        list(scenario.names.values()),
-        log,
-        pinned,
-        lambda spans: _isoclines(scenario, species, spans, log),
+        sides, run, later, [(np.repeat(at, 2), word) for at, word in resting], names, log
     )

@@ -1,23 +1,30 @@
 """What kind of attractor a fluctuating run has reached."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from parasitoid_lab.models.analysis.averages import exponent_of
+from parasitoid_lab.models.analysis.equilibria import roots_near
 from parasitoid_lab.models.analysis.orbits import record
+from parasitoid_lab.models.system.cells import Cells
 
+_SAMPLE = 2000  # points that show an attractor which never repeats
 KEPT, _SPAN, LONGEST_PERIOD = 1024, 64, 448
 _ZERO = 0.002  # an exponent nearer to 0 than this is not told from it
+_DEEPEST = -1e4  # stands for the logarithm of a life stage that is empty in some generations
+_EXACT_UP_TO = 16  # generations in a cycle whose multiplier a difference can still measure
 
 
 @dataclass(frozen=True)
 class Attractor:
-    """`kind` is equilibrium, periodic, quasiperiodic or chaotic."""
+    """`kind` is equilibrium, periodic, quasiperiodic or chaotic. A cycle lists its `points`."""
 
     kind: str
     period: int | None
     lyapunov: float | None
+    points: tuple[dict[str, float], ...] | None = field(default=None, hash=False)
 
 
 def _period(orbit: np.ndarray, lyapunov: float) -> int | None:
@@ -35,17 +42,34 @@ def _period(orbit: np.ndarray, lyapunov: float) -> int | None:
     return None
 
 
-def classify(params: np.ndarray, state: np.ndarray, lyapunov: float, doubt: float) -> Attractor:
-    """The attractor through `state`, given its exponent and that estimate's uncertainty."""
-    orbit = np.empty((1, KEPT, 3))
-    record(params[None].copy(), state[None].copy(), 0, orbit)
-    return kind_of(orbit[0][:, orbit[0, -1] > -np.inf], lyapunov, doubt)
+def classify(
+    cell: Cells, columns: tuple[str, ...], lyapunov: float, doubt: float
+) -> tuple[Attractor, np.ndarray]:
+    """The attractor through the cell's start, and log densities on it.
 
-
-def kind_of(orbit: np.ndarray, lyapunov: float, doubt: float) -> Attractor:
-    """The same from KEPT generations of finite logarithms, of which the first column swings."""
-    period = _period(orbit, lyapunov)
-    if period or lyapunov < -max(_ZERO, 2 * doubt):
-        return Attractor("periodic", period, lyapunov)
-    chaotic = lyapunov > max(_ZERO, 0.5 * doubt)
-    return Attractor("chaotic" if chaotic else "quasiperiodic", None, lyapunov)
+    `doubt` is the uncertainty of the exponent. That of a short cycle is then worked out exactly.
+    """
+    sample, every = record(cell, 0, _SAMPLE)[0], cell.step.period
+    logs = sample[:KEPT]
+    orbit = logs[:, logs.max(axis=0) > -np.inf].clip(_DEEPEST)
+    period = _period(orbit[:, np.argsort(-np.ptp(orbit, axis=0))], lyapunov)
+    if not period:
+        regular, chaotic = lyapunov < -max(_ZERO, 2 * doubt), lyapunov > max(_ZERO, 0.5 * doubt)
+        return Attractor(
+            "periodic" if regular else "chaotic" if chaotic else "quasiperiodic", None, lyapunov
+        ), sample
+    begin = (KEPT - period) // every * every
+    logs = logs[begin : begin + period]
+    if period <= _EXACT_UP_TO and not period % every and lyapunov < -_ZERO:
+        root = roots_near(cell, logs[:1], period // every)
+        if (
+            root["found"][0]
+            and root["radius"][0] < 1
+            and np.allclose(root["point"], logs[:1], 0, _ZERO)
+        ):
+            lyapunov, logs = (
+                float(exponent_of(root, period)[0]),
+                record(cell.at(root["point"]), 0, period)[0],
+            )
+    points = tuple(dict(zip(columns, row, strict=True)) for row in np.exp(logs).tolist())
+    return Attractor("periodic", period, lyapunov, points), logs

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.cells import Cells
+from parasitoid_lab.models.analysis import tolerances as limit
 from parasitoid_lab.models.analysis.fate import settle
-from parasitoid_lab.models.analysis.orbits import AVERAGES, LEVEL, LYAPUNOV, RARE, RATE, average
+from parasitoid_lab.models.analysis.orbits import average
+from parasitoid_lab.models.analysis.rarity import has_invasion_rate
 from parasitoid_lab.models.analysis.records import FLUCTUATING, NEUTRAL
-from parasitoid_lab.models.step import INTERFERENCE, ONE, RELEASE, TWO
+from parasitoid_lab.models.system.cells import Cells
 
 _LENGTHS = (1024, 4096, 16384)
-_AGREED, _USELESS = 2.0, 12.0  # in the units of `_disagreement`
+_AGREED, _USELESS = 2.0, 12.0  # where 1 is 2% in a level, or 0.01 in a rate
 
 
 @dataclass(frozen=True)
@@ -21,67 +22,70 @@ class Averages:
     runs: np.ndarray
     roots: np.ndarray
     levels: np.ndarray
-    invasion: np.ndarray  # of each absent species, as a factor per generation
+    invasion: np.ndarray  # of each variable that was kept out, as a factor per generation
     lyapunov: np.ndarray
     doubt: np.ndarray  # how far two estimates of the exponent differed
     rough: np.ndarray  # whether the longest averages still disagreed
 
 
-def has_invasion_rate(params: np.ndarray, i: int) -> np.ndarray:
-    """Whether parasitoid `i`'s growth has a limit as it becomes rare."""
-    own = ONE if i == 1 else TWO
-    return params[:, own + INTERFERENCE] + params[:, own + RELEASE] == 0.0
+def exponent_of(roots: np.ndarray, generations: int) -> np.ndarray:
+    """The Lyapunov exponent of states that repeat after so many generations."""
+    radius = np.where(roots["line"], 1.0, roots["radius"])
+    return (
+        np.log(radius, out=np.full(len(roots), -np.inf), where=radius > limit.SUPERSTABLE)
+        / generations
+    )
 
 
-def _disagreement(one: np.ndarray, two: np.ndarray, alive: np.ndarray) -> np.ndarray:
-    """How far two windows differ: 1 is 2% in a level, or 0.01 in a rate or the exponent."""
-    levels, rates = slice(LEVEL, LEVEL + 3), slice(RATE, RATE + 3)
-    apart, total = np.abs(one - two), one + two
-    by_level = 100.0 * apart[:, levels] / (total[:, levels] + 1e-300)
-    by_rate = 100.0 * np.where(alive, np.abs(total[:, rates]), apart[:, rates])
-    return np.maximum(by_level, by_rate).max(axis=1)
-
-
-def _measure(params: np.ndarray, states: np.ndarray, shadowed: bool) -> tuple[np.ndarray, ...]:
-    """Average over pairs of windows, longer until the two agree. Advances `states`."""
-    means, doubt, discord = np.empty((len(states), AVERAGES)), *np.empty((2, len(states)))
-    todo = np.arange(len(states))
+def _measure(cells: Cells, shadowed: bool, rare: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Average over pairs of windows, longer until the two agree. Advances `cells.starts`."""
+    levels, rates = np.empty((2, *rare.shape))
+    exponents, doubt, discord = np.empty((3, len(cells)))
+    todo = np.arange(len(cells))
     for length in _LENGTHS:
-        some, moving = params[todo], states[todo]
-        one, two = (average(some, moving, length, shadowed) for _ in range(2))
-        states[todo], means[todo] = moving, 0.5 * (one + two)
-        doubt[todo] = np.abs(one - two)[:, LYAPUNOV]
-        discord[todo] = _disagreement(one, two, (moving > -np.inf) & (moving != RARE))
+        some = cells.take(todo)
+        one, two = (average(some, length, shadowed, rare[todo]) for _ in range(2))
+        levels[todo], rates[todo], exponents[todo] = (
+            0.5 * (a + b) for a, b in zip(one, two, strict=True)
+        )
+        cells.starts[todo], doubt[todo] = some.starts, np.abs(one[2] - two[2])
+        by_level = np.abs(one[0] - two[0]) / (one[0] + two[0] + 1e-300)
+        by_rate = np.abs(np.where(rare[todo], one[1] - two[1], one[1] + two[1]))
+        by_rate[~(rates[todo] > -limit.FASTEST)] = 0.0  # a stage that empties has no mean rate
+        discord[todo] = 100.0 * np.maximum(by_level, by_rate).max(axis=1)
         # Two short windows of chaos can agree by luck; those of a regular cycle agree closely.
         agreed = discord[todo] < (0.01 if length == _LENGTHS[0] else _AGREED)
         # Neighbours on nested cycles drift apart linearly, which reads as an exponent of 2/length.
-        sheared = (means[todo, LYAPUNOV] > 0.001) & (means[todo, LYAPUNOV] < 8.0 / length)
+        sheared = (exponents[todo] > 0.001) & (exponents[todo] < 8.0 / length)
         todo = todo[~agreed | sheared]
         if not len(todo):
             break
-    means[~(discord < _USELESS)] = np.nan
-    return means, doubt, ~(discord < _AGREED)
+    for means in (levels, rates, exponents):
+        means[~(discord < _USELESS)] = np.nan
+    return levels, rates, exponents, doubt, ~(discord < _AGREED)
 
 
+@np.errstate(all="ignore")
 def averages(cells: Cells, lyapunov: bool) -> Averages:
     """Settle each run and measure it. The exponent of a cycle is left NaN unless asked for."""
-    runs, roots = settle(cells.params, cells.starts, True)
-    dynamics, states = runs["dynamics"], runs["state"]
-    resting, hosted = dynamics <= NEUTRAL, runs["survivors"] & 1 == 1
-    with np.errstate(all="ignore"):
-        levels = np.where(resting[:, None], np.exp(states), np.nan)
-        invasion = np.where(resting[:, None], np.exp(roots["invasion"]) * hosted[:, None], np.nan)
-        radius = np.where(roots["line"], 1.0, np.maximum(roots["radius"], 1e-10))
-        exponent = np.where(resting & hosted, np.log(radius), np.nan)
-        doubt, rough = np.zeros(len(cells)), np.zeros(len(cells), bool)
-        cycling = np.flatnonzero(dynamics == FLUCTUATING)
-        if len(cycling):
-            params, moving = cells.params[cycling], states[cycling]
-            for i in (1, 2) if cells.paired else (1,):
-                moving[(moving[:, i] == -np.inf) & has_invasion_rate(params, i), i] = RARE
-            means, doubt[cycling], rough[cycling] = _measure(params, moving, lyapunov)
-            states[cycling] = np.where(moving == RARE, -np.inf, moving)
-            levels[cycling] = means[:, LEVEL : LEVEL + 3]
-            invasion[cycling] = np.where(moving == RARE, np.exp(means[:, RATE : RATE + 3]), np.nan)
-            exponent[cycling] = means[:, LYAPUNOV] if lyapunov else np.nan
-    return Averages(runs, roots, levels, invasion, exponent, doubt, rough)
+    runs, roots = settle(cells, careful=True)
+    dynamics, states, period = runs["dynamics"], runs["state"], cells.step.period
+    rare = (cells.log_floors == np.inf) & (dynamics <= FLUCTUATING)[:, None]
+    if rare.any():
+        row, variable = np.nonzero(rare)
+        rare[row, variable] = has_invasion_rate(cells.take(row), variable)
+    resting = dynamics <= NEUTRAL
+    levels = np.where(resting[:, None], np.exp(states), np.nan)
+    rates = roots["invasion"] / period
+    exponents = np.where(resting & (runs["survivors"] > 0), exponent_of(roots, period), np.nan)
+    doubt, rough = np.zeros(len(cells)), np.zeros(len(cells), bool)
+    if len(cycling := np.flatnonzero(dynamics == FLUCTUATING)):
+        held = rare[cycling]
+        moving = cells.take(cycling).at(np.where(held, limit.RARE, states[cycling]))
+        levels[cycling], rates[cycling], measured, doubt[cycling], rough[cycling] = _measure(
+            moving, lyapunov, held
+        )
+        states[cycling] = np.where(held, -np.inf, moving.starts)
+        exponents[cycling] = measured if lyapunov else np.nan
+    invasion = np.where(rare, np.exp(rates) * ~(rates < -limit.FASTEST), np.nan)
+    return Averages(runs, roots, levels, invasion, exponents, doubt, rough)

@@ -3,16 +3,12 @@
 import math
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenario import Scenario
-
-if TYPE_CHECKING:
-    from parasitoid_lab.models.system.model import Model
+from parasitoid_lab.models.system.model import Subject, as_model
 
 MOST_CELLS = 4_000_000
 
@@ -79,16 +75,9 @@ def parse_axis(text: str) -> Axis:
     return Axis(path, low, high, count, len(fields) == 4)
 
 
-def check_axes(scenario: "Scenario | Model", x: Axis, y: Axis) -> None:
+def check_axes(scenario: Subject, x: Axis, y: Axis) -> None:
     """Refuse axes that name no parameter, set the same one, or make too many cells."""
-    values = scenario.values()
-    one, two = (
-        {
-            place.replace("host.capacity", "host.crowding")
-            for place in paths.targets(values, axis.path)
-        }
-        for axis in (x, y)
-    )
+    one, two = (set(as_model(scenario).targets(axis.path)) for axis in (x, y))
     if one & two:
         raise InputError(f"The axes {x.path} and {y.path} set the same parameter.", y.path)
     if x.count * y.count > MOST_CELLS:
@@ -99,15 +88,16 @@ def check_axes(scenario: "Scenario | Model", x: Axis, y: Axis) -> None:
         )
 
 
-def fixed_values(scenario: Scenario, *axes: Axis) -> Any:
+def fixed_values(scenario: Subject, *axes: Axis) -> Any:
     """What a sweep's numbers depend on besides its axes, as JSON.
 
     Names, and the values that the axes overwrite, are left out: changing them changes no cell.
     """
-    values = paths.assign_all(scenario.values(), {axis.path: 1.0 for axis in axes})
+    model = as_model(scenario)
+    values = model.varied({axis.path: 1.0 for axis in axes})[0]
     numbers = {
         path: None if math.isnan(value) else float(value)
         for path, value in values.items()
         if not path.startswith("simulation.")
     }
-    return [numbers, scenario.shared_host]
+    return [numbers, model.structure()]

@@ -4,7 +4,7 @@ Every cell has the same parameters, so an attractor is known by where it lies. A
 once it stays as near to a long sample of the attractor as that attractor's own later points do.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,13 +13,14 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.attractor import Attractor, classify
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.cells import chunks, one_cell
 from parasitoid_lab.models.analysis.fate import settle
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
-from parasitoid_lab.models.analysis.orbits import LEVEL, LYAPUNOV, average, record
-from parasitoid_lab.models.analysis.outcomes import SPECIES, Dynamics, split_outcome, survivor_names
+from parasitoid_lab.models.analysis.orbits import average, record, whole_periods
+from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_code, split_outcome
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.cells import Cells
+from parasitoid_lab.models.system.model import Subject, as_model
+from parasitoid_lab.models.system.sets import chunks, one_cell
 from parasitoid_lab.models.work import Arrays
 
 MOST_ATTRACTORS = 8  # with one outcome; more are shown together
@@ -29,7 +30,11 @@ _SETTLING = 30_000  # generations before a run is taken to be on an attractor; a
 _PICKS = np.random.default_rng(0).choice(_SETTLING, _SAMPLE + _HELD_OUT, replace=False)
 _WAITS = (0, 256, 1024, 4096, 16384)
 _NEAR = 2e-3  # in log density
-_CODES = 64  # labels below this are bare outcome codes; the attractors' follow
+_OVERVIEW = 40  # cells along each side of the coarse map that fixes the order of basins
+_INVALID = outcome_code(Dynamics.INVALID, 0)
+_CODES = outcome_code(
+    len(Dynamics), 0
+)  # labels below this are bare outcome codes; the attractors' follow
 _ABSENT = -1e4
 
 
@@ -47,7 +52,8 @@ class Basin:
 @dataclass(frozen=True)
 class Basins:
     grid: Grid  # its values are places in `basins`
-    basins: list[Basin]
+    basins: list[Basin]  # in a close-up, some may have no share
+    columns: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -93,20 +99,20 @@ class _Sample:
         return len(samples) - 1
 
 
-def _generations(params: np.ndarray, states: np.ndarray, skip: int, count: int) -> np.ndarray:
-    orbits = np.empty((len(states), count, 3))
-    record(np.repeat(params, len(states), axis=0), np.ascontiguousarray(states), skip, orbits)
-    return orbits
+def _generations(cell: Cells, states: np.ndarray, skip: int, count: int) -> np.ndarray:
+    """Log densities after `skip` generations, at the start of each period of the schedule."""
+    period = cell.step.period
+    return record(cell.at(states), whole_periods(cell, skip), count, every=period)
 
 
 def _identify(
-    params: np.ndarray, states: np.ndarray, outcome: int
+    cell: Cells, states: np.ndarray, outcome: int
 ) -> tuple[np.ndarray, list[_Sample]] | None:
     """Each run's attractor, or −1 while it wanders, and the attractors. None if they are too many."""
     labels, samples = np.full(len(states), -1), list[_Sample]()
     todo, resting = np.arange(len(states)), split_outcome(outcome)[1] == Dynamics.STEADY
     for wait in _WAITS:
-        orbits = _generations(params, states[todo], wait, _WATCHED)
+        orbits = _generations(cell, states[todo], wait, _WATCHED)
         states[todo], tried, repeated = orbits[:, -1], 0, False
         while len(todo) and (tried < len(samples) or not repeated):
             if tried < len(samples):
@@ -116,7 +122,7 @@ def _identify(
             if resting:
                 orbit = np.repeat(orbits[0, -1:], len(_PICKS), axis=0)
             else:
-                orbit = _generations(params, orbits[:1, -1], _SETTLING, _SETTLING)[0, _PICKS]
+                orbit = _generations(cell, orbits[:1, -1], _SETTLING, _SETTLING)[0, _PICKS]
             place = _Sample(outcome, orbit).place_in(samples)
             if place == MOST_ATTRACTORS:
                 return None
@@ -127,104 +133,109 @@ def _identify(
 
 
 class BasinWork:
-    """The Work of a map of basins, over two species' starting densities."""
+    """The Work of a map of basins, over two starting densities.
 
-    def __init__(self, scenario: Scenario, x: Axis, y: Axis) -> None:
+    Basins are listed from the largest. In a close-up of the axes `whole`, that is the largest on a
+    coarse map of those, which is the first piece; so an attractor keeps its place at any zoom.
+    """
+
+    def __init__(self, scenario: Subject, x: Axis, y: Axis, whole: Sequence[Axis] = ()) -> None:
+        self._model = model = as_model(scenario)
         for axis in (x, y):
-            if not axis.path.endswith(".start") or "/" in axis.path:
+            if model.targets(axis.path)[0] not in model.starts or "/" in axis.path:
                 raise InputError(f"{axis.path} is not a starting density.", axis.path)
         self._map = MapWork(scenario, x, y)
+        self._whole = [replace(axis, count=_OVERVIEW) for axis in whole]
 
     @property
     def pieces(self) -> int:
-        return self._map.pieces
+        return self._map.pieces + bool(self._whole)
 
     def key(self) -> Any:
-        return ["basins", self._map.key()]
+        return ["basins", self._map.key(), [str(axis) for axis in self._whole]]
 
     def cost(self) -> float:
         return 2 * self._map.cost()
 
+    def _settings(self, index: int) -> dict[str, np.ndarray]:
+        if index or not self._whole:
+            return self._map.settings(index - bool(self._whole))
+        grids = np.meshgrid(*(axis.values for axis in self._whole))
+        return {axis.path: grid.ravel() for axis, grid in zip(self._whole, grids, strict=True)}
+
     def compute(self, index: int) -> Arrays:
-        scenario, x, y = self._map.scenario, self._map.x, self._map.y
-        rows, columns = self._map.places(index)
-        labels, samples = np.full(len(rows), 8 * Dynamics.INVALID), list[_Sample]()
-        outcomes, states = labels.copy(), np.empty((len(rows), 3))
-        for places, cells in chunks(scenario, {x.path: x.values[columns], y.path: y.values[rows]}):
-            runs = settle(cells.params, cells.starts, False)[0]
+        settings, width = self._settings(index), len(self._model.columns)
+        labels, samples = np.full(len(next(iter(settings.values()))), _INVALID), list[_Sample]()
+        outcomes, states = labels.copy(), np.empty((len(labels), width))
+        for places, cells in chunks(self._model, settings):
+            runs = settle(cells)[0]
             outcomes[places], states[places] = (
-                8 * runs["dynamics"] + runs["survivors"],
+                outcome_code(runs["dynamics"], runs["survivors"]),
                 runs["state"],
             )
-        params = one_cell(scenario).params
         for outcome in np.unique(outcomes).tolist():
             own = np.flatnonzero(outcomes == outcome)
             labels[own] = outcome
             distinct = split_outcome(outcome)[1] in (Dynamics.STEADY, Dynamics.FLUCTUATING)
-            if distinct and (found := _identify(params, states[own], outcome)):
-                wandering = 8 * Dynamics.UNDECIDED
+            if distinct and (found := _identify(one_cell(self._model), states[own], outcome)):
+                wandering = outcome_code(Dynamics.UNDECIDED, 0)
                 labels[own] = np.where(found[0] < 0, wandering, _CODES + len(samples) + found[0])
                 samples += found[1]
         return {
             "labels": labels.astype("i2"),
             "outcomes": np.array([sample.outcome for sample in samples], int),
             "orbits": np.reshape(
-                [sample.orbit for sample in samples], (-1, _SAMPLE + _HELD_OUT, 3)
+                [sample.orbit for sample in samples], (-1, _SAMPLE + _HELD_OUT, width)
             ),
         }
 
     def _described(self, sample: _Sample, share: float) -> Basin:
-        params, state = one_cell(self._map.scenario).params, sample.orbit[-1:].copy()
-        points = np.exp(sample.orbit)
+        cell, points = one_cell(self._model).at(sample.orbit[-1:]), np.exp(sample.orbit)
         if split_outcome(sample.outcome)[1] == Dynamics.STEADY:
             return Basin(
                 sample.outcome, share, points[:1], points[0], Attractor("equilibrium", 1, None)
             )
-        one, two = (average(params, state, 8192, True)[0] for _ in range(2))
-        mean, doubt = (one + two) / 2, abs(one - two)[LYAPUNOV]
-        kind = classify(params[0], state[0], float(mean[LYAPUNOV]), doubt)
-        if kind.period:
-            points = np.exp(_generations(params, state, 0, kind.period)[0])
-        return Basin(sample.outcome, share, points, mean[LEVEL : LEVEL + 3], kind)
+        one, two = (average(cell, 8192, True, np.zeros(cell.starts.shape, bool)) for _ in range(2))
+        exponents = float(one[2][0]), float(two[2][0])
+        kind, logs = classify(
+            cell, self._model.columns, sum(exponents) / 2, float(np.ptp(exponents))
+        )
+        return Basin(
+            sample.outcome,
+            share,
+            np.exp(logs) if kind.period else points,
+            (one[0][0] + two[0][0]) / 2,
+            kind,
+        )
 
     def assemble(self, done: Mapping[int, Arrays]) -> Basins:
         samples: list[_Sample] = []
-        pieces = {}
+        pieces, overview = {}, np.empty(0)
         for index, piece in sorted(done.items()):
             names = list(range(_CODES))
             for outcome, orbit in zip(piece["outcomes"].tolist(), piece["orbits"], strict=True):
                 names.append(_CODES + _Sample(outcome, orbit).place_in(samples))
             labels = np.array(names)[piece["labels"]]
-            pieces[index] = {"values": labels, "valid": labels != 8 * Dynamics.INVALID}
+            if index or not self._whole:
+                pieces[index - bool(self._whole)] = {"values": labels, "valid": labels != _INVALID}
+            else:
+                overview = labels
         grid = self._map.assemble(pieces)
         labels, outcomes = grid.values, [sample.outcome for sample in samples]
         for place, outcome in enumerate(outcomes):
             if outcomes.count(outcome) > MOST_ATTRACTORS or (labels == outcome).any():
-                labels[labels == _CODES + place] = outcome
-        present, counts = np.unique(labels[~np.isnan(labels)].astype(int), return_counts=True)
+                labels[labels == _CODES + place] = overview[overview == _CODES + place] = outcome
         values, basins = np.full(labels.shape, np.nan), list[Basin]()
-        for at in np.argsort(-counts, kind="stable"):
-            label, share = int(present[at]), float(counts[at] / labels.size)
-            values[labels == label] = len(basins)
-            single = label >= _CODES
+        for label in dict.fromkeys([*_commonest(overview), *_commonest(labels)]):
+            values[labels == label], share = len(basins), float(np.mean(labels == label))
             basins.append(
-                self._described(samples[label - _CODES], share) if single else Basin(label, share)
+                self._described(samples[label - _CODES], share)
+                if label >= _CODES
+                else Basin(label, share)
             )
-        return Basins(replace(grid, values=values), basins)
+        return Basins(replace(grid, values=values), basins, self._model.columns)
 
 
-def basin_table(found: Basins) -> tuple[tuple[str, ...], Iterator[tuple[Any, ...]]]:
-    """A row for each cell. Basins are numbered from the largest; the densities are long-run means."""
-    words = []
-    for number, basin in enumerate(found.basins, 1):
-        (survivors, dynamics), kind = split_outcome(basin.outcome), basin.attractor
-        outcome = "+".join(survivor_names(survivors)), Dynamics(dynamics).word
-        levels = [None] * 3 if basin.levels is None else basin.levels.tolist()
-        words.append((number, *outcome, kind and kind.kind, kind and kind.period, *levels))
-    grid, xs = found.grid, found.grid.x.values.tolist()
-    rows = (
-        (x, y, *words[place])
-        for y, places in zip(grid.y.values.tolist(), grid.values.astype(int), strict=True)
-        for x, place in zip(xs, places.tolist(), strict=True)
-    )
-    return ("x", "y", "basin", "survivors", "dynamics", "attractor", "period", *SPECIES), rows
+def _commonest(labels: np.ndarray) -> list[int]:
+    present, counts = np.unique(labels[~np.isnan(labels)].astype(int), return_counts=True)
+    return list(present[np.argsort(-counts, kind="stable")].tolist())

@@ -11,15 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.averages import averages, has_invasion_rate
-from parasitoid_lab.models.analysis.cells import Cells, chunks, shape_of
-from parasitoid_lab.models.analysis.equilibria import roots_of, stability
+from parasitoid_lab.models.analysis.averages import averages
+from parasitoid_lab.models.analysis.equilibria import Equilibrium, describe, roots_of, stability
 from parasitoid_lab.models.analysis.fate import settle
+from parasitoid_lab.models.analysis.measures import Measure, check_start, measure_named, measures
 from parasitoid_lab.models.analysis.orbits import record
-from parasitoid_lab.models.analysis.outcomes import Stability, check_start, measure_named
+from parasitoid_lab.models.analysis.outcomes import Stability, outcome_code
 from parasitoid_lab.models.analysis.records import FLUCTUATING, INVALID
-from parasitoid_lab.models.scenario import Scenario
-from parasitoid_lab.models.step import LOG_FLOOR
+from parasitoid_lab.models.system.cells import Cells
+from parasitoid_lab.models.system.model import Subject, as_model
+from parasitoid_lab.models.system.sets import chunks, shape_of
 
 INVADERS = 1e-4  # an invader's starting density, as a share of the resident's
 
@@ -34,7 +35,7 @@ class Fates:
 
     @property
     def outcome(self) -> np.ndarray:
-        return 8 * self.dynamics + self.survivors
+        return outcome_code(self.dynamics, self.survivors)
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def started(cells: Cells, start: str) -> Cells:
         return cells
     invader, resident = (1, 2) if start == "first_invades" else (2, 1)
     alone = cells.without(invader)
-    runs, _ = settle(alone.params, alone.starts, False)
+    runs, _ = settle(alone)
     settled = runs["dynamics"] <= FLUCTUATING
     starts = np.where(settled[:, None], runs["state"], cells.starts)
     loose = np.flatnonzero(~settled)
@@ -57,19 +58,19 @@ def started(cells: Cells, start: str) -> Cells:
         roots = roots_of(alone.take(loose), 1 | 1 << resident)
         starts[loose[roots["owner"]]] = roots["point"]
     scale = np.where(starts[:, resident] > -np.inf, starts[:, resident], starts[:, 0])
-    starts[:, invader] = np.maximum(scale + math.log(INVADERS), cells.params[:, LOG_FLOOR] + 1.0)
+    starts[:, invader] = np.maximum(scale + math.log(INVADERS), cells.log_floors[:, invader] + 1.0)
     return replace(cells, starts=starts)
 
 
 def _gather(
-    scenario: Scenario,
+    scenario: Subject,
     values: Mapping[str, Any],
     start: str,
     compute: Callable[[Cells], tuple[np.ndarray, ...]],
     *blanks: Any,
 ) -> list[np.ndarray]:
     """What `compute` gives for each valid set, and `blanks` for the others."""
-    check_start(start, scenario.second is not None)
+    check_start(start, as_model(scenario))
     shape = shape_of(values)
     results = [np.full((math.prod(shape), *np.shape(blank)), blank) for blank in blanks]
     for places, cells in chunks(scenario, values):
@@ -78,24 +79,25 @@ def _gather(
     return [result.reshape(shape + result.shape[1:]) for result in results]
 
 
-_NO_STATE = (math.nan,) * 3
+def _no_state(scenario: Subject) -> tuple[float, ...]:
+    return (math.nan,) * len(as_model(scenario).columns)
 
 
 def _ends(runs: np.ndarray) -> tuple[np.ndarray, ...]:
     return runs["survivors"], runs["dynamics"], np.exp(np.minimum(runs["state"], 700.0))
 
 
-def fates(scenario: Scenario, values: Mapping[str, Any], start: str = "scenario") -> Fates:
+def fates(scenario: Subject, values: Mapping[str, Any], start: str = "scenario") -> Fates:
     """The outcome of each parameter set: the quickest question to ask."""
 
     def compute(cells: Cells) -> tuple[np.ndarray, ...]:
-        return _ends(settle(cells.params, cells.starts, False)[0])
+        return _ends(settle(cells)[0])
 
-    return Fates(*_gather(scenario, values, start, compute, 0, INVALID, _NO_STATE))
+    return Fates(*_gather(scenario, values, start, compute, 0, INVALID, _no_state(scenario)))
 
 
 def long_run(
-    scenario: Scenario, values: Mapping[str, Any], start: str = "scenario", lyapunov: bool = False
+    scenario: Subject, values: Mapping[str, Any], start: str = "scenario", lyapunov: bool = False
 ) -> LongRun:
     """Outcomes with each species' mean level, which is NaN where there is no attractor."""
 
@@ -103,61 +105,53 @@ def long_run(
         found = averages(cells, lyapunov)
         return *_ends(found.runs), found.levels, found.lyapunov
 
-    blanks = (0, INVALID, _NO_STATE, _NO_STATE, math.nan)
+    blanks = (0, INVALID, _no_state(scenario), _no_state(scenario), math.nan)
     return LongRun(*_gather(scenario, values, start, compute, *blanks))
 
 
-def _measured(cells: Cells, name: str, start: str) -> np.ndarray:
-    if name == "stability":
+def _measured(cells: Cells, wanted: Measure, start: str) -> np.ndarray:
+    kind, i = wanted
+    if kind == "stability":
         return stability(cells)
-    i = 1 if name.endswith("first") else 2
-    if name.startswith("invasion"):
-        rates = averages(cells.without(i), False).invasion[:, i]
-        return np.where(has_invasion_rate(cells.params, i), rates, np.nan)
-    found = averages(started(cells, start), name == "lyapunov")
-    if name == "lyapunov":
-        return found.lyapunov
-    if name == "host_level":
-        return found.levels[:, 0]
+    if kind == "invasion":
+        return averages(cells.without(i), False).invasion[:, i]
+    found = averages(started(cells, start), kind == "lyapunov")
+    if kind != "suppression":
+        return found.lyapunov if kind == "lyapunov" else found.levels[:, i]
     with np.errstate(all="ignore"):
         ratio = found.levels[:, 0] / averages(cells.without(i), False).levels[:, 0]
     return np.where(ratio < np.inf, ratio, np.nan)
 
 
 def measure(
-    scenario: Scenario, values: Mapping[str, Any], name: str, start: str = "scenario"
+    scenario: Subject, values: Mapping[str, Any], name: str, start: str = "scenario"
 ) -> np.ndarray:
-    """One of MEASURES for each parameter set: codes, or numbers with NaN where it is undefined."""
-    paired = scenario.second is not None
-    name = measure_named(name, paired)
+    """One of the model's `measures` for each parameter set: codes, or numbers with NaN where it is undefined."""
+    model = as_model(scenario)
+    wanted = measures(model)[measure_named(name, model)]
     if name == "outcome":
         return fates(scenario, values, start).outcome
-    check_start(start, paired)
+    check_start(start, model)
     blank = int(Stability.INVALID) if name == "stability" else math.nan
-    return _gather(scenario, values, "scenario", lambda c: (_measured(c, name, start),), blank)[0]
+    return _gather(scenario, values, "scenario", lambda c: (_measured(c, wanted, start),), blank)[0]
 
 
-def orbits(
-    scenario: Scenario,
-    values: Mapping[str, Any],
-    skip: int,
-    keep: int,
-    log_start: np.ndarray | None = None,
-) -> np.ndarray:
-    """Log densities of `keep` generations from generation `skip`, shaped (…, keep, 3).
+def equilibria_of(scenario: Subject, values: Mapping[str, Any]) -> list[tuple[Equilibrium, ...]]:
+    """The equilibria of each parameter set in `values`, flattened. An invalid set has none."""
+    result: list[tuple[Equilibrium, ...]] = [()] * math.prod(shape_of(values))
+    for places, cells in chunks(scenario, values):
+        found = describe(roots_of(cells), len(cells), as_model(scenario).columns)
+        for place, own in zip(places, found, strict=True):
+            result[place] = own
+    return result
+
+
+def orbits(scenario: Subject, values: Mapping[str, Any], skip: int, keep: int) -> np.ndarray:
+    """Log densities of `keep` generations from generation `skip`, shaped (…, keep, columns).
 
     −∞ is an absent species. A run is held once a density passes 1e250.
     """
-    shape = shape_of(values)
-    if log_start is not None:
-        shape = np.broadcast_shapes(shape, np.shape(log_start)[:-1])
-        log_start = np.broadcast_to(np.asarray(log_start, float), (*shape, 3)).reshape(-1, 3)
-        values = {"host.start": np.ones(shape)} | {
-            path: np.broadcast_to(value, shape) for path, value in values.items()
-        }
-    result = np.full((math.prod(shape), keep, 3), np.nan)
-    for places, cells in chunks(scenario, values):
-        part = np.empty((len(cells), keep, 3))
-        record(cells.params, cells.starts if log_start is None else log_start[places], skip, part)
-        result[places] = part
-    return result.reshape(*shape, keep, 3)
+    blank = np.full((keep, len(as_model(scenario).columns)), np.nan)
+    return _gather(scenario, values, "scenario", lambda c: (record(c, skip, keep, time=0),), blank)[
+        0
+    ]

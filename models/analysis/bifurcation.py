@@ -1,6 +1,6 @@
 """A bifurcation diagram: what runs settle on along a sweep, with the equilibria and their changes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,30 +9,17 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.averages import averages
 from parasitoid_lab.models.analysis.branches import branches
-from parasitoid_lab.models.analysis.cells import Cells
+from parasitoid_lab.models.analysis.cycle_points import cycle_flips, cycle_invasions
 from parasitoid_lab.models.analysis.equilibria import stabilities
 from parasitoid_lab.models.analysis.fate import settle
-from parasitoid_lab.models.analysis.orbits import record
-from parasitoid_lab.models.analysis.outcomes import (
-    SPECIES,
-    Dynamics,
-    Stability,
-    split_outcome,
-    survivor_names,
-)
+from parasitoid_lab.models.analysis.orbits import record, whole_periods
+from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_code, split_outcome
 from parasitoid_lab.models.analysis.sweep import DIRECTIONS, Sweep
-from parasitoid_lab.models.analysis.turning_points import (
-    Kind,
-    Point,
-    cycle_points,
-    equilibrium_points,
-)
+from parasitoid_lab.models.analysis.turning_points import Kind, Point, equilibrium_points
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.system.model import BuiltInModel
-from parasitoid_lab.models.system.turning_points import Along, cycle_flips
+from parasitoid_lab.models.system.cells import Cells
+from parasitoid_lab.models.system.model import TypedModel
 from parasitoid_lab.models.work import Arrays
-
-Table = tuple[tuple[str, ...], Iterator[tuple[Any, ...]]]
 
 PARTS = ("orbits", "equilibria", "lyapunov", "invasions", "flips")
 KEPT, MOST_KEPT = 300, 10_000
@@ -41,7 +28,7 @@ _SKIPPED = 700  # generations more, once a run is known to fluctuate
 _WAITS = (1000, 4000, 16_000, 32_000)  # and more again, while small swings still grow or shrink
 _SMALL_SWING = 1.0  # in log density
 _COMPARED = 120  # generations by which two attractors are told apart
-_MOVING = (Dynamics.FLUCTUATING, Dynamics.UNDECIDED)
+MOVING = (Dynamics.FLUCTUATING, Dynamics.UNDECIDED)
 _COLUMNS_A_PIECE = {"orbits": 1000, "lyapunov": 250}
 
 
@@ -72,11 +59,11 @@ class Diagram:
     points: list[Point]
 
 
-def packed(points: Sequence[Point]) -> np.ndarray:
+def _packed(points: Sequence[Point]) -> np.ndarray:
     return np.array([(*p[:5], *p.state, *p[6:]) for p in points], float)
 
 
-def unpacked(row: list[float]) -> Point:
+def _unpacked(row: list[float]) -> Point:
     place, kind, species, above, stable, *state, invader, period, error = row
     flags = bool(above), bool(stable)
     return Point(
@@ -84,28 +71,28 @@ def unpacked(row: list[float]) -> Point:
     )
 
 
-def _ripened(params: np.ndarray, states: np.ndarray, kept: int) -> np.ndarray:
+@np.errstate(invalid="ignore")
+def _ripened(cells: Cells, kept: int) -> np.ndarray:
     """Orbits with their transients gone. Just past a loss of stability, those last very long."""
-    orbits, todo = np.empty((len(states), kept, 3)), np.arange(len(states))
-    record(params, states, _SKIPPED, orbits)
-    swings = np.ptp(orbits[..., 0], axis=1)
+    orbits, todo = record(cells, whole_periods(cells, _SKIPPED), kept), np.arange(len(cells))
+    swings = np.fmax.reduce(np.ptp(orbits, axis=1), axis=1)
     for wait in _WAITS:
         todo = todo[swings[todo] < _SMALL_SWING]
-        later, before = np.empty((len(todo), kept, 3)), swings[todo]
-        record(params[todo], orbits[todo, -1], wait, later)
-        orbits[todo], swings[todo] = later, np.ptp(later[..., 0], axis=1)
+        some, before = cells.take(todo).at(orbits[todo, 0]), swings[todo]
+        orbits[todo] = record(some, whole_periods(cells, kept + wait), kept)
+        swings[todo] = np.fmax.reduce(np.ptp(orbits[todo], axis=1), axis=1)
         todo = todo[np.abs(swings[todo] - before) > 0.004 * before]
     return orbits
 
 
 def _settled(cells: Cells, kept: int) -> tuple[np.ndarray, ...]:
     """Each run's outcome and last state; then which of them keep moving, and those ones' orbits."""
-    runs = settle(cells.params, cells.starts, False)[0]
+    runs = settle(cells)[0]
     dynamics, states = runs["dynamics"], runs["state"].copy()
-    moving = np.flatnonzero(np.isin(dynamics, _MOVING))
-    orbits = _ripened(cells.params[moving], states[moving], max(kept, _COMPARED))[:, :kept]
-    states[dynamics == Dynamics.UNREGULATED] = np.nan
-    return 8 * dynamics + runs["survivors"], states, moving, orbits
+    moving = np.flatnonzero(np.isin(dynamics, MOVING))
+    orbits = _ripened(cells.at(states).take(moving), max(kept, _COMPARED))[:, :kept]
+    states[np.isin(dynamics, (Dynamics.UNREGULATED, Dynamics.INVALID))] = np.nan
+    return outcome_code(dynamics, runs["survivors"]), states, moving, orbits
 
 
 class DiagramWork:
@@ -126,19 +113,20 @@ class DiagramWork:
         if not 1 <= kept <= most:
             raise InputError(f"The generations kept must number from 1 to {most:,}.", "keep")
         self.sweep, self.directions, self.parts = sweep, tuple(directions), tuple(parts)
-        self.kept, self.only = kept, only
+        self.kept, self.only, self._width = kept, only, len(sweep.model.columns)
 
     @cached_property
     def _plan(self) -> list[tuple[str, str, slice]]:
         """Each piece as its part, its direction or invader, and its columns."""
-        plan = []
+        plan, model = [], self.sweep.model
         for part in self.parts:
             if size := _COLUMNS_A_PIECE.get(part):
                 columns = [slice(at, at + size) for at in range(0, self.sweep.axis.count, size)]
                 ways = self.directions if part == "orbits" else ("",)
                 plan += [(part, way, some) for way in ways for some in columns]
             else:
-                whose = self.sweep.scenario.species[1:] if part == "invasions" else ("",)
+                invaders = model.variables[not isinstance(model, TypedModel) :]
+                whose = invaders if part == "invasions" else ("",)
                 plan += [(part, species, slice(0)) for species in whose]
         return plan
 
@@ -154,30 +142,24 @@ class DiagramWork:
 
     def _equilibria(self) -> Arrays:
         found = branches(self.sweep)
-        paired = self.sweep.scenario.second is not None
         rows = [
             np.column_stack(
                 [
                     np.full((len(b.along), 2), (number, b.species)),
                     b.along,
+                    stabilities(b.roots),
                     np.exp(b.roots["point"]),
-                    stabilities(b.roots, paired),
                 ]
             )
             for number, b in enumerate(found)
         ]
-        points = packed(equilibrium_points(self.sweep, found))
-        return {"curves": np.concatenate([np.empty((0, 7)), *rows]), "points": points}
-
-    def _cycle_flips(self) -> list[Point]:
-        model = BuiltInModel(self.sweep.scenario.model_copy(update={"simulation": None}))
-        points = cycle_flips(Along(model, self.sweep.axis, self.sweep.values))
-        return [point._replace(state=(*point.state, 0.0)[:3]) for point in points]
+        points = _packed(equilibrium_points(self.sweep, found))
+        return {"curves": np.concatenate([np.empty((0, 4 + self._width)), *rows]), "points": points}
 
     def _orbits(self, cells: Cells) -> Arrays:
         outcome, states, moving, orbits = _settled(cells, self.kept)
         if self.only:
-            own = [SPECIES.index(self.only)]
+            own = [self.sweep.model.variables.index(self.only)]
             with np.errstate(over="ignore"):
                 states, orbits = states[:, own].astype("f4"), orbits[..., own].astype("f4")
         return {"outcome": outcome, "states": states, "moving": moving, "orbits": orbits}
@@ -203,9 +185,13 @@ class DiagramWork:
         if part == "equilibria":
             return self._equilibria()
         if part == "flips":
-            return {"points": packed(self._cycle_flips())}
+            return {"points": _packed(cycle_flips(self.sweep))}
         if part == "invasions":
-            return {"points": packed(cycle_points(self.sweep, SPECIES.index(which)))}
+            return {
+                "points": _packed(
+                    cycle_invasions(self.sweep, self.sweep.model.variables.index(which))
+                )
+            }
         along = self.sweep.axis.values[columns]
         places, cells = self.sweep.cells(along)
         piece, along = {"places": places + columns.start}, along[places]
@@ -217,7 +203,7 @@ class DiagramWork:
 
     def _blank(self) -> Run:
         count = self.sweep.axis.count
-        shape = (count, self.kept if "orbits" in self.parts else 0, 1 if self.only else 3)
+        shape = (count, self.kept if "orbits" in self.parts else 0, 1 if self.only else self._width)
         orbits = np.full(shape, np.nan, "f4" if self.only else "f8")
         return Run(np.full(count, np.nan), orbits, np.full(count, np.nan))
 
@@ -227,7 +213,7 @@ class DiagramWork:
         for index, piece in done.items():
             part, which, columns = self._plan[index]
             if part == "orbits":
-                runs[which].outcome[columns] = 8 * Dynamics.INVALID
+                runs[which].outcome[columns] = outcome_code(Dynamics.INVALID, 0)
             if "outcome" in piece:
                 run, places = runs[which], piece["places"]
                 run.outcome[places], run.orbits[places] = piece["outcome"], piece["states"][:, None]
@@ -235,10 +221,10 @@ class DiagramWork:
             for run, exponents in zip(runs.values(), piece.get("exponents", ()), strict=False):
                 run.lyapunov[piece["places"]] = exponents
             if "points" in piece:
-                points += [unpacked(row) for row in piece["points"].tolist()]
+                points += [_unpacked(row) for row in piece["points"].tolist()]
             if len(rows := piece.get("curves", np.empty(0))):
                 for own in np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1):
-                    curves.append(Curve(int(own[0, 1]), own[:, 2], own[:, 3:6], own[:, 6]))
+                    curves.append(Curve(int(own[0, 1]), own[:, 2], own[:, 4:], own[:, 3]))
         return Diagram(self.sweep, runs, curves, sorted(points, key=lambda point: point[:3]))
 
 
@@ -253,42 +239,11 @@ def differing(one: Run, other: Run) -> np.ndarray:
         apart = (np.abs(a - b).mean(axis=1) > 0.02 + 0.07 * swing).any(axis=1)
     # Beside a loss of stability, a faint cycle and a steady state are one attractor.
     alike = [
-        np.where(run.outcome < 8 * Dynamics.UNREGULATED, run.outcome % 8, run.outcome)
+        np.where(
+            run.outcome < outcome_code(Dynamics.UNREGULATED, 0),
+            split_outcome(run.outcome)[0],
+            run.outcome,
+        )
         for run in (one, other)
     ]
     return known & (apart | (alike[0] != alike[1]))
-
-
-def orbit_table(diagram: Diagram, species: Sequence[str] = SPECIES) -> Table:
-    """A row for each generation kept; just one where a run rests, or has nothing to show."""
-
-    def rows() -> Iterator[tuple[Any, ...]]:
-        for direction, run in diagram.runs.items():
-            along = diagram.sweep.axis.values.tolist()
-            for place, code, orbit in zip(along, run.outcome, run.orbits, strict=True):
-                survivors, dynamics = split_outcome(int(code))
-                words = "+".join(survivor_names(survivors)), Dynamics(dynamics).word
-                for state in np.exp(
-                    orbit if dynamics in _MOVING else orbit[:1], dtype=float
-                ).tolist():
-                    yield place, direction, *words, *state
-
-    return ("x", "sweep", "survivors", "dynamics", *species), rows()
-
-
-def branch_table(diagram: Diagram) -> Table:
-    rows = (
-        (place, number, "+".join(survivor_names(curve.species)), Stability(code).word, *state)
-        for number, curve in enumerate(diagram.curves, 1)
-        for place, code, state in zip(curve.along, curve.stability, curve.states, strict=True)
-    )
-    return ("x", "branch", "species", "stability", *SPECIES), rows
-
-
-def exponent_table(diagram: Diagram) -> Table:
-    rows = (
-        (place, direction, exponent)
-        for direction, run in diagram.runs.items()
-        for place, exponent in zip(diagram.sweep.axis.values, run.lyapunov, strict=True)
-    )
-    return ("x", "sweep", "lyapunov"), rows

@@ -4,15 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.equilibria import roots_of
-from parasitoid_lab.models.analysis.newton import solve
-from parasitoid_lab.models.analysis.records import ROOT
+from parasitoid_lab.models.analysis.equilibria import roots_near, roots_of
+from parasitoid_lab.models.analysis.outcomes import SETS
 from parasitoid_lab.models.analysis.sweep import Sweep
-from parasitoid_lab.models.step import LOG_FLOOR, LOG_RELEASE, ONE, TWO
 
 SAMPLES = 400
 _PROBES = np.arange(1, 17) / 16
 _CLOSE = 1e-9  # an end is found to this share of the gap between two samples
+_SINGULAR = 1e-5  # a double root is found to only half the digits
 _ROUNDS, _MOST_POINTS = 40, 400
 
 
@@ -35,18 +34,15 @@ def distance(one: np.ndarray, other: np.ndarray) -> np.ndarray:
         return np.fmax.reduce(np.abs(one - other), axis=-1, initial=0.0)
 
 
-def equilibria_near(sweep: Sweep, along: np.ndarray, guess: np.ndarray) -> np.ndarray:
+def equilibria_near(
+    sweep: Sweep, along: np.ndarray, guess: np.ndarray, periods: int = 1
+) -> np.ndarray:
     """The root that Newton's method reaches from `guess` at each place; `found` says if it did."""
     places, cells = sweep.cells(along)
-    roots = np.zeros(len(along), ROOT)
-    roots["point"] = guess
-    roots["owner"][places] = np.arange(len(places))
-    solve(cells.params, roots, places, 64)
-    points, floor = roots["point"][places], cells.params[:, LOG_FLOOR, None]
-    released = cells.params[:, [ONE + LOG_RELEASE, TWO + LOG_RELEASE]]
-    allowed = (points >= floor) | (points == -np.inf)
-    allowed[:, 1:] &= (points[:, 1:] > -np.inf) | (released < floor) | (released == -np.inf)
-    roots["found"][places] &= allowed.all(axis=1)
+    guesses = np.broadcast_to(guess, (len(along), guess.shape[-1]))
+    found = roots_near(cells, guesses[places], periods)
+    roots = np.zeros(len(along), found.dtype)
+    roots[places] = found
     return roots
 
 
@@ -74,9 +70,10 @@ def _join(roots: np.ndarray, columns: np.ndarray) -> list[list[int]]:
     return chains
 
 
-def _side(roots: np.ndarray) -> np.ndarray:
-    """A sign that differs between the two equilibria that meet in a fold."""
-    return np.sign(np.linalg.det(np.eye(3) - roots["jacobian"]))
+def _determinant(roots: np.ndarray) -> np.ndarray:
+    """Its sign differs between the two equilibria that meet in a fold."""
+    jacobians = np.nan_to_num(roots["jacobian"], posinf=0, neginf=0)
+    return np.linalg.det(np.eye(jacobians.shape[-1]) - jacobians)
 
 
 def _follow(
@@ -90,7 +87,12 @@ def _follow(
         trial = equilibria_near(sweep, along, root["point"])
         moved = distance(trial["point"], root["point"])
         strayed = (distance(trial["point"][:, None], rivals) < moved[:, None]).any(axis=1)
-        good = trial["found"] & (moved < 3.0) & ~strayed & (_side(trial) == _side(root))
+        good = (
+            trial["found"]
+            & (moved < 3.0)
+            & ~strayed
+            & (_determinant(trial) * _determinant(root) > 0)
+        )
         count = int(np.argmin(np.append(good, False)))
         if count:
             place, root = float(along[count - 1]), trial[count - 1]
@@ -107,13 +109,14 @@ def branches(sweep: Sweep) -> list[Branch]:
     """Every branch of equilibria that is at least one sample long."""
     samples = replace(sweep.axis, count=SAMPLES).values
     places, cells = sweep.cells(samples)
-    if not len(places):
+    if not len(places) or cells.step.period > 1:
         return []
     roots = roots_of(cells)
     # A sample that falls right on a turning point looks like a line of equilibria: step over it.
-    marks = places[roots["owner"]] * 8 + roots["species"]
-    lines = marks[roots["line"]]
-    roots = roots[~roots["line"] | np.isin(marks - 8, lines) | np.isin(marks + 8, lines)]
+    marks = places[roots["owner"]] * SETS + roots["species"]
+    turning = roots["line"] | (abs(_determinant(roots)) < _SINGULAR)
+    lines = marks[turning]
+    roots = roots[~turning | np.isin(marks - SETS, lines) | np.isin(marks + SETS, lines)]
     columns, valid = places[roots["owner"]], set(places.tolist())
     found = []
     for chain in _join(roots, columns):

@@ -1,42 +1,18 @@
-"""Zero-growth lines of the host and one parasitoid."""
+"""Zero-growth lines of two variables."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.cells import one_cell
-from parasitoid_lab.models.analysis.outcomes import SPECIES
+from parasitoid_lab.models.analysis.orbits import record
+from parasitoid_lab.models.analysis.rarity import let_in
 from parasitoid_lab.models.jit import kernel
-from parasitoid_lab.models.lane_math import exps
-from parasitoid_lab.models.lanes import WIDTH, rows, smaller, spread
-from parasitoid_lab.models.scenario import Scenario
-from parasitoid_lab.models.step import SIZE, log_step
+from parasitoid_lab.models.system.cells import Cells
 
 _SIDE = 64
+_STEEPEST = 50.0  # a log growth rate beyond which a line's place no longer shifts
 Range = Sequence[float]
-
-
-@kernel
-def _growth(params: np.ndarray, hosts: np.ndarray, wasps: np.ndarray, second: bool) -> np.ndarray:
-    """The host's and the parasitoid's proportional growth at each pair of log densities."""
-    block, out = np.empty((SIZE + 3, WIDTH)), np.empty((2, _SIDE, _SIDE))
-    for row in range(SIZE):
-        for lane in range(WIDTH):
-            block[row, lane] = params[row]
-    for i in range(_SIDE):
-        for begin in range(0, _SIDE, WIDTH):
-            for lane in range(WIDTH):
-                block[SIZE, lane] = wasps[begin + lane]
-            p = rows(block)
-            x, own, absent = spread(hosts[i]), p[SIZE], spread(-math.inf)
-            x2, y2, z2, _, _ = log_step(p, x, absent if second else own, own if second else absent)
-            p[SIZE + 1] = exps(smaller(x2 - x, 50.0))[1]
-            p[SIZE + 2] = exps(smaller((z2 if second else y2) - own, 50.0))[1]
-            for lane in range(WIDTH):
-                out[0, i, begin + lane] = block[SIZE + 1, lane]
-                out[1, i, begin + lane] = block[SIZE + 2, lane]
-    return out
 
 
 @kernel
@@ -90,22 +66,22 @@ def _along(span: Range, steps: np.ndarray, log: bool) -> np.ndarray:
 
 
 def zero_growth_lines(
-    scenario: Scenario, pair: Sequence[str], x_range: Range, y_range: Range, log: bool = False
-) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """For each species of `pair`, the x and y at which it just replaces itself, the third absent.
+    cell: Cells, pair: Sequence[int], x_range: Range, y_range: Range, log: bool = False
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each of two variables, the x and y at which it just replaces itself, any others absent.
 
-    NaN separates the branches of a line. A pair without the host has no lines.
+    NaN separates the branches of a line.
     """
-    wasps = [name for name in pair if name != "host" and name in scenario.species]
-    if len(wasps) != 1 or "host" not in pair:
-        return {}
-    wasp, order = SPECIES.index(wasps[0]), 1 if pair[0] == "host" else -1
-    spans = (x_range, y_range)[::order]
-    hosts, females = (np.log(_along(span, np.arange(_SIDE), log)) for span in spans)
-    fields = _growth(one_cell(scenario).without(3 - wasp).params[0], hosts, females, wasp == 2)
-    lines = {}
-    for name, field in zip(("host", wasps[0]), fields, strict=True):
-        points = _contour(field)
-        xs, ys = [_along(span, points[:, k], log) for k, span in enumerate(spans)][::order]
-        lines[name] = xs, ys
+    spans, size = (x_range, y_range), cell.system.size
+    states = np.full((_SIDE, _SIDE, cell.starts.shape[1]), -np.inf)
+    across, up = (np.log(_along(span, np.arange(_SIDE), log)) for span in spans)
+    states[..., pair[0]], states[..., pair[1]] = across[:, None], up
+    alone = let_in(cell).without(*(at for at in range(size) if at not in pair))
+    following = record(alone.at(states.reshape(_SIDE**2, -1)), cell.step.period, 1).reshape(
+        states.shape
+    )
+    lines = []
+    for at in pair:
+        points = _contour(np.expm1(np.minimum(following[..., at] - states[..., at], _STEEPEST)))
+        lines.append((_along(x_range, points[:, 0], log), _along(y_range, points[:, 1], log)))
     return lines

@@ -7,22 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.analysis.axes import Axis, check_axes, fixed_values
+from parasitoid_lab.models.analysis.measures import check_start, measure_named
 from parasitoid_lab.models.analysis.outcomes import (
+    Dynamics,
     Stability,
-    check_start,
-    measure_named,
     outcome_words,
+    split_outcome,
 )
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Subject, as_model
 from parasitoid_lab.models.work import Arrays
 
 _FIRST_PIECE = 700
 _CELLS_A_PIECE = {"outcome": 5000, "stability": 2500}  # the others: 1000
 _SECONDS_A_CELL = {"outcome": 2e-5, "stability": 3e-5}  # the others: 1e-4
+_USUAL_OPERATIONS = 40  # in a step, for which those times hold
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Grid:
     values: np.ndarray
     invalid: np.ndarray
     computed: np.ndarray  # False where the value is a nearby cell's
+    variables: tuple[str, ...]
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -51,19 +53,43 @@ class Grid:
         for y, values, bad in zip(self.y.values.tolist(), self.values, self.invalid, strict=True):
             for x, value, invalid in zip(xs, values.tolist(), bad.tolist(), strict=True):
                 if self.measure == "outcome":
-                    yield x, y, *outcome_words(value)
+                    yield x, y, *outcome_words(value, self.variables)
                 elif self.measure == "stability":
                     yield x, y, Stability(value).word
                 else:
                     yield x, y, "invalid" if invalid else value
 
 
-class CoarseToFine:
-    """A map's pieces, and how they fit together. Every cell is computed by itself: none is inferred from others."""
+class MapWork:
+    """The Work of one map. Every cell is computed by itself: none is inferred from others."""
 
-    x: Axis
-    y: Axis
-    measure: str
+    def __init__(
+        self, scenario: Subject, x: Axis, y: Axis, measure: str = "outcome", start: str = "scenario"
+    ) -> None:
+        self.scenario, self.model, self.x, self.y = scenario, as_model(scenario), x, y
+        check_axes(scenario, x, y)
+        check_start(start, self.model)
+        for axis in (x, y):
+            if axis.path.rpartition("/")[2].startswith("simulation."):
+                raise InputError(f"{axis.path} plays no part in the population model.", axis.path)
+        self.measure, self.start = measure_named(measure, self.model), start
+
+    def key(self) -> Any:
+        fixed = fixed_values(self.scenario, self.x, self.y)
+        return ["map", fixed, str(self.x), str(self.y), self.measure, self.start]
+
+    def cost(self) -> float:
+        system = self.model.system(self.model.values())
+        length = max(system.step.operations / _USUAL_OPERATIONS, 1) * system.schedule.period
+        return self.x.count * self.y.count * length * _SECONDS_A_CELL.get(self.measure, 1e-4)
+
+    def compute(self, index: int) -> Arrays:
+        values = self.settings(index)
+        result = batch.measure(self.scenario, values, self.measure, self.start)
+        valid = np.broadcast_to(self.model.varied(values)[1], result.shape).copy()
+        if self.measure == "outcome":
+            valid &= split_outcome(result)[1] != Dynamics.INVALID
+        return {"values": result if result.dtype == float else result.astype("u2"), "valid": valid}
 
     def _shape(self, stride: int) -> tuple[int, int]:
         return -(-self.y.count // stride), -(-self.x.count // stride)
@@ -113,38 +139,4 @@ class CoarseToFine:
             values[rows, columns], invalid[rows, columns] = values[nearest], invalid[nearest]
             missing = ~computed[nearest]
             rows, columns, stride = rows[missing], columns[missing], 2 * stride
-        return Grid(self.x, self.y, self.measure, values, invalid, computed)
-
-
-class MapWork(CoarseToFine):
-    """The Work of one map of the built-in family."""
-
-    def __init__(
-        self,
-        scenario: Scenario,
-        x: Axis,
-        y: Axis,
-        measure: str = "outcome",
-        start: str = "scenario",
-    ) -> None:
-        paired = scenario.second is not None
-        check_axes(scenario, x, y)
-        check_start(start, paired)
-        for axis in (x, y):
-            if axis.path.rpartition("/")[2].startswith("simulation."):
-                raise InputError(f"{axis.path} plays no part in the population model.", axis.path)
-        self.scenario, self.x, self.y = scenario, x, y
-        self.measure, self.start = measure_named(measure, paired), start
-
-    def key(self) -> Any:
-        fixed = fixed_values(self.scenario, self.x, self.y)
-        return ["map", fixed, str(self.x), str(self.y), self.measure, self.start]
-
-    def cost(self) -> float:
-        return self.x.count * self.y.count * _SECONDS_A_CELL.get(self.measure, 1e-4)
-
-    def compute(self, index: int) -> Arrays:
-        values = self.settings(index)
-        result = batch.measure(self.scenario, values, self.measure, self.start)
-        valid = paths.valid(paths.assign_all(self.scenario.values(), values))
-        return {"values": result if result.dtype == float else result.astype("u1"), "valid": valid}
+        return Grid(self.x, self.y, self.measure, values, invalid, computed, self.model.variables)

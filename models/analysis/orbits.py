@@ -1,49 +1,34 @@
-"""Kernels that iterate many runs at once, a lane each."""
+"""Kernels that iterate many runs at once."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.records import ABYSS, CEILING, MEMORY
+from parasitoid_lab.models.analysis import tolerances as limit
 from parasitoid_lab.models.inner import inlined, inner
 from parasitoid_lab.models.jit import kernel
-from parasitoid_lab.models.lane_math import exp, log
-from parasitoid_lab.models.lanes import (
+from parasitoid_lab.models.system.block import (
+    AT_ONCE,
+    DENSITIES,
+    LOGS,
+    MOST_VARIABLES,
     WIDTH,
-    larger,
-    rows,
-    smaller,
-    some,
-    spread,
-    sqrt,
-    swapped,
-    where,
+    Compiled,
+    advance,
+    copy_rows,
+    load,
+    load_unfloored,
+    mend_densities,
+    new_block,
+    skip,
+    strides,
 )
-from parasitoid_lab.models.step import (
-    CROWDING,
-    INTERFERENCE,
-    LOG_FLOOR,
-    ONE,
-    RELEASE,
-    RELIEF,
-    SELF_LIMIT,
-    SIZE,
-    SPREAD,
-    TWO,
-    log_step,
-)
+from parasitoid_lab.models.system.cells import Cells
 
-_SHADOW = 1e-7
-
-
-@inlined
-def load(block: np.ndarray, lane: int, params: np.ndarray, owner: int, state: Any) -> None:
-    """Put one run's parameters, and after them its state, into a lane of `block`."""
-    for row in range(SIZE):
-        block[row, lane] = params[owner, row]
-    for i in range(3):
-        block[SIZE + i, lane] = state[i]
+_MEAN, _DRIFT, _MOTION, _HIGH, _LOW, _TALLIES = range(6)
+_STINT = 8  # generations for which a rare variable is left to itself, before it is put back
+TALLIES = (_TALLIES, MOST_VARIABLES * WIDTH)
 
 
 @inlined
@@ -54,176 +39,227 @@ def bump(t: int, length: int) -> float:
 
 
 @inlined
-def _advance(p: Any, x: Any, y: Any, z: Any) -> Any:
-    x, y, z, a1, a2 = log_step(p, x, y, z)
-    floor = p[LOG_FLOOR]
-    if some(floor > -math.inf):
-        x = where(x < floor, -math.inf, x)
-        y = where(y < floor, -math.inf, y)
-        z = where(z < floor, -math.inf, z)
-    return x, y, z, a1, a2
-
-
-@inlined
-def _inside(x: Any, y: Any, z: Any) -> Any:
-    return larger(larger(x, y), z) < CEILING
-
-
-@inlined
-def _change(new: Any, old: Any) -> Any:
-    return where(smaller(new, old) > -math.inf, new - old, 0.0)
-
-
-# Rows of a block while it is watched; each has one for every species.
-_CHANGE, _BEND, _MEAN, _DRIFT, _MOTION, _HIGH, _LOW, _EFFECT, _ROWS = range(SIZE + 3, SIZE + 30, 3)
-
-
-@inlined
-def _tally(p: Any, i: int, new: Any, old: Any, weight: float) -> None:
-    change = _change(new, old)
-    p[_BEND + i] = change - p[_CHANGE + i]
-    p[_CHANGE + i] = change
-    p[_MEAN + i] = p[_MEAN + i] + weight * new
-    p[_DRIFT + i] = p[_DRIFT + i] + weight * change
-    p[_MOTION + i] = p[_MOTION + i] + weight * change * change
-    p[_HIGH + i] = larger(p[_HIGH + i], new)
-    p[_LOW + i] = smaller(p[_LOW + i], new)
+def change(new: float, old: float) -> float:
+    """0 for a variable that is absent, or has just come or gone."""
+    difference = new - old
+    return difference if abs(difference) < math.inf else 0.0
 
 
 @inner
-def _watch_block(p: Any, length: int) -> None:
-    for i in range(3):
-        for row in range(_CHANGE, _HIGH, 3):
-            p[row + i] = spread(0.0)
-        p[_HIGH + i] = p[_EFFECT + i] = spread(-math.inf)
-        p[_LOW + i] = spread(math.inf)
-    # With nothing to cap the next peak, it is as high as this trough is deep.
-    brakes = p[CROWDING] + p[ONE + INTERFERENCE] + p[TWO + INTERFERENCE]
-    abyss = where(brakes + p[ONE + RELEASE] + p[TWO + RELEASE] > 0.0, -math.inf, ABYSS)
-    x, y, z = p[SIZE], p[SIZE + 1], p[SIZE + 2]
-    for t in range(length):
-        x2, y2, z2, a1, a2 = _advance(p, x, y, z)
-        live = _inside(x, y, z) & (where(x > -math.inf, x - abyss, 1.0) > 0.0)
-        x2, y2, z2 = where(live, x2, x), where(live, y2, y), where(live, z2, z)
-        weight = bump(t, length)
-        _tally(p, 0, x2, x, weight)
-        _tally(p, 1, y2, y, weight)
-        _tally(p, 2, z2, z, weight)
-        p[_EFFECT + 1], p[_EFFECT + 2] = larger(p[_EFFECT + 1], a1), larger(p[_EFFECT + 2], a2)
-        x, y, z = x2, y2, z2
-    p[SIZE], p[SIZE + 1], p[SIZE + 2] = x, y, z
-    for i, own, rival in ((1, ONE, TWO), (2, TWO, ONE)):
-        by_attack = p[_EFFECT + i] + log(larger(p[own + SPREAD], 1.0))
-        by_numbers = p[_HIGH + i] + log(p[own + SELF_LIMIT] + p[rival + RELIEF])
-        p[_EFFECT + i] = larger(by_attack, by_numbers)
+def _tally(orbit: np.ndarray, count: int, tallies: np.ndarray, done: int, length: int) -> None:
+    """Add AT_ONCE generations, of `count` numbers each, in loops that compile to vector code."""
+    mean, drift, motion = tallies[_MEAN], tallies[_DRIFT], tallies[_MOTION]
+    high, low = tallies[_HIGH], tallies[_LOW]
+    for t in range(0, AT_ONCE, 2):  # in pairs, which halves the traffic to the tallies
+        one, two = bump(done + t, length), bump(done + t + 1, length)
+        old, new, newer = orbit[t * count :], orbit[(t + 1) * count :], orbit[(t + 2) * count :]
+        for k in range(count):
+            a, b = new[k], newer[k]
+            first, second = change(a, old[k]), change(b, a)
+            mean[k] += one * a + two * b
+            drift[k] += one * first + two * second
+            motion[k] += one * first * first + two * second * second
+            high[k], low[k] = max(high[k], max(a, b)), min(low[k], min(a, b))
 
 
-@kernel
-def watch(params: np.ndarray, runs: np.ndarray, todo: np.ndarray, length: int) -> None:
+@inner
+def _remember(run: Any, block: np.ndarray, tallies: np.ndarray, size: int, column: int) -> None:
+    for i in range(size):
+        for k in range(limit.MEMORY - 1, 0, -1):
+            run.mean[k, i], run.drift[k, i] = run.mean[k - 1, i], run.drift[k - 1, i]
+            run.high[k, i], run.motion[k, i] = run.high[k - 1, i], run.motion[k - 1, i]
+        at, row = i * WIDTH + column, LOGS + AT_ONCE * size + i
+        run.mean[0, i], run.drift[0, i] = tallies[_MEAN, at], tallies[_DRIFT, at]
+        run.high[0, i] = run.top[i] = tallies[_HIGH, at]
+        run.motion[0, i], run.low[i] = tallies[_MOTION, at], tallies[_LOW, at]
+        run.state[i], before = block[row, column], block[row - size, column]
+        run.change[i] = change(run.state[i], before)
+        run.bend[i] = run.change[i] - change(before, block[row - 2 * size, column])
+        run.records[i] = run.records[i] + 1 if run.top[i] > run.peak[i] + limit.RECORD else 0
+        run.peak[i], run.deepest[i] = max(run.peak[i], run.top[i]), min(run.deepest[i], run.low[i])
+        run.outbreak[0, i] = max(run.outbreak[0, i], run.top[i])
+        returning = False  # as a life stage does that is empty in some generations
+        for t in range(1, size + 1 if run.low[i] == -math.inf < run.top[i] else 0):
+            returning |= (
+                block[row - t * size, column] == -math.inf < block[row - (t - 1) * size, column]
+            )
+        run.pulsed = run.pulsed & ~(1 << i) | returning << i
+        if returning:
+            run.mean[0, i], run.low[i] = run.top[i], run.top[i] - limit.MILD
+            run.motion[0, i] += 1.0
+
+
+@inner
+def watch(
+    step: Compiled,
+    block: np.ndarray,
+    tallies: np.ndarray,
+    params: np.ndarray,
+    runs: np.ndarray,
+    todo: np.ndarray,
+    length: int,
+) -> None:
     """Advance the runs listed in `todo` by one window, and record what it looked like."""
-    block = np.empty((_ROWS, WIDTH))
+    size, orbit = step.size, block.reshape(-1)[LOGS * WIDTH :]
     for begin in range(0, len(todo), WIDTH):
         count = min(WIDTH, len(todo) - begin)
-        for lane in range(WIDTH):
-            n = todo[begin + min(lane, count - 1)]
-            load(block, lane, params, n, runs[n].state)
-        _watch_block(rows(block), length)
-        for lane in range(count):
-            run = runs[todo[begin + lane]]
-            for k in range(MEMORY - 1, 0, -1):
+        for column in range(WIDTH):
+            n = todo[begin + min(column, count - 1)]
+            load(step, block, column, params[n], runs[n].state)
+        for k in range(size * WIDTH):
+            tallies[_MEAN, k] = tallies[_DRIFT, k] = tallies[_MOTION, k] = 0.0
+            tallies[_HIGH, k], tallies[_LOW, k] = -math.inf, math.inf
+        for done in range(0, length, AT_ONCE):
+            strides(step, block, AT_ONCE)
+            _tally(orbit, size * WIDTH, tallies, done, length)
+            copy_rows(block, LOGS + AT_ONCE * size, LOGS, size)
+        for column in range(count):
+            run = runs[todo[begin + column]]
+            _remember(run, block, tallies, size, column)
+            for k in range(limit.MEMORY - 1, 0, -1):
                 run.length[k] = run.length[k - 1]
-                for i in range(3):
-                    run.mean[k, i], run.drift[k, i] = run.mean[k - 1, i], run.drift[k - 1, i]
-                    run.high[k, i], run.motion[k, i] = run.high[k - 1, i], run.motion[k - 1, i]
-            for i in range(3):
-                run.state[i], run.effect[i] = block[SIZE + i, lane], block[_EFFECT + i, lane]
-                run.change[i], run.bend[i] = block[_CHANGE + i, lane], block[_BEND + i, lane]
-                run.mean[0, i], run.drift[0, i] = block[_MEAN + i, lane], block[_DRIFT + i, lane]
-                run.high[0, i], run.low[i] = block[_HIGH + i, lane], block[_LOW + i, lane]
-                run.motion[0, i] = block[_MOTION + i, lane]
-                run.deepest[i] = min(run.deepest[i], run.low[i])
-            run.records = run.records + 1 if run.high[0, 0] > run.summit + 0.05 else 0
-            run.summit = max(run.summit, run.high[0, 0])
-            run.length[0] = length
-            run.seen += 1
-            run.generations += length
+            run.length[0], run.seen = length, run.seen + 1
+            run.generations, run.age = run.generations + length, run.age + length
 
 
 @kernel
-def record(params: np.ndarray, starts: np.ndarray, skip: int, out: np.ndarray) -> None:
-    """Fill `out` (runs, generations, 3) with log densities, beginning at generation `skip`."""
-    block = np.empty((SIZE + 3, WIDTH))
+def _record(
+    step: Compiled,
+    block: np.ndarray,
+    params: np.ndarray,
+    starts: np.ndarray,
+    time: int,
+    skipped: int,
+    every: int,
+    out: np.ndarray,
+) -> None:
+    size, kept = step.size, out.shape[1]
     for begin in range(0, len(starts), WIDTH):
         count = min(WIDTH, len(starts) - begin)
-        for lane in range(WIDTH):
-            n = begin + min(lane, count - 1)
-            load(block, lane, params, n, starts[n])
-        p = rows(block)
-        x, y, z = p[SIZE], p[SIZE + 1], p[SIZE + 2]
-        for t in range(-skip, out.shape[1]):
-            if t >= 0:
-                p[SIZE], p[SIZE + 1], p[SIZE + 2] = x, y, z
-                for lane in range(count):
-                    for i in range(3):
-                        out[begin + lane, t, i] = block[SIZE + i, lane]
-            x2, y2, z2, _, _ = _advance(p, x, y, z)
-            live = _inside(x, y, z)
-            x, y, z = where(live, x2, x), where(live, y2, y), where(live, z2, z)
+        for column in range(WIDTH):
+            n = begin + min(column, count - 1)
+            load(step, block, column, params[n], starts[n])
+        skip(step, block, time, skipped)
+        for done in range(0, kept, AT_ONCE):
+            if every > 1:
+                strides(step, block, AT_ONCE)
+            else:
+                advance(step, block, time + skipped + done, min(AT_ONCE, kept - done))
+            for column in range(count):
+                for t in range(min(AT_ONCE, kept - done)):
+                    for i in range(size):
+                        out[begin + column, done + t, i] = block[LOGS + t * size + i, column]
+            copy_rows(block, LOGS + AT_ONCE * size, LOGS, size)
 
 
-# Columns of what `average` returns: a level and a growth rate for each species, and the exponent.
-LEVEL, RATE, LYAPUNOV, AVERAGES = 0, 3, 6, 7
-RARE = -1e5
+def record(
+    cells: Cells, skipped: int, kept: int, time: int | None = None, every: int = 1
+) -> np.ndarray:
+    """Log densities, [run, generation, variable], beginning `skipped` generations after the starts.
+
+    The starts are those of generation `time`, or else of one in which the schedule only repeats.
+    `every` is 1 or the schedule's period. A run is held once a density passes 1e250, or is undefined.
+    """
+    out, step = np.full((len(cells), kept, cells.starts.shape[1]), -np.inf), cells.step
+    begin = step.transient if time is None else time
+    _record(step, new_block(), cells.params, cells.starts, begin, skipped, every, out)
+    return out
 
 
-@inner
-def _average_block(p: Any, length: int, shadowed: bool) -> None:
-    """With `shadowed`, the upper half of the lanes follow the lower half at a tiny distance."""
-    out = SIZE + 4
-    for row in range(AVERAGES):
-        p[out + row] = spread(0.0)
-    x, y, z, shadow = p[SIZE], p[SIZE + 1], p[SIZE + 2], p[SIZE + 3] > 0.0
-    rare_y, rare_z = y == RARE, z == RARE
-    x = where(shadow, x + 0.6 * _SHADOW, x)
-    y, z = where(shadow, y + 0.7 * _SHADOW, y), where(shadow, z - 0.4 * _SHADOW, z)
-    for t in range(length):
-        x2, y2, z2, _, _ = log_step(p, x, y, z)
-        weight = bump(t, length)
-        for i, new, old in ((0, x2, x), (1, y2, y), (2, z2, z)):
-            p[out + LEVEL + i] = p[out + LEVEL + i] + weight * exp(new)
-            p[out + RATE + i] = p[out + RATE + i] + weight * _change(new, old)
-        x, y, z = x2, where(rare_y, RARE, y2), where(rare_z, RARE, z2)
-        if shadowed:
-            dx, dy, dz = _change(x, swapped(x)), _change(y, swapped(y)), _change(z, swapped(z))
-            stretch = larger((dx * dx + dy * dy + dz * dz) * _SHADOW**-2, 1e-16)
-            p[out + LYAPUNOV] = p[out + LYAPUNOV] + 0.5 * weight * log(stretch)
-            shrink = 1.0 / sqrt(stretch)
-            x = where(shadow, swapped(x) + where(stretch > 1e-16, dx * shrink, _SHADOW), x)
-            y = where(shadow, swapped(y) + dy * shrink, y)
-            z = where(shadow, swapped(z) + dz * shrink, z)
-    p[SIZE], p[SIZE + 1], p[SIZE + 2] = x, y, z
+def later(cells: Cells, generations: int) -> Cells:
+    """The runs that much later, rounded up to whole periods of the schedule."""
+    return cells.at(record(cells, whole_periods(cells, generations), 1)[:, 0])
+
+
+def whole_periods(cells: Cells, generations: int) -> int:
+    period = cells.system.schedule.period
+    return -(-generations // period) * period
+
+
+@inlined
+def _follow_shadow(block: np.ndarray, size: int, column: int) -> float:
+    """Draw a run's shadow back to its first distance, and return the square of its stretch."""
+    shadow, stretch = column + WIDTH // 2, 0.0
+    for i in range(size):
+        stretch += change(block[LOGS + i, shadow], block[LOGS + i, column]) ** 2
+    stretch *= limit.SHADOW**-2
+    lost = not stretch > 1e-16  # in rounding
+    shrink = 0.0 if lost else 1.0 / math.sqrt(stretch)
+    for i in range(size):
+        gap = change(block[LOGS + i, shadow], block[LOGS + i, column]) * shrink
+        block[LOGS + i, shadow] = block[LOGS + i, column] + (
+            limit.SHADOW / (i + 1.5) if lost else gap
+        )
+    return 1e-16 if lost else stretch
+
+
+@inlined
+def _add_up(block: np.ndarray, size: int, t: int, weight: float, sums: np.ndarray) -> None:
+    for i in range(size):
+        old, new = block[LOGS + t * size + i], block[LOGS + (t + 1) * size + i]
+        for column in range(WIDTH):
+            rate = new[column] - old[column]
+            sums[0, i, column] += weight * block[DENSITIES + (t + 1) * size + i, column]
+            sums[1, i, column] += weight * rate if old[column] > -math.inf else 0.0
 
 
 @kernel
-def average(params: np.ndarray, states: np.ndarray, length: int, shadowed: bool) -> np.ndarray:
-    """Averages over the next `length` generations of `states`, which it advances.
-
-    A parasitoid whose state is RARE is kept so: its growth rate is then its invasion rate.
-    The Lyapunov exponent needs a shadow orbit, which takes a second lane.
-    """
-    out = np.empty((len(states), AVERAGES))
-    block = np.empty((SIZE + 4 + AVERAGES, WIDTH))
-    together = WIDTH // 2 if shadowed else WIDTH
+def _average(
+    step: Compiled,
+    block: np.ndarray,
+    params: np.ndarray,
+    states: np.ndarray,
+    rare: np.ndarray,
+    length: int,
+    shadowed: bool,
+    out: np.ndarray,
+) -> None:
+    size, together = step.size, WIDTH // 2 if shadowed else WIDTH
+    stint = 1 if shadowed else _STINT
+    sums, held = np.empty((3, size, WIDTH)), np.empty((size, WIDTH), np.bool_)
     for begin in range(0, len(states), together):
         count = min(together, len(states) - begin)
-        for lane in range(WIDTH):
-            n = begin + min(lane % together, count - 1)
-            load(block, lane, params, n, states[n])
-            block[SIZE + 3, lane] = lane >= together
-        _average_block(rows(block), length, shadowed)
-        for lane in range(count):
-            for i in range(3):
-                states[begin + lane, i] = block[SIZE + i, lane]
-            for row in range(AVERAGES):
-                out[begin + lane, row] = block[SIZE + 4 + row, lane]
-    return out
+        for column in range(WIDTH):
+            n = begin + min(column % together, count - 1)
+            load_unfloored(step, block, column, params[n], states[n])
+            for i in range(size):
+                held[i, column], sums[:, i, column] = rare[n, i], 0.0
+                if rare[n, i]:
+                    block[params.shape[1] - size + i, column] = 0.0
+                elif column >= together:
+                    block[LOGS + i, column] += (
+                        limit.SHADOW * math.cos(2.0 * i + 0.9) / math.sqrt(size / 2)
+                    )
+        for done in range(0, length, stint):
+            generations = min(stint, length - done)
+            mend_densities(
+                step, block, generations, advance(step, block, step.transient + done, generations)
+            )
+            for t in range(generations):
+                _add_up(block, size, t, bump(done + t, length), sums)
+            for i in range(size):
+                for column in range(WIDTH):
+                    following = block[LOGS + generations * size + i, column]
+                    block[LOGS + i, column] = (
+                        block[LOGS + i, column] if held[i, column] else following
+                    )
+            for column in range(count if shadowed else 0):
+                sums[2, 0, column] += (
+                    0.5 * bump(done, length) * math.log(_follow_shadow(block, size, column))
+                )
+        for column in range(count):
+            for i in range(size):
+                states[begin + column, i] = block[LOGS + i, column]
+                for row in range(3):
+                    out[row, begin + column, i] = sums[row, i, column]
+
+
+def average(cells: Cells, length: int, shadowed: bool, rare: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Levels, log growth rates and exponents over the next generations. It advances `cells.starts`.
+
+    The `rare` variables are held where they start, so their growth rates are invasion rates.
+    The Lyapunov exponent needs a shadow orbit, which takes a second column.
+    """
+    out, length = np.zeros((3, *cells.starts.shape)), whole_periods(cells, length)
+    _average(cells.step, new_block(), cells.params, cells.starts, rare, length, shadowed, out)
+    return np.where(rare, 0, out[0]), out[1], out[2, :, 0]

@@ -1,64 +1,137 @@
-"""What the kernels keep about each run and each equilibrium. Densities here are all logarithms."""
+"""What the kernels keep about each run and each equilibrium.
+
+Densities here are all logarithms, and a set of variables is a bit mask. A record has room for the
+most variables that a model may have, so that one kernel serves every model.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from parasitoid_lab.models.analysis.outcomes import Cause, Dynamics
+from parasitoid_lab.models.analysis.tolerances import MEMORY
+from parasitoid_lab.models.system.block import MOST_VARIABLES as _N
 
-MEMORY = 4
-CEILING = 575.0  # about 1e250: past it a run has left all bounds
-ABYSS = -700.0
-
-PENDING = -1
+PENDING = UNKNOWN = -1
 STEADY, NEUTRAL, FLUCTUATING, UNREGULATED, UNDECIDED, INVALID = map(int, Dynamics)
 _, ESCAPE, SWINGS, PARASITOID = map(int, Cause)
 
-# A run is watched in windows. Row 0 of each (MEMORY, 3) field is the latest window. Its averages
-# are weighted by a smooth bump, so on a cycle they converge far faster than 1/length.
+_RESULTS = [
+    ("state", "f8", _N),
+    ("peak", "f8", _N),  # in the whole run
+    ("deepest", "f8", _N),
+    ("low", "f8", _N),  # in the last window
+    ("top", "f8", _N),
+    ("generations", "i8"),
+    ("returns", "i8"),  # deep troughs climbed out of
+    ("dynamics", "i8"),
+    ("survivors", "i8"),
+    ("escaped", "i8"),  # the variables that grow without limit
+    ("cause", "i8"),
+]
+
+# A run is watched in windows. Row 0 of each history is the latest window. Its averages are
+# weighted by a smooth bump, so on a cycle they converge far faster than 1/length.
 RUN = np.dtype(
     [
-        ("state", "f8", 3),
-        ("change", "f8", 3),  # in the last generation
-        ("bend", "f8", 3),  # the change in that change
-        ("mean", "f8", (MEMORY, 3)),
-        ("drift", "f8", (MEMORY, 3)),  # mean change
-        ("motion", "f8", (MEMORY, 3)),  # mean square change
-        ("high", "f8", (MEMORY, 3)),
-        ("low", "f8", 3),
-        ("deepest", "f8", 3),  # in the whole run
-        ("effect", "f8", 3),  # a parasitoid's greatest influence on any growth rate
+        *_RESULTS,
+        ("change", "f8", _N),  # in the last generation
+        ("bend", "f8", _N),  # the change in that change
+        ("mean", "f8", (MEMORY, _N)),
+        ("drift", "f8", (MEMORY, _N)),  # mean change
+        ("motion", "f8", (MEMORY, _N)),  # mean square change
+        ("high", "f8", (MEMORY, _N)),
         ("length", "f8", MEMORY),
-        ("seen", "i8"),  # windows since the run last jumped
+        ("outbreak", "f8", (2, _N)),  # the highs of this round of crashes, and of the last
+        ("landing", "f8", _N),  # where the last leap ended
+        ("records", "i2", _N),  # windows in a row with a record peak
+        ("sunk", "i2", _N),  # windows in a row that ended under BOTTOM
+        ("pulsed", "i8"),  # the variables that came and went within the last window
+        ("rounds", "i8"),  # of crashes
+        ("age", "i8"),  # generations since the run last leapt
+        ("seen", "i8"),  # windows since then
         ("streak", "i8"),  # windows in a row that looked like a settled cycle
-        ("sought", "i8"),  # the species whose equilibrium it may be bound for
-        ("barred", "i8"),  # bit s: the species set s rests where another invades
-        ("returns", "i8"),  # deep troughs climbed out of
-        ("landing", "f8", 3),  # where the last leap ended
-        ("restless", "?"),  # whether it is known that no equilibrium attracts
-        ("gap", "f8"),  # first over second, at the last outbreak
-        ("widening", "i8"),  # outbreaks in a row at which that gap had grown
-        ("summit", "f8"),  # the host's highest peak
-        ("records", "i8"),  # windows in a row that passed it
-        ("missed", "i8", 3),  # troughs since that was passed, or a parasitoid last mattered
-        ("cycling", "i8"),  # the species that fluctuate and are not fading, if any
-        ("generations", "i8"),
-        ("dynamics", "i8"),
-        ("survivors", "i8"),
-        ("cause", "i8"),
+        ("sought", "i8"),  # the variables whose equilibrium it may be bound for
+        ("invaders", "i8"),  # those that could not be lost after all, in this window
+        ("unchecked", "i8"),  # those whose growth nothing of their own checks, or UNKNOWN
+        ("cycling", "i8"),  # those that fluctuate and are not fading, if any
     ],
     align=True,
 )
 
-ROOT = np.dtype(
-    [
-        ("owner", "i8"),  # the row of its parameters
-        ("point", "f8", 3),
-        ("species", "i8"),
-        ("found", "?"),
-        ("line", "?"),  # an eigenvalue is 1: it lies on a line of equilibria
-        ("radius", "f8"),  # spectral, over the species present and without a line's own 1
-        ("invasion", "f8", 3),  # log growth rate of each absent species when rare
-        ("jacobian", "f8", (3, 3)),
-        ("strain", "f8"),  # the greatest residual on the way to it
-    ],
-    align=True,
+_ROOT = [
+    ("owner", "i8"),  # the row of its parameters
+    ("point", "f8", _N),
+    ("species", "i8"),  # the variables present
+    ("found", "?"),
+    ("line", "?"),  # an eigenvalue is 1: it lies on a line of equilibria
+    ("radius", "f8"),  # spectral, over the variables present and without a line's own 1
+    ("invasion", "f8", _N),  # log growth rate of each absent variable when rare
+    ("jacobian", "f8", (_N, _N)),
+    ("residual", "f8"),  # the greatest on the way to it
+    ("move", "f8", _N),  # the last step of Newton's method
+    ("reach", "f8"),  # and the longest that the next may be
+]
+ROOT = np.dtype(_ROOT, align=True)
+
+_SCRATCH = np.dtype(
+    [("matrices", "f8", (4, _N, _N)), ("vectors", "f8", (4, _N)), ("polynomial", "c16", _N + 1)]
 )
+
+
+def new_scratch() -> np.void:
+    """Room to work in, for functions that cannot allocate."""
+    return np.zeros(1, _SCRATCH)[0]
+
+
+def _words(records: np.ndarray) -> np.ndarray:
+    """NumPy copies records field by field, and plain words many times faster."""
+    return records.view(np.int64).reshape(len(records), records.itemsize // 8)
+
+
+def rows_of(records: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    return _words(records)[rows].view(records.dtype)[:, 0]
+
+
+def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+    return np.concatenate([_words(part) for part in parts]).view(parts[0].dtype)[:, 0]
+
+
+@cache
+def _fitted(wide: np.dtype, width: int) -> tuple[np.dtype, np.ndarray]:
+    """A narrower record, and the word of the wide one from which each of its own comes."""
+    names = [str(field[0]) for field in (_RESULTS if wide == RUN else _ROOT)]
+    narrow = np.dtype(
+        [(name, wide[name].base, (width,) * wide[name].ndim) for name in names], align=True
+    )
+    sources = np.zeros(narrow.itemsize // 8, int)
+    for name in names:
+        place, source = (each.fields[name][1] // 8 for each in (narrow, wide))  # type: ignore[index]
+        shape = wide[name].shape
+        offsets = np.arange(math.prod(shape)).reshape(shape)[(slice(width),) * len(shape)].ravel()
+        sources[place : place + len(offsets)] = source + offsets
+    return narrow, sources
+
+
+def fitted(records: np.ndarray, width: int) -> np.ndarray:
+    """Runs' results, or roots, with just `width` columns for variables."""
+    narrow, words = _fitted(records.dtype, width)
+    return _words(records).take(words, axis=1).view(narrow)[:, 0]
+
+
+def members(masks: np.ndarray, size: int) -> np.ndarray:
+    """Sets of variables as rows of flags."""
+    return np.asarray(masks[..., None] >> np.arange(size) & 1 == 1)
+
+
+def mask_of(flags: np.ndarray) -> np.ndarray:
+    return np.asarray(flags @ 2 ** np.arange(flags.shape[-1]))
+
+
+def causes(runs: np.ndarray) -> np.ndarray:
+    """In the built-in family, an escape in which the host has no part is a parasitoid's."""
+    return np.where(
+        (runs["cause"] == ESCAPE) & (runs["escaped"] & 1 == 0), PARASITOID, runs["cause"]
+    )

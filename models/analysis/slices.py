@@ -8,7 +8,8 @@ from typing import Any
 from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis, check_axes
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import Scenario, nest
+from parasitoid_lab.models.scenario import nest
+from parasitoid_lab.models.system.model import Model, Subject
 
 
 def _rounded(value: float, gap: float) -> float:
@@ -24,7 +25,9 @@ def slice_values(third: Axis) -> list[float]:
     return [values[0], *inner, values[-1]]
 
 
-def _unchecked(scenario: Scenario, path: str, value: float) -> Scenario:
+def _unchecked(scenario: Subject, path: str, value: float) -> Subject:
+    if isinstance(scenario, Model):
+        return scenario.with_values({path: value})
     values = paths.assign(scenario.values(), path, value)
     blocks = nest({place: None if math.isnan(v) else float(v) for place, v in values.items()})
     changed: dict[str, Any] = {
@@ -34,7 +37,7 @@ def _unchecked(scenario: Scenario, path: str, value: float) -> Scenario:
     return scenario.model_copy(update=changed)
 
 
-def slices(scenario: Scenario, axes: Sequence[Axis], third: Axis) -> list[Scenario]:
+def slices(scenario: Subject, axes: Sequence[Axis], third: Axis) -> list[Subject]:
     """A scenario for each map. They are not validated: the axes decide which cells are valid."""
     values, held = scenario.values(), third.path.rpartition("/")[0]
     for side in axes:

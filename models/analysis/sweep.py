@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis, fixed_values
-from parasitoid_lab.models.analysis.cells import Cells, chunks
-from parasitoid_lab.models.analysis.orbits import record
+from parasitoid_lab.models.analysis.orbits import later
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenario import Scenario
-from parasitoid_lab.models.step import LOG_FLOOR, SIZE
+from parasitoid_lab.models.system.cells import Cells
+from parasitoid_lab.models.system.model import Model, Subject, as_model
+from parasitoid_lab.models.system.sets import cells_of
 
 DIRECTIONS = ("up", "down", "start")
 MOST_COLUMNS = 20_000
@@ -20,12 +20,14 @@ MOST_COLUMNS = 20_000
 _KNOTS, _STAY = 200, 96  # a sweep stops at this many values, for this many generations at each
 _TRACE = math.log(1e-4)  # a lost species comes back at this share of its starting density
 _ASTRAY = 40.0  # a log density this far above its start belongs to a run that is exploding
-_NUDGE = np.array([1e-3, -7e-4, 4e-4])  # off any equilibrium that has turned unstable
+_NUDGE = 1e-3 * np.cos(2.4 * np.arange(8))  # off any equilibrium that has turned unstable
 _BEDDINGTON = ("host.growth", "host.crowding", "host.capacity", "first.search", "first.offspring")
 
 
-def is_beddington(scenario: Scenario) -> bool:
+def is_beddington(scenario: Subject) -> bool:
     """Whether host crowding is all that the scenario adds to Nicholson and Bailey's model."""
+    if not isinstance(scenario, Scenario):
+        return False
     extras = [
         value
         for path, value in scenario.values().items()
@@ -42,14 +44,14 @@ class Sweep:
     range of which the axis is a close-up: the sweep comes in from its ends.
     """
 
-    scenario: Scenario
+    scenario: Subject
     axis: Axis
     depression: float | None = None
     whole: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         path = self.axis.path
-        if any(p.startswith("simulation.") for p in paths.targets(self.scenario.values(), path)):
+        if any(p.startswith("simulation.") for p in self.model.targets(path)):
             raise InputError(f"{path} plays no part in the population model.", path)
         if self.axis.count > MOST_COLUMNS:
             raise InputError(f"The axis {path} may have at most {MOST_COLUMNS:,} columns.", path)
@@ -64,6 +66,10 @@ class Sweep:
                 "depression",
             )
 
+    @property
+    def model(self) -> Model:
+        return as_model(self.scenario)
+
     def key(self) -> Any:
         fixed = fixed_values(self.scenario, self.axis)
         return [fixed, str(self.axis), self.depression, self.whole]
@@ -72,21 +78,17 @@ class Sweep:
         """The parameters that differ from the scenario's at these places on the axis."""
         if self.depression is None:
             return {self.axis.path: along}
-        wasp = self.scenario.first
+        wasp = self.scenario.get("first.search") * self.scenario.get("first.offspring")
         with np.errstate(all="ignore"):
             attacks = np.log(along) * (1 - self.depression)
-            hosts = attacks / (wasp.search * wasp.offspring * -np.expm1(-attacks))
+            hosts = attacks / (wasp * -np.expm1(-attacks))
         # Without growth there is no equilibrium to hold; NaN would mean no crowding.
         capacity = np.where(attacks > 0, hosts / self.depression, -1.0)[()]
         return {self.axis.path: along, "host.capacity": capacity}
 
     def cells(self, along: np.ndarray) -> tuple[np.ndarray, Cells]:
         """Which of these places have valid parameters, and the systems there."""
-        parts = list(chunks(self.scenario, self.values(along)))
-        if not parts:
-            return np.empty(0, int), Cells(np.empty((0, SIZE)), np.empty((0, 3)))
-        places, cells = zip(*parts, strict=True)
-        return np.concatenate(places), cells[0].joined(*cells[1:])
+        return cells_of(self.scenario, self.values(along))
 
     def _knots(self) -> np.ndarray:
         axis = self.axis
@@ -97,19 +99,18 @@ class Sweep:
 
     def carried(self, along: np.ndarray, cells: Cells, direction: str) -> Cells:
         """`cells`, each starting where the populations stood when the sweep reached it."""
-        if direction == "start" or self.axis.path.endswith(".start"):
+        if direction == "start" or self.model.targets(self.axis.path)[0] in self.model.starts:
             return cells
         sign = 1 if direction == "up" else -1
         knots = self._knots()
         places, stops = self.cells(knots)
-        params, knots = stops.params[::sign], sign * knots[places][::sign]
+        order, knots = np.arange(len(places))[::sign], sign * knots[places][::sign]
         behind = np.searchsorted(knots, sign * along, "right")
         fresh = cells.starts[0]
-        least = np.maximum(fresh + _TRACE, cells.params[:, LOG_FLOOR].max() + 1.0)
-        least, most = np.minimum(least, fresh), np.maximum(fresh, fresh[0]) + _ASTRAY
-        states, reached = np.tile(fresh, (behind.max() + 1, 1)), np.empty((1, 1, 3))
+        least = np.minimum(np.maximum(fresh + _TRACE, cells.log_floors.max() + 1.0), fresh)
+        states = np.tile(fresh, (behind.max() + 1, 1))
         for k in range(behind.max()):
-            record(params[k : k + 1], states[k : k + 1], _STAY, reached)
-            if (reached <= most).all():
-                states[k + 1] = np.maximum(reached[0, 0], least) + _NUDGE
-        return Cells(cells.params, states[behind])
+            reached = later(stops.take(order[k : k + 1]).at(states[k : k + 1]), _STAY).starts[0]
+            if (reached <= fresh.max() + _ASTRAY).all():
+                states[k + 1] = np.maximum(reached, least) + _NUDGE[: len(fresh)]
+        return cells.at(states[behind])

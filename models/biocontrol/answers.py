@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.cells import one_cell
 from parasitoid_lab.models.analysis.equilibria import describe, roots_of
-from parasitoid_lab.models.analysis.outcomes import Cause, Dynamics
+from parasitoid_lab.models.analysis.outcomes import SPECIES, Cause, Dynamics
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.runs import Ends, course, follow
 from parasitoid_lab.models.biocontrol.trial import (
     Trial,
+    cells_of,
     displaced,
     exceeds,
     invasion_rate,
@@ -97,14 +97,14 @@ def _timings(case: Case, found: Trial) -> int | None:
         return None
     own, waiting = case.columns[1], found.arrival.without(case.columns[1])
     cells = releasing(case, found.arrival.take(np.zeros(TIMINGS, int)), 0.0)
-    cells.starts[:] = course(waiting.params, waiting.starts, TIMINGS - 1)[0]
+    cells.starts[:] = course(waiting, TIMINGS - 1)[0]
     cells.starts[:, own] = found.arrival.starts[0, own]
     return int((follow(cells, means=False).persists(own) == 1).sum())
 
 
 def _other_states(found: Trial) -> tuple[float, ...]:
     """Stable equilibria at which the pest stands elsewhere than where the release takes it."""
-    (equilibria,) = describe(roots_of(found.arrival), found.arrival)
+    (equilibria,) = describe(roots_of(found.arrival), 1, SPECIES)
     reached = float(found.both.mean[0])
     stable = {each.host for each in equilibria if each.stability == "stable"}
     return tuple(sorted(host for host in stable if not math.isclose(host, reached, rel_tol=0.01)))
@@ -122,7 +122,7 @@ def _bottleneck(case: Case, found: Trial) -> float | None:
 def _course(case: Case, found: Trial) -> Course:
     """Long enough to show control arriving, and the approach to the long run."""
     cells = found.arrival.joined(found.arrival.without(case.columns[1]))
-    densities = np.exp(np.minimum(course(cells.params, cells.starts, _SHOWN[1]), 690.0))
+    densities = np.exp(np.minimum(course(cells, _SHOWN[1]), 690.0))
     if found.both.dynamics[0] <= Dynamics.NEUTRAL:
         run, end = densities[0], found.both.means[0]
         moving = (np.abs(run - end) > 0.02 * np.maximum(run[0], end)).any(axis=1)
@@ -137,11 +137,11 @@ def _course(case: Case, found: Trial) -> Course:
 
 def answer(case: Case) -> tuple[Answers, Course]:
     """What the release does, and how it unfolds."""
-    found = trial(case, one_cell(case.scenario))
+    found = trial(case, cells_of(case, {})[1])
     (other, own), before, after = case.columns, found.resident, found.both
     answers = Answers(
         establishes=decided(found.unaided.persists(own)),
-        invasion_rate=invasion_rate(case, found.arrival, before).item(),
+        invasion_rate=invasion_rate(case, before).item(),
         resident_lasts_alone=decided(before.persists(other)),
         resident_persists=decided(after.persists(other)),
         displaces=decided(displaced(case, before, after)),

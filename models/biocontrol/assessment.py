@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.biocontrol import advice, caveats, wording
 from parasitoid_lab.models.biocontrol.answers import Answers, Course, answer
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances, ChanceWork
 from parasitoid_lab.models.biocontrol.details import Details, DetailWork
+from parasitoid_lab.models.wording.biocontrol import advice, caveats, verdicts
 from parasitoid_lab.models.work import Work, complete
 
 
@@ -42,13 +42,13 @@ class Assessment:
 
     @property
     def summary(self) -> str:
-        return wording.verdict(self.case, self.answers).text
+        return verdicts.verdict(self.case, self.answers).text
 
     def to_dict(self) -> dict[str, Any]:
         case, answers, details = self.case, self.answers, self.details
         slower = {key: value for key, value in asdict(details).items() if key != "level"}
         data = {
-            "verdict": wording.verdict(case, answers).short,
+            "verdict": verdicts.verdict(case, answers).short,
             "summary": self.summary,
             "candidate": case.candidate,
             "resident": case.resident,
@@ -57,7 +57,7 @@ class Assessment:
             **asdict(answers),
             **slower,
             "chances": asdict(self.chances) if self.chances else None,
-            "warnings": [*wording.warnings(case, answers), *advice.release_notes(case, details)],
+            "warnings": [*verdicts.warnings(case, answers), *advice.release_notes(case, details)],
             "assumptions": list(caveats.assumptions(case, answers)),
         }
         return dict(_json(data))

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.cells import one_cell
 from parasitoid_lab.models.biocontrol import levers, releases
 from parasitoid_lab.models.biocontrol.answers import decided
 from parasitoid_lab.models.biocontrol.case import Case, traits
-from parasitoid_lab.models.biocontrol.trial import trial
+from parasitoid_lab.models.biocontrol.trial import cells_of, trial
 from parasitoid_lab.models.work import Arrays
 
 
@@ -99,7 +98,7 @@ class DetailWork:
 
     def compute(self, index: int) -> Arrays:
         case = self.case
-        found = trial(case, one_cell(case.scenario))
+        found = trial(case, cells_of(case, {})[1])
         if index == 0:
             return releases.search_releases(case, found.arrival, releases.THOROUGH)
         if index == 1:

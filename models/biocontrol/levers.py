@@ -16,7 +16,7 @@ from parasitoid_lab.models.biocontrol.trial import (
     invasion_rate,
     releasing,
 )
-from parasitoid_lab.models.step import FIRST_WINS, RULE, SECOND_WINS
+from parasitoid_lab.models.system.model import as_model
 from parasitoid_lab.models.work import Arrays
 
 ORDERS = ("earlier", "later")  # the candidate's attack, against the resident's
@@ -30,16 +30,20 @@ def compare_orders(case: Case, found: Trial) -> Arrays:
     """The outcome when the candidate wins every shared host, and when it loses every one."""
     own, ends = case.columns[1], []
     result: Arrays = {}
-    rules = (FIRST_WINS, SECOND_WINS) if own == 1 else (SECOND_WINS, FIRST_WINS)
+    rules = (case.candidate, case.resident)
     for order, rule in zip(ORDERS, rules, strict=True):
-        cells = replace(found.arrival, params=found.arrival.params.copy())
-        cells.params[:, RULE] = rule
+        model = as_model(case.scenario.with_values({"shared_host": rule}))
+        cells = replace(
+            found.arrival, system=model.system(dict.fromkeys(found.arrival.system.paths, 1.0))
+        )
         ends.append(after := follow(cells))
         unaided = follow(releasing(case, cells, 0.0), means=False) if case.release else after
         result |= {
             f"{order}.establishes": unaided.persists(own),
             f"{order}.displaces": displaced(case, found.resident, after),
-            f"{order}.invasion_rate": invasion_rate(case, cells, follow(cells.without(own))),
+            f"{order}.invasion_rate": invasion_rate(
+                case, follow(releasing(case, cells, 0.0).without(own))
+            ),
             f"{order}.candidate": after.means[:, own],
             f"{order}.resident": after.means[:, case.columns[0]],
             f"{order}.mean": after.mean,

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from parasitoid_lab.models.analysis.averages import averages
-from parasitoid_lab.models.analysis.cells import Cells
 from parasitoid_lab.models.analysis.fate import settle
 from parasitoid_lab.models.analysis.orbits import record
 from parasitoid_lab.models.analysis.records import (
@@ -14,7 +13,9 @@ from parasitoid_lab.models.analysis.records import (
     SWINGS,
     UNDECIDED,
     UNREGULATED,
+    causes,
 )
+from parasitoid_lab.models.system.cells import Cells
 
 _WINDOW = 256
 _LONGEST_PEAK = 16_384
@@ -60,29 +61,27 @@ class Ends:
         return np.where(np.isnan(self.peak), np.nan, self.peak <= threshold)
 
 
-def course(params: np.ndarray, starts: np.ndarray, generations: int) -> np.ndarray:
+def course(cells: Cells, generations: int) -> np.ndarray:
     """Log densities from generation 0 to `generations`, shaped (runs, generations + 1, 3)."""
-    out = np.empty((len(starts), generations + 1, 3))
-    record(np.ascontiguousarray(params), np.ascontiguousarray(starts), 0, out)
-    return out
+    return record(cells, 0, generations + 1)
 
 
 def _highest(logs: np.ndarray) -> np.ndarray:
     return np.stack([logs[:, :, i].max(axis=1) for i in range(3)], axis=1)
 
 
-def _peaks(params: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _peaks(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     """Each species' highest log density on a cycle, and the state at the pest's peak.
 
     The run doubles in length until its two halves agree on the peak. Chaos has rare high peaks,
     so only a regular cycle may stop early.
     """
-    states, highs, at_peak = states.copy(), states.copy(), states.copy()
+    states, highs, at_peak = (cells.starts.copy() for _ in range(3))
     todo, length = np.arange(len(states)), 2 * _WINDOW
     while len(todo) and length <= _LONGEST_PEAK:
         earlier, latest = highs[todo, 0], np.full(len(todo), -np.inf)
         for _ in range(length // (2 * _WINDOW)):
-            logs = course(params[todo], states[todo], 2 * _WINDOW)
+            logs = course(cells.take(todo).at(states[todo]), 2 * _WINDOW)
             top = logs[np.arange(len(todo)), logs[:, :, 0].argmax(axis=1)]
             higher = top[:, 0] > highs[todo, 0]
             at_peak[todo[higher]], latest = top[higher], np.maximum(latest, top[:, 0])
@@ -101,20 +100,20 @@ def follow(cells: Cells, means: bool = True) -> Ends:
         found = averages(cells, False)
         runs, levels, invasion = found.runs, found.levels, found.invasion
     else:
-        runs = settle(cells.params, cells.starts, True)[0]
+        runs = settle(cells, careful=True)[0]
         levels, invasion = np.full((2, len(cells), 3), np.nan)
     dynamics, state = runs["dynamics"], runs["state"].copy()
     logs = np.where((dynamics <= FLUCTUATING)[:, None], state, np.nan)
     cycling = np.flatnonzero(dynamics == FLUCTUATING)
-    logs[cycling], state[cycling] = _peaks(cells.params[cycling], state[cycling])
+    logs[cycling], state[cycling] = _peaks(cells.at(state).take(cycling))
     highs = np.exp(logs)
     # Outbreaks can lie further apart than any run is long; a lull says nothing of their height.
-    lull = (dynamics == FLUCTUATING) & (logs[:, 0] < runs["high"][:, 0, 0] - 1.0)
+    lull = (dynamics == FLUCTUATING) & (logs[:, 0] < runs["top"][:, 0] - 1.0)
     highs[lull | (highs[:, 0] < 0.9 * levels[:, 0]), 0] = np.nan
-    unbounded = (dynamics == UNREGULATED) & (runs["cause"] != PARASITOID)
+    unbounded = (dynamics == UNREGULATED) & (causes(runs) != PARASITOID)
     levels[unbounded, 0] = highs[unbounded, 0] = np.inf
     return Ends(
-        dynamics, runs["cause"], runs["survivors"], levels, highs, state, invasion, runs["deepest"]
+        dynamics, causes(runs), runs["survivors"], levels, highs, state, invasion, runs["deepest"]
     )
 
 
@@ -132,7 +131,7 @@ def time_to_control(
     todo, states, elapsed = np.flatnonzero(controlled == 1), cells.starts.copy(), 0
     length = _WINDOW
     while len(todo) and elapsed < _LONGEST_WAIT:
-        logs = course(cells.params[todo], states[todo], length)
+        logs = course(cells.take(todo).at(states[todo]), length)
         over = logs[:, :, 0] > np.log(threshold) + 1e-12
         late = over.any(axis=1)
         time[todo[late]] = elapsed + length + 1 - over[late, ::-1].argmax(axis=1)

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.averages import has_invasion_rate
-from parasitoid_lab.models.analysis.cells import Cells, chunks
 from parasitoid_lab.models.analysis.records import FLUCTUATING
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.runs import Ends, follow, time_to_control
-from parasitoid_lab.models.step import BLOCK, CROWDING, LOG_RELEASE, ONE, RELEASE
+from parasitoid_lab.models.system import sets
+from parasitoid_lab.models.system.cells import Cells
 
 SYSTEMS = ("neither", "resident", "candidate", "both")
 _NUDGE = 1e-4  # takes a pest that starts exactly at its capacity off an unstable equilibrium
@@ -19,16 +18,12 @@ _STEADY_ERROR, _CYCLE_ERROR = 1e-3, 0.02  # shares by which two means must diffe
 
 def cells_of(case: Case, values: Mapping[str, np.ndarray]) -> tuple[np.ndarray, Cells]:
     """The valid parameter sets among `values`, and where each stands among them all."""
-    places, parts = zip(*chunks(case.scenario, values), strict=True)
-    return np.concatenate(places), parts[0].joined(*parts[1:])
+    return sets.cells_of(case.scenario, values, also=[f"{case.candidate}.release"])
 
 
 def releasing(case: Case, cells: Cells, females: np.ndarray | float) -> Cells:
     """The same runs with this many candidates added in each generation."""
-    params, own = cells.params.copy(), ONE + (case.columns[1] - 1) * BLOCK
-    with np.errstate(divide="ignore"):
-        params[:, own + RELEASE], params[:, own + LOG_RELEASE] = females, np.log(females)
-    return replace(cells, params=params)
+    return cells.with_value(f"{case.candidate}.release", females)
 
 
 def introduce(case: Case, cells: Cells) -> tuple[Ends, Cells]:
@@ -38,8 +33,10 @@ def introduce(case: Case, cells: Cells) -> tuple[Ends, Cells]:
     the scenario's starting numbers.
     """
     own = case.columns[1]
-    waiting = cells.without(own)
-    waiting.starts[:, 0] += _NUDGE * (cells.params[:, CROWDING] > 0)
+    waiting = releasing(case, cells, 0.0).without(own)
+    waiting.starts[:, 0] += _NUDGE * (
+        cells.value("host.crowding") + cells.value("host.capacity") > 0
+    )
     before = follow(waiting)
     starts = np.where(before.bounded[:, None], before.state, cells.starts)
     starts[:, own] = cells.starts[:, own]
@@ -61,11 +58,9 @@ def ratio(level: np.ndarray, reference: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(found) & np.isfinite(reference), found, np.nan)
 
 
-def invasion_rate(case: Case, cells: Cells, before: Ends) -> np.ndarray:
+def invasion_rate(case: Case, before: Ends) -> np.ndarray:
     """The candidate's growth when rare and unaided. NaN with interference, or nothing to invade."""
-    own = case.columns[1]
-    defined = has_invasion_rate(cells.without(own).params, own)
-    return np.where(defined, before.invasion[:, own], np.nan)
+    return before.invasion[:, case.columns[1]]
 
 
 def displaced(case: Case, before: Ends, after: Ends) -> np.ndarray:

@@ -6,12 +6,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.equilibria import Equilibrium, equilibria_of
-from parasitoid_lab.models.analysis.report import Analysis, analyse
+from parasitoid_lab.models.analysis.batch import equilibria_of
+from parasitoid_lab.models.analysis.equilibria import Equilibrium
+from parasitoid_lab.models.analysis.findings import Findings, findings
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.report import Analysis, report
 from parasitoid_lab.models.scenario import SPECIES, Scenario
 from parasitoid_lab.models.simulators.replicates import Ensemble, Replicates
-from parasitoid_lab.models.step import encounters, fractions, pack, step
+from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.work import complete
 
@@ -28,8 +30,12 @@ class Facts:
         self.start = (scenario.host.start, scenario.first.start, second)
 
     @cached_property
+    def findings(self) -> Findings:
+        return findings(self.scenario)
+
+    @cached_property
     def analysis(self) -> Analysis:
-        return analyse(self.scenario)
+        return report(self.findings)
 
     @cached_property
     def run(self) -> np.ndarray:
@@ -51,7 +57,7 @@ class Facts:
 
     def escaped(self, state: tuple[float, float, float]) -> float:
         refuge = self.scenario.host.refuge
-        return refuge + (1 - refuge) * fractions(pack(self.scenario), *state)[0]
+        return refuge + (1 - refuge) * quantities(self.scenario, state)["f"]
 
     def first_peak(self, column: int) -> float:
         rises = np.diff(self.run[:, column]) > 0
@@ -83,7 +89,10 @@ def _of_species(species: str) -> dict[str, tuple[str, Reader]]:
         "persists": ("Persists", lambda f: species in f.analysis.survivors),
         "level": ("Long-run mean", lambda f: (f.analysis.levels or {}).get(species)),
         "equilibrium": ("Equilibrium density", lambda f: getattr(f.balance, species, None)),
-        "next": ("Density in generation 1", lambda f: step(pack(f.scenario), *f.start)[column]),
+        "next": (
+            "Density in generation 1",
+            lambda f: trajectory(f.scenario, 1).densities[-1, column],
+        ),
         "lowest": ("Lowest density", lambda f: f.run[:, column].min()),
         "highest": ("Highest density", lambda f: f.run[:, column].max()),
         "peak": ("Generation of the first peak", lambda f: f.first_peak(column)),
@@ -128,7 +137,10 @@ FACTS: dict[str, tuple[str, Reader]] = {
     ),
     "escaped": ("Share of hosts that escape", lambda f: f.escaped(f.start)),
     "escaped_at_equilibrium": ("Share that escape at equilibrium", _escaped_at_equilibrium),
-    "attacks": ("Attacks per host", lambda f: encounters(pack(f.scenario), *f.start)[0]),
+    "attacks": (
+        "Attacks per host",
+        lambda f: quantities(f.scenario, f.start)["ε_1" if f.scenario.second else "ε"],
+    ),
     "per_female": ("Hosts parasitized per female", _per_female),
     "persistence": ("Share of runs that persist", lambda f: f.ensemble.persisted / f.ensemble.runs),
     "unrest": ("Late variation in host numbers", _unrest),

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from parasitoid_lab.models.analysis.wording import figure
 from parasitoid_lab.models.papers.panels import Panel
+from parasitoid_lab.models.wording.numbers import figure
 
 VERDICTS = {True: "Reproduced", False: "Not reproduced", None: "Undecided"}
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.equilibria import equilibria_of
+from parasitoid_lab.models.analysis.batch import equilibria_of
 from parasitoid_lab.models.analysis.maps import Grid
 from parasitoid_lab.models.analysis.outcomes import FIRST, SECOND
-from parasitoid_lab.models.analysis.report import analyse
-from parasitoid_lab.models.analysis.wording import figure
 from parasitoid_lab.models.papers.claims import Claims, Finding, found, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
 from parasitoid_lab.models.papers.lane_basics import READING, maps
 from parasitoid_lab.models.papers.lane_maps import INSETS, LEVELS, Regions, system, variants
+from parasitoid_lab.models.report import analyse
+from parasitoid_lab.models.wording.numbers import figure
 
 
 def _shrinks(old: Grid, new: Grid, names: tuple[str, str], cycling: int) -> Finding:
@@ -27,7 +27,7 @@ _ESCAPED = 1e9  # hosts
 _VAST = (
     "Where the paper's host grows out of control in {}, very long runs stay bounded, but their "
     "outbreaks are of no real size. We draw them as cycles, and for the claims count a mean of "
-    "over a billion hosts as escape."
+    "over a billion hosts, or one too wild to measure, as escape."
 )
 
 
@@ -35,8 +35,15 @@ def _highest(levels: Grid) -> float:
     return float(np.nanmax(levels.values))
 
 
+def _reach(levels: Grid) -> str:
+    beyond = int((np.isnan(levels.values) & ~levels.invalid).sum())
+    return figure(_highest(levels)) + (
+        f" (and in {beyond} cells is too wild to measure)" if beyond else ""
+    )
+
+
 def _escapes(levels: Grid) -> bool:
-    return _highest(levels) > _ESCAPED
+    return not _held(levels)
 
 
 def _held(levels: Grid) -> bool:
@@ -103,7 +110,7 @@ def _both_wasps_spread(b: Grid, c: Grid, levels: Grid) -> Finding:
         shrinks and both.cycling_share > 0.5 and _escapes(levels),
         f"The steady area is {figure(one.area_of(one.steady))} in B and "
         f"{figure(both.area_of(both.steady))} in C, where {percent(both.cycling_share)} of the "
-        f"coexistence cycles, and the host's mean reaches {figure(_highest(levels))}.",
+        f"coexistence cycles, and the host's mean reaches {_reach(levels)}.",
     )
 
 
@@ -143,7 +150,7 @@ def _crowding_with_both_spread(c: Grid, g: Grid) -> Finding:
 def _crowding_ends_escape(free: Grid, *crowded: Grid) -> Finding:
     return found(
         _escapes(free) and all(map(_held, crowded)),
-        f"The host's mean reaches {figure(_highest(free))} in C, and "
+        f"The host's mean reaches {_reach(free)} in C, and "
         f"{series([_highest(each) for each in crowded])} in F, G and H.",
     )
 
@@ -248,7 +255,7 @@ def _unstable_either_way(*grids: Grid) -> Finding:
 def _crowding_keeps_cycles(e: Grid, free: Grid, crowded: Grid) -> Finding:
     return found(
         _escapes(free) and _held(crowded) and Regions(e).cycling.any(),
-        f"The host's mean reaches {figure(_highest(free))} in D and {figure(_highest(crowded))} "
+        f"The host's mean reaches {_reach(free)} in D and {figure(_highest(crowded))} "
         f"in E, where {percent(Regions(e).cycling_share)} of the coexistence still cycles.",
     )
 

@@ -7,12 +7,12 @@ import numpy as np
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.analysis.maps import Grid
 from parasitoid_lab.models.analysis.outcomes import FIRST, SECOND
-from parasitoid_lab.models.analysis.report import analyse
-from parasitoid_lab.models.analysis.wording import figure
 from parasitoid_lab.models.papers.claims import Claims, Finding, found, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
 from parasitoid_lab.models.papers.lane_maps import INSETS, LOG, PANELS, Regions, variants
 from parasitoid_lab.models.papers.panels import MapPanel
+from parasitoid_lab.models.report import analyse
+from parasitoid_lab.models.wording.numbers import figure
 
 READING = (
     "Our copy garbles the axes. We follow the text: each is the resident's value over the "

@@ -5,16 +5,15 @@ import math
 import numpy as np
 
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.report import analyse
-from parasitoid_lab.models.analysis.result import Analysis
-from parasitoid_lab.models.analysis.wording import figure
 from parasitoid_lab.models.papers.claims import Claims, Finding, found, series
 from parasitoid_lab.models.papers.figure import PaperFigure, Variant
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
 from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.report import Analysis, analyse
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.lattice import Landscape
 from parasitoid_lab.models.trajectory import trajectory
+from parasitoid_lab.models.wording.numbers import figure
 
 PLAIN = PRESETS["nicholson-bailey"].scenario
 CYCLES, DAMPED, FADING = (

@@ -8,7 +8,7 @@ from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.scenario import Scenario
-from parasitoid_lab.models.step import encounters, pack, step
+from parasitoid_lab.models.system.quantities import quantities
 
 FITTED = PRESETS["zhang"].scenario
 NATIVES, RIVALS, OFFERED = (1, 4, 16), 10, (18, 36, 72)
@@ -17,7 +17,8 @@ _HOSTS = Axis("host.start", 0, 72, 73)
 
 def _offspring(hosts: float, natives: float, rivals: float) -> np.ndarray:
     """Of the native wasp and of its rival."""
-    return np.array(step(pack(FITTED), float(hosts), float(natives), float(rivals))[1:])
+    found = quantities(FITTED, (hosts, natives, rivals))
+    return np.array([found["P_1'"], found["P_2'"]])
 
 
 def _along(scenario: Scenario, x: Axis) -> np.ndarray:
@@ -111,7 +112,7 @@ def _rival_is_dome_shaped(curves: Curves) -> Finding:
 @claim("The rival weakens interference among the natives.")
 def _rival_relieves_interference() -> Finding:
     def interference(rivals: float) -> float:
-        one, many = (encounters(pack(FITTED), 36.0, n, rivals)[0] / n for n in (1.0, 16.0))
+        one, many = (quantities(FITTED, (36.0, n, rivals))["ε_1"] / n for n in (1.0, 16.0))
         return float(np.log(one / many) / np.log(16))
 
     alone, beside = interference(0.0), interference(float(RIVALS))

@@ -17,7 +17,7 @@ from parasitoid_lab.models.simulators.engine import (
     Stop,
     Unsupported,
     require_counts,
-    require_values,
+    require_only,
     start_of,
 )
 
@@ -26,27 +26,14 @@ ENGINES = ("exact",)
 CEILING = 1e7
 
 _LARGEST_SEARCH = 1e6
-_ABSENT = {
-    "host.crowding": 0,
-    "host.capacity": None,
-    "host.refuge": 0,
-    "host.adult_survival": 0,
-    "first.offspring": 1,
-    "first.aggregation": None,
-    "first.host_exponent": 0,
-    "first.interference": 0,
-    "first.interference_relief": 0,
-    "first.self_limitation": 0,
-    "first.release": 0,
-    "extinct_below": 0,
-}
+_HONOURED = ("growth", "search", "offspring", "egg_limit", "start")
 
 
 def check(scenario: Scenario) -> None:
     if scenario.second is not None:
         message = "The egg-limited model cannot honour second: it has one parasitoid."
         raise Unsupported(message, "second", {"second": None})
-    require_values(scenario, NAME, _ABSENT)
+    require_only(scenario, NAME, _HONOURED, {"first.offspring": 1})
     if scenario.shared_host == "all_eggs":
         message = (
             "The egg-limited model cannot honour shared_host all_eggs: a host yields one wasp."

@@ -1,7 +1,7 @@
 """What a simulation engine is, and how a scenario finds its own."""
 
 import importlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol, cast
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.parameters import PARAMETERS
 from parasitoid_lab.models.scenario import Scenario
 
 _MODULES = {
@@ -109,16 +110,21 @@ def start_of(scenario: Scenario) -> tuple[float, float, float]:
     return scenario.host.start, scenario.first.start, second
 
 
-def require_values(scenario: Scenario, model: str, fixed: Mapping[str, Any]) -> None:
-    """Refuse, naming them all, the paths that differ from the one value `model` has for each.
+def require_only(
+    scenario: Scenario, model: str, honoured: Collection[str], fixed: Mapping[str, Any]
+) -> None:
+    """Refuse, naming them all, the mechanisms in use that are not among the fields `honoured`,
+    and the paths that differ from their one `fixed` value.
 
-    Paths into an absent second parasitoid are passed over.
+    So a mechanism that is added to the family is refused until a simulator lists it.
     """
+    idle = {
+        path: None if PARAMETERS[path].absent else 0
+        for path in scenario.values()
+        if not path.startswith("simulation.") and path.rpartition(".")[2] not in honoured
+    }
     wrong = {
-        path: value
-        for path, value in fixed.items()
-        if not (path.startswith("second.") and scenario.second is None)
-        and scenario.get(path) != value
+        path: value for path, value in (idle | dict(fixed)).items() if scenario.get(path) != value
     }
     if wrong:
         asked = [

@@ -13,7 +13,18 @@ from parasitoid_lab.models.simulators.engine import (
     Stop,
     start_of,
 )
-from parasitoid_lab.models.step import pack, step
+from parasitoid_lab.models.system.block import (
+    DENSITIES,
+    FROM_DENSITIES,
+    WIDTH,
+    Compiled,
+    in_logarithms,
+    in_plain,
+    load,
+    mend_densities,
+    new_block,
+)
+from parasitoid_lab.models.system.sets import one_cell
 
 NAME = "the lattice"
 ENGINES = ("exact",)
@@ -64,28 +75,28 @@ def _disperse(
 
 
 @kernel
-def _generation(
-    p: np.ndarray,
-    shares: tuple[float, float],
-    edges: int,
-    patches: np.ndarray,
-    bred: np.ndarray,
-    padded: np.ndarray,
-) -> tuple[float, float, float]:
-    """Advance `patches` in place and return each species' total."""
-    for row in range(patches.shape[1]):
-        for column in range(patches.shape[2]):
-            densities = step(
-                p, patches[0, row, column], patches[1, row, column], patches[2, row, column]
-            )
-            for species in range(3):
-                density = densities[species]
-                bred[species, row, column] = density if density < _DENSEST else _DENSEST
-    return (
-        _disperse(bred[0], patches[0], shares[0], edges, padded),
-        _disperse(bred[1], patches[1], shares[1], edges, padded),
-        _disperse(bred[2], patches[2], shares[1], edges, padded),
-    )
+def _breed(
+    step: Compiled, block: np.ndarray, p: np.ndarray, patches: np.ndarray, bred: np.ndarray
+) -> None:
+    """One generation in each patch, which is a column of `patches` and of `bred`."""
+    size, total = step.size, patches.shape[1]
+    for column in range(WIDTH):
+        load(step, block, column, p, p)
+    for begin in range(0, total, WIDTH):
+        count, undefined = min(WIDTH, total - begin), 0
+        for i in range(size):
+            for column in range(count):
+                block[DENSITIES + i, column] = patches[i, begin + column]
+        in_plain(step, block, 0, 1, FROM_DENSITIES)
+        for i in range(size):
+            for column in range(count):
+                undefined |= (not block[DENSITIES + size + i, column] < np.inf) << column
+        in_logarithms(step, block, 0, 1, undefined)
+        mend_densities(step, block, 1, undefined)
+        for i in range(size):
+            for column in range(count):
+                density = block[DENSITIES + size + i, column]
+                bred[i, begin + column] = _DENSEST if density > _DENSEST else density
 
 
 class Landscape:
@@ -105,8 +116,9 @@ class Landscape:
         self.patches = np.array(patches, dtype=float, order="C").reshape(3, side, side)
         self.totals = tuple(self.patches.sum(axis=(1, 2)).tolist())
         shares = [scenario.get(f"simulation.{who}_dispersal") for who in ("host", "parasitoid")]
-        self._model = pack(scenario), tuple(shares), _EDGES[scenario.get("simulation.edges")]
-        self._room = np.empty_like(self.patches), np.empty((side + 2, side + 2))
+        self._cell, self._shares = one_cell(scenario), [*shares, shares[1]]
+        self._edges, self._block = _EDGES[scenario.get("simulation.edges")], new_block()
+        self._bred, self._padded = np.zeros_like(self.patches), np.empty((side + 2, side + 2))
         self._released = any(scenario.get(f"{wasp}.release") for wasp in scenario.species[1:])
 
     @property
@@ -121,7 +133,10 @@ class Landscape:
         for done in range(generations):
             if self.stop:
                 return done
-            self.totals = _generation(*self._model, self.patches, *self._room)
+            before, bred = (each.reshape(len(each), -1) for each in (self.patches, self._bred))
+            _breed(self._cell.step, self._block, self._cell.params[0], before, bred)
+            layers = zip(self._bred, self.patches, self._shares, strict=True)
+            self.totals = tuple(_disperse(*each, self._edges, self._padded) for each in layers)
         return generations
 
 

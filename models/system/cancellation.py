@@ -22,6 +22,13 @@ def _combined(one: Multiples, other: Multiples, sign: float) -> Multiples:
     return {node: multiple for node, multiple in total.items() if multiple}
 
 
+def above_one(node: Node) -> Node | None:
+    """z, where the node is written as 1 + z."""
+    if node.operation in ("add", "subtract") and node.arguments[0].is_number(1):
+        return node.arguments[1] if node.operation == "add" else -node.arguments[1]
+    return node.arguments[0] if node.operation == "add" and node.arguments[1].is_number(1) else None
+
+
 class _Rewriter:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -34,21 +41,11 @@ class _Rewriter:
     def total(self, terms: Multiples) -> Node:
         return sum((node * times for node, times in terms.items()), self.graph.number(0))
 
-    def above_one(self, node: Node) -> Node | None:
-        """z, where the node is written as 1 + z."""
-        if node.operation in ("add", "subtract") and node.arguments[0].is_number(1):
-            return node.arguments[1] if node.operation == "add" else -node.arguments[1]
-        return (
-            node.arguments[0]
-            if node.operation == "add" and node.arguments[1].is_number(1)
-            else None
-        )
-
     def logarithm(self, node: Node) -> Node | None:
         """ln of a node that is near 1 while its terms are small."""
         if not self.product(node).factors:
             return self.total(self.product(node).exponent)
-        excess = self.above_one(node)
+        excess = above_one(node)
         return excess and excess.apply("log1p")
 
     def difference(self, left: Node, right: Node) -> Node:
@@ -69,7 +66,7 @@ class _Rewriter:
         if node.operation == "power" and (base := self.logarithm(first)):
             whole = last.operation == "number" and last.value.is_integer()  # allows a negative base
             return None if whole and first in self.subtracts else _Product({}, {base * last: 1})
-        if (excess := self.above_one(node)) and node not in self.subtracts:
+        if (excess := above_one(node)) and node not in self.subtracts:
             return _Product({}, {excess.apply("log1p"): 1})
         return None
 

@@ -1,7 +1,7 @@
 """Checks on the fields of a model's file, each of which names the field at fault."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -57,3 +57,16 @@ def span(value: Any, path: str) -> tuple[float, float]:
     if len(ends) != 2 or ends[0] >= ends[1]:
         raise InputError(f"{path} must be two numbers, the lower first.", path)
     return ends[0], ends[1]
+
+
+def slider_range(value: float, given: Sequence[float] | None) -> tuple[float, float]:
+    """A range that holds a value, and stays the same while the value moves within it."""
+    if given and given[0] <= value <= given[1]:
+        return given[0], given[1]
+    if value <= 0:
+        high = 10.0 ** math.ceil(math.log10(min(max(-value, 1), 1e300)))
+        low = -high if value else 0.0
+    else:
+        middle = 10.0 ** min(max(round(math.log10(value)), -290), 240)
+        low, high = middle / 10, middle * 10
+    return (min(low, given[0]), max(high, given[1])) if given else (low, high)

@@ -50,13 +50,13 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "expm1": lambda x: _total(math.expm1, x),
     "log1p": lambda x: -math.inf if x == -1 else _total(math.log1p, x),
     "density": lambda x: x + 0.0 if x >= 0 else math.nan,
-    "zero_below": lambda x, least: 0.0 if x < least else x,
+    "zero_below": lambda x, least: 0.0 if x < least or least == math.inf else x,
     "less": operator.lt,
     "equal": operator.eq,
     "and": lambda a, b: a and b,
     "or": lambda a, b: a or b,
 }
-INPUTS = ("parameter", "state", "event", "tangent")
+INPUTS = ("parameter", "state", "event")
 
 
 class Node:

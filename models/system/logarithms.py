@@ -13,9 +13,6 @@ from parasitoid_lab.models.system.graph import Graph, Node, needed
 
 _LINEAR = -36.0  # under this logarithm of z, ln(1 + z) and e^z − 1 equal z to the last bit
 _NOTHING = -math.inf
-# A difference such as 1 − N/K can be exactly 0, where its logarithm has no slope. So where slopes
-# are wanted it is kept this far from 0, which no sum with an ordinary number can show.
-HAIR = 1e-30
 
 
 class _Forms(NamedTuple):
@@ -47,10 +44,10 @@ def _negated(a: _Forms) -> _Forms:
     return _Forms(-a.value, a.size, -a.sign)
 
 
-def _sum(a: _Forms, b: _Forms, hair: float = 0) -> _Forms:
+def _sum(a: _Forms, b: _Forms) -> _Forms:
     swap = a.size < b.size
     high, low = swap.pick(b.size, a.size), swap.pick(a.size, b.size)
-    gap = low.apply("equal", _NOTHING).pick(_NOTHING, low - high - hair)
+    gap = low.apply("equal", _NOTHING).pick(_NOTHING, low - high)
     size = high + gap.apply("log1p_exp", a.sign * b.sign)
     return _Forms(a.value + b.value, size, swap.pick(b.sign, a.sign))
 
@@ -87,15 +84,15 @@ def _ln(a: _Forms) -> Node:
     return a.negative.pick(math.nan, a.size)
 
 
-def _forms(operation: str, a: _Forms, b: _Forms, hair: float) -> _Forms:
+def _forms(operation: str, a: _Forms, b: _Forms) -> _Forms:
     """`b` is the last argument, which for an operation on one is `a` again."""
     graph = a.size.graph
     one = _from_value(graph.number(1))
     match operation:
         case "add":
-            return _sum(a, b, hair)
+            return _sum(a, b)
         case "subtract":
-            return _sum(a, _negated(b), hair)
+            return _sum(a, _negated(b))
         case "multiply":
             return _product(a, b)
         case "divide":
@@ -113,34 +110,33 @@ def _forms(operation: str, a: _Forms, b: _Forms, hair: float) -> _Forms:
         case "exp":
             return _from_size(a.value, one.sign)
         case "ln":
-            return _from_value(_ln(a) + hair)
+            return _from_value(_ln(a))
         case "log1p":
             value, size, _ = _from_value(_ln(_sum(one, a)))
             return _Forms(value, (a.size < _LINEAR).pick(a.size, size), a.sign)
         case "expm1":
-            size = (a.value < 0).pick(0, a.value) + (-a.value.apply("abs") - hair).apply(
-                "log1p_exp", -1
-            )
+            size = (a.value < 0).pick(0, a.value) + (-a.value.apply("abs")).apply("log1p_exp", -1)
             return _from_size((a.size < _LINEAR).pick(a.size, size), a.sign)
         case "density":
             return _from_size(_ln(a), one.sign)
         case "zero_below":
-            return _from_size((a.size < b.size).pick(_NOTHING, a.size), one.sign)
+            return _from_size(
+                ((a.size < b.size) | b.value.apply("equal", math.inf)).pick(_NOTHING, a.size),
+                one.sign,
+            )
     raise KeyError(operation)
 
 
-def in_logarithms(densities: Sequence[Node], hair: float = 0) -> list[Node]:
-    """The logarithms of some densities, in a new graph whose states and events are logarithms."""
+def in_logarithms(densities: Sequence[Node]) -> list[Node]:
+    """The logarithms of some densities, in a new graph whose states are logarithms."""
     graph, new = Graph(), dict[Node, _Forms]()
     for node in needed(densities):
         if node.operation == "number":
             new[node] = _from_value(graph.number(node.value))
-        elif node.operation == "parameter":
-            new[node] = _from_value(graph.input("parameter", node.value))
+        elif node.operation in ("parameter", "event"):
+            new[node] = _from_value(graph.input(node.operation, node.value))
         elif not node.arguments:
             new[node] = _from_size(graph.input(node.operation, node.value), graph.number(1))
         else:
-            new[node] = _forms(
-                node.operation, new[node.arguments[0]], new[node.arguments[-1]], hair * node.varies
-            )
+            new[node] = _forms(node.operation, new[node.arguments[0]], new[node.arguments[-1]])
     return [new[each].size for each in densities]

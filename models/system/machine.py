@@ -1,23 +1,23 @@
-"""Compiles a step in logarithms to machine code that takes many systems through many generations."""
+"""Compiles a step to machine code, which fills in the orbits of a block (see `block.py`)."""
 
-import ctypes
 import math
-import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 from typing import Any
 
-import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 
+from parasitoid_lab.models.system.block import CEILING, DENSITIES, LOGS, ORDINARY, WIDTH
 from parasitoid_lab.models.system.graph import Node, needed
-from parasitoid_lab.models.system.vector_math import DOUBLES, WIDTH, Vectors
+from parasitoid_lab.models.system.logarithms import in_logarithms
+from parasitoid_lab.models.system.plain import in_plain
+from parasitoid_lab.models.system.vector_math import call
+from parasitoid_lab.models.system.vectors import BITS, DOUBLES, WORD, Code, Vectors
 
-LOG_CEILING = math.log(1e250)  # a run that passes it, or is undefined, stays as it then is
-
-_DOUBLE, _INTEGER = ir.DoubleType(), ir.IntType(64)
-ARRAYS = ("parameter", "state", "lowest", "highest", "tangent", "growth", "orbit", "event")
+_FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
+_LONG = 400  # nodes. Beyond that, time spent on optimising grows as their square
+_STRETCH = 40  # nodes in one of LLVM's blocks, for the same reason
 _BINARY = {
     "add": "fadd",
     "subtract": "fsub",
@@ -29,55 +29,46 @@ _BINARY = {
 
 
 class _Writer:
-    """Writes `advance(arrays…, systems, generations)`. An array has a row of `systems` for each item."""
+    """Writes a function of a block, a table of events, a number of generations and one word more."""
 
-    def __init__(self, module: ir.Module, events: int) -> None:
-        kind = ir.FunctionType(ir.VoidType(), [_DOUBLE.as_pointer()] * len(ARRAYS) + [_INTEGER] * 2)
-        function = ir.Function(module, kind, "advance")
-        self.arrays = dict(zip(ARRAYS, function.args, strict=False))
-        self.systems, self.generations = function.args[-2:]
-        self.v, self.events = Vectors(function.append_basic_block()), events
+    def __init__(self, module: ir.Module, name: str, results: Sequence[Node], effects: int) -> None:
+        self.v = v = Vectors(module, name, ir.FunctionType(WORD, [WORD] * 4))
+        block, events, self.generations, self.word = v.arguments
+        self.block = v.inttoptr(block, DOUBLES.as_pointer())
+        self.events = v.inttoptr(events, ir.DoubleType().as_pointer())
+        self.results, self.effects, self.variables = results, effects, range(len(results))
         self.values: dict[Node, Any] = {}
-        self.column = self.time = _INTEGER(0)
+        self.powers: dict[Node, tuple[Any, Any]] = {}  # one call gives exp, and stores expm1
+        self.time: Any = WORD(0)
 
-    @contextmanager
-    def counting(self, end: Any, stride: int) -> Iterator[Any]:
-        """A loop from 0, which runs at least once."""
-        v, before, body = self.v, self.v.block, self.v.append_basic_block()
-        v.branch(body)
-        v.position_at_end(body)
-        counter = v.phi(_INTEGER)
-        counter.add_incoming(_INTEGER(0), before)
-        yield counter
-        following, after = v.add(counter, _INTEGER(stride)), v.append_basic_block()
-        counter.add_incoming(following, v.block)
-        v.cbranch(v.icmp_signed("<", following, end), body, after)
-        v.position_at_end(after)
+    def row(self, orbit: int, later: int, variable: int) -> Any:
+        size = len(self.variables)
+        offset = self.v.add(
+            self.v.mul(self.time, WORD(size)), WORD(orbit + later * size + variable)
+        )
+        return self.v.gep(self.block, [offset])
 
-    def place(self, array: str, row: Any) -> Any:
-        row = _INTEGER(row) if isinstance(row, int) else row
-        offset = self.v.add(self.v.mul(row, self.systems), self.column)
-        return self.v.bitcast(self.v.gep(self.arrays[array], [offset]), DOUBLES.as_pointer())
+    def read(self, orbit: int, later: int = 0) -> list[Any]:
+        return [self.v.load(self.row(orbit, later, i), align=8) for i in self.variables]
 
-    def load(self, array: str, row: int) -> Any:
-        return self.v.load(self.place(array, row), align=8)
+    def write(self, orbit: int, later: int, values: Sequence[Any]) -> None:
+        for i, value in enumerate(values):
+            self.v.store(value, self.row(orbit, later, i), align=8)
 
-    def store(self, array: str, row: Any, value: Any) -> None:
-        self.v.store(value, self.place(array, row), align=8)
-
-    def in_time(self, row: int, rows: int) -> Any:
-        return self.v.add(self.v.mul(self.time, _INTEGER(rows)), _INTEGER(row))
-
-    def value(self, node: Node) -> Any:
+    def value(self, node: Node, state: Sequence[Any]) -> Any:
         v, given = self.v, [self.values[each] for each in node.arguments]
         match node.operation:
             case "number":
                 return v.wide(node.value)
-            case "parameter" | "state" | "tangent":
-                return self.load(node.operation, node.value)
-            case "event":  # the same for every system
-                one = v.load(v.gep(self.arrays["event"], [self.in_time(node.value, self.events)]))
-                first = v.insert_element(v.wide(0), one, ir.IntType(32)(0))
+            case "state":
+                return state[node.value]
+            case "parameter":
+                return v.load(v.gep(self.block, [WORD(node.value)]), align=8)
+            case "event":  # the same in every column
+                place = v.add(v.mul(self.time, WORD(self.effects)), WORD(node.value))
+                first = v.insert_element(
+                    v.wide(0), v.load(v.gep(self.events, [place])), ir.IntType(32)(0)
+                )
                 return v.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
             case "less" | "equal":
                 return v.compare(given[0], "<" if node.operation == "less" else "==", given[1])
@@ -87,73 +78,78 @@ class _Writer:
                 return v.fneg(*given)
             case "abs" | "floor":
                 return v.builtin(node.operation.replace("abs", "fabs"), *given)
-            case "exp" | "ln" | "log1p_exp":
-                return v.function_named(node.operation, *given)
+            case "exp" | "expm1":
+                if (x := node.arguments[0]) not in self.powers:
+                    self.powers[x] = call(v, "exp", given[0], place := v.room()), place
+                power, less_one = self.powers[x]
+                return power if node.operation == "exp" else v.load(less_one, align=8)
+            case "ln" | "log1p" | "log1p_exp":
+                return call(v, node.operation, *given)
         return getattr(v, _BINARY[node.operation])(*given)
 
-    def carry_tangent(self, changes: Sequence[Any]) -> None:
-        """Keep it at a length of 1, and add up the logarithms of its growth."""
+    @contextmanager
+    def each_generation(self, orbit: int) -> Iterator[tuple[list[Any], list[Any]]]:
+        """A loop that yields the state in one orbit, and the step's results from it."""
+        nodes = needed(self.results)
+        for node in (node for node in nodes if not node.varies):
+            self.values[node] = self.value(node, ())
+        with self.v.loop(self.generations) as self.time:
+            state = self.read(orbit)
+            varying = sorted(
+                (node for node in nodes if node.varies), key=_depths(nodes).__getitem__
+            )
+            for count, node in enumerate(varying, 1):
+                self.values[node] = self.value(node, state)
+                if count > _LONG and not count % _STRETCH:
+                    self.v.branch(following := self.v.append_basic_block())
+                    self.v.position_at_end(following)
+            yield state, [self.values[node] for node in self.results]
+        self.time = WORD(0)
+
+    def plain(self) -> None:
+        v, size, lost = self.v, WORD(len(self.variables)), WORD(0)
+        from_densities = v.icmp_signed("!=", self.word, WORD(0))
+        with v.if_then(from_densities):
+            self.write(LOGS, 0, [call(v, "ln", each) for each in self.read(DENSITIES)])
+        for log in self.read(LOGS):
+            far = v.builtin("fabs", v.pick(v.compare(log, "==", -math.inf), 0, log))
+            lost = v.or_(lost, v.zext(v.not_(v.bitcast(v.compare(far, "<", ORDINARY), BITS)), WORD))
+        with v.if_then(v.not_(from_densities)):
+            with v.if_then(v.icmp_signed("==", lost, WORD(2**WIDTH - 1))):
+                v.ret(lost)
+            spare = v.room()
+            self.write(DENSITIES, 0, [call(v, "exp", each, spare) for each in self.read(LOGS)])
+        with self.each_generation(DENSITIES) as (_, following):
+            self.write(DENSITIES, 1, following)
+        orbits = self.row(DENSITIES, 0, 0), self.row(LOGS, 0, 0)
+        v.ret(v.or_(lost, call(v, "ln_of_orbit", *orbits, v.mul(self.generations, size), size)))
+
+    def logarithmic(self) -> None:
         v = self.v
-        length = reduce(v.greatest, [v.builtin("fabs", each) for each in changes])
-        shrink = v.pick(v.compare(length, ">", 0), v.fdiv(v.wide(1), length), 0)
-        for row, change in enumerate(changes):
-            self.store("tangent", row, v.fmul(change, shrink))
-        self.store("growth", 0, v.fadd(self.load("growth", 0), v.function_named("ln", length)))
-
-    def move(self, logarithms: Sequence[Any]) -> None:
-        v, count = self.v, len(logarithms)
-        present = [self.load("state", row) for row in range(count)]
-        going = reduce(v.and_, [v.compare(each, "<=", LOG_CEILING) for each in present])
-        state = [v.pick(going, new, old) for new, old in zip(logarithms, present, strict=True)]
-        for row, value in enumerate(state):
-            self.store("state", row, value)
-            self.store("lowest", row, v.least(self.load("lowest", row), value))
-            self.store("highest", row, v.greatest(self.load("highest", row), value))
-        with v.if_then(
-            v.icmp_unsigned("!=", v.ptrtoint(self.arrays["orbit"], _INTEGER), _INTEGER(0))
-        ):
-            for row, value in enumerate(state):
-                self.store("orbit", self.in_time(row, count), value)
-
-    def write(self, logarithms: Sequence[Node], tangents: Sequence[Node]) -> None:
-        nodes = needed([*logarithms, *tangents])
-        with self.counting(self.systems, WIDTH) as self.column:
-            for node in (node for node in nodes if not node.varies):
-                self.values[node] = self.value(node)
-            with self.counting(self.generations, 1) as self.time:
-                for node in (node for node in nodes if node.varies):
-                    self.values[node] = self.value(node)
-                if tangents:
-                    self.carry_tangent([self.values[node] for node in tangents])
-                self.move([self.values[node] for node in logarithms])
-        self.v.ret_void()
+        chosen = v.bitcast(v.trunc(self.word, BITS), _FLAGS)
+        with self.each_generation(LOGS) as (state, following):
+            going = reduce(v.and_, [v.compare(each, "<=", CEILING) for each in state])
+            logs = [v.select(going, *pair) for pair in zip(following, state, strict=True)]
+            pairs = zip(logs, self.read(LOGS, 1), strict=True)
+            self.write(LOGS, 1, [v.select(chosen, *pair) for pair in pairs])
+        v.ret(WORD(0))
 
 
-class Machine:
-    """Compiled code, which is freed with this object. It runs outside Python's lock."""
+def _depths(nodes: Sequence[Node]) -> dict[Node, int]:
+    """The calls that each node waits for, twice over, and one more if it is a call itself.
 
-    def __init__(self, logarithms: Sequence[Node], tangents: Sequence[Node], events: int) -> None:
-        binding.initialize_native_target()
-        binding.initialize_native_asmprinter()
-        module = ir.Module()
-        _Writer(module, events).write(logarithms, tangents)
-        target = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
-            binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten(), opt=1, jit=True
-        )
-        context = binding.create_context()  # the shared one would keep every constant for ever
-        engine = binding.create_mcjit_compiler(binding.parse_assembly(str(module), context), target)
-        engine.finalize_object()
-        freeing: Any = weakref.finalize(self, lambda: (engine.close(), context.close()))
-        freeing.atexit = False  # a job's thread may still be in the code
-        kind = ctypes.CFUNCTYPE(
-            None, *[ctypes.c_void_p] * len(ARRAYS), ctypes.c_int64, ctypes.c_int64
-        )
-        self._advance = kind(engine.get_function_address("advance"))
+    In that order, calls that do not wait for each other stand together, and the processor overlaps them.
+    """
+    depths: dict[Node, int] = {}
+    for node in nodes:
+        waited = max((depths[each] + depths[each] % 2 for each in node.arguments), default=0)
+        depths[node] = waited + (node.operation in ("exp", "expm1", "ln", "log1p", "log1p_exp"))
+    return depths
 
-    def advance(self, generations: int, **arrays: np.ndarray) -> None:
-        """Change the arrays in place. They are contiguous doubles, in whole multiples of WIDTH systems."""
-        systems = arrays["state"].shape[1]
-        assert generations > 0 and systems > 0 and systems % WIDTH == 0
-        assert all(each.dtype == float and each.flags.c_contiguous for each in arrays.values())
-        addresses = (arrays[name].ctypes.data if name in arrays else None for name in ARRAYS)
-        self._advance(*addresses, systems, generations)
+
+def compiled(densities: Sequence[Node], effects: int) -> Code:
+    """The functions `plain` and `logarithmic`."""
+    module = ir.Module()
+    _Writer(module, "plain", in_plain(densities), effects).plain()
+    _Writer(module, "logarithmic", in_logarithms(densities), effects).logarithmic()
+    return Code(module, optimised=len(needed(densities)) < _LONG)

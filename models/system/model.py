@@ -1,49 +1,42 @@
-"""A scenario with typed equations, a schedule or both: validated, and ready to be stepped."""
+"""Any population model, typed or built in, with its schedule: validated, and ready to be stepped."""
 
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.parameters import START, Parameter
 from parasitoid_lab.models.scenario import FORMAT, SPECIES, Scenario, check_format, parse_scenario
-from parasitoid_lab.models.system.family import as_equations
-from parasitoid_lab.models.system.fields import block, known, label, number, span
+from parasitoid_lab.models.system.block import MOST_PARAMETERS, MOST_VARIABLES
+from parasitoid_lab.models.system.family import equations_of, form_of
+from parasitoid_lab.models.system.fields import block, known, label, number, slider_range, span
 from parasitoid_lab.models.system.reading import FUNCTIONS
 from parasitoid_lab.models.system.schedule import parse_schedule
-from parasitoid_lab.models.system.system import Equations, Systems, step_of
-from parasitoid_lab.models.system.tokens import NAME
+from parasitoid_lab.models.system.system import Equations, System, step_of
+from parasitoid_lab.models.system.tokens import NAME, subscripted
 
-MOST_VARIABLES, MOST_PARAMETERS, LONGEST_NAME = 8, 60, 40
+LONGEST_NAME = 40
 LARGEST_START = 1e250
+_LOG_FROM = 50  # a range whose ends are this many times apart gets a log scale
 # Results have a column or a key for each variable, beside these.
 _TAKEN = ("generation", "eigenvalues", "spectral_radius", "stability", "line")
-
-
-class Cells(NamedTuple):
-    """A model under many settings, which run along the last axis."""
-
-    systems: Systems
-    starts: np.ndarray
-    valid: np.ndarray
 
 
 class Model(ABC):
     """Immutable; make one with `parse_model`."""
 
+    starts: tuple[str, ...]  # the path of each variable's starting density
+
     def __init__(self, data: dict[str, Any], names: dict[str, str], events: Any) -> None:
         self.names = names  # what the user calls each variable: their text, never markup
         self.variables = self.columns = tuple(names)
         self.schedule = parse_schedule([] if events is None else events, self.variables)
-        self._json = json.dumps(
-            data | ({"schedule": events} if events else {}),
-            indent=2,
-            ensure_ascii=False,
-            default=float,
-        )
+        self._json = json.dumps(data | ({"schedule": events} if events else {}), default=float)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._json == other._json
@@ -60,7 +53,7 @@ class Model(ABC):
         return list(self.to_dict().get("schedule", []))
 
     def to_json(self) -> str:
-        return self._json + "\n"
+        return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
     @abstractmethod
     def values(self) -> dict[str, float]:
@@ -75,24 +68,31 @@ class Model(ABC):
         """A validated copy with some paths changed."""
 
     @abstractmethod
-    def inputs(self) -> tuple[list[str], list[str]]:
-        """The paths of the step's parameters, and of the starting densities."""
+    def describe(self, path: str) -> Parameter:
+        """A path's label, symbol and usual range."""
 
     @abstractmethod
-    def cells(self, changes: Mapping[str, np.ndarray]) -> Cells:
-        """A cell for each item of the arrays, which are given by path; with none, one cell."""
+    def unscheduled(self) -> "Subject":
+        """The same with no sprays or timed releases."""
 
-    def _cells(
-        self, equations: Equations, parameters: list[Any], starts: list[Any], valid: Any
-    ) -> Cells:
-        *rows, allowed = np.broadcast_arrays(*parameters, *starts, np.atleast_1d(valid))
-        table = np.array(rows, float)
-        step = step_of(equations, self.schedule.effects)
-        return Cells(
-            Systems(step, self.schedule, table[: len(parameters)]),
-            table[len(parameters) :],
-            allowed,
-        )
+    @abstractmethod
+    def targets(self, path: str) -> list[str]:
+        """The values that setting a path changes. One that plays no part is refused by name."""
+
+    @abstractmethod
+    def varied(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], Any]:
+        """The values after changes that may be whole arrays, and where they are valid."""
+
+    @abstractmethod
+    def system(self, values: Mapping[str, Any]) -> System:
+        """The step that serves for all of these values."""
+
+    @abstractmethod
+    def structure(self) -> Any:
+        """All that the numbers depend on besides the values, as JSON."""
+
+
+Subject = Scenario | Model
 
 
 def _numbers(data: Any, path: str, most: int, *limits: float) -> dict[str, float]:
@@ -150,7 +150,8 @@ class TypedModel(Model):
             own, {name: self.labels.get(name, name) for name in self._start}, data.get("schedule")
         )
         self.equations = Equations(text, self.variables, tuple(self._parameters))
-        step_of(self.equations, self.schedule.effects)  # which reads them, and compiles nothing
+        self.starts = tuple(f"start.{name}" for name in self._start)
+        self.system({})  # which reads the equations, and compiles nothing
 
     def values(self) -> dict[str, float]:
         blocks = {"parameters": self._parameters, "start": self._start}
@@ -175,32 +176,50 @@ class TypedModel(Model):
             data[place][name] = number(value, path)
         return TypedModel(data)
 
-    def inputs(self) -> tuple[list[str], list[str]]:
-        return [f"parameters.{name}" for name in self._parameters], [
-            f"start.{name}" for name in self._start
-        ]
-
-    def cells(self, changes: Mapping[str, np.ndarray]) -> Cells:
-        for path in changes:
-            self.get(path)
-        values: list[Any] = list((self.values() | dict(changes)).values())
-        parameters, starts = values[: len(self._parameters)], values[len(self._parameters) :]
-        valid = np.all(
-            np.broadcast_arrays(*((each >= 0) & (each <= LARGEST_START) for each in starts)), axis=0
+    def describe(self, path: str) -> Parameter:
+        name, starting = path.partition(".")[2], path in self.starts
+        span = slider_range(self.get(path), self.ranges.get(name))
+        label = f"{self.names[name]} at the start" if starting else self.labels.get(name, "")
+        symbol, group = ("", START) if starting else (subscripted(name), "Parameters")
+        return Parameter(
+            label, symbol, "", "any", span, group, log=0 < span[0] <= span[1] / _LOG_FROM
         )
-        return self._cells(self.equations, parameters, starts, valid)
+
+    def unscheduled(self) -> "TypedModel":
+        return TypedModel(self.to_dict() | {"schedule": []})
+
+    def targets(self, path: str) -> list[str]:
+        self.get(path)
+        return [path]
+
+    def varied(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], Any]:
+        values: dict[str, Any] = self.values() | {
+            self.targets(path)[0]: each for path, each in changes.items()
+        }
+        valid = np.True_
+        for path in self.starts:
+            valid = valid & (values[path] >= 0) & (values[path] <= LARGEST_START)
+        return values, valid
+
+    def system(self, values: Mapping[str, Any]) -> System:
+        used = tuple(f"parameters.{name}" for name in self._parameters)
+        return System(step_of(self.equations, self.schedule.effects), self.schedule, used)
+
+    def structure(self) -> Any:
+        return [self.equations, self.events]
 
 
 class BuiltInModel(Model):
-    """One of the built-in family, under a schedule."""
+    """One of the built-in family, with or without a schedule."""
 
     def __init__(self, scenario: Scenario, events: Any = None) -> None:
-        if scenario.simulation:
+        if scenario.simulation and events:
             raise InputError(
                 "A simulation cannot honour a schedule: remove one of the two.", "schedule"
             )
         super().__init__(scenario.to_dict(), scenario.names, events)
         self.scenario, self.columns = scenario, SPECIES
+        self.starts = tuple(f"{species}.start" for species in self.variables)
 
     def values(self) -> dict[str, float]:
         return self.scenario.values()
@@ -211,25 +230,36 @@ class BuiltInModel(Model):
     def with_values(self, changes: Mapping[str, Any]) -> "BuiltInModel":
         return BuiltInModel(self.scenario.with_values(changes), self.events)
 
-    def inputs(self) -> tuple[list[str], list[str]]:
-        return as_equations(self.scenario)[1], [f"{species}.start" for species in self.variables]
+    def describe(self, path: str) -> Parameter:
+        return paths.describe(path, self.scenario)
 
-    def cells(self, changes: Mapping[str, np.ndarray]) -> Cells:
+    def unscheduled(self) -> Scenario:
+        return self.scenario
+
+    def targets(self, path: str) -> list[str]:
+        places = paths.targets(self.values(), path)
+        return [place.replace("host.capacity", "host.crowding") for place in places]
+
+    def varied(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], Any]:
         values = paths.assign_all(self.values(), changes)
-        valid = paths.valid(values)
-        typical = self.scenario
-        if changes and valid.any():  # the cell with most mechanisms at work has every term
-            active = sum(np.not_equal(each, 0) * 1 for each in changes.values())
-            cell = int(np.argmax(np.where(valid, active, -1)))
-            typical = typical.with_values(
-                {path: float(each[cell]) for path, each in changes.items()}
-            )
-        equations, used = as_equations(typical)
-        starts = [values[path] for path in self.inputs()[1]]
-        return self._cells(equations, [values[path] for path in used], starts, valid)
+        return values, paths.valid(values) if changes else True
+
+    def system(self, values: Mapping[str, Any]) -> System:
+        equations, used = equations_of(form_of(self.scenario, values))
+        return System(step_of(equations, self.schedule.effects), self.schedule, used)
+
+    def structure(self) -> Any:
+        return [self.scenario.shared_host, self.events]
 
 
-def parse_model(data: Any) -> Scenario | Model:
+_built_in = lru_cache(64)(BuiltInModel)
+
+
+def as_model(subject: Subject) -> Model:
+    return subject if isinstance(subject, Model) else _built_in(subject)
+
+
+def parse_model(data: Any) -> Subject:
     """Validate any scenario's dict, or raise an `InputError` that names the field at fault."""
     if not isinstance(data, dict):
         return parse_scenario(data)

@@ -1,10 +1,12 @@
 """Ready-made models with typed equations or a schedule. Shared links name them, so none ever changes."""
 
+import os
 from dataclasses import dataclass
 from typing import Any
 
-from parasitoid_lab.models.scenario import parse_scenario
-from parasitoid_lab.models.system.model import BuiltInModel, Model, TypedModel
+from parasitoid_lab.models import presets
+from parasitoid_lab.models.scenario import Scenario, parse_scenario
+from parasitoid_lab.models.system.model import BuiltInModel, Model, Subject, TypedModel, parse_model
 
 
 @dataclass(frozen=True)
@@ -147,3 +149,15 @@ MODEL_PRESETS: dict[str, ModelPreset] = {
         {"at": [10, 11, 12], "kill": {"host": 0.6, "first": 0.8}}, capacity=1000),
 }
 # fmt: on
+
+
+def load_model(source: str | os.PathLike[str]) -> Subject:
+    """The scenario in a JSON file, or the preset of that name."""
+    if (name := os.fspath(source)) in MODEL_PRESETS and not os.path.isfile(name):
+        return MODEL_PRESETS[name].model
+    return presets.load(source, parse_model)
+
+
+def load_built_in(source: str | os.PathLike[str]) -> Scenario:
+    """For what cannot use typed equations or a schedule, and so refuses them."""
+    return parse_scenario(load_model(source).to_dict())

@@ -58,3 +58,13 @@ def split_up(text: str) -> list[list[Token]]:
         )
     lines = (_tokens(line, number) for number, line in enumerate(lines_of(text), 1))
     return [line for line in lines if len(line) > 1]
+
+
+_SUBSCRIPTS = str.maketrans("0123456789aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ")
+
+
+def subscripted(name: str) -> str:
+    """`k_1` as k₁, where plain text has the letters for it."""
+    letter, _, index = name.partition("_")
+    lowered = index and all(ord(each) in _SUBSCRIPTS for each in index)
+    return letter + index.translate(_SUBSCRIPTS) if lowered else name

@@ -38,8 +38,7 @@ def test_the_columns_and_keys_are_the_variables(command, file):
     ("words", "said"),
     [
         (("biocontrol",), "typed equations"),
-        (("basins", "--x", "start.H=1:2:2", "--y", "start.P=1:2:2"), "typed equations"),
-        (("map", *AXES, "--measure", "lyapunov"), "the only measure is outcome"),
+        (("map", *AXES, "--measure", "host_level"), "level_H"),
         (("map", "--x", "k=1:2:2", *AXES[2:]), "Did you mean parameters.k"),
         (("run", "--engine", "fast"), "simulation block"),
     ],

@@ -105,7 +105,6 @@ def test_new_names_get_sliders_and_old_ones_keep_their_values():
         ({"start.N": "-1"}, "“Population at the start” must be at least 0"),
         ({"parameters.q": "1"}, "not a parameter"),
         ({"host.growth": "2"}, "has typed equations"),
-        ({"explore.generations": "9000"}, "parasitoid-lab run"),
         ({"schedule.0.at": "3"}, "no such event"),
     ],
     ids=lambda value: str(value)[:30],
@@ -175,7 +174,7 @@ def test_files_links_and_python_all_hold_the_model(name):
     assert notebook["densities"][-1].tolist() == json.loads(f"[{table.split()[-1]}]")[1:]
 
 
-@pytest.mark.parametrize("route", ["/maps", "/simulate", "/biocontrol"])
+@pytest.mark.parametrize("route", ["/simulate", "/biocontrol"])
 @pytest.mark.parametrize("name", ["ricker", "spray-before"])
 def test_a_page_that_cannot_use_such_a_model_says_so_and_computes_nothing(route, name):
     answer = lead(f"preset={name}", route=route)

@@ -28,10 +28,10 @@ from parasitoid_lab.components.widgets import (
     workspace,
 )
 from parasitoid_lab.models.biocontrol.case import roles
-from parasitoid_lab.models.biocontrol.caveats import LIMITS, shared_host_choices
-from parasitoid_lab.models.biocontrol.terms import TRAITS
 from parasitoid_lab.models.parameters import PARAMETERS
 from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.wording.biocontrol.caveats import LIMITS, shared_host_choices
+from parasitoid_lab.models.wording.biocontrol.terms import TRAITS
 
 _ROUGHLY = 20  # percent
 _MAIN = ("search", "offspring", "egg_limit", "aggregation")

@@ -6,13 +6,13 @@ from typing import Any
 
 from parasitoid_lab.components.widgets import Element, el, hint, note, table, tiles
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.biocontrol import advice, wording
 from parasitoid_lab.models.biocontrol.answers import Answers
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import ASSURANCES, Chances, Range
 from parasitoid_lab.models.biocontrol.details import Details
 from parasitoid_lab.models.biocontrol.levers import ORDERS
-from parasitoid_lab.models.biocontrol.terms import (
+from parasitoid_lab.models.wording.biocontrol import advice, verdicts
+from parasitoid_lab.models.wording.biocontrol.terms import (
     at_least,
     change_words,
     counted,
@@ -22,7 +22,7 @@ from parasitoid_lab.models.biocontrol.terms import (
     time_words,
     trait_label,
 )
-from parasitoid_lab.models.biocontrol.wording import Statement
+from parasitoid_lab.models.wording.biocontrol.verdicts import Statement
 
 QUESTIONS = {
     "establish": "Will it establish?",
@@ -38,12 +38,12 @@ def bullets(lines: Iterable[str]) -> Element:
 
 
 def verdict(case: Case, answers: Answers) -> list[Element]:
-    said = wording.verdict(case, answers)
+    said = verdicts.verdict(case, answers)
     return [el("span", said.short, cls=f"badge {said.tone}"), el("p", said.text, cls="sentence")]
 
 
 def warnings(case: Case, answers: Answers) -> list[Element]:
-    return [note(line, kind="warn") for line in wording.warnings(case, answers)]
+    return [note(line, kind="warn") for line in verdicts.warnings(case, answers)]
 
 
 def statement(said: Statement) -> list[Element]:
@@ -52,9 +52,9 @@ def statement(said: Statement) -> list[Element]:
 
 def headlines(case: Case, answers: Answers) -> dict[str, list[Element]]:
     return {
-        "establish": statement(wording.establishment(case, answers)),
-        "displace": statement(wording.displacement(case, answers)),
-        "control": statement(wording.control(case, answers)),
+        "establish": statement(verdicts.establishment(case, answers)),
+        "displace": statement(verdicts.displacement(case, answers)),
+        "control": statement(verdicts.control(case, answers)),
     }
 
 

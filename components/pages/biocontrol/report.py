@@ -13,11 +13,11 @@ from parasitoid_lab.components.pages.biocontrol import readouts
 from parasitoid_lab.components.species import scientific_names
 from parasitoid_lab.components.theme import stylesheet
 from parasitoid_lab.components.widgets import Element, el, hint, species_tag, table
-from parasitoid_lab.models.biocontrol import advice, caveats
 from parasitoid_lab.models.biocontrol.assessment import Assessment
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances
-from parasitoid_lab.models.biocontrol.terms import as_given, counted, name_of
+from parasitoid_lab.models.wording.biocontrol import advice, caveats
+from parasitoid_lab.models.wording.biocontrol.terms import as_given, counted, name_of
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _METHOD = (

@@ -22,13 +22,12 @@ from parasitoid_lab.components.pages.explore.options import (
 from parasitoid_lab.components.preview import preview
 from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.components.uploads import uploaded
-from parasitoid_lab.models import either
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenario import parse_scenario, read_json
 from parasitoid_lab.models.system.editing import as_typed
 from parasitoid_lab.models.system.family import as_equations
-from parasitoid_lab.models.system.model import BuiltInModel, parse_model
-from parasitoid_lab.models.trajectory import Trajectory
+from parasitoid_lab.models.system.model import BuiltInModel, as_model, parse_model
+from parasitoid_lab.models.trajectory import Trajectory, trajectory
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 
@@ -37,7 +36,7 @@ def run_of(state: State) -> Trajectory:
     generations = state[GENERATIONS]
     command = f"parasitoid-lab run scenario.json --generations {generations}"
     check("generations", generations, command=command)
-    return either.trajectory(state.subject, generations)
+    return trajectory(state.subject, generations)
 
 
 def preview_of(state: State) -> dict[str, Any] | None:
@@ -55,7 +54,7 @@ def load(state: State, file: Any) -> State:
 
 def csv(state: State, _: Any) -> Download:
     rows = ([generation, *row] for generation, row in enumerate(run_of(state).densities.tolist()))
-    return Download("run.csv", csv_text(["generation", *either.columns(state.subject)], rows))
+    return Download("run.csv", csv_text(["generation", *as_model(state.subject).columns], rows))
 
 
 def add(state: State, _: Any) -> State:

@@ -67,7 +67,6 @@ PINNED: Option[Scenario | None] = Option(
 ACROSS = text_option("explore.across", "Portrait, across")
 UP = text_option("explore.up", "Portrait, up")
 EDITING = flag_option("explore.editing", "Show the editor")
-MOST_WITH_A_MODEL = 5000  # generations, since that run is not compiled
 OPTIONS: Collection[Option[Any]] = (
     GENERATIONS,
     SCALE,

@@ -23,10 +23,11 @@ from parasitoid_lab.components.pages.explore.readouts import hints, long_run, so
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button, hint
+from parasitoid_lab.models.analysis.findings import findings
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
-from parasitoid_lab.models.analysis.report import analyse
 from parasitoid_lab.models.paths import assign_all
 from parasitoid_lab.models.presets import OPENING_PRESET
+from parasitoid_lab.models.report import report
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.trajectory import Trajectory
 
@@ -69,11 +70,10 @@ def _meanwhile(state: State) -> Updates:
 def update(state: State) -> Updates:
     scenario, log = state.scenario, state[options.SCALE] == "log"
     run, pinned = run_of(state), _pinned_run(state)
-    analysis = analyse(scenario.model_copy(update={"simulation": None}))  # which has its own caveat
+    facts = findings(scenario.model_copy(update={"simulation": None}))  # which has its own caveat
+    analysis = report(facts)
     species = state[options.PORTRAIT].split("-")
-    portrait = phase_portrait(
-        scenario, run.densities, analysis, species, log, pinned[1] if pinned else None
-    )
+    portrait = phase_portrait(facts, run.densities, species, log, pinned[1] if pinned else None)
     caveats = tuple(
         filter(None, (_SIMULATED if scenario.simulation else None, run.underflow, run.stopped))
     )

@@ -1,6 +1,7 @@
 """The numbers behind the verdict."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from typing import Any
 
 from parasitoid_lab.components.address import preset_state
@@ -9,15 +10,12 @@ from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
 from parasitoid_lab.components.widgets import button, el, group, hint, table, tiles
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.report import Analysis
-from parasitoid_lab.models.scenario import SPECIES, Scenario
-from parasitoid_lab.models.step import per_host_correlation
-from parasitoid_lab.models.system.report import Report
+from parasitoid_lab.models.report import Analysis
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Subject
+from parasitoid_lab.models.system.quantities import quantities
 
 Fact = tuple[str, Any, Any]
-Row = tuple[
-    Sequence[float], str, Sequence[complex], bool
-]  # levels, stability, eigenvalues, on a line
 
 
 def source(state: State) -> list[Any]:
@@ -58,7 +56,7 @@ def _stability(word: str, eigenvalues: Sequence[complex], line: bool) -> str:
     return word.capitalize() + (", one of a line" if line else "")
 
 
-def attractor(analysis: Analysis | Report) -> Fact:
+def _attractor(analysis: Analysis) -> Fact:
     found = analysis.attractor
     if found is None:
         return (
@@ -66,64 +64,78 @@ def attractor(analysis: Analysis | Report) -> Fact:
             "None" if analysis.dynamics in ("unregulated", "invalid") else "Undecided",
             None,
         )
-    kind = f"{found.period}-generation cycle" if found.period else found.kind.capitalize()
+    kind = f"{found.period}-generation cycle" if found.points else found.kind.capitalize()
     if found.lyapunov is None:
         return "Attractor", kind, analysis.reasons.get("attractor.lyapunov")
     return "Attractor", kind, f"Lyapunov exponent {amount(round(found.lyapunov, 3) + 0.0)}"
 
 
-def invasion(analysis: Analysis | Report, key: str, name: str) -> Fact:
+def _invasion(analysis: Analysis, key: str, name: str) -> Fact:
     rate, reason = analysis.invasion[key], analysis.reasons.get(f"invasion.{key}")
     if rate is None:
         return f"Invasion by {name}", "–", reason
     return f"Invasion by {name}", f"× {amount(rate, 4)}", "growth per generation when rare"
 
 
-def listed(
-    facts: Sequence[Fact], names: Mapping[str, str], rows: Sequence[Row], caveat: str = ""
-) -> list[Any]:
-    cells = [
-        [
-            *(amount(level, 4) for level in levels),
-            _stability(word, values, line),
-            _eigenvalues(values),
-        ]
-        for levels, word, values, line in rows
-    ]
-    stable = "Stable: it recovers from a small disturbance, and no absent species can invade it."
-    head = [*names.values(), "Stability", "Eigenvalues, species present"]
-    found = [table("Equilibria", head, cells), hint(f"{stable} {caveat}".strip())]
-    return [tiles(*facts), el("h3", "Equilibria"), *(found if rows else [hint(caveat)])]
-
-
-def cycle(names: Mapping[str, str], points: Sequence[Mapping[str, float]]) -> list[Any]:
-    rows = (
-        [str(at), *(amount(point[key], 4) for key in names)] for at, point in enumerate(points, 1)
+def per_host_correlation(scenario: Scenario, levels: Sequence[float]) -> float:
+    """Between the two species' attacks on one host: van Velzen's ρ."""
+    found, clumping = (
+        quantities(scenario, levels),
+        [scenario.get(f"{wasp}.aggregation") for wasp in scenario.species[1:]],
     )
-    return [
-        group("The cycle's points", table("The cycle's points", ["Step", *names.values()], rows))
-    ]
+    return scenario.correlation * math.sqrt(
+        min(clumping) / max(clumping) * found["v_1"] * found["v_2"]
+    )
 
 
-def long_run(scenario: Scenario, analysis: Analysis) -> list[Any]:
-    facts = [attractor(analysis)]
-    facts += [invasion(analysis, wasp, scenario.names[wasp]) for wasp in scenario.species[1:]]
-    for wasp in scenario.species[1:] if scenario.second else ():
-        ratio, reason = analysis.suppression[wasp], analysis.reasons.get(f"suppression.{wasp}")
-        meaning = reason if ratio is None else "host level, with it ÷ without"
-        facts.append((f"Suppression by {scenario.names[wasp]}", amount(ratio), meaning))
-    if scenario.correlation and analysis.levels and len(analysis.survivors) == 3:
-        overlap = per_host_correlation(scenario, *(analysis.levels[s] for s in SPECIES))
+def _facts(subject: Subject, analysis: Analysis) -> list[Fact]:
+    names = subject.names
+    facts = [_attractor(analysis)]
+    facts += [_invasion(analysis, key, names[key]) for key in names if key in analysis.invasion]
+    for key in (key for key in names if key in analysis.suppression and len(names) > 2):
+        ratio, reason = analysis.suppression[key], analysis.reasons.get(f"suppression.{key}")
+        whose = "host level" if "host" in names else f"level of {next(iter(names.values()))}"
+        meaning = reason if ratio is None else f"{whose}, with it ÷ without"
+        facts.append((f"Suppression by {names[key]}", amount(ratio), meaning))
+    if (
+        isinstance(subject, Scenario)
+        and subject.correlation
+        and analysis.levels
+        and len(analysis.survivors) == 3
+    ):
+        overlap = per_host_correlation(subject, list(analysis.levels.values()))
         facts.append(
             ("Correlation per host ρ", amount(overlap), "of the two wasps' attacks, at mean levels")
         )
+    return facts
+
+
+def long_run(subject: Subject, analysis: Analysis) -> list[Any]:
+    names, shown = subject.names, [tiles(*_facts(subject, analysis)), el("h3", "Equilibria")]
     rows = [
-        (
-            [getattr(each, species) for species in scenario.species],
-            each.stability,
-            each.eigenvalues,
-            each.line,
-        )
+        [
+            *(amount(each.densities[key], 4) for key in names),
+            _stability(each.stability, each.eigenvalues, each.line),
+            _eigenvalues(each.eigenvalues),
+        ]
         for each in analysis.equilibria
     ]
-    return listed(facts, scenario.names, rows)
+    stable = "Stable: it recovers from a small disturbance, and no absent species can invade it. "
+    if rows:
+        shown.append(
+            table(
+                "Equilibria", [*names.values(), "Stability", "Eigenvalues, species present"], rows
+            )
+        )
+    shown.append(hint(stable * bool(rows) + analysis.on_equilibria))
+    if points := analysis.attractor and analysis.attractor.points:
+        steps = (
+            [str(at), *(amount(point[key], 4) for key in names)]
+            for at, point in enumerate(points, 1)
+        )
+        shown.append(
+            group(
+                "The cycle's points", table("The cycle's points", ["Step", *names.values()], steps)
+            )
+        )
+    return shown

@@ -8,10 +8,10 @@ from parasitoid_lab.components.pages.lessons.prose import phrase, prose
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import Element, button, el, row
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.wording import figure
 from parasitoid_lab.models.lessons.conditions import true
 from parasitoid_lab.models.lessons.lesson import PLACEHOLDER, Step
 from parasitoid_lab.models.lessons.marking import near_enough, read, right_choices
+from parasitoid_lab.models.wording.numbers import figure
 
 
 def _in_prose(value: float) -> str:

@@ -30,7 +30,7 @@ def _figure(facts: Facts, place: Place) -> Figure:
     step, scenario = place.step, facts.scenario
     match step.figure:
         case "phase":
-            return phase_portrait(scenario, facts.run, facts.analysis, scenario.species[-2:])
+            return phase_portrait(facts.findings, facts.run, scenario.species[-2:])
         case "eggs":
             return pictures.eggs(facts)
         case "curve":

@@ -12,7 +12,8 @@ from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import hint, table
 from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.basins import Basins, BasinWork, basin_table
+from parasitoid_lab.models.analysis.basins import Basins, BasinWork
+from parasitoid_lab.models.analysis.tables import basin_table
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
@@ -31,7 +32,9 @@ def command(state: State) -> str:
 
 def work(state: State) -> BasinWork:
     x, y = axes(state)
-    basins = BasinWork(options.population(state), x, y)
+    basins = BasinWork(
+        options.population(state), x, y, [each.axis(state) for each in _SIDES.values()]
+    )
     check("cells", x.count * y.count, command=command(state))
     return basins
 
@@ -46,7 +49,7 @@ def looks(state: State) -> Any:
 
 
 def _findings(state: State, found: Basins, finished: bool) -> list[Any]:
-    names, areas = list(state.scenario.names.values()), basin_areas(found, state.scenario)
+    names, areas = list(state.subject.names.values()), basin_areas(found, state.subject)
     rows = [
         [
             areas[place].label,
@@ -54,16 +57,17 @@ def _findings(state: State, found: Basins, finished: bool) -> list[Any]:
             *(amount(None if basin.levels is None else basin.levels[i]) for i in range(len(names))),
         ]
         for place, basin in enumerate(found.basins)
+        if basin.share
     ]
     head = ["Where runs end", "Share of this map", *(f"{name}, mean" for name in names)]
-    alone = finished and len(rows) == 1 and found.basins[0].points is not None
+    alone = finished and len(rows) == 1 and found.basins[next(iter(areas))].points is not None
     remark = [hint("Every start on this map leads to the same attractor.")] if alone else []
     return [table("Attractors", head, rows), *remark]
 
 
 def paint(state: State, found: Basins, finished: bool) -> Updates:
     return {
-        "map": {"figure": pointed(basin_map(found, state.scenario), axes(state))},
+        "map": {"figure": pointed(basin_map(found, state.subject), axes(state))},
         "findings": {"children": _findings(state, found, finished)},
     }
 

@@ -12,14 +12,14 @@ from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import el, group, hint
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.bifurcation import Diagram, DiagramWork, orbit_table
-from parasitoid_lab.models.analysis.point_words import TECHNICAL, words
+from parasitoid_lab.models.analysis.bifurcation import Diagram, DiagramWork
 from parasitoid_lab.models.analysis.sweep import DIRECTIONS, Sweep
+from parasitoid_lab.models.analysis.tables import orbit_table
 from parasitoid_lab.models.analysis.turning_points import Point
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.wording.turning_points import TECHNICAL, words
 from parasitoid_lab.runtime.export import csv_text
 
 MOST_COLUMNS = 3000
@@ -54,8 +54,11 @@ def work(state: State) -> DiagramWork:
             f"For more, run: {command(state)} --print orbits",
             options.SWEEP.cells.key,
         )
-    if state[options.SHOWN] not in state.scenario.species:
-        raise InputError("maps.species: this scenario has no second parasitoid.", options.SHOWN.key)
+    if state[options.SHOWN] not in sweep.model.variables:
+        known = ", ".join(sweep.model.variables)
+        raise InputError(
+            f"maps.species must be one of {known} in this scenario.", options.SHOWN.key
+        )
     if densities and densities[0] <= 0 and state[options.DENSITY] == "log":
         raise InputError("A log scale cannot be zoomed to 0.", options.ZOOM["y"][0].key)
     # A close-up of densities catches fewer of a run's points, so it keeps more of them.
@@ -77,7 +80,7 @@ def looks(state: State) -> Any:
 
 def _place(point: Point, diagram: Diagram) -> list[Any]:
     side = diagram.sweep.axis
-    parameter = paths.describe(side.path, diagram.sweep.scenario)
+    parameter = diagram.sweep.model.describe(side.path)
     narrow = int(math.log10(max(abs(point.place) / (side.high - side.low), 1)))
     place = amount(point.place, min(6 + narrow, 9))
     if point.error > 1e-5 * abs(point.place):
@@ -122,7 +125,7 @@ def paint(state: State, diagram: Diagram, finished: bool) -> Updates:
 def overlay(state: State) -> list[dict[str, Any]]:
     """A mark at the scenario's own value, unless K follows the sweep, and a line at the chosen one."""
     (side,) = axes(state)
-    own = None if state[options.DEPRESSION] else state.scenario.get(side.path)
+    own = None if state[options.DEPRESSION] else state.subject.get(side.path)
     lines = ((own, "muted-band", 7), (state[options.AT["x"]], "ink", 1))
     return [
         upright(place, shade, width)
@@ -137,7 +140,7 @@ def point(state: State) -> dict[str, float]:
 
 
 def csv(state: State, diagram: Diagram) -> Download:
-    header, rows = orbit_table(diagram, [state[options.SHOWN]])
+    header, rows = orbit_table(diagram, state[options.SHOWN])
     return Download("bifurcation.csv", csv_text((diagram.sweep.axis.path, *header[1:]), rows))
 
 

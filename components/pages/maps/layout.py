@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from parasitoid_lab.components.choices import grouped, main_sliders, other_paths, usable
+from parasitoid_lab.components.choices import grouped, main_sliders, other_paths, population_paths
 from parasitoid_lab.components.controls import (
     preset_select,
     segments,
@@ -10,7 +10,6 @@ from parasitoid_lab.components.controls import (
     slider_groups,
     text_box,
 )
-from parasitoid_lab.components.figures.measures import measure_title
 from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.parameter_map import panel_columns
 from parasitoid_lab.components.pages.maps.ranges import NONE, Range
@@ -30,10 +29,11 @@ from parasitoid_lab.components.widgets import (
     status,
     workspace,
 )
-from parasitoid_lab.models import paths
-from parasitoid_lab.models.analysis.outcomes import MEASURES
+from parasitoid_lab.models.analysis.measures import measures, starts
 from parasitoid_lab.models.analysis.sweep import is_beddington
 from parasitoid_lab.models.parameters import CLUMPING, SHARED_HOST_RULES
+from parasitoid_lab.models.system.model import TypedModel, as_model
+from parasitoid_lab.models.wording.outcomes import measure_title
 
 _TITLES = {"map": "Map", "bifurcation": "Bifurcation diagram", "basins": "Basins of attraction"}
 _ABOUT = {
@@ -41,6 +41,7 @@ _ABOUT = {
     "bifurcation": "Where the numbers settle as one parameter slowly changes.",
     "basins": "Which starting numbers lead to which fate.",
 }
+_SCHEDULED = "Every run follows the scenario's sprays and releases, which are edited on Explore."
 _SIMULATED = (
     "This scenario has a simulation of individuals or of space. These maps show its population "
     "model, without that; the Simulate page runs the simulation."
@@ -48,9 +49,9 @@ _SIMULATED = (
 
 
 def _sidebar(state: State) -> list[Any]:
-    scenario = state.scenario
+    paired = len(starts(as_model(state.subject))) > 1
     rule = [select("shared_host", "In a host that both attack", SHARED_HOST_RULES)]
-    folded = slider_groups(state, other_paths(state), {CLUMPING: rule if scenario.second else []})
+    folded = slider_groups(state, other_paths(state), {CLUMPING: rule if paired else []})
     return [
         el("div", preset_select(), cls="presets"),
         main_sliders(state),
@@ -63,15 +64,13 @@ def _sidebar(state: State) -> list[Any]:
     ]
 
 
-def _range(state: State, each: Range, starts: bool = False) -> Element:
-    scenario = state.scenario
-    offered = [path for path in paths.available(scenario) if usable(path, scenario)]
-    if starts:
-        offered = [f"{species}.start" for species in scenario.species]
+def _range(state: State, each: Range, starting: bool = False) -> Element:
+    scenario = as_model(state.subject)
+    offered = scenario.starts if starting else population_paths(scenario)
     # The symbol comes first, since a narrow box cuts the words short.
     choices: dict[str, Any] = {
         title: {
-            path: " · ".join(filter(None, (paths.describe(path, scenario).symbol, words)))
+            path: " · ".join(filter(None, (scenario.describe(path).symbol, words)))
             for path, words in members.items()
         }
         for title, members in grouped(offered, scenario).items()
@@ -81,7 +80,7 @@ def _range(state: State, each: Range, starts: bool = False) -> Element:
     if state[each.parameter] == NONE:
         more = hint("Choose a third parameter to compare maps side by side.")
         return el("div", el("h2", each.label), el("div", *picks, cls="picks"), more, cls="axis")
-    if not starts:
+    if not (starting or isinstance(scenario, TypedModel)):
         over = select(each.over, choices={NONE: "1"} | choices, compact=True)
         divisor = el("span", "÷", over, cls="divisor", title="Make this axis a ratio")
         picks.append(divisor)
@@ -104,7 +103,7 @@ def _range(state: State, each: Range, starts: bool = False) -> Element:
 
 
 def _holds_depression(state: State) -> bool:
-    return options.SWEEP.path(state) == "host.growth" and is_beddington(state.scenario)
+    return options.SWEEP.path(state) == "host.growth" and is_beddington(state.subject)
 
 
 def _sweep_settings(state: State) -> Element:
@@ -132,7 +131,7 @@ def _settings(state: State) -> Element:
 
 
 def _tools(state: State) -> list[Any]:
-    scenario, view = state.scenario, state[options.VIEW]
+    scenario, view = as_model(state.subject), state[options.VIEW]
     if view == "basins":
         return []
     if view == "bifurcation":
@@ -140,11 +139,10 @@ def _tools(state: State) -> list[Any]:
             select(options.SHOWN, choices=scenario.names, compact=True),
             segments(options.DENSITY),
         ]
-    offered = [name for name in MEASURES if scenario.second or not name.endswith("second")]
-    measures = {name: measure_title(name, scenario) for name in offered}
-    tools = [select(options.MEASURE, choices=measures, compact=True)]
-    if scenario.second:
-        late = {f"{s}_invades": f"{scenario.names[s]} arrives last" for s in scenario.species[1:]}
+    titles = {name: measure_title(name, scenario) for name in measures(scenario)}
+    tools = [select(options.MEASURE, choices=titles, compact=True)]
+    if len(starts(scenario)) > 1:
+        late = {f"{s}_invades": f"{scenario.names[s]} arrives last" for s in scenario.variables[1:]}
         tools.append(
             select(options.START, choices={"scenario": "From the start"} | late, compact=True)
         )
@@ -190,7 +188,8 @@ def layout(state: State) -> Any:
     findings = {"bifurcation": "Turning points, as the parameter rises", "basins": "Attractors"}
     results = [
         el("div", segments(options.VIEW), el("p", _ABOUT[view]), examples.get(view), cls="kinds"),
-        note(_SIMULATED) if state.scenario.simulation else None,
+        note(_SIMULATED) if "simulation" in state.subject.to_dict() else None,
+        note(_SCHEDULED) if state.model and state.model.events else None,
         _settings(state),
         el("div", _map_card(state), _run_card(), cls="map-and-run"),
         card(findings[view], el("div", id="findings"), cls="findings")
@@ -201,13 +200,14 @@ def layout(state: State) -> Any:
 
 
 def structure(state: State) -> Any:
-    scenario, view = state.scenario, state[options.VIEW]
+    scenario, view = state.subject, state[options.VIEW]
     ratios = [state[each.over] != NONE for each in options.RANGES[view]]
     panels = options.panelled(state) and state[options.PANEL.cells]
     held = view == "bifurcation" and _holds_depression(state)
     return [
         scenario.names,
-        bool(scenario.simulation),
+        state.model and repr(state.model.structure()),
+        "simulation" in scenario.to_dict(),
         state.options.get("view.preset"),
         view,
         ratios,

@@ -8,36 +8,40 @@ from typing import Any
 
 from parasitoid_lab.components.choices import default_path
 from parasitoid_lab.components.pages.maps.ranges import NONE, SCALES, Range, Span
-from parasitoid_lab.components.state import PRESET, Option, State, choice_option, number_option
+from parasitoid_lab.components.state import (
+    ALL_PRESETS,
+    PRESET,
+    Option,
+    State,
+    choice_option,
+    number_option,
+    text_option,
+)
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.equilibria import equilibria_of
-from parasitoid_lab.models.analysis.outcomes import MEASURES, SPECIES, STARTS
+from parasitoid_lab.models.analysis.batch import equilibria_of
+from parasitoid_lab.models.analysis.outcomes import STARTS
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenario import Scenario, parse_scenario
+from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Model, Subject, as_model, parse_model
 
 
-def population(state: State) -> Scenario:
-    """The scenario's population model, without any simulation of individuals or space."""
-    scenario = state.scenario
-    return (
-        parse_scenario(scenario.to_dict() | {"simulation": None})
-        if scenario.simulation
-        else scenario
-    )
+def population(state: State) -> Subject:
+    """The population model, without any simulation of individuals or space."""
+    data = state.subject.to_dict()
+    return parse_model(data | {"simulation": None}) if "simulation" in data else state.subject
 
 
 @lru_cache(maxsize=64)
-def _highest_rest(scenario: Scenario, species: str) -> float:
-    return max((getattr(each, species) for each in equilibria_of(scenario, {})[0]), default=0.0)
+def _highest_rest(model: Model, variable: str) -> float:
+    return max((each.densities[variable] for each in equilibria_of(model, {})[0]), default=0.0)
 
 
 def _starting_span(state: State, path: str) -> Span:
     """Whole powers of ten around a species' equilibria and its present start."""
-    species = path.removesuffix(".start")
-    if species not in state.scenario.species:
+    model = as_model(state.subject)
+    if path not in model.starts:
         raise InputError(f"{quoted(path)} is not one of this scenario's starting densities.", path)
-    start = state.scenario.get(path)
-    level = _highest_rest(state.scenario, species)
+    start, level = model.get(path), _highest_rest(model, model.variables[model.starts.index(path)])
     levels = [math.log10(level or start or 1) + margin for margin in (-1.5, 0.4)]
     decades = [
         min(max(each, -300), 300) for each in (*levels, math.log10(start) if start else levels[1])
@@ -52,15 +56,22 @@ def _default_path(scenario: Scenario, preset: str, side: int) -> str:
 
 def _suggested(state: State, side: int) -> str:
     """Every setting of an axis asks for this, so it is worked out once."""
-    return _default_path(state.scenario, state[PRESET], side)
+    return (
+        default_path(state, side)
+        if state.model
+        else _default_path(state.scenario, state[PRESET], side)
+    )
 
 
 def _swept(state: State) -> str:
     return (state.preset and state.preset.sweep) or _suggested(state, 0)
 
 
-def _wasp_start(state: State, two: str, one: str) -> str:
-    return f"{two if state.scenario.second else one}.start"
+def _late_start(state: State, place: int) -> str:
+    starts = as_model(state.subject).starts
+    if len(starts) < 2:
+        raise InputError("A map of basins needs two variables, and this model has one.", VIEW.key)
+    return starts[place]
 
 
 def panelled(state: State) -> bool:
@@ -73,7 +84,7 @@ VIEW = choice_option(
     {"map": "Two parameters", "bifurcation": "Bifurcation", "basins": "Basins"},
     "map",
 )
-MEASURE = choice_option("maps.measure", "Measure", MEASURES, "outcome")
+MEASURE = text_option("maps.measure", "Measure", "outcome")
 START = choice_option("maps.start", "Runs begin", {name: name for name in STARTS}, "scenario")
 X = Range("x", "Across", lambda s: _suggested(s, 0), lambda s: 100 if panelled(s) else 200)
 Y = Range("y", "Up", lambda s: _suggested(s, 1), lambda s: 80 if panelled(s) else 160)
@@ -81,7 +92,7 @@ PANEL = Range("panel", "Panels", lambda state: NONE, 4, "panels")
 
 SWEEP = Range("sweep", "Parameter", _swept, 1000, "columns")
 DEPRESSION = number_option("maps.depression", "Hold H*/K at", None, 0, 1)
-SHOWN = choice_option("maps.species", "Species shown", {name: name for name in SPECIES}, "host")
+SHOWN = text_option("maps.species", "Species shown", lambda state: next(iter(state.subject.names)))
 DIRECTION = choice_option(
     "maps.direction",
     "Sweep",
@@ -90,12 +101,8 @@ DIRECTION = choice_option(
 )
 DENSITY = choice_option("maps.density", "Scale of densities", SCALES, "linear")
 
-BASIN_X = Range(
-    "basin_x", "Across", lambda s: _wasp_start(s, "first", "host"), 240, span=_starting_span
-)
-BASIN_Y = Range(
-    "basin_y", "Up", lambda s: _wasp_start(s, "second", "first"), 180, span=_starting_span
-)
+BASIN_X = Range("basin_x", "Across", lambda s: _late_start(s, -2), 240, span=_starting_span)
+BASIN_Y = Range("basin_y", "Up", lambda s: _late_start(s, -1), 180, span=_starting_span)
 RANGES = {"map": (X, Y, PANEL), "bifurcation": (SWEEP,), "basins": (BASIN_X, BASIN_Y)}
 
 ZOOM = {
@@ -108,7 +115,7 @@ ZOOMS = (*ZOOM["x"], *ZOOM["y"])
 GENERATIONS = number_option(
     "maps.generations",
     "Generations",
-    lambda state: state.preset.generations if state.preset else 150,
+    lambda state: ALL_PRESETS[state[PRESET]].generations if state[PRESET] else 150,
     low=1,
     whole=True,
 )

@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from typing import Any, Protocol
 
-from parasitoid_lab.components.choices import default_path, with_axis_named
+from parasitoid_lab.components.choices import default_path, suggested_paths, with_axis_named
+from parasitoid_lab.components.model_fields import with_model
 from parasitoid_lab.components.page import Download, Job, Page, Updates, View
-from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
 from parasitoid_lab.components.pages.maps import basins, diagram, options, parameter_map
 from parasitoid_lab.components.pages.maps.layout import layout, structure
 from parasitoid_lab.components.pages.maps.pointing import nearest_cell
@@ -15,6 +15,7 @@ from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button, el
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.sweep import is_beddington
+from parasitoid_lab.models.system.model import as_model
 from parasitoid_lab.models.work import Work
 from parasitoid_lab.runtime.limits import check
 
@@ -47,15 +48,18 @@ def _apart(state: State, changed: Collection[str]) -> State:
     """An axis gives way when its parameter is chosen for another."""
     view = state[options.VIEW]
     ranges = options.RANGES[view]
-    spare = [
-        default_path(state, 0),
-        default_path(state, 1),
-        "host.growth",
-        "first.search",
-        "first.offspring",
-    ]
     if view == "basins":
-        spare = [f"{species}.start" for species in state.scenario.species]
+        spare = list(as_model(state.subject).starts)
+    elif state.model:
+        spare = suggested_paths(state)
+    else:
+        spare = [
+            default_path(state, 0),
+            default_path(state, 1),
+            "host.growth",
+            "first.search",
+            "first.offspring",
+        ]
 
     def sets(path: str) -> set[str]:
         varied = path.rpartition("/")[2].replace("capacity", "crowding")
@@ -92,7 +96,7 @@ def settle(state: State, changed: Collection[str]) -> State:
             stale += options.ZOOM[side]
     if options.SHOWN.key in changed or options.DENSITY.key in changed:
         stale += options.ZOOM["y"]
-    holdable = options.SWEEP.path(state) == "host.growth" and is_beddington(state.scenario)
+    holdable = options.SWEEP.path(state) == "host.growth" and is_beddington(state.subject)
     if changed and not holdable:
         stale.append(options.DEPRESSION)
     state = state.with_options({option: None for option in stale if option.key not in changed})
@@ -145,7 +149,7 @@ def _map_depends(state: State) -> Any:
 
 def _run_depends(state: State) -> Any:
     shown = (options.MEASURE, options.START, options.GENERATIONS, options.RUN_SCALE)
-    return [state.scenario.to_dict(), _kind(state).point(state), [state[each] for each in shown]]
+    return [state.subject.to_dict(), _kind(state).point(state), [state[each] for each in shown]]
 
 
 def _csv(state: State, _: Any) -> Download:
@@ -158,13 +162,12 @@ def _save(state: State, _: Any) -> Download:
 
 
 def _adopt(state: State, _: Any) -> State:
-    moved = state.with_scenario(state.scenario.with_values(_kind(state).point(state)))
+    moved = with_model(state, state.subject.with_values(_kind(state).point(state)).to_dict())
     kept = options.AT["x"] if state[options.DEPRESSION] and _kind(state) is diagram else None
     return moved.with_options({at: None for at in options.AT.values() if at is not kept})
 
 
 PAGE = Page(
-    with_model=FAMILY_ONLY,
     layout=layout,
     options=options.OPTIONS,
     update=update,

@@ -15,14 +15,14 @@ from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.pointing import marks, pointed
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.batch import started
-from parasitoid_lab.models.analysis.cells import one_cell
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
+from parasitoid_lab.models.analysis.measures import measure_named
 from parasitoid_lab.models.analysis.slices import slice_values, slices
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Subject, as_model
+from parasitoid_lab.models.system.sets import one_cell
 from parasitoid_lab.models.work import Batch
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
@@ -58,9 +58,13 @@ def _command(x: Axis, y: Axis, measure: str, start: str) -> str:
     return f"parasitoid-lab map scenario.json --x {x} --y {y} --measure {measure}{late}"
 
 
+def measure(state: State) -> str:
+    return measure_named(state[options.MEASURE], as_model(state.subject))
+
+
 def _settings(state: State) -> tuple[Axis, Axis, str, str]:
     x, y = axes(state)
-    return x, y, state[options.MEASURE], state[options.START]
+    return x, y, measure(state), state[options.START]
 
 
 def command(state: State) -> str:
@@ -99,18 +103,26 @@ def _preview(grid: Grid) -> Grid:
             for old, new in ((grid.y, y), (grid.x, x))
         )
     )
-    return Grid(x, y, grid.measure, grid.values[picks], grid.invalid[picks], grid.computed[picks])
+    return Grid(
+        x,
+        y,
+        grid.measure,
+        grid.values[picks],
+        grid.invalid[picks],
+        grid.computed[picks],
+        grid.variables,
+    )
 
 
 def _figure(state: State, grids: Sequence[Grid]) -> Figure:
     values = panel_values(state)
     if not values:
-        return measure_map(grids[0], state.scenario)
-    third = paths.describe(options.PANEL.path(state), state.scenario)
+        return measure_map(grids[0], state.subject)
+    third = as_model(state.subject).describe(options.PANEL.path(state))
     name = third.symbol if "÷" in third.label and third.symbol else f"{third.label} {third.symbol}"
     name = third.symbol if third.symbol and len(name) > 18 else name.strip()
     titles = [f"{name} = {amount(value, 4)}" for value in values]
-    return measure_panels(grids, state.scenario, titles, panel_columns(len(values)))
+    return measure_panels(grids, state.subject, titles, panel_columns(len(values)))
 
 
 def paint(state: State, grids: Sequence[Grid], finished: bool) -> Updates:
@@ -119,7 +131,7 @@ def paint(state: State, grids: Sequence[Grid], finished: bool) -> Updates:
 
 
 def overlay(state: State) -> list[dict[str, Any]]:
-    own = state.scenario.get(options.PANEL.path(state)) if options.panelled(state) else None
+    own = state.subject.get(options.PANEL.path(state)) if options.panelled(state) else None
     return marks(state, axes(state), panel_values(state), own)
 
 
@@ -132,14 +144,12 @@ def point(state: State) -> dict[str, float]:
     return {path: value for path, value in at.items() if value is not None}
 
 
-def begun(state: State, scenario: Scenario) -> Scenario:
+def begun(state: State, scenario: Subject) -> Subject:
     """A scenario with the starting densities that the map's runs have."""
     if state[options.START] == "scenario":
         return scenario
     starts = np.exp(started(one_cell(scenario), state[options.START]).starts[0]).tolist()
-    return scenario.with_values(
-        {f"{s}.start": n for s, n in zip(scenario.species, starts, strict=True)}
-    )
+    return scenario.with_values(dict(zip(as_model(scenario).starts, starts, strict=True)))
 
 
 def csv(state: State, grids: Sequence[Grid]) -> Download:

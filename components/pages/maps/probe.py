@@ -3,33 +3,33 @@
 from typing import Any
 
 from parasitoid_lab.components.figures.base import message
-from parasitoid_lab.components.figures.measures import measure_title
 from parasitoid_lab.components.figures.runs import time_series
+from parasitoid_lab.components.model_fields import with_model
 from parasitoid_lab.components.page import Updates
-from parasitoid_lab.components.pages.maps import options
-from parasitoid_lab.components.pages.maps.parameter_map import begun
+from parasitoid_lab.components.pages.maps import options, parameter_map
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.state import State
+from parasitoid_lab.components.theme import shades
 from parasitoid_lab.components.widgets import button, el, link, note
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.batch import measure
 from parasitoid_lab.models.analysis.outcomes import Stability
-from parasitoid_lab.models.analysis.report import analyse
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.report import analyse
+from parasitoid_lab.models.system.model import Subject, as_model
 from parasitoid_lab.models.trajectory import trajectory
+from parasitoid_lab.models.wording.outcomes import measure_title
 
 _AFRESH = "This run begins from the scenario's starting numbers."
 
 
-def _facts(state: State, point: dict[str, float], scenario: Scenario | None) -> list[Any]:
+def _facts(state: State, point: dict[str, float], scenario: Subject | None) -> list[Any]:
     facts = []
     for path, value in point.items():
-        parameter = paths.describe(path, state.scenario)
-        facts.append((f"{parameter.label} {parameter.symbol}", amount(value, 6)))
-    name = state[options.MEASURE]
-    if scenario and state[options.VIEW] == "map" and name != "outcome":
+        parameter = as_model(state.subject).describe(path)
+        facts.append((parameter.title, amount(value, 6)))
+    name = parameter_map.measure(state) if state[options.VIEW] == "map" else "outcome"
+    if scenario and name != "outcome":
         value = float(measure(scenario, {}, name, state[options.START]))
         shown = Stability(int(value)).word if name == "stability" else amount(value, 3, "undefined")
         facts.append((measure_title(name, scenario), shown))
@@ -45,7 +45,7 @@ def probe(state: State, point: dict[str, float]) -> Updates:
     }
     try:
         there = options.population(state).with_values(point)
-        scenario = begun(state, there) if state[options.VIEW] == "map" else there
+        scenario = parameter_map.begun(state, there) if state[options.VIEW] == "map" else there
     except InputError as error:
         return shown | {
             "run-facts": {"children": _facts(state, point, None)},
@@ -55,7 +55,10 @@ def probe(state: State, point: dict[str, float]) -> Updates:
         }
     run = trajectory(scenario, state[options.GENERATIONS])
     explore = link(
-        "Open in Explore", "/", state.carried().with_scenario(scenario), cls="button tiny primary"
+        "Open in Explore",
+        "/",
+        with_model(state.carried(), scenario.to_dict()),
+        cls="button tiny primary",
     )
     move = [button("Move the sliders here", action="adopt", cls="tiny")] if point else []
     afresh = point and state[options.VIEW] == "bifurcation"
@@ -64,7 +67,9 @@ def probe(state: State, point: dict[str, float]) -> Updates:
         "run-facts": {"children": _facts(state, point, there)},
         "run-verdict": {"children": verdict(analyse(scenario), caveats)},
         "run": {
-            "figure": time_series(scenario.names, run.densities, state[options.RUN_SCALE] == "log")
+            "figure": time_series(
+                shades(scenario.names), run.densities, state[options.RUN_SCALE] == "log"
+            )
         },
         "run-links": {"children": [explore, *move, *back]},
     }

@@ -15,7 +15,7 @@ from parasitoid_lab.models.simulators.engine import (
     Stop,
     Unsupported,
     require_counts,
-    require_values,
+    require_only,
     start_of,
 )
 from parasitoid_lab.models.simulators.within_host import exact, fast
@@ -38,20 +38,16 @@ __all__ = ["CEILING", "ENGINES", "NAME", "attacks", "check", "cost", "mean_run",
 NAME = "the within-host model"
 ENGINES = ("exact", "fast")
 
-_LACKING = {
-    "egg_limit": None,
-    "host_exponent": 0,
-    "interference": 0,
-    "interference_relief": 0,
-    "self_limitation": 0,
-    "release": 0,
-}
-_ABSENT = {
-    "host.refuge": 0,
-    "host.adult_survival": 0,
-    **{f"{wasp}.{name}": none for wasp in ("first", "second") for name, none in _LACKING.items()},
-    "extinct_below": 0,
-}
+_HONOURED = (
+    "growth",
+    "crowding",
+    "capacity",
+    "search",
+    "offspring",
+    "aggregation",
+    "correlation",
+    "start",
+)
 _SHALLOW = 1e4  # encounters; a table this deep is built in a third of the time
 _LARGEST = 1e6
 _BOUNDED = (
@@ -72,7 +68,7 @@ def _refusals(scenario: Scenario) -> Iterator[Refusal]:
     # Without a larval capacity every egg emerges, so the two rules are then the same.
     rule = "all_eggs" if scenario.shared_host == "all_eggs" and not limited else "egg_share"
     try:
-        require_values(scenario, NAME, _ABSENT | {"shared_host": rule})
+        require_only(scenario, NAME, _HONOURED, {"shared_host": rule})
     except Refusal as refusal:
         yield refusal
     for path, neutral in (("simulation.advantage", 1), ("simulation.host_quality_sd", 0)):

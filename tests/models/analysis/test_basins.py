@@ -5,7 +5,7 @@ import pytest
 
 from parasitoid_lab.models.analysis.axes import parse_axis
 from parasitoid_lab.models.analysis.basins import BasinWork
-from parasitoid_lab.models.analysis.outcomes import Dynamics, split_outcome
+from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_code, split_outcome
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.presets import load_scenario
 from parasitoid_lab.models.scenario import parse_scenario
@@ -42,7 +42,7 @@ def test_two_cycles_with_the_same_survivors_are_told_apart():
         {"host.growth": math.exp(3), "host.capacity": 3.4}
     )
     found = basins(scenario, "host.start=0.1:8:36", "first.start=0.1:4:30")
-    assert {basin.outcome for basin in found.basins} == {8 * Dynamics.FLUCTUATING + 3}
+    assert {basin.outcome for basin in found.basins} == {outcome_code(Dynamics.FLUCTUATING, 3)}
     assert sorted(basin.attractor.period or 0 for basin in found.basins) == [0, 3]
     cells = np.random.default_rng(1).integers(30, size=(25, 2))
     for plain, own in plain_means(scenario, found, cells):

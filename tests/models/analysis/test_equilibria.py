@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import root
 
-from parasitoid_lab.models.analysis.batch import measure
-from parasitoid_lab.models.analysis.equilibria import equilibria_of
+from parasitoid_lab.models.analysis.batch import equilibria_of, measure
 from parasitoid_lab.models.analysis.outcomes import Stability
 from parasitoid_lab.models.presets import load_scenario
 from parasitoid_lab.models.scenario import parse_scenario

@@ -3,30 +3,26 @@ import pytest
 
 from parasitoid_lab.models.analysis.isoclines import zero_growth_lines
 from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.step import pack, step
+from parasitoid_lab.models.system.quantities import quantities
+from parasitoid_lab.models.system.sets import one_cell
 
 
 @pytest.mark.parametrize("log", [False, True])
 def test_beddingtons_lines(log):
     lines = zero_growth_lines(
-        load_scenario("lecture-cycles"), ("host", "first"), (0.1, 4), (0.01, 2), log
+        one_cell(load_scenario("lecture-cycles")), (0, 1), (0.1, 4), (0.01, 2), log
     )
-    hosts, wasps = lines["host"]
+    hosts, wasps = lines[0]
     assert wasps == pytest.approx(0.8 * (1 - hosts / 3), abs=2e-3)
     assert hosts.min() == pytest.approx(0.1)
-    hosts, wasps = lines["first"]
+    hosts, wasps = lines[1]
     assert hosts == pytest.approx(wasps / -np.expm1(-wasps), rel=2e-3)
     assert wasps.max() == pytest.approx(2)
 
 
 def test_the_second_parasitoid_on_the_x_axis():
     scenario = load_scenario("nasonia-unequal")
-    wasps, hosts = zero_growth_lines(scenario, ("second", "host"), (0, 5e3), (0, 2e4))["second"]
-    after = [step(pack(scenario), h, 0.0, w)[2] for h, w in zip(hosts, wasps, strict=True)]
+    wasps, hosts = zero_growth_lines(one_cell(scenario), (2, 0), (0, 5e3), (0, 2e4))[0]
+    after = [quantities(scenario, (h, 0.0, w))["P_2'"] for h, w in zip(hosts, wasps, strict=True)]
     assert len(after) > 60
     assert after == pytest.approx(wasps, rel=1e-3)
-
-
-def test_two_parasitoids_without_their_host_have_no_lines():
-    scenario = load_scenario("nasonia-unequal")
-    assert zero_growth_lines(scenario, ("first", "second"), (0, 1), (0, 1)) == {}

@@ -4,10 +4,11 @@ import pytest
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.analysis.axes import Axis, parse_axis
 from parasitoid_lab.models.analysis.maps import MapWork
-from parasitoid_lab.models.analysis.outcomes import MEASURES, outcome_label, outcome_words
-from parasitoid_lab.models.analysis.report import analyse
+from parasitoid_lab.models.analysis.outcomes import MEASURES, outcome_code, outcome_words
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.presets import load_scenario
+from parasitoid_lab.models.report import analyse
+from parasitoid_lab.models.wording.outcomes import outcome_label
 from parasitoid_lab.models.work import complete
 
 NASONIA = load_scenario("nasonia-unequal")
@@ -79,7 +80,10 @@ def test_the_key_ignores_only_what_changes_no_cell():
 
 def test_every_outcome_has_its_own_label():
     codes = [0, 1, 2, 3, 4, 5, 6, 7, 9, 15, 17, 19, 21, 23, 25, 27, 29, 31, 39, 40]
-    assert len({outcome_label(code, ("Fly", "A", "B")) for code in codes}) == len(codes)
+    scenario = load_scenario("two-wasps")
+    assert len({outcome_label(outcome_code(*divmod(code, 8)), scenario) for code in codes}) == len(
+        codes
+    )
 
 
 def test_axes_include_their_ends_and_hit_round_numbers():

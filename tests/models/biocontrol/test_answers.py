@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.biocontrol import wording
 from parasitoid_lab.models.biocontrol.answers import TIMINGS, answer
 from parasitoid_lab.models.biocontrol.case import Case
-from parasitoid_lab.models.biocontrol.terms import at_least, change_words, percent
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.wording.biocontrol import verdicts
+from parasitoid_lab.models.wording.biocontrol.terms import at_least, change_words, percent
 from support import cases
 from support.introductions import control_time, introduce, lane, run
 
@@ -25,7 +25,7 @@ def ask(data, candidate="second", threshold=200, **more):
 
 
 def warned(case, answers):
-    return " ".join(wording.warnings(case, answers))
+    return " ".join(verdicts.warnings(case, answers))
 
 
 @pytest.mark.parametrize("candidate", ["first", "second"])
@@ -97,8 +97,8 @@ def test_peaks_decide_control_where_the_pest_cycles():
     level = found.levels["both"]
     assert (level.mean, level.peak) == pytest.approx((np.mean(pests), max(pests)), rel=0.02)
     assert level.mean < 400 < level.peak and math.isinf(found.generations)
-    assert "only its average" in wording.control(case, found).text
-    assert wording.displacement(case, found).short == "No resident"
+    assert "only its average" in verdicts.control(case, found).text
+    assert verdicts.displacement(case, found).short == "No resident"
     assert math.isnan(found.additional_suppression) and not found.worse_than_one
 
 
@@ -110,7 +110,7 @@ def test_two_can_do_worse_than_one():
     rows = introduce(data, "second")
     assert rows[-1][0] > 1.05 * rows[0][0]
     assert found.additional_suppression == pytest.approx(rows[-1][0] / rows[0][0])
-    assert wording.verdict(case, found).short == "Makes it worse"
+    assert verdicts.verdict(case, found).short == "Makes it worse"
     assert "Two do worse than one: with the resident alone" in warned(case, found)
 
 
@@ -125,7 +125,7 @@ def test_a_resident_that_cannot_persist_is_not_displaced():
     case, found = ask(lane({"search": 0.001}))
     assert (found.resident_lasts_alone, found.displaces, found.worse_than_one) == (False,) * 3
     assert found.levels["both"] == found.levels["candidate"]
-    assert "dies out even without the candidate" in wording.displacement(case, found).text
+    assert "dies out even without the candidate" in verdicts.displacement(case, found).text
 
 
 def test_a_pest_without_a_limit_of_its_own():
@@ -134,7 +134,7 @@ def test_a_pest_without_a_limit_of_its_own():
     assert math.isinf(found.levels["neither"].mean) and math.isnan(found.absolute_suppression)
     rows = run(case.scenario.to_dict(), (25, 10, 0), 1000)
     assert found.levels["both"].mean == pytest.approx(rows[-1][0])
-    assert "grows without limit" in wording.verdict(case, found).text
+    assert "grows without limit" in verdicts.verdict(case, found).text
     swinging = answer(Case(PRESETS["nicholson-bailey"].scenario, "first"))[0]
     assert swinging.establishes is False and math.isinf(swinging.generations)
 
@@ -144,7 +144,7 @@ def test_interference_has_no_invasion_rate_but_an_outcome():
     case, found = ask(data)
     assert found.establishes and math.isnan(found.invasion_rate)
     assert found.levels["both"].candidate == pytest.approx(introduce(data, "second")[-1][2])
-    assert "no single rate" in wording.establishment(case, found).text
+    assert "no single rate" in verdicts.establishment(case, found).text
 
 
 def test_repeated_releases_are_not_establishment():
@@ -152,7 +152,7 @@ def test_repeated_releases_are_not_establishment():
     case, found = ask(data)
     assert found.establishes is False and found.levels["both"].candidate > 40
     assert found.levels["both"].mean == pytest.approx(introduce(data, "second", 40)[-1][0])
-    assert "lasts only through releases" in wording.verdict(case, found).text
+    assert "lasts only through releases" in verdicts.verdict(case, found).text
 
 
 def test_alternative_states_and_timing_are_reported():

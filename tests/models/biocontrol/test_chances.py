@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.biocontrol import advice
 from parasitoid_lab.models.biocontrol.case import Case, give_or_take
 from parasitoid_lab.models.biocontrol.chances import ChanceWork
 from parasitoid_lab.models.scenario import parse_scenario
 from parasitoid_lab.models.uncertainty import Spread, Uncertainty
+from parasitoid_lab.models.wording.biocontrol import advice
 from parasitoid_lab.models.work import complete
 from support.introductions import control_time, introduce, lane
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.stats import nbinom
 
-from parasitoid_lab.models import step
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import aggregation, census, examples, transfer
 from parasitoid_lab.models.fitting.analyses import ANALYSES, analyse_table
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.fitting.transfer import Answers
+from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.tables.columns import guess, suits
 from parasitoid_lab.models.tables.reader import read_tables
 from parasitoid_lab.models.trajectory import trajectory
@@ -138,7 +138,7 @@ def test_a_scenario_attacks_as_the_fit_does_whatever_the_area(wasps, model, area
     band = fit.band(np.array([20.0]), 3, 48)
 
     def attacked(scenario):
-        return step.step(step.pack(scenario), 20.0 * area, 3.0 * area, 0.0)[1] / area
+        return quantities(scenario, (20.0 * area, 3.0 * area))["P'"] / area
 
     assert attacked(system.scenario) == pytest.approx(band.y[0])
     drawn = system.uncertainty.draw(system.scenario, 300, 0)
@@ -178,4 +178,5 @@ def test_the_two_species_scenario_breeds_as_the_fit_does(beetles):
     scenario = transfer.from_competition(beetles, Answers(2, 4), ("A", "B"), "second").scenario
     offspring = np.ravel(beetles.response(np.array([36.0]), 4, 10))
     daughters = offspring * [beetles.daughters(wasp)[0] for wasp in ("first", "second")]
-    assert step.step(step.pack(scenario), 36.0, 4.0, 10.0)[1:] == pytest.approx(daughters)
+    following = quantities(scenario, (36.0, 4.0, 10.0))
+    assert [following["P_1'"], following["P_2'"]] == pytest.approx(daughters)

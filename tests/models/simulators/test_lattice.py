@@ -8,7 +8,7 @@ from parasitoid_lab.models.scenario import parse_scenario
 from parasitoid_lab.models.simulators.engine import Stop
 from parasitoid_lab.models.simulators.lattice import CEILING, Landscape
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one
-from parasitoid_lab.models.step import pack, step
+from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.work import complete
 
@@ -27,7 +27,8 @@ def plain_generation(scenario, patches):
     space, after = scenario.simulation, np.zeros_like(patches)
     moving = np.array([space.host_dispersal, *[space.parasitoid_dispersal] * 2])
     for row, column in np.ndindex(space.side, space.side):
-        bred = np.array(step(pack(scenario), *patches[:, row, column]))
+        lines = quantities(scenario, patches[:, row, column].tolist())
+        bred = np.array([*(value for name, value in lines.items() if "'" in name), 0][:3])
         after[:, row, column] += (1 - moving) * bred
         for down, right in set(product((-1, 0, 1), repeat=2)) - {(0, 0)}:
             to = row + down, column + right

@@ -4,7 +4,6 @@ import pytest
 
 import parasitoid_lab as lab
 from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.system.model import BuiltInModel
 from support import cases
 from support.food_webs import FoodWeb, compared
 
@@ -17,7 +16,7 @@ def analysed(equations, start, **parameters):
 
 def listed(report, **wanted):
     return any(
-        {key: each[key] for key in wanted} == pytest.approx(wanted, rel=1e-7)
+        {key: each.to_dict()[key] for key in wanted} == pytest.approx(wanted, rel=1e-7)
         for each in report.equilibria
     )
 
@@ -39,22 +38,8 @@ def test_random_food_webs_agree_with_long_plain_runs(size):
     assert len(pairs) >= 80 and sum(ours == right for ours, right in pairs) >= 0.99 * len(pairs)
 
 
-@pytest.mark.parametrize(
-    "name", ["two-wasps", "nasonia-all-eggs", "nicholson-bailey", "may", "lecture-damped", "lane"]
-)
-def test_maps_of_the_built_in_family_agree_with_its_own_analysis(name):
-    preset = PRESETS[name]
-    axes = [
-        f"{path}={low}:{high}:20{':log' * log}" for path, low, high, log in (preset.x, preset.y)
-    ]
-    own, general = (
-        lab.parameter_map(each, *axes) for each in (preset.scenario, BuiltInModel(preset.scenario))
-    )
-    assert sum(a == b for a, b in zip(own, general, strict=True)) >= 0.99 * 400
-
-
 def test_analyse_and_map_agree_cell_by_cell_even_in_chaos():
-    model = BuiltInModel(PRESETS["chaos"].scenario)
+    model = PRESETS["chaos"].scenario
     for row in lab.parameter_map(model, "host.capacity=3:6:4", "host.growth=20:30:4"):
         report = lab.analyse(
             model.with_values({"host.capacity": row["x"], "host.growth": row["y"]})
@@ -64,31 +49,33 @@ def test_analyse_and_map_agree_cell_by_cell_even_in_chaos():
 
 def test_a_maps_axis_switches_on_a_mechanism_that_the_scenario_lacks():
     may = PRESETS["may"].scenario
-    axes = ("host.refuge=0:0.9:4", "first.aggregation=-1:2:3")
-    assert lab.parameter_map(BuiltInModel(may), *axes) == lab.parameter_map(may, *axes)
+    axes = ("host.refuge=0:0.9:4", "first.aggregation=-1:2.2:3")
+    for row in lab.parameter_map(may, *axes)[4:]:
+        report = lab.analyse(
+            may.with_values({"host.refuge": row["x"], "first.aggregation": row["y"]})
+        )
+        assert ("+".join(report.survivors), report.dynamics) == (row["survivors"], row["dynamics"])
 
 
 def misleading(number):
-    return lab.analyse(BuiltInModel(lab.parse_scenario(cases("verdicts")[number]["scenario"])))
+    return lab.analyse(lab.parse_scenario(cases("verdicts")[number]["scenario"]))
 
 
 @pytest.mark.parametrize(("number", "wasp"), [(0, "first"), (1, "second"), (2, "second")])
 def test_a_wasp_held_up_at_next_to_nothing_survives_and_is_called_as_good_as_gone(number, wasp):
     report = misleading(number)
-    assert wasp in report.survivors and report.vanishing == [wasp]
+    assert wasp in report.survivors and report.vanishing == (wasp,)
     assert "as good as gone" in report.summary.partition(". ")[0]
 
 
 @pytest.mark.parametrize(("number", "host", "radius"), [(3, 2952099, 0.710), (4, 33217.5, 0.043)])
 def test_the_state_that_a_run_rests_at_is_among_the_equilibria(number, host, radius):
-    (found,) = [
-        each for each in misleading(number).equilibria if each["host"] == pytest.approx(host)
-    ]
-    assert found["spectral_radius"] == pytest.approx(radius, abs=5e-4)
+    (found,) = [each for each in misleading(number).equilibria if each.host == pytest.approx(host)]
+    assert found.spectral_radius == pytest.approx(radius, abs=5e-4)
 
 
 def test_only_what_grows_without_limit_is_said_to():
-    assert misleading(5).summary == "Wasp 2 grows without limit."
+    assert misleading(5).summary == "With every egg emerging, nothing limits Wasp 2."
 
 
 def test_an_outcome_that_rounding_decides_is_called_that():

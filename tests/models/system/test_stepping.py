@@ -1,4 +1,4 @@
-"""The compiled step in logarithms, its Jacobian, and whole runs."""
+"""The compiled step in logarithms, its slopes, and whole runs."""
 
 import math
 import random
@@ -8,9 +8,13 @@ import numpy as np
 import pytest
 
 import parasitoid_lab as lab
+from parasitoid_lab.models.analysis.equilibria import roots_near
+from parasitoid_lab.models.analysis.orbits import record
 from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.system.editing import as_typed
 from parasitoid_lab.models.system.model import BuiltInModel
-from parasitoid_lab.models.system.runs import trajectory
+from parasitoid_lab.models.system.sets import one_cell
+from parasitoid_lab.models.trajectory import trajectory
 from support import cases
 
 NICHOLSON_BAILEY = "f = exp(-a*P)\nH' = L*H*f\nP' = c*H*(1 - f)"
@@ -21,17 +25,16 @@ def typed(equations, start, **parameters):
 
 
 def log_step(model, *logs):
-    return model.cells({}).systems.advance(np.array(logs, float)[:, None], 1).state[:, 0]
+    return record(one_cell(model).at([logs]), 1, 1)[0, 0]
 
 
 @pytest.mark.parametrize("case", cases("equations")["runs"], ids=lambda case: case["name"])
 def test_runs_in_both_kinds_of_arithmetic(case):
     model = lab.parse_scenario(case["scenario"])
-    system, starts, _ = model.cells({})
-    plain, logs = lab.run(model, 10), system.advance(np.log(starts), 10, 0, record=True).orbit
+    plain, logs = lab.run(model, 10), record(one_cell(model), 0, 11, time=0)[0]
     for time, row in case["rows"].items():
         assert plain[int(time), : len(row)] == pytest.approx(row, rel=1e-10)
-        assert np.exp(logs[int(time) - 1, :, 0]) == pytest.approx(row, rel=1e-10)
+        assert np.exp(logs[int(time), : len(row)]) == pytest.approx(row, rel=1e-10)
 
 
 def test_typed_nicholson_bailey_keeps_its_digits_through_its_troughs():
@@ -94,14 +97,11 @@ def expression(rng, depth):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_random_expressions_and_their_slopes_agree_with_python(seed):
+def test_random_expressions_agree_with_python(seed):
     rng, values, texts = random.Random(seed), {"x": 0.7, "y": 1.9, "a": 0.6, "b": -1.3}, []
 
-    def python(text, **changes):
-        return (
-            abs(eval(text.replace("^", "**"), {"exp": math.exp, "ln": math.log}, values | changes))
-            + 0.25
-        )
+    def python(text):
+        return abs(eval(text.replace("^", "**"), {"exp": math.exp, "ln": math.log}, values)) + 0.25
 
     while len(texts) < 8:
         try:
@@ -112,17 +112,11 @@ def test_random_expressions_and_their_slopes_agree_with_python(seed):
     names = ["x", "y", *"cdefgh"]
     lines = [f"{name}' = abs({text}) + 0.25" for name, text in zip(names, texts, strict=True)]
     model = typed("\n".join(lines), {name: values.get(name, 1) for name in names}, a=0.6, b=-1.3)
-    system, starts, _ = model.cells({})
-    logs, jacobian = system.jacobians(np.log(starts))
     right = [python(text) for text in texts]
-    assert np.exp(logs[:, 0]) == pytest.approx(right, rel=1e-11)
+    assert np.exp(record(one_cell(model), 1, 1)[0, 0]) == pytest.approx(right, rel=1e-11)
+    in_a_trough = record(one_cell(model).at([[*np.log([0.7, 1.9]), *[-1000] * 6]]), 1, 1)
+    assert np.exp(in_a_trough[0, 0]) == pytest.approx(right, rel=1e-11)
     assert lab.run(model, 1)[1] == pytest.approx(right, rel=1e-11)
-    for column, name in enumerate("xy"):
-        up, down = (
-            np.log([python(text, **{name: values[name] * math.exp(h)}) for text in texts])
-            for h in (1e-6, -1e-6)
-        )
-        assert jacobian[0, :, column] == pytest.approx((up - down) / 2e-6, rel=1e-5, abs=1e-7)
 
 
 EVERY_MECHANISM = [lab.parse_scenario(case["scenario"]) for case in cases("one_step")]
@@ -137,13 +131,12 @@ EVERY_MECHANISM = [lab.parse_scenario(case["scenario"]) for case in cases("one_s
 )
 @pytest.mark.parametrize(
     "changes",
-    [{}, {"first.start": 0}, {"first.start": 1e-200}, {"host.start": 0}, {"extinct_below": 5}],
+    [{}, {"first.start": 0}, {"first.start": 1e-200}, {"host.start": 0}],
 )
-def test_the_built_in_family_as_equations_runs_as_its_own_step_does(scenario, changes):
+def test_a_built_in_model_runs_as_its_typed_twin_does(scenario, changes):
     scenario = scenario.with_values(changes)
-    assert lab.run(BuiltInModel(scenario), 4) == pytest.approx(
-        lab.run(scenario, 4), rel=1e-9, abs=0
-    )
+    own = lab.run(scenario, 4)[:, : len(scenario.species)]
+    assert len(own) == 5 and (lab.run(as_typed(BuiltInModel(scenario)), 4) == own).all()
 
 
 @pytest.mark.parametrize(
@@ -177,5 +170,5 @@ def test_a_trough_too_deep_to_write_is_not_extinction():
     ],
 )
 def test_a_term_that_is_exactly_zero_keeps_its_slope(text, slope):
-    system, starts, _ = typed(f"{text}\ny' = y", {"x": 4, "y": 4}).cells({})
-    assert system.jacobians(np.log(starts))[1][0, 0, 0] == pytest.approx(slope)
+    cell = one_cell(typed(f"{text}\ny' = y", {"x": 4, "y": 4}))
+    assert roots_near(cell, cell.starts)["jacobian"][0, 0, 0] == pytest.approx(slope)

@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from parasitoid_lab.components.choices import main_sliders, other_paths
+from parasitoid_lab.components.choices import (
+    main_paths,
+    main_sliders,
+    other_paths,
+    population_paths,
+)
 from parasitoid_lab.components.controls import editor, select, slider_groups
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.layout import arranged
 from parasitoid_lab.components.pages.explore.model import events
-from parasitoid_lab.components.pages.explore.model.numbers import (
-    map_choices,
-    model_of,
-    number,
-    typed_slider,
-)
+from parasitoid_lab.components.pages.explore.model.axes import model_of
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button, el, group, hint, row
 from parasitoid_lab.models.system.model import TypedModel
@@ -25,27 +25,22 @@ _GRAMMAR = (
 
 def _controls(state: State) -> list[Any]:
     model = model_of(state)
-    schedule = group(events.TITLE, *events.controls(model), opened=bool(model.events))
-    if not isinstance(model, TypedModel):
-        others = el(
-            "div", el("div", *slider_groups(state, other_paths(state))), cls="more-controls"
-        )
-        return [
-            el("div", *events.controls(model), cls="main-sliders"),
-            el("div", main_sliders(state), others, cls="stack"),
-        ]
-    sliders = {
-        block: [typed_slider(state, path) for path in model.values() if path.startswith(block)]
-        for block in ("parameters", "start")
-    }
-    return [
-        el("div", *sliders["parameters"], cls="main-sliders") if sliders["parameters"] else None,
-        el(
-            "div",
-            el("div", group("Starting numbers", *sliders["start"]), schedule),
-            cls="more-controls",
-        ),
+    typed, schedule = isinstance(model, TypedModel), events.controls(model)
+    folded = slider_groups(
+        state,
+        other_paths(state),
+        {events.TITLE: schedule * typed},
+        [events.TITLE] * bool(model.events),
+    )
+    sliders = [
+        main_sliders(state) if main_paths(state) else None,
+        el("div", el("div", *folded), cls="more-controls"),
     ]
+    return (
+        sliders
+        if typed
+        else [el("div", *schedule, cls="main-sliders"), el("div", *sliders, cls="stack")]
+    )
 
 
 def _editor(state: State) -> Any:
@@ -61,7 +56,8 @@ def _editor(state: State) -> Any:
 
 
 def layout(state: State) -> Any:
-    model, axes = model_of(state), {path: number(state, path).title for path in map_choices(state)}
+    model = model_of(state)
+    axes = {path: model.describe(path).title for path in population_paths(model)}
     pair = [
         select(options.UP, choices=model.names, compact=True),
         el("span", "by", cls="hint"),
@@ -86,5 +82,5 @@ def structure(state: State) -> Any:
         model.names,
         schedule,
         state.options.get("view.preset"),
-        map_choices(state),
+        population_paths(model),
     ]

@@ -7,43 +7,31 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.components.figures.base import Figure, message
-from parasitoid_lab.components.figures.maps import marker
-from parasitoid_lab.components.figures.portrait import Side, portrait
-from parasitoid_lab.components.figures.runs import time_series
+from parasitoid_lab.components.figures.maps import marker, outcome_map
+from parasitoid_lab.components.figures.runs import phase_portrait, time_series
 from parasitoid_lab.components.formulas import formulas
-from parasitoid_lab.components.page import Page, Updates
+from parasitoid_lab.components.page import Job, Page, Updates
 from parasitoid_lab.components.pages.explore import actions, options, readouts
 from parasitoid_lab.components.pages.explore.model import events
+from parasitoid_lab.components.pages.explore.model.axes import map_axes, map_paths, model_of
 from parasitoid_lab.components.pages.explore.model.layout import layout, structure
-from parasitoid_lab.components.pages.explore.model.map import JOB
-from parasitoid_lab.components.pages.explore.model.numbers import (
-    map_axes,
-    map_paths,
-    model_of,
-    shades,
-)
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.state import State
+from parasitoid_lab.components.theme import shades
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.system.findings import Findings
-from parasitoid_lab.models.system.model import BuiltInModel, Model, TypedModel
-from parasitoid_lab.models.system.report import Report, findings_of, report
-from parasitoid_lab.models.system.runs import trajectory
+from parasitoid_lab.models.analysis.findings import findings
+from parasitoid_lab.models.analysis.maps import Grid, MapWork
+from parasitoid_lab.models.report import Analysis, report
+from parasitoid_lab.models.system.model import Model
+from parasitoid_lab.models.trajectory import trajectory
 
 _RESURGENCE = 1.2  # times the peak with no schedule; less is hard to see on the plot
-_unscheduled_levels = lru_cache(32)(lambda model: report(model).levels)
+_unscheduled_levels = lru_cache(32)(lambda model: findings(model.unscheduled()).levels)
 
 
 def settle(state: State, changed: Collection[str]) -> State:
     """Name the axes that are in use, since the defaults are those of the built-in family."""
     variables, given = model_of(state).variables, state.options
-    if state[options.GENERATIONS] > options.MOST_WITH_A_MODEL:
-        raise InputError(
-            f"With typed equations or a schedule, the page runs at most {options.MOST_WITH_A_MODEL:,} "
-            f"generations. For more, run: parasitoid-lab run scenario.json --generations {state[options.GENERATIONS]}",
-            options.GENERATIONS.key,
-        )
     across, up = (
         given.get(side.key) if given.get(side.key) in variables else None
         for side in (options.ACROSS, options.UP)
@@ -60,16 +48,10 @@ def settle(state: State, changed: Collection[str]) -> State:
     )
 
 
-def _unscheduled(model: Model) -> Model:
-    if isinstance(model, BuiltInModel):
-        return BuiltInModel(model.scenario)
-    return TypedModel(model.to_dict() | {"schedule": []})
-
-
 def _series(state: State, densities: np.ndarray, plain: np.ndarray | None) -> Figure:
     """`plain` is the first variable's course with no schedule, which lies behind."""
     model, log = model_of(state), state[options.SCALE] == "log"
-    names = shades(model)
+    names = shades(model.names)
     behind = None if plain is None else ({"host": "No schedule"}, plain)
     drawn = time_series(names, densities[:, : len(names)], log, behind)
     if model.events:
@@ -79,13 +61,15 @@ def _series(state: State, densities: np.ndarray, plain: np.ndarray | None) -> Fi
     return drawn
 
 
-def _effect(model: Model, analysis: Report, densities: np.ndarray, plain: np.ndarray) -> str | None:
+def _effect(
+    model: Model, analysis: Analysis, densities: np.ndarray, plain: np.ndarray
+) -> str | None:
     """What the schedule does to the first variable: for good if it goes on, or else on the way."""
     first = model.variables[0]
     if any(event.at is None for event in model.schedule.events):
-        levels = analysis.levels and _unscheduled_levels(_unscheduled(model))
+        levels = analysis.levels and _unscheduled_levels(model)
         return (
-            f"With no schedule, {model.names[first]} would average {amount(levels[first])}."
+            f"With no schedule, {model.names[first]} would average {amount(levels[0])}."
             if levels
             else None
         )
@@ -95,77 +79,45 @@ def _effect(model: Model, analysis: Report, densities: np.ndarray, plain: np.nda
     return None
 
 
-def _portrait(state: State, densities: np.ndarray, found: Findings) -> Figure:
-    model, log = model_of(state), state[options.SCALE] == "log"
-    names, starts = list(model.names.values()), model.inputs()[1]
-    later = found.long_run.sample if found.long_run else np.empty((0, len(names)))
-    resting = [(np.exp(each.point), each.stability.word) for each in found.equilibria]
-    if len(names) > 1:
-        shown = (model.variables.index(state[side]) for side in (options.ACROSS, options.UP))
-        sides = [Side(names[at], at, starts[at]) for at in shown]
-        return portrait(sides, densities[:, : len(names)], later, resting, names, log)
-    if len(densities) < 2:
-        return message("The run has no second generation.")
-    if found.long_run and found.long_run.cycle is not None:
-        later = np.vstack([later, later[:1]])
-    sides = [Side(f"{names[0]} now", 0, starts[0]), Side("One generation on", 1, None)]
-    run, later = (np.hstack([rows[:-1], rows[1:]]) for rows in (densities, later))
-    return portrait(
-        sides, run, later, [(np.repeat(point, 2), word) for point, word in resting], names, log
-    )
-
-
-def _long_run(model: Model, analysis: Report) -> list[Any]:
-    names = model.names
-    facts = [
-        readouts.attractor(analysis),
-        *(
-            readouts.invasion(analysis, key, name)
-            for key, name in names.items()
-            if key in analysis.invasion
-        ),
-    ]
-    rows = [
-        (
-            [each[key] for key in names],
-            each["stability"],
-            [complex(*pair) for pair in each["eigenvalues"]],
-            each["line"],
-        )
-        for each in analysis.equilibria
-    ]
-    points = analysis.attractor and analysis.attractor.points
-    return [
-        *readouts.listed(facts, names, rows, analysis.on_equilibria),
-        *(readouts.cycle(names, points) if points else []),
-    ]
-
-
 def update(state: State) -> Updates:
     model = model_of(state)
-    run, found = actions.run_of(state), findings_of(model)
-    analysis, axes = report(model, found), map_axes(state)
+    run, found = actions.run_of(state), findings(model)
+    analysis, axes = report(found), map_axes(state)
     plain = effect = None
     if model.events:
-        plain = trajectory(_unscheduled(model), state[options.GENERATIONS]).densities[:, :1]
+        plain = trajectory(model.unscheduled(), state[options.GENERATIONS]).densities[:, :1]
         effect = _effect(model, analysis, run.densities, plain)
     remarks = (effect, run.underflow, run.stopped)
     caveats = tuple(each for each in remarks if each and each != analysis.summary)
     point = marker(model, *axes) if axes else []
+    sides = [state[options.ACROSS], state[options.UP]]
     updates: Updates = {
         "verdict": {"children": verdict(analysis, caveats)},
         "series": {"figure": _series(state, run.densities, plain)},
-        "phase": {"figure": _portrait(state, run.densities, found)},
+        "phase": {
+            "figure": phase_portrait(found, run.densities, sides, state[options.SCALE] == "log")
+        },
         "map": {"overlay": point}
         if axes
         else {"figure": message("A map needs two numbers to vary.")},
-        "equations": {
-            "children": formulas(model if isinstance(model, TypedModel) else state.scenario)
-        },
+        "equations": {"children": formulas(model)},
         "source": {"children": readouts.source(state)},
-        "long-run": {"children": _long_run(model, analysis)},
+        "long-run": {"children": readouts.long_run(model, analysis)},
     }
     return updates | readouts.hints(state, bool(point))
+
+
+def _work(state: State) -> MapWork | None:
+    axes = map_axes(state)
+    return MapWork(model_of(state), axes[0], axes[1]) if axes else None
+
+
+def _paint(state: State, grid: Grid, _: bool) -> Updates:
+    return {"map": {"figure": outcome_map(grid, model_of(state))}}
+
+
+def _map_depends(state: State) -> Any:
+    return (work := _work(state)) and [work.key(), work.model.names]
 
 
 PAGE = Page(
@@ -173,7 +125,7 @@ PAGE = Page(
     update=update,
     structure=structure,
     settle=settle,
-    views=[JOB],
+    views=[Job("map", _work, _paint, _map_depends)],
     actions=actions.ACTIONS,
     python=actions.python,
     preview=actions.preview_of,

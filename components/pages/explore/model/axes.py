@@ -1,0 +1,30 @@
+"""The map's axes, for a model with typed equations or a schedule."""
+
+from parasitoid_lab.components.choices import default_span, population_paths, suggested_paths
+from parasitoid_lab.components.pages.explore import options
+from parasitoid_lab.components.state import State
+from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.system.model import Model
+
+
+def model_of(state: State) -> Model:
+    assert state.model
+    return state.model
+
+
+def map_paths(state: State) -> list[str]:
+    """Across and up: the user's choices, then the preset's, then any. A model with one number has no map."""
+    offered = population_paths(state.subject)
+    chosen = [state.options.get(side.key) for side in (options.X, options.Y)]
+    taken = [path if path in offered else None for path in chosen]
+    taken[1] = None if taken[1] == taken[0] else taken[1]
+    free = (path for path in suggested_paths(state) if path not in taken)
+    return [path or next(free) for path in taken] if len(offered) > 1 else []
+
+
+def map_axes(state: State) -> list[Axis]:
+    spans = {path: default_span(state, path) for path in map_paths(state)}
+    return [
+        Axis(path, low, high, count, log)
+        for (path, (low, high, log)), count in zip(spans.items(), options.MAP_CELLS, strict=False)
+    ]

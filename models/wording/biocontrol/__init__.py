@@ -1,0 +1,1 @@
+"""The answers on a release, in a practitioner's words."""

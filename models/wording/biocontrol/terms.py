@@ -1,0 +1,107 @@
+"""The practitioner's words for species, traits and amounts. Names are the user's text, never markup."""
+
+import math
+
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.parameters import PARAMETERS
+from parasitoid_lab.models.wording.numbers import figure
+
+SYSTEM_NAMES = {
+    "neither": "No enemy",
+    "resident": "Resident alone",
+    "candidate": "Candidate alone",
+    "both": "Both",
+}
+TRAITS = {
+    "growth": ("Growth", "Offspring of a pest that escapes attack."),
+    "capacity": ("Level without enemies", "Where crowding alone would hold the pest."),
+    "crowding": ("Crowding", "How fast survival falls as pests grow denser."),
+    "refuge": ("Share out of reach", "Pests that no wasp can attack."),
+    "adult_survival": ("Adult survival", "Share of adults that live another generation."),
+    "search": ("Searching efficiency", "Share of the area that a female searches in her life."),
+    "offspring": ("Daughters per pest", "Females that emerge from one parasitized pest."),
+    "egg_limit": ("Egg supply", "Most attacks that one female can make."),
+    "aggregation": ("Evenness of attack", "Low: attacks pile up on a few pests."),
+    "interference": ("Interference", "How much females hinder each other."),
+    "self_limitation": ("Self-limitation", "Fewer daughters as the wasp grows denser."),
+    "host_exponent": ("Response to density", "Search rises as pests grow denser."),
+    "interference_relief": ("Interference relief", "How much each rival female weakens it."),
+    "start": ("Starting number", "Where the run begins, before things settle."),
+    "release": ("Release per generation", "Females added in every later generation."),
+    "correlation": ("Overlap of attacks", "How far the two wasps go for the same pests."),
+}
+_UNNAMED = ("Host", "Parasitoid", "Wasp 1", "Wasp 2")
+
+
+def name_of(case: Case, role: str) -> str:
+    name = case.scenario.names[case.blocks[role]]
+    return f"the {role}" if name in _UNNAMED else name
+
+
+def sentence(text: str) -> str:
+    """Capitalises our own opening word, and leaves a name as it was typed."""
+    return f"T{text[1:]}." if text.startswith("the ") else f"{text}."
+
+
+def system_names(case: Case) -> dict[str, str]:
+    """Without a resident, there are two systems and not four."""
+    return SYSTEM_NAMES if case.resident else {"neither": "No enemy", "both": "With the candidate"}
+
+
+def trait_label(case: Case, path: str) -> str:
+    """As in “Candidate's egg supply”."""
+    block, _, field = path.rpartition(".")
+    label = TRAITS[field][0] if field in TRAITS else PARAMETERS[path].label
+    owners = {place: role for role, place in case.blocks.items()}
+    return f"{owners[block].capitalize()}'s {label.lower()}" if block else label
+
+
+def level_words(value: float) -> str:
+    return "undecided" if math.isnan(value) else "unbounded" if math.isinf(value) else figure(value)
+
+
+def as_given(value: float) -> str:
+    """A number that the user set, not rounded as a result would be."""
+    return f"{float(f'{value:.7g}'):,.10g}" if 1e-4 <= value < 1e10 else figure(value)
+
+
+def at_least(value: float) -> str:
+    """Three figures, rounded up, so that the number shown is itself enough."""
+    rounded = float(f"{value:.3g}")
+    if rounded < value * (1 - 1e-12):
+        rounded += 10.0 ** (math.floor(math.log10(value)) - 2)
+    return figure(rounded)
+
+
+def counted(count: float, noun: str = "generation") -> str:
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def time_words(generations: float) -> str:
+    if math.isnan(generations):
+        return "undecided"
+    return (
+        "never" if math.isinf(generations) else counted(generations) if generations else "at once"
+    )
+
+
+def percent(share: float, draws: int) -> str:
+    """Never 0% or 100%. What no draw showed is bounded by the rule of three."""
+    if share in (0, 1):
+        bound = min(math.ceil(300 / draws), 50)
+        return f"over {100 - bound}%" if share else f"under {bound}%"
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def change_words(ratio: float) -> str:
+    """A ratio of levels as in “44% lower”."""
+    if math.isnan(ratio):
+        return "not defined"
+    size = abs(ratio - 1)
+    if size < 0.001:
+        return "unchanged"
+    if ratio < 0.005:
+        return "over 99% lower" if ratio else "100% lower"
+    if ratio >= 3:
+        return f"{figure(ratio)} times as high"
+    return f"{size:.{1 if size < 0.095 else 0}%} {'lower' if ratio < 1 else 'higher'}"

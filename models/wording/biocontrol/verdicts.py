@@ -1,0 +1,225 @@
+"""The headline answers as sentences."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from parasitoid_lab.models.biocontrol.answers import TIMINGS, Answers, Level
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.wording.biocontrol.terms import (
+    as_given,
+    change_words,
+    counted,
+    name_of,
+    sentence,
+)
+from parasitoid_lab.models.wording.numbers import figure
+
+Tone = Literal["good", "warn", "bad", "plain"]
+
+_STILL_CHANGING = "The numbers were still changing after a very long run."
+_SCARCE = 1e-4  # wasps for each pest
+
+
+@dataclass(frozen=True)
+class Statement:
+    """An answer in a word or two, and then in a sentence."""
+
+    short: str
+    text: str
+    tone: Tone = "plain"
+
+
+def _rate(rate: float) -> str:
+    if abs(rate - 1) < 1e-6:
+        return "exactly replaces itself"
+    if rate >= 2:
+        return f"multiplies {figure(rate)}-fold a generation"
+    size = "over 99" if rate < 0.005 else f"{100 * abs(rate - 1):.2g}".replace("1e+02", "100")
+    return f"{'grows' if rate > 1 else 'shrinks'} by {size}% a generation"
+
+
+def establishment(case: Case, answers: Answers) -> Statement:
+    rate, end, founders = answers.invasion_rate, answers.unaided, figure(case.founders)
+    rare = f"While rare it {_rate(rate)}"
+    if answers.establishes is None:
+        return Statement("Undecided", _STILL_CHANGING, "warn")
+    if not answers.establishes:
+        if end.cause == "swings":
+            why = "It and the pest swing ever wider; real populations would die out."
+        elif end.mean == 0:
+            why = "The pest dies out, and leaves it nothing to live on."
+        elif math.isnan(rate):
+            why = f"It dies out from a founding release of {founders}."
+        else:
+            why = f"{rare}, but it is lost later." if rate > 1 + 1e-6 else f"{rare}."
+        kept = " Only the repeated releases keep it there." if case.release else ""
+        return Statement("No", why + kept, "bad")
+    level = "" if math.isnan(end.candidate) else figure(end.candidate)
+    ends = f"{'averages' if end.fluctuates else 'settles at'} {level} females" if level else ""
+    if rate < 1 - 1e-6:
+        return Statement("Yes", f"{rare}, but {founders} founders are enough to take hold.", "warn")
+    if not math.isnan(rate):
+        return Statement("Yes", f"{rare}, and it {ends}." if ends else f"{rare}.", "good")
+    text = f"From {founders} founders it {ends or 'persists'}."
+    if case.scenario.get(f"{case.candidate}.interference"):
+        text += " With interference, its growth when rare has no single rate."
+    return Statement("Yes", text, "good")
+
+
+def displacement(case: Case, answers: Answers) -> Statement:
+    if not case.resident:
+        return Statement("No resident", "The candidate would be the pest's only enemy.")
+    name, before, after = (
+        name_of(case, "resident"),
+        answers.levels["resident"],
+        answers.levels["both"],
+    )
+    if answers.displaces is None:
+        return Statement("Undecided", _STILL_CHANGING, "warn")
+    if answers.displaces:
+        how = "is lost with the pest" if after.mean == 0 else "is driven out"
+        how = "is lost in ever wider swings" if after.cause == "swings" else how
+        return Statement("Yes", sentence(f"{name} {how}"), "bad")
+    if answers.resident_lasts_alone is False and not answers.resident_persists:
+        block = getattr(case.scenario, case.resident)
+        why = (
+            "dies out even without the candidate" if block.start else "starts at 0, so it is absent"
+        )
+        return Statement("None to displace", sentence(f"{name} {why}"))
+    if answers.resident_lasts_alone is False:
+        text = f"{name} cannot last by itself, but persists beside the candidate"
+        return Statement("No", sentence(text), "good")
+    change = after.resident / before.resident if before.resident > 0 else math.nan
+    numbers = (
+        "" if math.isnan(change) or not after.candidate else f", its numbers {change_words(change)}"
+    )
+    return Statement("No", sentence(f"{name} stays{numbers}"), "good")
+
+
+def _standing(level: Level) -> str:
+    """What the pest does, as the end of a sentence."""
+    if level.cause == "swings":
+        return "swings ever more widely"
+    if math.isinf(level.mean):
+        return "grows without limit"
+    if level.cause:
+        return "has no settled level, as with every egg emerging nothing limits the wasps"
+    if level.dynamics == "undecided":
+        return "is still changing after a very long run"
+    if level.mean == 0:
+        return "dies out"
+    if not level.fluctuates:
+        return f"settles at {figure(level.mean)}"
+    if math.isnan(level.mean + level.peak):
+        return "breaks out at long intervals"
+    return f"averages {figure(level.mean)} and peaks at {figure(level.peak)}"
+
+
+def control(case: Case, answers: Answers) -> Statement:
+    time, level, limit = answers.generations, answers.levels["both"], as_given(case.threshold)
+    if math.isnan(time):
+        return Statement("Undecided", f"No date can be set. The pest {_standing(level)}.", "warn")
+    if math.isinf(time):
+        why = "" if math.isinf(level.mean) else ", above the threshold"
+        why = ": only its average is under the threshold" if level.mean <= case.threshold else why
+        text = f"The pest {_standing(level)}{why}."
+        return Statement("Never", text, "bad")
+    if time == 0:
+        return Statement(
+            "Already", f"The pest starts at or below {limit}, and stays there.", "good"
+        )
+    late = f" That is later than the {case.within:,} you allow." if time > case.within else ""
+    text = f"From then on the pest stays at or below {limit}.{late}"
+    return Statement(counted(time), text, "warn" if late else "good")
+
+
+def _class(case: Case, answers: Answers) -> tuple[str, Tone]:
+    before, after = answers.levels["resident"], answers.levels["both"]
+    if after.controlled is None:
+        return "Undecided", "warn"
+    if answers.harms or (before.controlled and not after.controlled):
+        return "Makes it worse", "bad"
+    if before.controlled:
+        return "Not needed", "plain"
+    if after.controlled:
+        slow = answers.generations > case.within
+        return ("Controls, but late", "warn") if slow else ("Controls the pest", "good")
+    return ("Helps, but not enough", "warn") if answers.helps else ("Does not control", "bad")
+
+
+def verdict(case: Case, answers: Answers) -> Statement:
+    """The whole answer in two sentences."""
+    short, tone = _class(case, answers)
+    before, after = answers.levels["resident"], answers.levels["both"]
+    name, pest = name_of(case, "candidate"), name_of(case, "pest")
+    if answers.establishes is None:
+        first = f"Whether {name} establishes is undecided"
+    elif answers.establishes:
+        first = f"{name} establishes"
+    else:
+        first = f"{name} {'lasts only through releases' if case.release else 'does not establish'}"
+    if answers.displaces:
+        first += f", and {name_of(case, 'resident')} is lost"
+    elif answers.establishes and answers.resident_persists:
+        first += f" beside {name_of(case, 'resident')}"
+    aid = f"With {as_given(case.release)} more released each generation, " if case.release else ""
+    second = f"{aid}{pest} {_standing(after)}"
+    change = answers.additional_suppression if case.resident else answers.absolute_suppression
+    if after.mean > 0 and math.isfinite(change):
+        differs, who = answers.helps or answers.harms, "with the resident alone"
+        than = f"{change_words(change)} {'as' if change >= 3 else 'than'}"
+        against = who if answers.resident_lasts_alone else "without it"
+        mean = "a mean " if after.fluctuates else ""
+        second += f", {mean}{than} {against}" if differs else ", as it would without the release"
+    elif math.isinf(before.mean) and math.isfinite(after.mean):
+        second += f", where without the release it {_standing(before)}"
+    if after.controlled is not None and 0 < after.peak < math.inf:
+        side = "within" if after.controlled else "above"
+        what = "Its peaks are" if after.fluctuates else "That is"
+        second += f". {what} {side} the damage threshold of {as_given(case.threshold)}"
+    return Statement(short, f"{sentence(first)} {sentence(second)}", tone)
+
+
+def _two_worse(case: Case, answers: Answers) -> str:
+    levels = answers.levels
+    role = "resident" if levels["resident"].mean <= levels["candidate"].mean else "candidate"
+    if math.isnan(levels["candidate"].mean):
+        role = "resident"
+    kept_out = answers.establishes is False and answers.resident_persists and not case.release
+    blocked = role == "candidate" and kept_out
+    opening = "The resident keeps out a better enemy" if blocked else "Two do worse than one"
+    return (
+        f"{opening}: with {name_of(case, role)} alone the pest {_standing(levels[role])}, "
+        f"but with both it {_standing(levels['both'])}."
+    )
+
+
+def warnings(case: Case, answers: Answers) -> Iterator[str]:
+    """What a reader of the verdict must not miss."""
+    end = answers.unaided
+    if answers.worse_than_one:
+        yield _two_worse(case, answers)
+    if answers.timings_established not in (None, TIMINGS * bool(answers.establishes)):
+        yield (
+            f"Timing matters. The pest cycles, and these answers are for a release at its peak; "
+            f"of {TIMINGS} successive release dates, {answers.timings_established} lead to "
+            "establishment."
+        )
+    if answers.other_states:
+        others = " or ".join(figure(level) for level in answers.other_states)
+        yield (
+            f"The system has another stable state, with the pest at {others}. An outbreak, "
+            "a spray or a different release could tip it there."
+        )
+    if answers.bottleneck is not None:
+        depth = figure(answers.bottleneck) if answers.bottleneck else "almost nothing"
+        yield f"On the way the candidate falls to {depth}. A real population might not recover."
+    elif answers.establishes and end.candidate < _SCARCE * min(end.mean, 1e300):
+        yield (
+            f"The candidate persists at only {figure(end.candidate)} females, fewer than one for "
+            "every 10,000 pests. A real population might not."
+        )
+    if answers.levels["both"].dynamics == "neutral":
+        yield "Nothing restores the wasps' shares, so chance could in time remove either one."

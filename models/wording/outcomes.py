@@ -1,0 +1,53 @@
+"""Outcomes and measures in a few words, for legends and titles."""
+
+from parasitoid_lab.models.analysis.measures import measures
+from parasitoid_lab.models.analysis.outcomes import (
+    HOST,
+    MEASURES,
+    Dynamics,
+    split_outcome,
+    survivor_names,
+)
+from parasitoid_lab.models.system.model import Subject, TypedModel, as_model
+from parasitoid_lab.models.wording.numbers import listed
+
+
+def who_survives(survivors: int, subject: Subject) -> str:
+    """By those kept or those lost, whichever is shorter."""
+    names = list(subject.names.values())
+    kept, lost = survivor_names(survivors, names), survivor_names(~survivors, names)
+    if not kept or not lost:
+        return "All die out" if lost else "All persist" if len(kept) > 1 else "Persists"
+    return f"No {' or '.join(lost)}" if len(lost) < len(kept) else f"{listed(kept)} only"
+
+
+def outcome_label(code: float, subject: Subject) -> str:
+    survivors, dynamics = split_outcome(int(code))
+    names, typed = list(subject.names.values()), isinstance(subject, TypedModel)
+    if dynamics == Dynamics.INVALID:
+        return "Invalid, negative or undefined values" if typed else "Invalid parameters"
+    if dynamics == Dynamics.UNDECIDED:
+        return "Undecided"
+    if not survivors:
+        return "All die out"
+    parasitoids = survivor_names(survivors & ~HOST, names)
+    if typed:
+        who = who_survives(survivors, subject)
+    elif not survivors & HOST:
+        return f"Host lost, {listed(parasitoids)} kept by releases"
+    elif len(parasitoids) == 2:
+        who = "Both parasitoids"
+    elif parasitoids:
+        who = f"{parasitoids[0]} only" if len(names) > 2 else "Host and parasitoid"
+    else:
+        who = "Host alone"
+    return f"{who}, {Dynamics(dynamics).word}"
+
+
+def measure_title(measure: str, subject: Subject) -> str:
+    """A measure's name, with the model's own species."""
+    if measure in MEASURES and not measure.startswith(("suppression", "invasion")):
+        return MEASURES[measure]
+    kind, variable = measures(as_model(subject))[measure]
+    lead = {"level": "Level of", "suppression": "Suppression by", "invasion": "Invasion rate of"}
+    return f"{lead[kind]} {list(subject.names.values())[variable]}"
