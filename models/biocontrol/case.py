@@ -20,11 +20,7 @@ LIMITS: dict[str, tuple[float, float]] = {
 ASSUMED_SHARE = 0.2  # of the pest's own level, where the user gives no threshold
 
 # The host exponent and the relief of interference are left out: they change the others' units.
-_PEST_TRAITS = ("growth", "capacity", "crowding", "refuge", "adult_survival")
-_WASP_TRAITS = (
-    *("search", "offspring", "egg_limit"),
-    *("aggregation", "interference", "self_limitation"),
-)
+_NO_TRAITS = ("name", "start", "release", "host_exponent", "interference_relief")
 
 
 def natural_level(scenario: Scenario) -> float | None:
@@ -50,7 +46,7 @@ def roles(scenario: Scenario, candidate: str) -> dict[str, str]:
 def traits(scenario: Scenario, block: str) -> list[str]:
     """The paths of a species' traits that have a value to vary."""
     values = scenario.values()
-    names = _PEST_TRAITS if block == "host" else _WASP_TRAITS
+    names = [name for name in type(getattr(scenario, block)).model_fields if name not in _NO_TRAITS]
     return [f"{block}.{name}" for name in names if values[f"{block}.{name}"] > 0]
 
 

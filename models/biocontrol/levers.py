@@ -23,7 +23,7 @@ ORDERS = ("earlier", "later")  # the candidate's attack, against the resident's
 CHANGE = 0.2
 MOST_GAIN = 10.0
 _GAINS = np.geomspace(1, MOST_GAIN, 49)[1:]
-_LESS_IS_BETTER = ("interference", "self_limitation")
+_MORE_IS_BETTER = ("search", "offspring", "egg_limit", "aggregation")  # the rest hinder a wasp
 
 
 def compare_orders(case: Case, found: Trial) -> Arrays:
@@ -102,7 +102,7 @@ def gains_needed(case: Case, found: Trial) -> Arrays:
     ∞ where even a tenfold gain does not.
     """
     paths = traits(case.scenario, case.candidate)
-    factors = np.array([1 / _GAINS if path.endswith(_LESS_IS_BETTER) else _GAINS for path in paths])
+    factors = np.array([_GAINS if path.endswith(_MORE_IS_BETTER) else 1 / _GAINS for path in paths])
     changes = [(path, f) for path, row in zip(paths, factors.tolist(), strict=True) for f in row]
     places, cells = cells_of(case, _scaled(case, {}, 1, changes))
     cells.starts[:] = found.arrival.starts  # the candidate's traits play no part before it arrives

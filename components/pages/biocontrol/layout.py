@@ -28,14 +28,16 @@ from parasitoid_lab.components.widgets import (
     workspace,
 )
 from parasitoid_lab.models.biocontrol.case import roles
-from parasitoid_lab.models.parameters import PARAMETERS
+from parasitoid_lab.models.parameters import PARAMETERS, Parasitoid
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.wording.biocontrol.caveats import LIMITS, shared_host_choices
 from parasitoid_lab.models.wording.biocontrol.terms import TRAITS
 
 _ROUGHLY = 20  # percent
 _MAIN = ("search", "offspring", "egg_limit", "aggregation")
-_FINER = ("interference", "interference_relief", "host_exponent", "self_limitation")
+_FINER = [
+    field for field in Parasitoid.model_fields if field not in (*_MAIN, "name", "start", "release")
+]
 
 
 def _slider(

@@ -13,6 +13,8 @@ SYSTEM_NAMES = {
     "both": "Both",
 }
 TRAITS = {
+    path.rpartition(".")[2]: (each.label, each.meaning) for path, each in PARAMETERS.items()
+} | {
     "growth": ("Growth", "Offspring of a pest that escapes attack."),
     "capacity": ("Level without enemies", "Where crowding alone would hold the pest."),
     "crowding": ("Crowding", "How fast survival falls as pests grow denser."),

@@ -8,6 +8,7 @@ from parasitoid_lab.components.pages.explore.readouts import per_host_correlatio
 from parasitoid_lab.models.analysis.batch import orbits
 from parasitoid_lab.models.presets import load_scenario
 from parasitoid_lab.models.scenario import SPECIES, parse_scenario
+from parasitoid_lab.models.simulators.adapt import adapt
 from parasitoid_lab.models.system.family import as_equations
 from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.trajectory import trajectory
@@ -94,3 +95,18 @@ def test_only_active_terms_are_written():
     text = as_equations(load_scenario("nicholson-bailey"))[0].text
     lines = [line.partition("  #")[0] for line in text.splitlines()]
     assert lines == ["ε = a * P", "f = exp(-ε)", "H' = λ * H * f", "P' = c * H * (1 - f)"]
+
+
+MECHANISMS = []
+
+
+@pytest.mark.parametrize(("field", "value", "attacks", "won"), MECHANISMS)
+def test_a_mechanism_follows_its_formula_and_the_simulators_refuse_it(field, value, attacks, won):
+    wasp = {"search": 0.068, "offspring": 1.5, "start": 10, field: value}
+    scenario = parse_scenario({"host": {"growth": 2, "start": 25}, "first": wasp})
+    escaped = math.exp(-attacks)
+    assert step(scenario, 25, 10)[:2] == pytest.approx(
+        (50 * escaped, 1.5 * won(25 * (1 - escaped)))
+    )
+    for kind in ("within_host", "egg_limited"):
+        assert adapt(scenario, kind).changed[f"first.{field}"] == 0
