@@ -143,6 +143,9 @@ class Parasitoid(Section):
     interference_relief: Annotated[float, Parameter(
         "Interference relief", "cₘ", "How much each rival female weakens that interference.",
         "non-negative", (0.0, 0.2), RIVALRY)] = 0.0
+    time_wasting: Annotated[float, Parameter(
+        "Time wasted", "w", "Search time that a female loses for each other female (Beddington).",
+        "non-negative", (1e-5, 1.0), RIVALRY, log=True)] = 0.0
     self_limitation: Annotated[float, Parameter(
         "Self-limitation", "u", "Fecundity falls as the parasitoid grows denser.",
         "non-negative", (1e-6, 1.0), RIVALRY, log=True)] = 0.0

@@ -53,6 +53,7 @@ def _attacks(has: Test, n: str, rival: str, hosts: str) -> Iterator[Line]:
     if has("interference"):
         relief = f" / (1 + c_m{n[1:]} * P{rival})" if has("interference_relief") and rival else ""
         search += f" * P{n}^(-m{n}{relief})"
+    search += f" / (1 + w{n} * max(P{n} - 1, 0))" if has("time_wasting") else ""
     if search != f"a{n}":
         yield f"A{n}", search, "rate of search"
         search = f"A{n}"

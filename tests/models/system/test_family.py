@@ -97,7 +97,9 @@ def test_only_active_terms_are_written():
     assert lines == ["ε = a * P", "f = exp(-ε)", "H' = λ * H * f", "P' = c * H * (1 - f)"]
 
 
-MECHANISMS = []
+MECHANISMS = [
+    ("time_wasting", 0.04, 0.68 / 1.36, lambda hosts: hosts),
+]
 
 
 @pytest.mark.parametrize(("field", "value", "attacks", "won"), MECHANISMS)
