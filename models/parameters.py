@@ -137,6 +137,9 @@ class Parasitoid(Section):
     host_exponent: Annotated[float, Parameter(
         "Host exponent", "q", "Search rises with host density; 1, with an egg limit, is type III.",
         "non-negative", (0.0, 2.0), RESPONSE)] = 0.0
+    half_search: Annotated[float, Parameter(
+        "Hosts for half search", "h", "Search levels off as hosts grow denser, and is half here (Hassell's type III).",
+        "non-negative", (0.1, 1e5), RESPONSE, log=True)] = 0.0
     interference: Annotated[float, Parameter(
         "Interference", "m", "How much females hinder each other's search.",
         "non-negative", (0.0, 1.5), RIVALRY)] = 0.0

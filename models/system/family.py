@@ -50,6 +50,7 @@ def _attacks(has: Test, n: str, rival: str, hosts: str) -> Iterator[Line]:
     """One parasitoid's attacks per host. `n` is its subscript."""
     search = f"a{n}"
     search += f" * {hosts}^q{n}" if has("host_exponent") else ""
+    search += f" * {hosts} / (h{n} + {hosts})" if has("half_search") else ""
     if has("interference"):
         relief = f" / (1 + c_m{n[1:]} * P{rival})" if has("interference_relief") and rival else ""
         search += f" * P{n}^(-m{n}{relief})"
