@@ -152,6 +152,9 @@ class Parasitoid(Section):
     self_limitation: Annotated[float, Parameter(
         "Self-limitation", "u", "Fecundity falls as the parasitoid grows denser.",
         "non-negative", (1e-6, 1.0), RIVALRY, log=True)] = 0.0
+    upkeep: Annotated[float, Parameter(
+        "Upkeep", "θ", "Hosts that a female must use before she leaves any offspring.",
+        "non-negative", (0.0, 2.0), ATTACK)] = 0.0
     release: Annotated[float, Parameter(
         "Release", "I", "Females added each generation.",
         "non-negative", (0.01, 1e4), RELEASES, log=True)] = 0.0

@@ -63,6 +63,7 @@ def _attacks(has: Test, n: str, rival: str, hosts: str) -> Iterator[Line]:
 
 
 def _births(has: Test, n: str, won: str) -> str:
+    won = f"max({won} - θ{n} * P{n}, 0)" if has("upkeep") else won
     born = f"c{n} * {won}"
     born += f" / (1 + u{n} * P{n})" if has("self_limitation") else ""
     return born + (f" + I{n}" if has("release") else "")

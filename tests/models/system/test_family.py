@@ -98,6 +98,7 @@ def test_only_active_terms_are_written():
 
 
 MECHANISMS = [
+    ("upkeep", 0.3, 0.68, lambda hosts: hosts - 3),
     ("half_search", 75, 0.68 / 4, lambda hosts: hosts),
     ("time_wasting", 0.04, 0.68 / 1.36, lambda hosts: hosts),
 ]
