@@ -16,7 +16,7 @@ from parasitoid_lab.models.presets import load_scenario
 from parasitoid_lab.models.work import complete
 
 GENERATIONS, SIDE = 5000, 200
-TARGET, AIM, MEGABYTES = 10, 50, 500
+TARGET, AIM, CHAOS_TARGET, MEGABYTES = 10, 50, 3, 500
 
 
 def nasonia(side: int) -> MapWork:
@@ -98,5 +98,6 @@ if __name__ == "__main__":
     ratio = compare("Nasonia", nasonia(SIDE), plain_nasonia)
     report(ratio >= TARGET, f"target {TARGET}×")
     report(ratio >= AIM, f"further aim {AIM}×")
-    compare("Beddington, mostly cycles and chaos", beddington(SIDE), plain_beddington)
+    ratio = compare("Beddington, mostly cycles and chaos", beddington(SIDE), plain_beddington)
+    report(ratio >= CHAOS_TARGET, f"target {CHAOS_TARGET}×")
     large_map()

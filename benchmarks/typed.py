@@ -10,13 +10,19 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import parasitoid_lab as lab
 from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps import MapWork
 from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.system.editing import as_typed
+from parasitoid_lab.models.system.family import as_equations
 from parasitoid_lab.models.system.model import BuiltInModel
+from parasitoid_lab.models.work import complete
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.food_webs import FoodWeb, compared
@@ -51,14 +57,15 @@ def agreement() -> None:
 def speed() -> None:
     for name in ("nasonia-unequal", "chaos"):
         preset = PRESETS[name]
-        axes = [
-            f"{path}={low}:{high}:200{':log' * log}"
-            for path, low, high, log in (preset.x, preset.y)
-        ]
-        own, twin = (
-            min(seconds(lab.parameter_map, each, *axes) for _ in range(3))
-            for each in (preset.scenario, BuiltInModel(preset.scenario))
+        model, spans = as_typed(BuiltInModel(preset.scenario)), (preset.x, preset.y)
+        spans = ((spans[0][0].replace("both.", "first."), *spans[0][1:]), spans[1])
+        symbols = dict(zip(as_equations(preset.scenario)[1], model.values(), strict=False))
+        axes = [Axis(path, low, high, 200, log) for path, low, high, log in spans]
+        works = (
+            MapWork(preset.scenario, *axes),
+            MapWork(model, *(replace(axis, path=symbols[axis.path]) for axis in axes)),
         )
+        own, twin = (min(seconds(complete, work) for _ in range(5)) for work in works)
         print(
             f"Map of {name}: {twin:.2f} s as equations, {twin / own:.1f}× (target {TWIN_TARGET}×: {verdict(twin <= TWIN_TARGET * own)})"
         )

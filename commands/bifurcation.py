@@ -65,10 +65,11 @@ def register(commands: Any) -> None:
 
 
 def _population(source: str) -> "Subject":
+    from parasitoid_lab.models.system.model import as_model
     from parasitoid_lab.models.system.presets import load_model
 
     scenario = load_model(source)
-    if "simulation" in scenario.to_dict():
+    if as_model(scenario).simulated:
         remark = "This is the population model: the simulation block plays no part."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)
     return scenario

@@ -44,6 +44,7 @@ def _map(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
     from parasitoid_lab.models.analysis.maps import MapWork
     from parasitoid_lab.models.scenario import Scenario
+    from parasitoid_lab.models.system.model import as_model
     from parasitoid_lab.models.system.presets import load_model
 
     scenario = load_model(arguments.scenario)
@@ -55,6 +56,9 @@ def _map(arguments: argparse.Namespace) -> None:
         print_map(scenario, x, y, arguments)
         return
     refuse_simulation_flags(arguments, "generations")
+    if as_model(scenario).simulated:
+        remark = "This is the population model: the simulation block plays no part."
+        print(f"parasitoid-lab: {remark}", file=sys.stderr)
     grid = run_work(MapWork(scenario, x, y, arguments.measure, arguments.start), arguments)
     write_csv(grid.header(arguments.measure), grid.rows())
     if invalid := int(grid.invalid.sum()):

@@ -10,6 +10,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 if TYPE_CHECKING:
     from parasitoid_lab.models.analysis.axes import Axis
     from parasitoid_lab.models.scenario import Scenario
+    from parasitoid_lab.models.system.model import Subject
 
 
 _REPLICATES = 100
@@ -75,7 +76,7 @@ def _note(message: str | None) -> None:
         print(f"parasitoid-lab: {message}", file=sys.stderr)
 
 
-def _chance(scenario: "Scenario", arguments: argparse.Namespace) -> tuple[int, str]:
+def _chance(scenario: "Subject", arguments: argparse.Namespace) -> tuple[int, str]:
     """The seed and the engine."""
     from parasitoid_lab.models.simulators.engine import is_random
     from parasitoid_lab.models.simulators.replicates import fresh_seed
@@ -96,7 +97,7 @@ def _sizes(scenario: "Scenario", arguments: argparse.Namespace) -> tuple[int, in
     return replicates, _GENERATIONS if generations is None else generations
 
 
-def _announce(scenario: "Scenario", arguments: argparse.Namespace, seed: int, engine: str) -> None:
+def _announce(scenario: "Subject", arguments: argparse.Namespace, seed: int, engine: str) -> None:
     """What a reader of the numbers must know. It comes after all checks and before the work."""
     from parasitoid_lab.models.simulators.caveats import caveats
     from parasitoid_lab.models.simulators.engine import is_random
@@ -107,20 +108,20 @@ def _announce(scenario: "Scenario", arguments: argparse.Namespace, seed: int, en
         _note(caveat)
 
 
-def print_run(scenario: "Scenario", generations: int, arguments: argparse.Namespace) -> None:
+def print_run(scenario: "Subject", generations: int, arguments: argparse.Namespace) -> None:
     """`run`, for a simulation."""
     from parasitoid_lab.models.simulators.replicates import (
-        RUN_COLUMNS,
         run_one,
         run_rows,
         stop_reason,
     )
+    from parasitoid_lab.models.system.model import as_model
 
     seed, engine = _chance(scenario, arguments)
     number = 1 if arguments.replicate is None else arguments.replicate
     run = run_one(scenario, generations, seed, engine, number)
     _announce(scenario, arguments, seed, engine)
-    write_csv(RUN_COLUMNS, run_rows(scenario, run))
+    write_csv(("generation", *as_model(scenario).columns), run_rows(scenario, run))
     if run.generations < generations:
         reason = stop_reason(scenario, run.stop, run.state[0])
         _note(f"The run ended at generation {run.generations:,} because {reason}.")

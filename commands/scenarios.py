@@ -43,13 +43,12 @@ def _presets(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.scenario import Scenario
     from parasitoid_lab.models.system.model import as_model
     from parasitoid_lab.models.system.presets import load_model
     from parasitoid_lab.models.trajectory import trajectory
 
     scenario = load_model(arguments.scenario)
-    if isinstance(scenario, Scenario) and scenario.simulation:
+    if as_model(scenario).simulated:
         print_run(scenario, arguments.generations, arguments)
         return
     refuse_simulation_flags(arguments)

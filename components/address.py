@@ -1,9 +1,9 @@
 """The address bar's query: `format=1&host.growth=1.3&…`, the whole state in plain sight."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
@@ -122,8 +122,9 @@ def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]
     """The state with some fields retyped, or an `InputError` naming the one at fault."""
     known = {option.key: option for option in (*CARRIED, *options)}
     settings, values = {}, {}
+    in_typed = partial(in_typed_model, typed=isinstance(state.model, TypedModel))
     for key, text in changes.items():
-        if in_typed_model(key) or in_schedule(key):
+        if in_typed(key) or in_schedule(key):
             continue
         if _in_scenario(key):
             if isinstance(state.model, TypedModel):
@@ -142,8 +143,9 @@ def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]
     if values:
         changed = state.with_scenario(state.scenario.with_values(values))
         state = with_events(changed, state.model.events) if state.model else changed
-    for belongs, edited in ((in_typed_model, edit_typed), (in_schedule, edit_schedule)):
-        if part := {key: text for key, text in changes.items() if belongs(key)}:
+    part_of: Callable[[str], bool]
+    for part_of, edited in ((in_typed, edit_typed), (in_schedule, edit_schedule)):
+        if part := {key: text for key, text in changes.items() if part_of(key)}:
             state = edited(state, part)
     return state.with_options(settings)
 

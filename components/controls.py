@@ -28,7 +28,9 @@ def _keypad(key: Key) -> dict[str, Any]:
     """A phone's number pad, for a box that takes a number. `signed`: it may be negative."""
     if isinstance(key, Option):
         return {} if key.lowest is None else {"inputMode": "decimal", "signed": key.lowest < 0}
-    if key.startswith(("parameters.", "start.", "schedule.")) and not key.endswith(".at"):
+    if key.startswith(("parameters.", "start.", "schedule.", "simulation.")) and not key.endswith(
+        ".at"
+    ):
         return {"inputMode": "decimal", "signed": key.startswith("parameters.")}
     parameter = PARAMETERS.get(key.replace("both.", "first.").rpartition("/")[2])
     return {"inputMode": "decimal", "signed": bool(parameter.allows(-1))} if parameter else {}
@@ -112,7 +114,7 @@ def _typed_slider(path: str, model: TypedModel) -> Element:
 
 def slider(path: str, state: State, span: tuple[float, float] | None = None) -> Element:
     """The slider for a path of the model."""
-    if isinstance(state.model, TypedModel) and not path.startswith("simulation."):
+    if isinstance(state.model, TypedModel) and path not in PARAMETERS:
         return _typed_slider(path, state.model)
     parameter = as_model(state.subject).describe(path)
     empty = f" Empty: {parameter.absent}." if parameter.absent else ""

@@ -5,17 +5,18 @@ from typing import Any
 
 from parasitoid_lab.components.address import encode
 from parasitoid_lab.components.lattice_frames import ROUTE
+from parasitoid_lab.components.model_fields import state_of_model
 from parasitoid_lab.components.page import Updates
-from parasitoid_lab.components.state import State
+from parasitoid_lab.components.theme import shades
 from parasitoid_lab.components.widgets import Element, el, href, species_tag
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Subject, as_model
 
 OPENING = 200
 """The generation shown until the lattice is first played: by then a pattern has formed."""
 
 
 def lattice_updates(
-    scenario: Scenario,
+    scenario: Subject,
     name: str = "lattice",
     speed: float = 10,
     opening: int = OPENING,
@@ -25,10 +26,10 @@ def lattice_updates(
 
     A run in play goes on under the new scenario. Only a new side, start or `origin` begins it again.
     """
-    starts = [scenario.get(f"{species}.start") for species in scenario.species]
+    starts = [(path, scenario.get(path)) for path in as_model(scenario).starts]
     settings = {
         "url": href(ROUTE),
-        "scenario": encode(State(scenario)),
+        "scenario": encode(state_of_model(scenario.to_dict())),
         "origin": repr([origin, scenario.get("simulation.side"), starts]),
         "speed": speed,
         "opening": opening,
@@ -44,7 +45,7 @@ def _panel(species: str, name: str) -> Element:
 
 
 def lattice_view(
-    scenario: Scenario, *tools: Any, name: str = "lattice", keys: bool = True
+    scenario: Subject, *tools: Any, name: str = "lattice", keys: bool = True
 ) -> Element:
     """A picture for each species, under Play, Step and Restart. With `keys`, a presenter's step it."""
 
@@ -67,6 +68,6 @@ def lattice_view(
         el("span", id=name, hidden=True, cls="lattice-settings"),
         controls,
         el("p", cls="note warn", role="status"),
-        el("div", *(_panel(*each) for each in scenario.names.items()), cls="panels"),
+        el("div", *(_panel(*each) for each in shades(scenario.names).items()), cls="panels"),
         cls="lattice",
     )

@@ -13,7 +13,7 @@ from flask import Blueprint, request
 
 from parasitoid_lab.components.address import decode
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Subject, as_model
 from parasitoid_lab.runtime.limits import check
 from parasitoid_lab.runtime.progress import NotYet
 
@@ -29,12 +29,12 @@ _TOP_QUANTILE = 0.98  # so that one teeming patch does not leave all the others 
 blueprint = Blueprint("lattice", __name__)
 
 
-def _scenario(query: Any) -> Scenario:
+def _scenario(query: Any) -> Subject:
     if not isinstance(query, str):
         raise InputError("The request's scenario is malformed.")
     check("link_length", len(query))
-    scenario = decode(query).scenario
-    if scenario.get("simulation.kind") != "lattice":
+    scenario = decode(query).subject
+    if not as_model(scenario).simulated or scenario.get("simulation.kind") != "lattice":
         raise InputError("This scenario has no lattice.", "simulation.kind")
     side = scenario.get("simulation.side")
     check("lattice_side", side, command="parasitoid-lab run scenario.json")
@@ -47,7 +47,7 @@ def _count(value: Any, name: str) -> int:
     return value
 
 
-def _resumed(scenario: Scenario, earlier: Any) -> "Landscape":
+def _resumed(scenario: Subject, earlier: Any) -> "Landscape":
     from parasitoid_lab.models.simulators.lattice import Landscape
 
     try:
@@ -111,7 +111,7 @@ def frames(asked: Any) -> dict[str, Any]:
             landscape = Landscape(scenario)
             skipped = landscape.advance(_first_peak(Landscape(scenario), skipped))
     patches = b64encode(landscape.patches.astype("<f8").data).decode()
-    species = len(scenario.species)
+    species = len(scenario.names)
     wanted = min(max(_PATCHES_PER_ANSWER // side**2, _FEWEST_FRAMES), _MOST_FRAMES)
     shown = [_frame(landscape, species)]
     while not asked.get("still") and len(shown) <= wanted and landscape.advance():

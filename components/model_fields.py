@@ -8,7 +8,7 @@ from typing import Any
 from parasitoid_lab.components.state import State, as_text, read_number
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.presets import DEFAULT_PRESET, PRESETS
-from parasitoid_lab.models.scenario import flatten, nest, read_json
+from parasitoid_lab.models.scenario import TEXT_FIELDS, flatten, nest, read_json
 from parasitoid_lab.models.system.editing import as_typed, retyped
 from parasitoid_lab.models.system.model import BuiltInModel, Model, TypedModel, parse_model
 from parasitoid_lab.runtime.limits import check
@@ -22,8 +22,11 @@ _TIMES = {
 }  # and what each replaces
 
 
-def in_typed_model(key: str) -> bool:
-    return key == "equations" or key.startswith(_BLOCKS)
+def in_typed_model(key: str, typed: bool = True) -> bool:
+    """A simulation's fields belong to whichever kind of model there is."""
+    return (
+        key == "equations" or key.startswith(_BLOCKS) or (typed and key.startswith("simulation."))
+    )
 
 
 def in_schedule(key: str) -> bool:
@@ -46,7 +49,11 @@ def shown_values(model: Model) -> dict[str, Any]:
     """What the controls for a model's equations, numbers and events show."""
     values: dict[str, Any] = {}
     if isinstance(model, TypedModel):
-        values = model.values() | {"equations": model.equations.text}
+        values = (
+            model.values()
+            | {"equations": model.equations.text}
+            | flatten({"simulation": dict(model.space)})
+        )
     for number, event in enumerate(model.events):
         at = event.get("at")
         unset = {
@@ -81,18 +88,20 @@ def with_model(state: State, data: Mapping[str, Any]) -> State:
     return replace(state, scenario=scenario, model=parsed)
 
 
+def state_of_model(data: Mapping[str, Any]) -> State:
+    return with_model(State(PRESETS[DEFAULT_PRESET].scenario), data)
+
+
 def _value(key: str, text: str) -> Any:
     if key.startswith("ranges."):
         return [read_number(end, key) for end in text.split(":")] if text else None
-    return (
-        text or None if key == "equations" or key.startswith("labels.") else read_number(text, key)
-    )
+    worded = key in ("equations", *TEXT_FIELDS) or key.startswith("labels.")
+    return text or None if worded else read_number(text, key)
 
 
 def typed_state(fields: Mapping[str, str]) -> State:
     """From a link that spells out a typed model."""
-    data = nest({key: _value(key, text) for key, text in fields.items()})
-    return with_model(State(PRESETS[DEFAULT_PRESET].scenario), data)
+    return state_of_model(nest({key: _value(key, text) for key, text in fields.items()}))
 
 
 def edit_typed(state: State, changes: Mapping[str, str]) -> State:

@@ -13,7 +13,7 @@ from parasitoid_lab.models.report import analyse
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one, stop_reason
-from parasitoid_lab.models.system.model import Model, parse_model
+from parasitoid_lab.models.system.model import Model, as_model, parse_model
 from parasitoid_lab.models.system.presets import load_model
 from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.work import complete
@@ -43,7 +43,7 @@ def run(
     A typed model has its own variables for columns.
     A random simulation needs a `seed`. A run that ends early has fewer rows, and warns why.
     """
-    if isinstance(scenario, Model) or scenario.simulation is None:
+    if not as_model(scenario).simulated:
         if engine != "exact":
             raise InputError("engine needs a scenario with a simulation block.", "engine")
         path = trajectory(scenario, generations)
@@ -74,6 +74,6 @@ def replicate(
 ) -> list[dict[str, Any]]:
     """The end states of many runs of a simulation: the rows that `replicate` prints."""
     if isinstance(scenario, Model):
-        raise InputError("replicate needs a scenario with a simulation block.", "simulation")
+        raise InputError("replicate needs a built-in model with a simulation block.", "simulation")
     work = Replicates(scenario, replicates, generations, seed, engine)
     return [dict(zip(work.COLUMNS, row, strict=True)) for row in complete(work).rows()]

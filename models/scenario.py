@@ -260,7 +260,7 @@ def parse_scenario(data: Any) -> Scenario:
     for field, has in (("equations", "typed equations"), ("schedule", "a schedule")):
         if field in data:
             raise InputError(
-                f"This scenario has {has}, which only Explore, run, analyse, map and bifurcation can use.",
+                f"This scenario has {has}, which Biocontrol and the simulations of individuals cannot use.",
                 field,
             )
     try:

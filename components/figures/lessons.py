@@ -10,9 +10,9 @@ from parasitoid_lab.components.figures.base import STEADY_MARGIN, Figure, axis, 
 from parasitoid_lab.components.figures.maps import axis_title
 from parasitoid_lab.components.theme import colour
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.lessons.facts import FACTS, Facts
+from parasitoid_lab.models.lessons.facts import Facts, facts_about
 from parasitoid_lab.models.lessons.pictures import HOSTS, eggs_in_hosts
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Subject
 
 _COLUMNS = 10
 _TITLE_LETTERS = 28  # that fit beside a plot on a small projector
@@ -47,13 +47,13 @@ def eggs(facts: Facts) -> Figure:
 
 
 @lru_cache(maxsize=64)
-def _along(scenario: Scenario, generations: int, x: Axis, fact: str) -> list[float]:
+def _along(scenario: Subject, generations: int, x: Axis, fact: str) -> list[float]:
     return [
         Facts(scenario.with_values({x.path: at}), generations)[fact] for at in x.values.tolist()
     ]
 
 
-def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
+def curve(facts: Facts, before: Subject, x: Axis, fact: str) -> Figure:
     """One fact against one parameter, with the present point, over the curve before any change."""
     scenario = facts.scenario
     now, then = (
@@ -91,7 +91,8 @@ def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
         data,
         xaxis=axis(axis_title(x.path, scenario), x.log, range=span),
         yaxis=axis(
-            "<br>".join(wrap(FACTS[fact][0], _TITLE_LETTERS)), range=[low - margin, high + margin]
+            "<br>".join(wrap(facts_about(facts.model)[fact][0], _TITLE_LETTERS)),
+            range=[low - margin, high + margin],
         ),
         margin=STEADY_MARGIN,
         showlegend=several,

@@ -9,11 +9,11 @@ from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.system.model import TypedModel
 
 
-def _layout(state: State) -> Any:
+def layout(state: State) -> Any:
     typed = isinstance(state.model, TypedModel)
     lead = (
         f"Your scenario has {'typed equations' if typed else 'a schedule'}, and this page works only "
-        "with the built-in models, free of sprays and timed releases. Explore has its run, verdict and map."
+        "with the built-in models, free of sprays and timed releases. Explore and Maps can use it."
     )
     back = link("Back to Explore", "/", state.carried(), cls="button primary")
     onward = button(
@@ -31,6 +31,4 @@ def _drop(state: State, _: Any) -> State:
     return state.with_scenario(state.scenario).with_options({PRESET: kept})
 
 
-FAMILY_ONLY = Page(
-    _layout, structure=lambda state: repr(type(state.model)), actions={"drop": _drop}
-)
+FAMILY_ONLY = Page(layout, structure=lambda state: repr(type(state.model)), actions={"drop": _drop})

@@ -31,10 +31,7 @@ class Averages:
 def exponent_of(roots: np.ndarray, generations: int) -> np.ndarray:
     """The Lyapunov exponent of states that repeat after so many generations."""
     radius = np.where(roots["line"], 1.0, roots["radius"])
-    return (
-        np.log(radius, out=np.full(len(roots), -np.inf), where=radius > limit.SUPERSTABLE)
-        / generations
-    )
+    return np.log(radius, out=np.full(len(roots), -np.inf), where=radius > limit.UNIT) / generations
 
 
 def _measure(cells: Cells, shadowed: bool, rare: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -13,8 +13,7 @@ TRIALS = (256, 1024, 4096, 16_384, 65_536)  # when runs that still swing get inv
 
 # Equilibria
 NUDGE = 1e-5  # of a central difference, where its rounding and its curvature are both 1e-10
-UNIT = 1e-8  # an eigenvalue or a growth rate this close to 1 is 1, a hundred times that error
-SUPERSTABLE = 1e-9  # and one under this is 0
+UNIT = 1e-8  # an eigenvalue or a growth rate this close to 1 or to 0 is that, a hundred times that error
 SAME_ROOT = 1e-5  # roots nearer than this are one; a double root is found to only half the digits
 NEWTON_STRIDE = 2.0  # the first step of Newton's method at most, beyond which its line is no guide
 STALLED = 0.05  # a reach this short, with the root still far off, means that there is none ahead

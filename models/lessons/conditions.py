@@ -12,9 +12,10 @@ from functools import lru_cache
 from itertools import pairwise
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.lessons.facts import FACTS, Facts
+from parasitoid_lab.models.lessons.facts import Facts, facts_about
 from parasitoid_lab.models.parameters import PARAMETERS
 from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.system.model import Model, TypedModel
 
 Reading = Callable[[Facts, Facts], float]
 """From the facts now, and those before the step's change."""
@@ -49,9 +50,6 @@ def true(value: float) -> bool:
 
 def _name(dotted: str) -> Reading:
     name = dotted.removeprefix("before.")
-    if name not in FACTS and name not in PARAMETERS:
-        hint = did_you_mean(name, [*FACTS, *PARAMETERS])
-        raise InputError(f"{quoted(name)} is neither a fact nor a parameter.{hint}")
     return lambda now, before: (now if name == dotted else before)[name]
 
 
@@ -95,3 +93,20 @@ def reading(text: str) -> Reading:
         raise
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise InputError(f"{quoted(text)} cannot be read as a condition.") from None
+
+
+def check_names(text: str, model: Model) -> None:
+    """Refuse a readable condition that asks what this model cannot tell."""
+    known = [
+        *facts_about(model),
+        *(model.values() if isinstance(model, TypedModel) else PARAMETERS),
+    ]
+    nodes = list(ast.walk(ast.parse(text.strip(), mode="eval")))
+    parts = {node.value for node in nodes if isinstance(node, ast.Attribute)}
+    for node in (
+        node for node in nodes if isinstance(node, ast.Name | ast.Attribute) and node not in parts
+    ):
+        if (name := ast.unparse(node).removeprefix("before.")) not in known:
+            raise InputError(
+                f"{quoted(name)} is neither a fact nor a parameter.{did_you_mean(name, known)}"
+            )

@@ -1,7 +1,7 @@
 """What a lesson can ask the model about one scenario. NaN is a number that is not defined."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -11,8 +11,9 @@ from parasitoid_lab.models.analysis.equilibria import Equilibrium
 from parasitoid_lab.models.analysis.findings import Findings, findings
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.report import Analysis, report
-from parasitoid_lab.models.scenario import SPECIES, Scenario
+from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.replicates import Ensemble, Replicates
+from parasitoid_lab.models.system.model import Model, Subject, TypedModel, as_model
 from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.work import complete
@@ -24,10 +25,9 @@ _MOST_SECONDS = 1.0
 class Facts:
     """Each part is computed when first asked for."""
 
-    def __init__(self, scenario: Scenario, generations: int) -> None:
-        self.scenario, self.generations = scenario, generations
-        second = scenario.second.start if scenario.second else 0.0
-        self.start = (scenario.host.start, scenario.first.start, second)
+    def __init__(self, scenario: Subject, generations: int) -> None:
+        self.scenario, self.model, self.generations = scenario, as_model(scenario), generations
+        self.start = [scenario.get(path) for path in self.model.starts]
 
     @cached_property
     def findings(self) -> Findings:
@@ -43,6 +43,7 @@ class Facts:
 
     @cached_property
     def ensemble(self) -> Ensemble:
+        assert isinstance(self.scenario, Scenario)
         work = Replicates(self.scenario, RUNS, self.generations, SEED, traces=RUNS)
         if work.cost() > _MOST_SECONDS:
             raise InputError("This simulation is too slow for a lesson. Open it in Simulate.")
@@ -52,11 +53,11 @@ class Facts:
     def balance(self) -> Equilibrium | None:
         """The equilibrium with all species; the most stable, if there are several."""
         (found,) = equilibria_of(self.scenario, {})  # far quicker than the whole analysis
-        full = (e for e in found if all(getattr(e, s) > 0 for s in self.scenario.species))
+        full = (e for e in found if all(e.densities[name] > 0 for name in self.model.variables))
         return min(full, key=lambda each: each.spectral_radius, default=None)
 
-    def escaped(self, state: tuple[float, float, float]) -> float:
-        refuge = self.scenario.host.refuge
+    def escaped(self, state: Sequence[float]) -> float:
+        refuge = self.scenario.get("host.refuge")
         return refuge + (1 - refuge) * quantities(self.scenario, state)["f"]
 
     def first_peak(self, column: int) -> float:
@@ -66,7 +67,8 @@ class Facts:
 
     def __getitem__(self, name: str) -> float:
         """A fact, or the scenario's value at a path. A yes is 1 and a no is 0."""
-        value = FACTS[name][1](self) if name in FACTS else self.scenario.get(name)
+        known = facts_about(self.model)
+        value = known[name][1](self) if name in known else self.scenario.get(name)
         return math.nan if value is None else float(value)
 
 
@@ -83,12 +85,14 @@ def _attractor(kind: str) -> Reader:
     return lambda f: f.analysis.attractor is not None and f.analysis.attractor.kind == kind
 
 
-def _of_species(species: str) -> dict[str, tuple[str, Reader]]:
-    column = SPECIES.index(species)
+def _of_species(column: int, species: str) -> dict[str, tuple[str, Reader]]:
     facts: dict[str, tuple[str, Reader]] = {
         "persists": ("Persists", lambda f: species in f.analysis.survivors),
         "level": ("Long-run mean", lambda f: (f.analysis.levels or {}).get(species)),
-        "equilibrium": ("Equilibrium density", lambda f: getattr(f.balance, species, None)),
+        "equilibrium": (
+            "Equilibrium density",
+            lambda f: f.balance.densities[species] if f.balance else None,
+        ),
         "next": (
             "Density in generation 1",
             lambda f: trajectory(f.scenario, 1).densities[-1, column],
@@ -98,8 +102,11 @@ def _of_species(species: str) -> dict[str, tuple[str, Reader]]:
         "peak": ("Generation of the first peak", lambda f: f.first_peak(column)),
     }
     if species != "host":
-        facts["invasion"] = ("Growth when rare", lambda f: f.analysis.invasion[species])
-        facts["suppression"] = ("Host with ÷ without it", lambda f: f.analysis.suppression[species])
+        facts["invasion"] = ("Growth when rare", lambda f: f.analysis.invasion.get(species))
+        facts["suppression"] = (
+            "Host with ÷ without it",
+            lambda f: f.analysis.suppression.get(species),
+        )
     return {f"{species}_{name}": fact for name, fact in facts.items()}
 
 
@@ -109,7 +116,7 @@ def _escaped_at_equilibrium(f: Facts) -> float | None:
 
 
 def _per_female(f: Facts) -> float | None:
-    hosts, females, _ = f.start
+    hosts, females = f.start[:2]
     return hosts * (1 - f.escaped(f.start)) / females if females else None
 
 
@@ -118,7 +125,7 @@ def _unrest(f: Facts) -> float | None:
     return late.std() / late.mean() if late.mean() > 0 else None
 
 
-FACTS: dict[str, tuple[str, Reader]] = {
+_OF_ANY_MODEL: dict[str, tuple[str, Reader]] = {
     **{
         word: (word.capitalize(), _dynamics(word))
         for word in ("steady", "neutral", "fluctuating", "unregulated")
@@ -129,22 +136,30 @@ FACTS: dict[str, tuple[str, Reader]] = {
     },
     "widening": ("Swings widen", lambda f: f.analysis.cause == "swings"),
     "escapes": ("The host escapes", lambda f: f.analysis.cause == "escape"),
-    **{name: fact for species in SPECIES for name, fact in _of_species(species).items()},
     "host_alone": ("Host's level without parasitoids", lambda f: f.analysis.host_alone),
     "radius": (
         "Growth of a disturbance per generation",
         lambda f: f.balance.spectral_radius if f.balance else None,
     ),
+}
+_OF_THE_FAMILY: dict[str, tuple[str, Reader]] = {
     "escaped": ("Share of hosts that escape", lambda f: f.escaped(f.start)),
     "escaped_at_equilibrium": ("Share that escape at equilibrium", _escaped_at_equilibrium),
     "attacks": (
         "Attacks per host",
-        lambda f: quantities(f.scenario, f.start)["ε_1" if f.scenario.second else "ε"],
+        lambda f: quantities(f.scenario, f.start)["ε_1" if len(f.start) > 2 else "ε"],
     ),
     "per_female": ("Hosts parasitized per female", _per_female),
     "persistence": ("Share of runs that persist", lambda f: f.ensemble.persisted / f.ensemble.runs),
     "unrest": ("Late variation in host numbers", _unrest),
 }
-"""Each fact's name, its words on an axis, and how it is read."""
-
 SIMULATED = ("persistence", "unrest")
+
+
+@lru_cache(64)
+def facts_about(model: Model) -> dict[str, tuple[str, Reader]]:
+    """Each fact's name, its words on an axis, and how it is read."""
+    own = {
+        name: fact for each in enumerate(model.columns) for name, fact in _of_species(*each).items()
+    }
+    return _OF_ANY_MODEL | own | ({} if isinstance(model, TypedModel) else _OF_THE_FAMILY)

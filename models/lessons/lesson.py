@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
@@ -15,13 +16,15 @@ from pydantic import (
     model_validator,
 )
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.lessons.conditions import reading
-from parasitoid_lab.models.lessons.facts import FACTS, SIMULATED
+from parasitoid_lab.models.lessons.conditions import check_names, reading
+from parasitoid_lab.models.lessons.facts import SIMULATED, facts_about
 from parasitoid_lab.models.presets import preset
-from parasitoid_lab.models.scenario import Scenario, flatten, parse_scenario
+from parasitoid_lab.models.scenario import flatten
+from parasitoid_lab.models.simulators.engine import is_random
+from parasitoid_lab.models.system.model import Subject, TypedModel, as_model, parse_model
+from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
 LARGEST_FILE = 200_000
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
@@ -44,6 +47,18 @@ def _by_path(table: Any) -> Any:
     if not isinstance(table, dict):
         return table
     return {path: None if value == "none" else value for path, value in flatten(table).items()}
+
+
+def changed(subject: Subject, changes: Mapping[str, Any]) -> Subject:
+    """With some paths set. `schedule` replaces the whole of one."""
+    subject = subject.with_values(
+        {path: value for path, value in changes.items() if path != "schedule"}
+    )
+    return (
+        parse_model(subject.to_dict() | {"schedule": changes["schedule"]})
+        if "schedule" in changes
+        else subject
+    )
 
 
 Condition = Annotated[str, AfterValidator(_readable)]
@@ -100,13 +115,29 @@ class Step(_Table):
     ] = []
 
     @cached_property
-    def before(self) -> Scenario:
-        base = preset(self.preset).scenario if self.preset else parse_scenario(self.scenario)
-        return base.with_values(self.set)
+    def before(self) -> Subject:
+        if self.preset in MODEL_PRESETS:
+            return changed(MODEL_PRESETS[self.preset].model, self.set)
+        return changed(
+            preset(self.preset).scenario if self.preset else parse_model(self.scenario), self.set
+        )
 
     @cached_property
-    def after(self) -> Scenario:
-        return self.before.with_values(self.change)
+    def after(self) -> Subject:
+        return changed(self.before, self.change)
+
+    @property
+    def conditions(self) -> list[str]:
+        asked = (
+            self.number,
+            self.challenge.goal if self.challenge else None,
+            *PLACEHOLDER.findall(self.explanation),
+        )
+        return [
+            *filter(None, asked),
+            *(each.when for each in self.choices),
+            *(each.holds for each in self.claims),
+        ]
 
     @model_validator(mode="after")
     def _coherent(self) -> "Step":
@@ -114,12 +145,16 @@ class Step(_Table):
             raise InputError("give either a preset or a scenario.")
         if self.choices and self.number:
             raise InputError("give choices or a number, not both.")
+        model = as_model(self.after)
+        for text in self.conditions:
+            check_names(text, model)
+        if self.figure == "eggs" and isinstance(model, TypedModel):
+            raise InputError("the figure eggs needs a built-in model.")
         for path, (low, high) in self.sliders.items():
-            paths.targets(self.after.values(), path)
+            model.describe(path)  # which refuses an unknown one
             if not low < high:
                 raise InputError(f"the slider for {path} needs its lower end first.")
-        simulation = self.after.simulation
-        kind = simulation and ("lattice" if simulation.kind == "lattice" else "runs")
+        kind = model.simulated and ("runs" if is_random(model) else "lattice")
         if (kind or self.figure in ("lattice", "runs")) and self.figure != kind:
             raise InputError(
                 "the figures lattice and runs need that kind of simulation, and a simulation needs its figure."
@@ -134,7 +169,9 @@ class Step(_Table):
         x = parse_axis(self.x)
         if self.figure == "map":
             check_axes(self.after, x, parse_axis(self.y))
-        elif self.y not in FACTS or self.y in SIMULATED or x.count > 200:
+        elif (
+            self.y not in facts_about(as_model(self.after)) or self.y in SIMULATED or x.count > 200
+        ):
             raise InputError(
                 "a curve has at most 200 points, and a fact of the population model as y."
             )

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.conditions import reading, true
 from parasitoid_lab.models.lessons.facts import facts_of
-from parasitoid_lab.models.lessons.lesson import PLACEHOLDER, Lesson, Step
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.lessons.lesson import PLACEHOLDER, Lesson, Step, changed
+from parasitoid_lab.models.system.model import Subject
 
 
-def read(step: Step, text: str, scenario: Scenario | None = None) -> float:
+def read(step: Step, text: str, scenario: Subject | None = None) -> float:
     """A condition or number, after the step's change or in some other `scenario`."""
     now = facts_of(scenario or step.after, step.generations_after or step.generations)
     return reading(text)(now, facts_of(step.before, step.generations))
@@ -31,7 +31,7 @@ def _step_faults(step: Step) -> Iterator[str]:
         if (value := read(step, text)) != value:
             yield f"{quoted(text, 200)} has no value here."
     for claim in step.claims:
-        if not true(read(step, claim.holds, step.after.with_values(claim.set))):
+        if not true(read(step, claim.holds, changed(step.after, claim.set))):
             yield f"the claim {quoted(claim.holds, 200)} is false{f' with {claim.set}' if claim.set else ''}."
     if challenge := step.challenge:
         if true(read(step, challenge.goal)):

@@ -13,8 +13,8 @@ def eggs_in_hosts(facts: Facts) -> np.ndarray:
 
     Each host keeps its rank of risk, so as a slider moves, eggs are added and none jumps about.
     """
-    scenario = facts.scenario
-    shares = negative_binomial_shares([facts["attacks"]], [scenario.first.aggregation])[0]
-    reached = scenario.host.refuge + (1 - scenario.host.refuge) * np.cumsum(shares)
+    refuge, clumping = facts["host.refuge"], facts.scenario.get("first.aggregation")
+    shares = negative_binomial_shares([facts["attacks"]], [clumping])[0]
+    reached = refuge + (1 - refuge) * np.cumsum(shares)
     ranks = (np.random.default_rng(SEED).permutation(HOSTS) + 0.5) / HOSTS
     return np.searchsorted(reached, ranks).clip(max=len(shares) - 1)

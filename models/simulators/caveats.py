@@ -1,6 +1,6 @@
 """What a simulation assumes or approximates, in words to stand beside its numbers."""
 
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Subject
 
 FAST = (
     "The fast engine is an approximation: it draws each generation from a normal distribution "
@@ -13,10 +13,10 @@ ASSUMED_FORAGING = (
 LATTICE = "Numbers are totals over the lattice. Nothing in it is random, so every run is the same."
 
 
-def caveats(scenario: Scenario, engine: str) -> list[str]:
+def caveats(scenario: Subject, engine: str) -> list[str]:
     applies = {
         FAST: engine == "fast",
-        ASSUMED_FORAGING: getattr(scenario.simulation, "foraging_evenness", None) is not None,
+        ASSUMED_FORAGING: "foraging_evenness" in scenario.to_dict()["simulation"],
         LATTICE: scenario.get("simulation.kind") == "lattice",
     }
     return [caveat for caveat, holds in applies.items() if holds]

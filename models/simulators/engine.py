@@ -12,6 +12,7 @@ import numpy as np
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.parameters import PARAMETERS
 from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Subject, as_model
 
 _MODULES = {
     "within_host": "parasitoid_lab.models.simulators.within_host.engine",
@@ -28,6 +29,7 @@ class Stop(IntEnum):
     FINISHED = 0
     NO_PARASITOID = 1
     CEILING = 2
+    UNDEFINED = 3  # only with typed equations
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,8 @@ class Run:
 
     generations: int
     """How many were run."""
-    state: tuple[float, float, float]
-    """Host, first and second at the end."""
+    state: tuple[float, ...]
+    """The model's columns at the end: host, first and second, for a built-in one."""
     loss: int | None
     """The first generation without a species that was there at the start."""
     stop: Stop
@@ -71,12 +73,12 @@ class Model(Protocol):
     CEILING: float
     """A run ends when there are more hosts than this."""
 
-    def check(self, scenario: Scenario) -> None:
+    def check(self, scenario: Any) -> None:
         """Raise `Refusal` for any setting that the model cannot honour. Cheap."""
 
-    def prepare(self, scenario: Scenario, engine: str) -> Simulator: ...
+    def prepare(self, scenario: Any, engine: str) -> Simulator: ...
 
-    def cost(self, scenario: Scenario, engine: str) -> Cost: ...
+    def cost(self, scenario: Any, engine: str) -> Cost: ...
 
 
 class RandomModel(Model, Protocol):
@@ -149,24 +151,24 @@ def require_counts(scenario: Scenario, model: str, ceiling: float) -> None:
             raise Refusal(message, path, {path: ceiling})
 
 
-def model_of(scenario: Scenario) -> Model:
+def model_of(scenario: Subject) -> Model:
     """The module that simulates `scenario`."""
-    if scenario.simulation is None:
+    if not as_model(scenario).simulated:
         kinds = ", ".join(_MODULES)
         raise InputError(
             f"The scenario has no simulation block, so nothing in it is random. Add one (kind: "
             f"{kinds}), or use `run` for its one deterministic course.",
             "simulation",
         )
-    return cast(Model, importlib.import_module(_MODULES[scenario.simulation.kind]))
+    return cast(Model, importlib.import_module(_MODULES[scenario.get("simulation.kind")]))
 
 
-def is_random(scenario: Scenario) -> bool:
+def is_random(scenario: Subject) -> bool:
     """Whether two runs of `scenario` can differ."""
-    return scenario.get("simulation.kind") not in (None, "lattice")
+    return as_model(scenario).simulated and scenario.get("simulation.kind") != "lattice"
 
 
-def check(scenario: Scenario, engine: str = "exact") -> Model:
+def check(scenario: Subject, engine: str = "exact") -> Model:
     """The scenario's model, once it is sure to honour every setting and the choice of engine."""
     model = model_of(scenario)
     if engine not in model.ENGINES:
@@ -180,6 +182,6 @@ def check(scenario: Scenario, engine: str = "exact") -> Model:
 
 
 @lru_cache(maxsize=8)
-def prepare(scenario: Scenario, engine: str = "exact") -> Simulator:
+def prepare(scenario: Subject, engine: str = "exact") -> Simulator:
     """A checked simulator. The last few are kept, as the pieces of one work share theirs."""
     return check(scenario, engine).prepare(scenario, engine)

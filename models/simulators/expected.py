@@ -6,8 +6,9 @@ from typing import Any, cast
 import numpy as np
 
 from parasitoid_lab.models.scenario import Scenario
-from parasitoid_lab.models.simulators.engine import RandomModel, check, model_of
-from parasitoid_lab.models.simulators.replicates import trace_stride
+from parasitoid_lab.models.simulators.engine import RandomModel, Stop, check, model_of
+from parasitoid_lab.models.simulators.replicates import run_one, trace_stride
+from parasitoid_lab.models.system.model import Subject
 from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.work import Arrays
 
@@ -60,3 +61,26 @@ def attack_shares(
 def one_patch(scenario: Scenario) -> Scenario:
     """A lattice's population model in a single closed patch."""
     return scenario.with_values({"simulation.side": 1, "simulation.edges": "reflect"})
+
+
+class Totals:
+    """The work of one lattice's totals, for any model. The result is None until it is done."""
+
+    pieces = 1
+
+    def __init__(self, scenario: Subject, generations: int) -> None:
+        self.scenario, self.generations = scenario, generations
+        self._price = check(scenario).cost(scenario, "exact")
+
+    def key(self) -> Any:
+        return ["totals", self.scenario.to_dict(), self.generations]
+
+    def cost(self) -> float:
+        return self._price.setup + self.generations * self._price.generation
+
+    def compute(self, index: int) -> Arrays:
+        run = run_one(self.scenario, self.generations, 0)
+        return {"totals": np.asarray(run.trajectory), "stop": np.array([run.stop])}
+
+    def assemble(self, done: Mapping[int, Arrays]) -> tuple[np.ndarray, Stop] | None:
+        return (done[0]["totals"], Stop(done[0]["stop"][0])) if done else None

@@ -1,17 +1,17 @@
 """The population model in every patch of a square lattice, after Hassell, Comins and May (1991)."""
 
+import math
+
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.jit import kernel
-from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import (
     LOST_BELOW,
     Cost,
     Refusal,
     Run,
     Stop,
-    start_of,
 )
 from parasitoid_lab.models.system.block import (
     DENSITIES,
@@ -24,6 +24,7 @@ from parasitoid_lab.models.system.block import (
     mend_densities,
     new_block,
 )
+from parasitoid_lab.models.system.model import Subject, TypedModel, as_model
 from parasitoid_lab.models.system.sets import one_cell
 
 NAME = "the lattice"
@@ -33,11 +34,12 @@ LARGEST_SIDE = 2000
 
 _ABSORB, _REFLECT, _WRAP = range(3)
 _EDGES = {"absorb": _ABSORB, "reflect": _REFLECT, "wrap": _WRAP}
+_SECONDS_AN_OPERATION = 1.5e-9  # in one patch. Dispersal costs about twenty of them
 _DENSEST = 1e200  # in one patch: far past the ceiling, and sums stay finite
 
 
-def check(scenario: Scenario) -> None:
-    for path in (f"{species}.start" for species in scenario.species):
+def check(scenario: Subject) -> None:
+    for path in as_model(scenario).starts:
         if scenario.get(path) > CEILING:
             raise Refusal(f"{path} must be at most {CEILING:g} on {NAME}.", path, {path: None})
     if scenario.get("simulation.side") > LARGEST_SIDE:
@@ -77,9 +79,9 @@ def _disperse(
 @kernel
 def _breed(
     step: Compiled, block: np.ndarray, p: np.ndarray, patches: np.ndarray, bred: np.ndarray
-) -> None:
-    """One generation in each patch, which is a column of `patches` and of `bred`."""
-    size, total = step.size, patches.shape[1]
+) -> bool:
+    """One generation in each patch, which is a column of `patches` and of `bred`. Returns whether any is undefined."""
+    size, total, failed = step.size, patches.shape[1], False
     for column in range(WIDTH):
         load(step, block, column, p, p)
     for begin in range(0, total, WIDTH):
@@ -97,6 +99,17 @@ def _breed(
             for column in range(count):
                 density = block[DENSITIES + size + i, column]
                 bred[i, begin + column] = _DENSEST if density > _DENSEST else density
+                failed |= density != density
+    return failed
+
+
+def _shares(scenario: Subject) -> list[float]:
+    movers = (
+        scenario.variables
+        if isinstance(scenario, TypedModel)
+        else ("host", "parasitoid", "parasitoid")
+    )
+    return [scenario.get(f"simulation.{who}_dispersal") for who in movers]
 
 
 class Landscape:
@@ -105,49 +118,64 @@ class Landscape:
     `patches` is (species, row, column). Without it, one patch on the top edge holds the start.
     """
 
-    def __init__(self, scenario: Scenario, patches: np.ndarray | None = None) -> None:
+    def __init__(self, scenario: Subject, patches: np.ndarray | None = None) -> None:
         check(scenario)
-        side = scenario.get("simulation.side")
+        model, side = as_model(scenario), scenario.get("simulation.side")
+        shape = (len(model.columns), side, side)
         if patches is None:
-            patches = np.zeros((3, side, side))
-            patches[:, 0, min(2, side - 1)] = start_of(scenario)  # off centre, so waves can curl
-        elif patches.size != 3 * side**2 or not np.all((patches >= 0) & (patches <= 2 * _DENSEST)):
-            raise InputError(f"The patches must be 3 × {side} × {side} densities of 0 or more.")
-        self.patches = np.array(patches, dtype=float, order="C").reshape(3, side, side)
+            patches = np.zeros(shape)  # the start is off centre, so that waves can curl
+            patches[: len(model.starts), 0, min(2, side - 1)] = [
+                model.get(path) for path in model.starts
+            ]
+        elif patches.size != math.prod(shape) or not np.all(
+            (patches >= 0) & (patches <= 2 * _DENSEST)
+        ):
+            raise InputError(
+                f"The patches must be {shape[0]} × {side} × {side} densities of 0 or more."
+            )
+        self.patches = np.array(patches, dtype=float, order="C").reshape(shape)
         self.totals = tuple(self.patches.sum(axis=(1, 2)).tolist())
-        shares = [scenario.get(f"simulation.{who}_dispersal") for who in ("host", "parasitoid")]
-        self._cell, self._shares = one_cell(scenario), [*shares, shares[1]]
+        self._cell, self._shares = one_cell(scenario), _shares(scenario)
         self._edges, self._block = _EDGES[scenario.get("simulation.edges")], new_block()
         self._bred, self._padded = np.zeros_like(self.patches), np.empty((side + 2, side + 2))
-        self._released = any(scenario.get(f"{wasp}.release") for wasp in scenario.species[1:])
+        # A built-in model is of no more interest once its parasitoids are gone for good.
+        self._goes_on = isinstance(model, TypedModel) or any(
+            model.get(f"{wasp}.release") for wasp in model.variables[1:]
+        )
+        self._undefined = False
 
     @property
     def stop(self) -> Stop:
         """Why there is no going on, or `FINISHED` while there is."""
+        if self._undefined:
+            return Stop.UNDEFINED
         if max(self.totals) > CEILING:
             return Stop.CEILING
-        return Stop.FINISHED if any(self.totals[1:]) or self._released else Stop.NO_PARASITOID
+        return Stop.FINISHED if any(self.totals[1:]) or self._goes_on else Stop.NO_PARASITOID
 
     def advance(self, generations: int = 1) -> int:
         """Move on, and return by how many generations: fewer than asked once it has stopped."""
+        before, bred = (each.reshape(len(each), -1) for each in (self.patches, self._bred))
         for done in range(generations):
+            if not self.stop:
+                self._undefined = _breed(
+                    self._cell.step, self._block, self._cell.params[0], before, bred
+                )
             if self.stop:
                 return done
-            before, bred = (each.reshape(len(each), -1) for each in (self.patches, self._bred))
-            _breed(self._cell.step, self._block, self._cell.params[0], before, bred)
             layers = zip(self._bred, self.patches, self._shares, strict=True)
             self.totals = tuple(_disperse(*each, self._edges, self._padded) for each in layers)
         return generations
 
 
 class _Simulator:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Subject) -> None:
         self._scenario = scenario
 
     def run(self, seed_sequence: np.random.SeedSequence, generations: int, record: int = 0) -> Run:
         """States are totals over the lattice. A species is lost when it falls rare for good."""
         landscape = Landscape(self._scenario)
-        rows = np.zeros((generations // record + 1 if record else 0, 3))
+        rows = np.zeros((generations // record + 1 if record else 0, len(landscape.totals)))
         lost_from = {species: 0 for species, total in enumerate(landscape.totals) if total > 0}
         generation = 0
         while True:
@@ -164,10 +192,11 @@ class _Simulator:
         return Run(generation, landscape.totals, loss, landscape.stop, trajectory)
 
 
-def prepare(scenario: Scenario, engine: str) -> _Simulator:
+def prepare(scenario: Subject, engine: str) -> _Simulator:
     return _Simulator(scenario)
 
 
-def cost(scenario: Scenario, engine: str) -> Cost:
-    each = 1e-7 if scenario.second else 5e-8
+def cost(scenario: Subject, engine: str) -> Cost:
+    model = as_model(scenario)
+    each = _SECONDS_AN_OPERATION * (model.system(model.values()).step.operations + 20)
     return Cost(5e-4, 5e-6 + each * scenario.get("simulation.side") ** 2)

@@ -19,6 +19,7 @@ from parasitoid_lab.models.simulators.engine import (
     model_of,
     prepare,
 )
+from parasitoid_lab.models.system.model import Subject, TypedModel
 from parasitoid_lab.models.work import Arrays
 
 OUTCOMES = ("both", "first_only", "second_only", "neither")
@@ -56,7 +57,7 @@ def trace_stride(generations: int) -> int:
 
 
 def run_one(
-    scenario: Scenario,
+    scenario: Subject,
     generations: int,
     seed: int,
     engine: str = "exact",
@@ -69,7 +70,7 @@ def run_one(
     return prepare(scenario, engine).run(stream, generations, record)
 
 
-def run_rows(scenario: Scenario, run: Run) -> Iterable[tuple[float, ...]]:
+def run_rows(scenario: Subject, run: Run) -> Iterable[tuple[float, ...]]:
     """A fully recorded run under `RUN_COLUMNS`. Individuals are whole numbers."""
     assert run.trajectory is not None
     number = int if is_random(scenario) else float
@@ -105,11 +106,15 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     )
 
 
-def stop_reason(scenario: Scenario, stop: Stop, hosts: float) -> str:
+def stop_reason(scenario: Subject, stop: Stop, hosts: float) -> str:
     """Why a run ended early with that many `hosts`, as a clause."""
+    if stop == Stop.UNDEFINED:
+        return "the equations give a negative or undefined value in some patch"
     if stop != Stop.CEILING:
         return "no parasitoid was left"
     ceiling = model_of(scenario).CEILING
+    if isinstance(scenario, TypedModel):
+        return f"a total passed {ceiling:g}"
     if hosts > ceiling:
         return f"the host passed its ceiling of {ceiling:,.12g}"
     return "the parasitoids exploded beyond any count"

@@ -79,4 +79,6 @@ def retyped(model: TypedModel, text: str) -> TypedModel:
             for name, each in data.get(key, {}).items()
             if name in (*variables, *parameters)
         }
-    return TypedModel(data | {"equations": text})
+    kept = ("kind", "side", "edges", *(f"{name}_dispersal" for name in variables))
+    space = {key: value for key, value in model.space.items() if key in kept}
+    return TypedModel(data | {"equations": text, "simulation": space or None})

@@ -4,19 +4,21 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import lru_cache
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.parameters import START, Parameter
+from parasitoid_lab.models.parameters import PARAMETERS, SPACE, START, Parameter
 from parasitoid_lab.models.scenario import FORMAT, SPECIES, Scenario, check_format, parse_scenario
 from parasitoid_lab.models.system.block import MOST_PARAMETERS, MOST_VARIABLES
 from parasitoid_lab.models.system.family import equations_of, form_of
 from parasitoid_lab.models.system.fields import block, known, label, number, slider_range, span
 from parasitoid_lab.models.system.reading import FUNCTIONS
 from parasitoid_lab.models.system.schedule import parse_schedule
+from parasitoid_lab.models.system.space import parse_space
 from parasitoid_lab.models.system.system import Equations, System, step_of
 from parasitoid_lab.models.system.tokens import NAME, subscripted
 
@@ -33,6 +35,11 @@ class Model(ABC):
     starts: tuple[str, ...]  # the path of each variable's starting density
 
     def __init__(self, data: dict[str, Any], names: dict[str, str], events: Any) -> None:
+        if events and "simulation" in data:
+            raise InputError(
+                "A simulation cannot honour a schedule: remove one of the two.", "schedule"
+            )
+        self.simulated = "simulation" in data
         self.names = names  # what the user calls each variable: their text, never markup
         self.variables = self.columns = tuple(names)
         self.schedule = parse_schedule([] if events is None else events, self.variables)
@@ -110,10 +117,21 @@ def _numbers(data: Any, path: str, most: int, *limits: float) -> dict[str, float
 
 
 class TypedModel(Model):
+    space: Mapping[str, Any] = MappingProxyType({})  # its lattice, if it has one
+
     def __init__(self, data: dict[str, Any]) -> None:
         known(
             data,
-            ("format", "equations", "parameters", "start", "labels", "ranges", "schedule"),
+            (
+                "format",
+                "equations",
+                "parameters",
+                "start",
+                "labels",
+                "ranges",
+                "schedule",
+                "simulation",
+            ),
             "a typed model",
         )
         text = data["equations"]
@@ -146,6 +164,8 @@ class TypedModel(Model):
         own |= {
             key: each for key, each in (("labels", self.labels), ("ranges", self.ranges)) if each
         }
+        if data.get("simulation") is not None:
+            own["simulation"] = self.space = parse_space(data["simulation"], list(self._start))
         super().__init__(
             own, {name: self.labels.get(name, name) for name in self._start}, data.get("schedule")
         )
@@ -159,8 +179,8 @@ class TypedModel(Model):
             f"{path}.{name}": value for path, each in blocks.items() for name, value in each.items()
         }
 
-    def get(self, path: str) -> float:
-        values = self.values()
+    def get(self, path: str) -> Any:
+        values = self.values() | {f"simulation.{key}": value for key, value in self.space.items()}
         if path not in values:
             hint = paths.did_you_mean(path, values) or paths.did_you_mean(
                 f"parameters.{path}", values
@@ -177,8 +197,13 @@ class TypedModel(Model):
         return TypedModel(data)
 
     def describe(self, path: str) -> Parameter:
-        name, starting = path.partition(".")[2], path in self.starts
-        span = slider_range(self.get(path), self.ranges.get(name))
+        name, starting, value = path.partition(".")[2], path in self.starts, self.get(path)
+        if name.endswith("_dispersal") and path.startswith("simulation."):
+            label = f"Dispersal, {self.names.get(name.removesuffix('_dispersal'))}"
+            return Parameter(label, "", "", "share", (0.0, 1.0), SPACE)
+        if path in PARAMETERS:
+            return PARAMETERS[path]
+        span = slider_range(value, self.ranges.get(name))
         label = f"{self.names[name]} at the start" if starting else self.labels.get(name, "")
         symbol, group = ("", START) if starting else (subscripted(name), "Parameters")
         return Parameter(
@@ -190,6 +215,8 @@ class TypedModel(Model):
 
     def targets(self, path: str) -> list[str]:
         self.get(path)
+        if path.startswith("simulation."):
+            raise InputError(f"{path} plays no part in the population model.", path)
         return [path]
 
     def varied(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], Any]:
@@ -213,10 +240,6 @@ class BuiltInModel(Model):
     """One of the built-in family, with or without a schedule."""
 
     def __init__(self, scenario: Scenario, events: Any = None) -> None:
-        if scenario.simulation and events:
-            raise InputError(
-                "A simulation cannot honour a schedule: remove one of the two.", "schedule"
-            )
         super().__init__(scenario.to_dict(), scenario.names, events)
         self.scenario, self.columns = scenario, SPECIES
         self.starts = tuple(f"{species}.start" for species in self.variables)

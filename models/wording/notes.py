@@ -81,7 +81,7 @@ def _troughs(facts: Findings) -> Iterator[str]:
 
 def notes(facts: Findings) -> tuple[str, ...]:
     model, dynamics, said = facts.model, facts.dynamics, []
-    if isinstance(model, BuiltInModel) and model.scenario.simulation:
+    if model.simulated:
         said.append("This analyses the population model: the simulation block plays no part.")
     if len(facts.nearby) > 1:
         return (*said, "The figures describe the run from these very starting numbers.")

@@ -6,7 +6,7 @@ from parasitoid_lab.models.analysis.findings import Findings
 from parasitoid_lab.models.analysis.outcomes import Dynamics
 from parasitoid_lab.models.system.model import BuiltInModel
 
-SUPERSTABLE = "The exponent is −∞: a small disturbance vanishes faster than any rate."
+SUPERSTABLE = "The exponent is −∞: under 10⁻⁸ of a small disturbance outlasts one round."
 _ONLY_ONE = "There is no second parasitoid."
 _UNMEASURED = {
     Dynamics.UNREGULATED: "the numbers leave all bounds, so there is no long-run state",

@@ -47,7 +47,9 @@ def test_a_diagram_recomputes_on_zoom_and_a_long_job_can_be_cancelled(visit):
 
     slow = "preset=chaos&maps.measure=lyapunov&maps.x_cells=900&maps.y_cells=900"
     tab.page.goto(f"{tab.base}/maps?{slow}")
-    tab.page.locator("#map[data-drawn]").wait_for()  # a job stopped sooner would leave it blank
+    tab.page.locator(
+        "[data-plot=map][data-drawn=plotly]"
+    ).wait_for()  # a job stopped sooner would leave it blank
     tab.press("Cancel")
     assert "Stopped at" in tab.page.locator("#status-map").inner_text()
     tab.press("Resume", views=False)

@@ -7,6 +7,9 @@ import pytest
 from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.pages.lessons.library import lesson_files, load
 from parasitoid_lab.components.views import answer_view
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.lessons.lesson import parse_lesson
+from parasitoid_lab.models.lessons.marking import faults
 from parasitoid_lab.runtime.settings import settings
 
 
@@ -68,3 +71,46 @@ def test_a_lecturers_lessons_come_from_a_folder_or_the_browser(tmp_path, monkeyp
 @pytest.mark.parametrize("query", ["lessons.name=../secret", "lessons.name=space&lessons.step=9"])
 def test_a_bad_link_names_its_field(query):
     assert "lessons." in lead(query)["error"]["message"]
+
+
+ANY_MODEL = b"""
+title = "Other models"
+[[step]]
+title = "Typed"
+text = "The logistic map."
+scenario = { equations = "x' = r*x*(1 - x)", parameters = { r = 2.5 }, start = { x = 0.2 } }
+figure = "phase"
+sliders = { parameters.r = [1, 4] }
+question = "And with r = 3.2?"
+choices = [{ text = "A cycle", when = "periodic" }, { text = "Rest", when = "steady" }]
+change = { parameters.r = 3.2 }
+explanation = "It rested at {before.x_level}."
+claims = ["before.x_level == 0.6", "x_equilibrium == 1 - 1/parameters.r"]
+[[step]]
+title = "Sprayed"
+text = "May's model."
+preset = "may"
+question = "What does a spray on the wasps do?"
+choices = [{ text = "More", when = "host_level > before.host_level" }, { text = "Not", when = "host_level <= before.host_level" }]
+change = { schedule = [{ every = 1, kill = { first = 0.5 } }] }
+explanation = "The pest doubles."
+claims = ["host_level == 2 * before.host_level"]
+"""
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_lesson_can_use_typed_equations_and_schedules(number):
+    assert faults(parse_lesson(ANY_MODEL, "any.toml")) == []
+    held = {"lesson": {"name": "any.toml", "content": base64.b64encode(ANY_MODEL).decode()}}
+    opened = lead(f"lessons.name=opened-file&lessons.step={number}", held=held)
+    tried = lead(opened["address"], changes={"lessons.tried": "on"}, held=held)
+    assert (
+        go.Figure(tried["updates"]["figure"]["figure"]).data
+        and tried["updates"]["verdict"]["children"]
+    )
+    assert lead(tried["address"], held=held)["address"] == tried["address"] != opened["address"]
+
+
+def test_a_fact_that_the_steps_model_lacks_is_refused():
+    with pytest.raises(InputError, match=r"step 1.*host_level.*neither a fact"):
+        parse_lesson(ANY_MODEL.replace(b"x_level ==", b"host_level =="), "any.toml")

@@ -14,9 +14,11 @@ import parasitoid_lab as lab
 from parasitoid_lab.components.address import decode, encode, shortest
 from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.formulas import formulas
+from parasitoid_lab.components.lattice_frames import frames
 from parasitoid_lab.components.routes import page_at
 from parasitoid_lab.components.share import python_lines
 from parasitoid_lab.components.views import answer_view
+from parasitoid_lab.models.analysis.measures import measures
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
@@ -174,13 +176,15 @@ def test_files_links_and_python_all_hold_the_model(name):
     assert notebook["densities"][-1].tolist() == json.loads(f"[{table.split()[-1]}]")[1:]
 
 
-@pytest.mark.parametrize("route", ["/simulate", "/biocontrol"])
-@pytest.mark.parametrize("name", ["ricker", "spray-before"])
+@pytest.mark.parametrize(
+    ("route", "name"),
+    [("/simulate", "spray-before"), ("/biocontrol", "spray-before"), ("/biocontrol", "ricker")],
+)
 def test_a_page_that_cannot_use_such_a_model_says_so_and_computes_nothing(route, name):
     answer = lead(f"preset={name}", route=route)
     assert "cannot use that model" in words(answer["layout"])
-    assert (answer["views"], answer["updates"]) == ([], {})
-    assert lead(answer["address"], route=route, action="drop")["views"]
+    assert answer["updates"] == {}
+    assert "cannot use" not in words(lead(answer["address"], route=route, action="drop")["layout"])
 
 
 KEYS = "equations schedule schedule.0 schedule.0.at schedule.0.every schedule.0.kill schedule.0.add.N schedule.0.timing parameters.r parameters. start.N labels.N labels.q ranges.r explore.x explore.up host.growth preset"
@@ -212,3 +216,52 @@ TEXTS = [
 def test_any_link_gets_a_page_or_a_message(base, fields):
     answer = lead("&".join([base, *(f"{key}={quote(text)}" for key, text in fields.items())]))
     assert "fault of its own" not in answer.get("error", {}).get("message", "")
+
+
+def painted(answer, route, view):
+    assert "error" not in answer, answer["error"]
+    request = {"route": route, "address": answer["address"], "view": view, "visitor": "test"}
+    while (shown := answer_view(request)).get("again"):
+        time.sleep(0.02)
+    return shown["updates"]
+
+
+SMALL = "&".join(f"maps.{axis}_cells=6" for axis in ("x", "y", "sweep", "basin_x", "basin_y"))
+
+
+@pytest.mark.parametrize(
+    "name", ["hyperparasitoid", "three-parasitoids", "life-stages", "resurgence"]
+)
+def test_maps_draws_every_picture_and_measure_of_any_model(name):
+    views = [f"maps.measure={each}" for each in measures(MODEL_PRESETS[name].model)]
+    for view in (*views, "maps.view=bifurcation", "maps.view=basins"):
+        answer = lead(f"preset={name}&{SMALL}&{view}", {"maps.generations": "20"}, "/maps")
+        assert go.Figure(painted(answer, "/maps", "map")["map"]["figure"]).data
+    chosen = lead(f"preset={name}&{SMALL}", {"maps.at_x": "1", "maps.at_y": "1"}, "/maps")
+    assert painted(chosen, "/maps", "run")["run-verdict"]
+    moved = decode(
+        lead(chosen["address"], route="/maps", action="adopt")["address"], page_at("/maps").options
+    )
+    assert moved.model.structure() == MODEL_PRESETS[name].model.structure()
+    assert moved.model != MODEL_PRESETS[name].model
+
+
+def test_basins_of_one_variable_are_refused_in_words():
+    assert (
+        "needs two variables"
+        in lead("preset=ricker", {"maps.view": "basins"}, "/maps")["error"]["message"]
+    )
+
+
+def test_a_typed_model_goes_onto_a_lattice_and_its_link_holds_that():
+    offer = lead("preset=hyperparasitoid", route="/simulate")
+    assert "Run it on a lattice" in words(offer["layout"])
+    spread = lead(offer["address"], route="/simulate", action="spread")
+    changes = {"simulation.Q_dispersal": "0.2", "simulation.edges": "wrap", "simulation.side": "5"}
+    answer = lead(spread["address"], changes | {"simulate.generations": "30"}, "/simulate")
+    assert [answer["values"][key] for key in changes] == [0.2, "wrap", 5]
+    assert "Over 30 generations" in words(painted(answer, "/simulate", "runs")["verdict"])
+    query = json.loads(answer["updates"]["lattice"]["data-lattice"])["scenario"]
+    totals = frames({"scenario": query, "opening": 30})["frames"][0]["totals"]
+    assert list(totals) == lab.run(decode(query).subject, 30)[-1].tolist()
+    assert "plays no part" in words(lead(query)["updates"]["verdict"])

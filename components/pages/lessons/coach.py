@@ -80,6 +80,6 @@ def challenge(state: State, place: Place) -> list[Any]:
     task = place.step.challenge
     if not (task and place.tried):
         return []
-    met = true(read(place.step, task.goal, state.scenario))
+    met = true(read(place.step, task.goal, state.subject))
     badge = el("span", "✓ Done" if met else "Challenge", cls="badge" if met else "badge warn")
     return [badge, " ", *phrase(task.text)]

@@ -112,7 +112,7 @@ def _stage(state: State, place: Place) -> list[Any]:
     if step.figure == "lattice":
         shown = card(
             None,
-            lattice_view(state.scenario, name=lattice_name(place), keys=False),
+            lattice_view(state.subject, name=lattice_name(place), keys=False),
             status("live"),
             data_pinned=True,
         )

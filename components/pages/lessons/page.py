@@ -17,12 +17,14 @@ from parasitoid_lab.components.pages.lessons.place import OPTIONS, Place, place_
 from parasitoid_lab.components.preview import preview
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.state import State
+from parasitoid_lab.components.theme import shades
 from parasitoid_lab.components.widgets import el, hint
 from parasitoid_lab.models.analysis.axes import parse_axis
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
 from parasitoid_lab.models.lessons.facts import SEED, Facts, facts_of
 from parasitoid_lab.models.simulators.caveats import caveats
 from parasitoid_lab.models.simulators.engine import is_random
+from parasitoid_lab.models.system.model import TypedModel, as_model
 from parasitoid_lab.runtime.limits import check
 
 
@@ -30,7 +32,7 @@ def _figure(facts: Facts, place: Place) -> Figure:
     step, scenario = place.step, facts.scenario
     match step.figure:
         case "phase":
-            return phase_portrait(facts.findings, facts.run, scenario.species[-2:])
+            return phase_portrait(facts.findings, facts.run, facts.model.variables[-2:])
         case "eggs":
             return pictures.eggs(facts)
         case "curve":
@@ -39,14 +41,16 @@ def _figure(facts: Facts, place: Place) -> Figure:
             return trajectories(facts.ensemble, {})
         case "enemies":
             return pictures.enemies()
-    return time_series(scenario.names, facts.run, log=step.figure == "log-series")
+    return time_series(shades(scenario.names), facts.run, log=step.figure == "log-series")
 
 
 def _verdict(facts: Facts, place: Place) -> list[Any]:
     """It would give the answer away, so it waits until the student has tried."""
     if not (place.tried and place.step.verdict):
         return []
-    if facts.scenario.simulation is None:
+    if isinstance(facts.model, TypedModel) and facts.model.space:
+        return []
+    if not facts.model.simulated:
         return verdict(facts.analysis) if place.step.figure in (*PLAYED, "map") else []
     runs, kept, span = (
         facts.ensemble.runs,
@@ -61,7 +65,7 @@ def _verdict(facts: Facts, place: Place) -> list[Any]:
 
 def _live(state: State, place: Place) -> Updates:
     """What follows the sliders."""
-    facts, step = facts_of(state.scenario, place.generations), place.step
+    facts, step = facts_of(state.subject, place.generations), place.step
     updates: Updates = {
         "verdict": {"children": _verdict(facts, place)},
         "challenge": {"children": coach.challenge(state, place)},
@@ -69,7 +73,7 @@ def _live(state: State, place: Place) -> Updates:
     if step.hidden and not place.tried:
         updates["figure"] = {"figure": message("Make your prediction first.")}
     elif work := _map_work(state):
-        updates["figure"] = {"overlay": marker(state.scenario, work.x, work.y)}
+        updates["figure"] = {"overlay": marker(state.subject, work.x, work.y)}
     elif step.figure != "lattice":
         updates["figure"] = {"figure": _figure(facts, place)}
     return updates
@@ -84,15 +88,15 @@ def update(state: State) -> Updates:
     }
     if place.step.figure == "lattice":
         return updates | lattice_updates(
-            state.scenario, lattice_name(place), origin=str(place.tried)
+            state.subject, lattice_name(place), origin=str(place.tried)
         )
-    return updates if state.scenario.simulation else updates | _live(state, place)
+    return updates if as_model(state.subject).simulated else updates | _live(state, place)
 
 
 def _simulated(state: State) -> Updates:
     """A simulation is too slow to hold up the page, so it has a view of its own."""
     place = place_of(state)
-    return _live(state, place) if place and state.scenario.simulation else {}
+    return _live(state, place) if place and as_model(state.subject).simulated else {}
 
 
 def _map_work(state: State) -> MapWork | None:
@@ -101,16 +105,16 @@ def _map_work(state: State) -> MapWork | None:
         return None
     x, y = parse_axis(place.step.x or ""), parse_axis(place.step.y or "")
     check("cells", x.count * y.count)
-    return MapWork(state.scenario, x, y)
+    return MapWork(state.subject, x, y)
 
 
 def _draft(state: State) -> MapWork | None:
     work = _map_work(state)
-    return work and MapWork(state.scenario, *drafted(work.x, work.y))
+    return work and MapWork(state.subject, *drafted(work.x, work.y))
 
 
 def _paint(state: State, grid: Grid, _: bool) -> Updates:
-    drawn = outcome_map(grid, state.scenario)
+    drawn = outcome_map(grid, state.subject)
     place = place_of(state)
     if not (place and {grid.x.path, grid.y.path} <= place.step.sliders.keys()):
         del drawn["layout"]["meta"]["click"]
@@ -141,7 +145,9 @@ PAGE = Page(
         View(
             "live",
             _simulated,
-            lambda state: state.scenario.simulation and [state.scenario.values(), state.options],
+            lambda state: (
+                as_model(state.subject).simulated and [state.subject.values(), state.options]
+            ),
         ),
         Job(
             "map",

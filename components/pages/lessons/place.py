@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
+from parasitoid_lab.components.model_fields import with_model
 from parasitoid_lab.components.pages.lessons.library import lesson_files, load, parsed
 from parasitoid_lab.components.state import (
     PRESET,
@@ -15,7 +16,7 @@ from parasitoid_lab.components.state import (
 )
 from parasitoid_lab.components.uploads import uploaded
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.lessons.lesson import LARGEST_FILE, Lesson, Step
+from parasitoid_lab.models.lessons.lesson import LARGEST_FILE, Lesson, Step, changed
 from parasitoid_lab.models.paths import did_you_mean
 from parasitoid_lab.models.presets import DEFAULT_PRESET, PRESETS
 
@@ -74,25 +75,32 @@ def place_of(state: State) -> Place | None:
 def _belongs(state: State, step: Step) -> bool:
     """Whether the scenario is the step's own, apart from what its sliders and its change may set."""
     try:
-        free = {path: state.scenario.get(path) for path in (*step.sliders, *step.change)}
-        return step.before.with_values(free) == state.scenario
+        free = {
+            path: state.subject.to_dict().get(path)
+            if path == "schedule"
+            else state.subject.get(path)
+            for path in (*step.sliders, *step.change)
+        }
+        return changed(step.before, free) == state.subject
     except InputError:
         return False
 
 
-def settle(state: State, changed: Collection[str]) -> State:
+def settle(state: State, edited: Collection[str]) -> State:
     """A new step brings its own scenario, and trying it makes the step's change."""
-    if "held.lesson" in changed and "lesson" in state.held:
+    if "held.lesson" in edited and "lesson" in state.held:
         state = state.with_options({NAME: OPENED, STEP: None})
-    moved = not {NAME.key, STEP.key, "held.lesson"}.isdisjoint(changed)
+    moved = not {NAME.key, STEP.key, "held.lesson"}.isdisjoint(edited)
     if moved:
         state = state.with_options({CHOICE: None, GUESS: None, TRIED: None})
     if (place := place_of(state)) is None:
         return state.with_options({STEP: None})
     step = place.step
-    short_link = not changed and state.scenario == PRESETS[DEFAULT_PRESET].scenario
-    if moved or short_link or TRIED.key in changed or not _belongs(state, step):
-        fresh = state.afresh(step.after if place.tried else step.before)
+    short_link = not edited and state.subject == PRESETS[DEFAULT_PRESET].scenario
+    if moved or short_link or TRIED.key in edited or not _belongs(state, step):
+        fresh = with_model(
+            state.afresh(state.scenario), (step.after if place.tried else step.before).to_dict()
+        )
         return fresh.with_options(
             {o: state.options.get(o.key) for o in OPTIONS} | {PRESET: step.preset}
         )

@@ -14,7 +14,7 @@ from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.parameter_map import panel_columns
 from parasitoid_lab.components.pages.maps.ranges import NONE, Range
 from parasitoid_lab.components.panels import panel_card
-from parasitoid_lab.components.state import State
+from parasitoid_lab.components.state import ALL_PRESETS, State
 from parasitoid_lab.components.widgets import (
     Element,
     button,
@@ -53,7 +53,7 @@ def _sidebar(state: State) -> list[Any]:
     rule = [select("shared_host", "In a host that both attack", SHARED_HOST_RULES)]
     folded = slider_groups(state, other_paths(state), {CLUMPING: rule if paired else []})
     return [
-        el("div", preset_select(), cls="presets"),
+        el("div", preset_select(ALL_PRESETS), cls="presets"),
         main_sliders(state),
         el(
             "div",
@@ -188,7 +188,7 @@ def layout(state: State) -> Any:
     findings = {"bifurcation": "Turning points, as the parameter rises", "basins": "Attractors"}
     results = [
         el("div", segments(options.VIEW), el("p", _ABOUT[view]), examples.get(view), cls="kinds"),
-        note(_SIMULATED) if "simulation" in state.subject.to_dict() else None,
+        note(_SIMULATED) if as_model(state.subject).simulated else None,
         note(_SCHEDULED) if state.model and state.model.events else None,
         _settings(state),
         el("div", _map_card(state), _run_card(), cls="map-and-run"),
@@ -207,7 +207,7 @@ def structure(state: State) -> Any:
     return [
         scenario.names,
         state.model and repr(state.model.structure()),
-        "simulation" in scenario.to_dict(),
+        as_model(scenario).simulated,
         state.options.get("view.preset"),
         view,
         ratios,

@@ -33,6 +33,7 @@ from parasitoid_lab.models.parameters import CLUMPING, SHARED_HOST_RULES
 from parasitoid_lab.models.paths import describe
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.simulators.engine import is_random, model_of
+from parasitoid_lab.models.system.model import Subject
 
 _EDGES = {"absorb": "Absorb", "reflect": "Reflect", "wrap": "Wrap"}
 _EGGS = (1, 20)
@@ -44,6 +45,10 @@ def _box(option: Option[Any], before: str | None = None, after: str | None = Non
 
 def _labelled(label: str, control: Any) -> Element:
     return el("div", el("span", label, cls="control-name"), control, cls="control-head")
+
+
+def edges() -> Element:
+    return _labelled("Edges", segments("simulation.edges", "Edges", _EDGES))
 
 
 def _slider(path: str, state: State) -> Element:
@@ -62,7 +67,7 @@ def _sidebar(state: State) -> list[Any]:
     presets = [n for n, p in PRESETS.items() if p.scenario.simulation or n == state[PRESET]]
     sliders, extras = [_slider(path, state) for path in main], {}
     if not is_random(scenario):
-        sliders.append(_labelled("Edges", segments("simulation.edges", "Edges", _EDGES)))
+        sliders.append(edges())
         if scenario.second:
             extras[CLUMPING] = [
                 select("shared_host", "In a host that both attack", SHARED_HOST_RULES)
@@ -119,8 +124,7 @@ def _replicates(state: State) -> list[Any]:
     ]
 
 
-def _lattice(state: State) -> list[Any]:
-    scenario = state.scenario
+def lattice_results(scenario: Subject) -> list[Any]:
     view = lattice_view(scenario, el("span", segments(options.SPEED), cls="tools"))
     words = (
         "Move a slider while it plays: the change takes hold from the generation on show. "
@@ -181,7 +185,7 @@ def _map(state: State) -> Element:
 def layout(state: State) -> Any:
     if not options.runnable(state):
         return chooser(state)
-    results = _replicates(state) if is_random(state.scenario) else _lattice(state)
+    results = _replicates(state) if is_random(state.scenario) else lattice_results(state.scenario)
     return workspace(_sidebar(state), [*results, _map(state)], "Simulate", cls="simulate")
 
 

@@ -37,7 +37,11 @@ MODEL = choice_option(
 )
 SEED = _count("seed", "Seed", 0, low=0, high=2**64)
 REPLICATES = _count("replicates", "Runs", 100)
-GENERATIONS = _count("generations", "Generations", lambda s: kind_of(s.scenario).generations)
+GENERATIONS = _count(
+    "generations",
+    "Generations",
+    lambda s: (KINDS["lattice"] if s.model else kind_of(s.scenario)).generations,
+)
 ENGINE = choice_option("simulate.engine", "Engine", {"exact": "Exact", "fast": "Fast"}, "exact")
 RUN = _count("run", "Run in bold", 1, high=MOST_TRACES)
 SCALE = choice_option("simulate.scale", "Scale", {"linear": "Linear", "log": "Log"}, "linear")

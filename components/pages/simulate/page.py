@@ -5,8 +5,7 @@ from typing import Any
 from parasitoid_lab.components.figures.persistence import ring
 from parasitoid_lab.components.lattice import lattice_updates
 from parasitoid_lab.components.page import Download, Page, Updates
-from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
-from parasitoid_lab.components.pages.simulate import options, runs, sweep
+from parasitoid_lab.components.pages.simulate import options, runs, sweep, typed
 from parasitoid_lab.components.pages.simulate.layout import layout, structure
 from parasitoid_lab.components.results import finished
 from parasitoid_lab.components.state import PRESET, State
@@ -80,7 +79,7 @@ def _python(state: State) -> str:
 
 
 PAGE = Page(
-    with_model=FAMILY_ONLY,
+    with_model=typed.PAGE,
     layout=layout,
     options=options.OPTIONS,
     update=update,

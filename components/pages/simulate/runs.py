@@ -22,6 +22,7 @@ from parasitoid_lab.models.simulators.replicates import (
 )
 from parasitoid_lab.models.work import Batch
 
+LOST_NOTE = f"A species counts as lost once its total stays under {LOST_BELOW:f}."
 _DRAFT_RUNS = 5  # as many as are drawn singly
 
 
@@ -50,7 +51,7 @@ def _percent(share: float) -> str:
     return f"{share:.{digits}%}"
 
 
-def _verdict(badge: str, look: str, sentence: str, notes: list[str | None]) -> list[Any]:
+def badged(badge: str, look: str, sentence: str, notes: list[str | None]) -> list[Any]:
     said = " ".join(filter(None, notes))
     words = el("div", el("p", sentence), el("p", said, cls="hint") if said else None)
     return [el("span", badge, cls=f"badge {look}"), words]
@@ -68,7 +69,7 @@ def _chance_verdict(state: State, ensemble: Ensemble, finished: bool) -> list[An
     )
     look = "" if persisted == runs else "warn" if persisted else "bad"
     notes = [ensemble.explosions(), *caveats(state.scenario, state[options.ENGINE])]
-    return _verdict(f"{_percent(persisted / runs)} persist", look, sentence, notes)
+    return badged(f"{_percent(persisted / runs)} persist", look, sentence, notes)
 
 
 def _fate(ensemble: Ensemble) -> str:
@@ -95,9 +96,8 @@ def _space_verdict(state: State, ensemble: Ensemble, patch: Ensemble) -> list[An
     )
     if patch.runs:
         sentence += f" In one closed patch, {_fate(patch)}."
-    note = f"A species counts as lost once its total stays under {LOST_BELOW:f}."
     badge, look = ("Persists", "") if ensemble.persisted else ("Does not persist", "bad")
-    return _verdict(badge, look, sentence, [note])
+    return badged(badge, look, sentence, [LOST_NOTE])
 
 
 def _summaries(state: State, ensemble: Ensemble) -> Updates:

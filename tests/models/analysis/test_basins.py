@@ -9,6 +9,7 @@ from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_code, spli
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.presets import load_scenario
 from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.system.model import parse_model
 from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.work import complete
 
@@ -72,3 +73,25 @@ def test_a_line_of_equilibria_is_one_class_and_invalid_starts_another():
 def test_only_starting_densities_are_axes():
     with pytest.raises(InputError, match=r"host\.growth is not a starting density"):
         basins("chaos", "host.growth=1:2:5", "first.start=1:2:5")
+
+
+def test_an_attractor_keeps_its_place_in_a_close_up_that_another_fills():
+    two_states = {"equations": "x' = 0.01 + 3*x^2/(1 + x^2)\ny' = x", "start": {"x": 1, "y": 1}}
+    model, up = parse_model(two_states), parse_axis("start.y=1:2:4")
+    whole = [parse_axis("start.x=0.01:5:30"), up]  # the threshold is at 0.37
+    for close_up, shares in (
+        ("0.01:5:30", [0.9, 0.1]),
+        ("0.01:0.4:30", [0.1, 0.9]),
+        ("0.01:0.2:30", [0, 1]),
+    ):
+        found = complete(BasinWork(model, parse_axis(f"start.x={close_up}"), up, whole)).basins
+        assert [basin.levels[0] > 1 for basin in found] == [True, False]
+        assert [basin.share for basin in found] == pytest.approx(shares, abs=0.04)
+
+
+def test_under_a_repeating_schedule_an_attractor_is_its_whole_cycle():
+    sprayed = load_scenario("may").to_dict() | {"schedule": [{"every": 3, "kill": {"host": 0.5}}]}
+    model = parse_model(sprayed)
+    (basin,) = basins(model, "host.start=5:50:4", "first.start=5:50:4").basins
+    assert basin.attractor.period == 3
+    assert basin.levels == pytest.approx(trajectory(model, 902).densities[900:].mean(axis=0))

@@ -4,16 +4,18 @@ import pytest
 
 from parasitoid_lab.components.pages.lessons.library import lesson_files, load
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.lessons.conditions import reading
-from parasitoid_lab.models.lessons.facts import FACTS, facts_of
+from parasitoid_lab.models.lessons.conditions import check_names, reading
+from parasitoid_lab.models.lessons.facts import facts_about, facts_of
 from parasitoid_lab.models.lessons.lesson import parse_lesson
 from parasitoid_lab.models.lessons.marking import faults, right_choices
 from parasitoid_lab.models.lessons.pictures import eggs_in_hosts
 from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.system.model import as_model
 from support import ROOT
 
 MANUAL = (ROOT / "docs" / "lessons.md").read_text(encoding="utf-8")
 EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
+MAY = as_model(PRESETS["may"].scenario)
 
 
 def example(old="", new=""):
@@ -30,7 +32,9 @@ def test_the_model_bears_out_every_answer_claim_and_challenge(name):
 
 def test_the_manuals_example_holds_and_every_fact_is_documented():
     assert faults(example()) == []
-    names = {re.sub("^(host|first|second)_(?!alone)", "SPECIES_", name) for name in FACTS}
+    names = {
+        re.sub("^(host|first|second)_(?!alone)", "SPECIES_", name) for name in facts_about(MAY)
+    }
     assert [name for name in names if f"`{name}`" not in MANUAL] == []
 
 
@@ -79,6 +83,7 @@ def test_a_file_from_notepad_opens(encoding):
 def test_a_condition_is_no_program(text):
     with pytest.raises(InputError):
         reading(text)
+        check_names(text, MAY)
 
 
 def test_the_picture_of_eggs_shows_the_models_shares():

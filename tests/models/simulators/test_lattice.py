@@ -3,11 +3,14 @@ from itertools import product
 import numpy as np
 import pytest
 
+import parasitoid_lab as lab
 from parasitoid_lab.models.presets import load_scenario
 from parasitoid_lab.models.scenario import parse_scenario
 from parasitoid_lab.models.simulators.engine import Stop
 from parasitoid_lab.models.simulators.lattice import CEILING, Landscape
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one
+from parasitoid_lab.models.system.editing import as_typed
+from parasitoid_lab.models.system.model import BuiltInModel
 from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.work import complete
@@ -102,3 +105,43 @@ def test_releases_keep_a_run_going_that_has_no_parasitoid_yet():
     empty = WAVES.with_values({"first.start": 0, "simulation.side": 3})
     assert run_one(empty, 5, seed=0).stop == Stop.NO_PARASITOID
     assert run_one(empty.with_values({"first.release": 1}), 5, seed=0).generations == 5
+
+
+def typed(equations, start, **space):
+    return lab.parse_scenario(
+        {"equations": equations, "start": start, "simulation": {"kind": "lattice"} | space}
+    )
+
+
+def test_a_typed_twin_makes_the_same_waves():
+    twin = as_typed(BuiltInModel(WAVES)).to_dict() | {"simulation": WAVES.to_dict()["simulation"]}
+    assert (lab.run(lab.parse_scenario(twin), 80) == lab.run(WAVES, 80)[:, :2]).all()
+
+
+def test_each_typed_variable_has_its_own_dispersal():
+    lines = "\n".join(f"{name}' = {name}" for name in "abcd")
+    landscape = Landscape(
+        typed(lines, dict.fromkeys("abcd", 8), edges="wrap", b_dispersal=0, d_dispersal=0.25)
+    )
+    landscape.advance()
+    assert landscape.patches[:, 0, 2] == pytest.approx([0, 8, 8 * 0.11, 6])
+    assert landscape.totals == pytest.approx([8] * 4)
+
+
+def test_a_negative_value_in_any_patch_ends_the_run_and_says_so():
+    with pytest.warns(match="negative or undefined"):
+        assert len(lab.run(typed("x' = x - 1", {"x": 5}), 10)) == 1
+
+
+@pytest.mark.parametrize(
+    ("space", "said"),
+    [
+        ({"kind": "within_host"}, "must be lattice"),
+        ({"y_dispersal": 1}, "y_dispersal"),
+        ({"x_dispersal": 2}, "x_dispersal"),
+        ({"side": 0.5}, "side"),
+    ],
+)
+def test_a_typed_lattice_refuses_by_name(space, said):
+    with pytest.raises(lab.InputError, match=said):
+        typed("x' = x", {"x": 1}, **space)

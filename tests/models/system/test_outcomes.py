@@ -3,6 +3,8 @@ import json
 import pytest
 
 import parasitoid_lab as lab
+from parasitoid_lab.models.analysis import batch
+from parasitoid_lab.models.analysis.outcomes import Stability
 from parasitoid_lab.models.presets import PRESETS
 from support import cases
 from support.food_webs import FoodWeb, compared
@@ -125,3 +127,23 @@ def test_the_ricker_map_is_steady_up_to_two_and_fluctuates_beyond():
         lab.load_scenario("ricker"), "parameters.r=0.1:3.9:20", "parameters.K=20:200:10"
     )
     assert all(row["dynamics"] == ("steady" if row["x"] < 2 else "fluctuating") for row in rows)
+
+
+def test_a_superstable_cycle_has_no_finite_exponent_either():
+    report = analysed("x' = r*x*(1 - x)", {"x": 0.3}, r=1 + 5**0.5)
+    assert (report.attractor.period, report.attractor.lyapunov) == (2, None)
+
+
+def test_the_stability_map_counts_the_state_that_a_run_rests_at():
+    scenario = lab.parse_scenario(cases("verdicts")[3]["scenario"])
+    assert batch.measure(scenario, {}, "stability") == Stability.STABLE
+
+
+@pytest.mark.parametrize("number", range(6))
+def test_a_map_gives_the_outcome_that_analyse_does(number):
+    scenario, report = lab.parse_scenario(cases("verdicts")[number]["scenario"]), misleading(number)
+    growth = scenario.host.growth
+    row = lab.parameter_map(
+        scenario, f"host.growth={growth}:99:2", f"host.start={scenario.host.start}:1e5:2"
+    )[0]
+    assert (row["survivors"], row["dynamics"]) == ("+".join(report.survivors), report.dynamics)
