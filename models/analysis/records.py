@@ -88,15 +88,23 @@ def new_scratch() -> np.void:
 
 def _words(records: np.ndarray) -> np.ndarray:
     """NumPy copies records field by field, and plain words many times faster."""
-    return records.view(np.int64).reshape(len(records), records.itemsize // 8)
+    return np.ndarray((len(records), records.itemsize // 8), np.int64, records)
+
+
+def _records(words: np.ndarray, kind: np.dtype) -> np.ndarray:
+    return np.ndarray(len(words), kind, words)
 
 
 def rows_of(records: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    return _words(records)[rows].view(records.dtype)[:, 0]
+    return _records(_words(records)[rows], records.dtype)
 
 
 def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
-    return np.concatenate([_words(part) for part in parts]).view(parts[0].dtype)[:, 0]
+    return (
+        parts[0]
+        if len(parts) == 1
+        else _records(np.concatenate([_words(part) for part in parts]), parts[0].dtype)
+    )
 
 
 @cache
@@ -118,7 +126,7 @@ def _fitted(wide: np.dtype, width: int) -> tuple[np.dtype, np.ndarray]:
 def fitted(records: np.ndarray, width: int) -> np.ndarray:
     """Runs' results, or roots, with just `width` columns for variables."""
     narrow, words = _fitted(records.dtype, width)
-    return _words(records).take(words, axis=1).view(narrow)[:, 0]
+    return _records(_words(records).take(words, axis=1), narrow)
 
 
 def members(masks: np.ndarray, size: int) -> np.ndarray:

@@ -95,7 +95,7 @@ def reading(text: str) -> Reading:
         raise InputError(f"{quoted(text)} cannot be read as a condition.") from None
 
 
-def check_names(text: str, model: Model) -> None:
+def check_names(text: str, model: Model, field: str) -> None:
     """Refuse a readable condition that asks what this model cannot tell."""
     known = [
         *facts_about(model),
@@ -108,5 +108,5 @@ def check_names(text: str, model: Model) -> None:
     ):
         if (name := ast.unparse(node).removeprefix("before.")) not in known:
             raise InputError(
-                f"{quoted(name)} is neither a fact nor a parameter.{did_you_mean(name, known)}"
+                f"in {field}, {quoted(name)} is neither a fact nor a parameter.{did_you_mean(name, known)}"
             )

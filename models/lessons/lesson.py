@@ -127,17 +127,15 @@ class Step(_Table):
         return changed(self.before, self.change)
 
     @property
-    def conditions(self) -> list[str]:
-        asked = (
-            self.number,
-            self.challenge.goal if self.challenge else None,
-            *PLACEHOLDER.findall(self.explanation),
-        )
-        return [
-            *filter(None, asked),
-            *(each.when for each in self.choices),
-            *(each.holds for each in self.claims),
-        ]
+    def conditions(self) -> dict[str, list[str]]:
+        """By the field that holds them."""
+        return {
+            "number": [self.number] if self.number else [],
+            "choices": [each.when for each in self.choices],
+            "explanation": PLACEHOLDER.findall(self.explanation),
+            "challenge": [self.challenge.goal] if self.challenge else [],
+            "claims": [each.holds for each in self.claims],
+        }
 
     @model_validator(mode="after")
     def _coherent(self) -> "Step":
@@ -146,8 +144,9 @@ class Step(_Table):
         if self.choices and self.number:
             raise InputError("give choices or a number, not both.")
         model = as_model(self.after)
-        for text in self.conditions:
-            check_names(text, model)
+        for field, texts in self.conditions.items():
+            for text in texts:
+                check_names(text, model, field)
         if self.figure == "eggs" and isinstance(model, TypedModel):
             raise InputError("the figure eggs needs a built-in model.")
         for path, (low, high) in self.sliders.items():

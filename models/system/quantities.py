@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from parasitoid_lab.models.system.graph import OPERATIONS, Node, needed
+from parasitoid_lab.models.system.graph import OPERATIONS, Node
 from parasitoid_lab.models.system.model import Subject
 from parasitoid_lab.models.system.sets import one_cell
 
@@ -12,7 +12,7 @@ def quantities(subject: Subject, state: Sequence[float], time: int = 0) -> dict[
     cell, values = one_cell(subject), dict[Node, float]()
     lines, events = cell.system.step.lines, cell.system.schedule.rows(time, 1)[0].tolist()
     inputs = {"parameter": cell.params[0].tolist(), "state": state, "event": events}
-    for node in needed(line.value for line in lines):
+    for node in cell.system.step.nodes:
         if node.arguments:
             values[node] = OPERATIONS[node.operation](*(values[each] for each in node.arguments))
         else:

@@ -80,4 +80,4 @@ def _one_cell(subject: Subject) -> Cells:
 
 
 def one_cell(subject: Subject) -> Cells:
-    return _one_cell(subject).take([0])
+    return _one_cell(as_model(subject)).take([0])

@@ -43,6 +43,7 @@ class Step:
             self._scheduled(following[name], "after", at)
             for at, name in enumerate(equations.variables)
         ]
+        self.nodes = needed(values)  # of the lines
         self.operations = sum(bool(node.arguments) for node in needed([*self.densities, *values]))
         self._machine: Code | None = None
         self._compiling = threading.Lock()

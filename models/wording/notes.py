@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterator
-
-import numpy as np
+from functools import partial
 
 from parasitoid_lab.models.analysis.findings import Findings
 from parasitoid_lab.models.analysis.outcomes import Dynamics
@@ -17,11 +16,14 @@ _DEEP, _HUGE = math.log(1e-6), math.log(1e12)  # a trough and an outbreak, again
 _SLOW = 0.01  # a change each generation, at which a plot seems not to settle
 
 
+_alike = partial(math.isclose, rel_tol=1e-4)
+
+
 def _other_states(facts: Findings) -> Iterator[str]:
     resting = facts.levels if facts.dynamics <= Dynamics.NEUTRAL else None
     for other in facts.equilibria:
         levels = list(other.densities.values())
-        if other.stability != "stable" or (resting and np.allclose(levels, resting, 1e-4, 0)):
+        if other.stability != "stable" or (resting and all(map(_alike, levels, resting))):
             continue
         kept = [at for at, level in enumerate(levels) if level > 0]
         if isinstance(facts.model, BuiltInModel):

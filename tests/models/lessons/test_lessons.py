@@ -83,7 +83,7 @@ def test_a_file_from_notepad_opens(encoding):
 def test_a_condition_is_no_program(text):
     with pytest.raises(InputError):
         reading(text)
-        check_names(text, MAY)
+        check_names(text, MAY, "claims")
 
 
 def test_the_picture_of_eggs_shows_the_models_shares():
