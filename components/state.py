@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
+from parasitoid_lab.models.biocontrol.site import LIMITS, UNITS
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.presets import PRESETS, Preset
 from parasitoid_lab.models.scenario import Scenario
@@ -118,7 +119,16 @@ UNCERTAINTY = text_option("view.uncertainty", "Uncertainty of the estimates")
 CANDIDATE = choice_option(
     "view.candidate", "Candidate", {"first": "First wasp", "second": "Second wasp"}, "second"
 )
-CARRIED: Collection[Option[Any]] = (PRESET, MODE, UNCERTAINTY, CANDIDATE)
+BASIS = text_option("view.basis", "Record of the fits")
+UNIT = choice_option(
+    "view.unit",
+    "Numbers are for each",
+    {"none": "Unit of area"} | {key: name.capitalize() for key, name in UNITS.items()},
+    "none",
+)
+AREA = number_option("view.area", "Size of the site", None, *LIMITS["area"])
+DAYS = number_option("view.days", "Days in a generation", None, *LIMITS["days"])
+CARRIED: Collection[Option[Any]] = (PRESET, MODE, UNCERTAINTY, CANDIDATE, BASIS, UNIT, AREA, DAYS)
 
 
 @dataclass(frozen=True)

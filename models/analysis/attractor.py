@@ -8,6 +8,7 @@ import numpy as np
 from parasitoid_lab.models.analysis.averages import exponent_of
 from parasitoid_lab.models.analysis.equilibria import roots_near
 from parasitoid_lab.models.analysis.orbits import record
+from parasitoid_lab.models.analysis.tolerances import NEAR, SAME_ROOT
 from parasitoid_lab.models.system.cells import Cells
 
 _SAMPLE = 2000  # points that show an attractor which never repeats
@@ -52,24 +53,31 @@ def classify(
     sample, every = record(cell, 0, _SAMPLE)[0], cell.step.period
     logs = sample[:KEPT]
     orbit = logs[:, logs.max(axis=0) > -np.inf].clip(_DEEPEST)
-    period = _period(orbit[:, np.argsort(-np.ptp(orbit, axis=0))], lyapunov)
-    if not period:
-        regular, chaotic = lyapunov < -max(_ZERO, 2 * doubt), lyapunov > max(_ZERO, 0.5 * doubt)
-        return Attractor(
-            "periodic" if regular else "chaotic" if chaotic else "quasiperiodic", None, lyapunov
-        ), sample
-    begin = (KEPT - period) // every * every
-    logs = logs[begin : begin + period]
-    if period <= _EXACT_UP_TO and not period % every and lyapunov < -_ZERO:
+    period = _period(orbit[:, np.argsort(-np.ptp(orbit, axis=0))], lyapunov) or 0
+    logs = logs[(KEPT - period) // every * every :][: period + 1]
+    exact = period and np.allclose(orbit[-1], orbit[-1 - period], 0, SAME_ROOT)
+    if (
+        period
+        and not period % every
+        and (not exact or (period <= _EXACT_UP_TO and lyapunov < -_ZERO))
+    ):
         root = roots_near(cell, logs[:1], period // every)
         if (
             root["found"][0]
             and root["radius"][0] < 1
-            and np.allclose(root["point"], logs[:1], 0, _ZERO)
+            and np.allclose(root["point"], logs[:1], 0, NEAR)
         ):
-            lyapunov, logs = (
-                float(exponent_of(root, period)[0]),
-                record(cell.at(root["point"]), 0, period)[0],
+            exact, lyapunov = (
+                True,
+                float(exponent_of(root, period)[0]) if period <= _EXACT_UP_TO else lyapunov,
             )
-    points = tuple(dict(zip(columns, row, strict=True)) for row in np.exp(logs).tolist())
-    return Attractor("periodic", period, lyapunov, points), logs
+            logs = record(cell.at(root["point"]), 0, period)[0]
+    if exact:  # a run can seem to close in on a cycle that is not there
+        points = tuple(
+            dict(zip(columns, row, strict=True)) for row in np.exp(logs[:period]).tolist()
+        )
+        return Attractor("periodic", period, lyapunov, points), logs[:period]
+    regular, chaotic = lyapunov < -max(_ZERO, 2 * doubt), lyapunov > max(_ZERO, 0.5 * doubt)
+    return Attractor(
+        "periodic" if regular else "chaotic" if chaotic else "quasiperiodic", None, lyapunov
+    ), sample

@@ -48,7 +48,8 @@ def _measure(cells: Cells, shadowed: bool, rare: np.ndarray) -> tuple[np.ndarray
         cells.starts[todo], doubt[todo] = some.starts, np.abs(one[2] - two[2])
         by_level = np.abs(one[0] - two[0]) / (one[0] + two[0] + 1e-300)
         by_rate = np.abs(np.where(rare[todo], one[1] - two[1], one[1] + two[1]))
-        by_rate[~(rates[todo] > -limit.FASTEST)] = 0.0  # a stage that empties has no mean rate
+        # A stage that empties has no mean rate, nor has a rare species that needs mates.
+        by_rate[~np.isfinite(by_rate) | (rare[todo] & (rates[todo] < -limit.FASTEST))] = 0.0
         discord[todo] = 100.0 * np.maximum(by_level, by_rate).max(axis=1)
         # Two short windows of chaos can agree by luck; those of a regular cycle agree closely.
         agreed = discord[todo] < (0.01 if length == _LENGTHS[0] else _AGREED)

@@ -72,18 +72,41 @@ class Findings:
     @cached_property
     def lowest(self) -> np.ndarray:
         """Each variable's lowest log density in the long run. An empty life stage does not count."""
+        if self.dynamics == Dynamics.FLUCTUATING and not self.levels:
+            return np.asarray(self.run["deepest"])
         logs = self.sample if len(self.sample) else self.run["state"][None]
         return np.asarray(logs.min(axis=0, initial=np.inf, where=logs > -np.inf))
 
     @cached_property
     def vanishing(self) -> list[int]:
         """The survivors that rest at, or keep falling to, next to nothing beside the first variable."""
+        if self.dynamics == Dynamics.FLUCTUATING and not self.levels:  # in crash after crash
+            return [
+                at
+                for at in self.survivors
+                if self.run["deepest"][at] < math.log(limit.VANISHING) + self.run["peak"][0]
+            ]
         if not self.levels or not (scale := self.levels[0] or max(self.levels)):
             return []
         return [
             at
             for at in self.survivors
             if self.lowest[at] < math.log(limit.VANISHING) + math.log(scale)
+        ]
+
+    @cached_property
+    def nearly_lost(self) -> list[int]:
+        """The other survivors that fall as low on the way, and far below their own start."""
+        if not self.levels or not (scale := self.levels[0]):
+            return []
+        starts = [self.model.get(path) or math.inf for path in self.model.starts]
+        return [
+            at
+            for at in self.survivors
+            if at not in self.vanishing
+            and -math.inf
+            < self.run["deepest"][at]
+            < math.log(limit.VANISHING) + math.log(min(scale, starts[at]))
         ]
 
 

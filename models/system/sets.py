@@ -11,7 +11,9 @@ from parasitoid_lab.models.system.model import Model, Subject, as_model
 from parasitoid_lab.models.system.system import System
 
 _CHUNK = 8192
-_WITHOUT_LIMIT = 1e100  # stands for a parameter that is left out, beside others that are not
+# What stands for a parameter that is left out, beside others that are not. A limit must lie above
+# any density that a run can reach, while attacks divided by k must not underflow.
+_WITHOUT_LIMIT, _WITHOUT_CLUMPING = 1e290, 1e100
 
 
 def shape_of(changes: Mapping[str, Any]) -> tuple[int, ...]:
@@ -30,7 +32,9 @@ def _tabulated(
     table, width = np.empty((len(places), len(rows))), len(model.columns)
     for column, row in enumerate(rows):
         table[:, column] = np.broadcast_to(row, shape).flat[places] if np.ndim(row) else row
-    table[np.isnan(table)] = _WITHOUT_LIMIT
+    for column, path in enumerate(system.paths):
+        absent = _WITHOUT_CLUMPING if path.endswith(".aggregation") else _WITHOUT_LIMIT
+        table[np.isnan(table[:, column]), column] = absent
     with np.errstate(divide="ignore"):
         return Cells(system, table[:, :-width].copy(), np.log(table[:, -width:]))
 

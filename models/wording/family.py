@@ -8,6 +8,7 @@ from parasitoid_lab.models.wording.numbers import figure
 from parasitoid_lab.models.wording.verdict import (
     SWINGS,
     as_good_as_gone,
+    in_theory,
     name_of,
     pattern,
     sentence,
@@ -54,8 +55,9 @@ def _unregulated(facts: Findings, kept: list[int]) -> str:
 def _bounded(facts: Findings, kept: list[int]) -> str:
     host, level = name_of(facts, 0), facts.levels[0] if facts.levels else None
     cycling = facts.dynamics == Dynamics.FLUCTUATING
-    if facts.vanishing and cycling and level is not None:
-        return f"In theory the numbers go on {pattern(facts)}, and {host} averages {figure(level)}"
+    if facts.vanishing and cycling:
+        mean = "" if level is None else f", and {host} averages {figure(level)}"
+        return f"{'the' if facts.nearly_lost else 'In theory the'} numbers go on {pattern(facts)}{mean}"
     if not kept:
         if level is None or cycling:
             around = "" if level is None else f" around {figure(level)}"
@@ -79,7 +81,7 @@ def summary(facts: Findings) -> str:
         rest = f"only releases keep {wasps(facts, kept)}" if kept else "no parasitoid can persist"
         return sentence(f"{name_of(facts, 0)} {fate}, and {rest}")
     state = _unregulated if facts.dynamics == Dynamics.UNREGULATED else _bounded
-    clauses = [as_good_as_gone(facts), _losses(facts), state(facts, kept)]
+    clauses = [as_good_as_gone(facts), _losses(facts), in_theory(facts, state(facts, kept))]
     if facts.dynamics == Dynamics.NEUTRAL and not any(clauses[:2]):
         clauses.append("Nothing restores their shares, which depend on the starting numbers")
     return " ".join(sentence(clause) for clause in clauses if clause)

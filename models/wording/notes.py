@@ -69,7 +69,7 @@ def _troughs(facts: Findings) -> Iterator[str]:
         if isinstance(model, BuiltInModel)
         else ""
     )
-    if facts.vanishing and facts.dynamics == Dynamics.FLUCTUATING:
+    if facts.nearly_lost or (facts.vanishing and facts.dynamics == Dynamics.FLUCTUATING):
         yield f"The model recovers from any trough; a real population would not.{remedy}"
         return
     for at in (at for at in facts.survivors if at not in facts.vanishing):

@@ -47,13 +47,26 @@ def pattern(facts: Findings) -> str:
 
 def as_good_as_gone(facts: Findings) -> str:
     """A clause on the survivors that no real site would hold, if there are any."""
-    if not facts.vanishing:
-        return ""
     verb = "keeps falling to" if facts.dynamics == Dynamics.FLUCTUATING else "rests at"
-    depths = (
+    depths = [
         f"{name_of(facts, at)} {verb} {from_logarithm(facts.lowest[at])}" for at in facts.vanishing
+    ]
+    depths += [
+        f"{name_of(facts, at)} falls to {from_logarithm(facts.run['deepest'][at])} on the way"
+        for at in facts.nearly_lost
+    ]
+    if not depths:
+        return ""
+    return f"{listed(depths)}, {'and is' if len(depths) == 1 else 'so they are'} as good as gone"
+
+
+def in_theory(facts: Findings, clause: str) -> str:
+    """A long run that only the model would live to see."""
+    return (
+        f"In theory, {'both' + clause[4:] if clause.startswith('Both ') else clause}"
+        if facts.nearly_lost and clause
+        else clause
     )
-    return f"{listed(depths)}, {'and is' if len(facts.vanishing) == 1 else 'so they are'} as good as gone"
 
 
 def _brief(facts: Findings, outcome: int) -> str:
@@ -115,6 +128,6 @@ def summary(facts: Findings) -> str:
         as_good_as_gone(facts),
         f"{doing(facts, absent, 'is', 'are')} absent" if absent else "",
         f"{doing(facts, lost, 'dies', 'die')} out" if lost else "",
-        _course(facts, lasting) if lasting else "",
+        in_theory(facts, _course(facts, lasting)) if lasting else "",
     ]
     return " ".join(f"{clause}." for clause in clauses if clause)
