@@ -56,10 +56,10 @@ def plain_move() -> Callable[[float], Any]:
     )
 
 
-def our_move(preset: str) -> Callable[[float], Any]:
+def our_move(preset: str, route: str = "/") -> Callable[[float], Any]:
     client = server.test_client()
     body = {"output": "answer-lead.data", "outputs": {"id": "answer-lead", "property": "data"}}
-    request: dict[str, Any] = {"route": "/", "address": f"preset={preset}"}
+    request: dict[str, Any] = {"route": route, "address": f"preset={preset}"}
 
     def ask(**more: Any) -> Any:
         inputs = [{"id": "ask-lead", "property": "data", "value": request | more}]

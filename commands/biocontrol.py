@@ -10,6 +10,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from parasitoid_lab.models.biocontrol.assessment import Assessment
+    from parasitoid_lab.models.biocontrol.season import Plan
 
 
 def register(commands: Any) -> None:
@@ -39,6 +40,18 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--uncertainty", metavar="TEXT", help="a fit's uncertainty: view.uncertainty in a link"
     )
+    parser.add_argument("--basis", metavar="TEXT", help="a fit's record: view.basis in a link")
+    parser.add_argument(
+        "--area", type=float, metavar="N", help="the site's size, in the scenario's unit of area"
+    )
+    parser.add_argument("--unit", choices=("m2", "ha", "plant"), help="what that unit is")
+    parser.add_argument("--generation-days", type=float, metavar="N", help="a generation's length")
+    parser.add_argument(
+        "--plan",
+        action="append",
+        metavar="SETTING=VALUE",
+        help="compare sprays and releases over a season, as in season=12; may be repeated",
+    )
     parser.add_argument("--draws", type=int, metavar="N", help="(default: 400)")
     parser.add_argument("--seed", type=int, metavar="S", help="(default: 1)")
     parser.add_argument("--report", metavar="FILE", help="also write the report, as HTML")
@@ -46,17 +59,29 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=_biocontrol)
 
 
-def _percents(items: list[str]) -> dict[str, float]:
-    percents = {}
+def _numbers(items: list[str], usage: str) -> dict[str, float]:
+    numbers = {}
     for item in items:
         name, _, number = item.partition("=")
         try:
-            percents[name] = float(number.removesuffix("%"))
+            numbers[name] = float(number.removesuffix("%") if "PERCENT" in usage else number)
         except ValueError:
+            raise InputError(f"{usage}, not {quoted(item)}.") from None
+    return numbers
+
+
+def _plan(items: list[str]) -> "Plan":
+    from parasitoid_lab.models.biocontrol.season import SETTINGS, Plan
+
+    given: dict[str, Any] = _numbers(items, "--plan needs SETTING=NUMBER, as in season=12")
+    for name, value in given.items():
+        if name not in SETTINGS:
             raise InputError(
-                f"--give-or-take needs WHAT=PERCENT, as in candidate=20, not {quoted(item)}."
-            ) from None
-    return percents
+                f"{quoted(name)} is not a setting of a plan. Choose from {', '.join(SETTINGS)}.",
+                name,
+            )
+        given[name] = int(value) if SETTINGS[name][2] and value.is_integer() else value
+    return Plan(**given)
 
 
 def _write_report(found: "Assessment", name: str) -> None:
@@ -64,30 +89,45 @@ def _write_report(found: "Assessment", name: str) -> None:
     from parasitoid_lab.components.pages.biocontrol.options import state_of
     from parasitoid_lab.components.pages.biocontrol.report import report_html
 
-    write_file(name, report_html(found, link_to(state_of(found.case))))
+    write_file(
+        name,
+        report_html(
+            found, link_to(state_of(found.case, found.season.plan if found.season else None))
+        ),
+    )
 
 
 def _biocontrol(arguments: argparse.Namespace) -> None:
+    from parasitoid_lab.models.biocontrol import basis
     from parasitoid_lab.models.biocontrol.case import Case, give_or_take
+    from parasitoid_lab.models.biocontrol.site import Site
     from parasitoid_lab.models.system.presets import load_built_in
     from parasitoid_lab.models.uncertainty import decode
 
     scenario = load_built_in(arguments.scenario)
     candidate = arguments.candidate or scenario.species[-1]
-    fitted, percents = decode(arguments.uncertainty), _percents(arguments.give_or_take)
+    fitted, percents = (
+        decode(arguments.uncertainty),
+        _numbers(arguments.give_or_take, "--give-or-take needs WHAT=PERCENT, as in candidate=20"),
+    )
     given = {name: getattr(arguments, name) for name in ("within", "draws", "seed")}
     case = Case(
         scenario,
         candidate,
         arguments.threshold,
         uncertainty=give_or_take(scenario, candidate, fitted, percents),
+        site=Site(arguments.area, arguments.unit, arguments.generation_days),
+        records=basis.decode(arguments.basis),
+        fitted=frozenset(fitted.spreads),
         **{name: value for name, value in given.items() if value is not None},
     )
     if not case.uncertain and {arguments.draws, arguments.seed} != {None}:
         raise InputError("--draws and --seed need something uncertain: add --give-or-take.")
     from parasitoid_lab.models.biocontrol.assessment import assess
 
-    found = assess(case, lambda work: run_work(work, arguments))
+    found = assess(
+        case, lambda work: run_work(work, arguments), arguments.plan and _plan(arguments.plan)
+    )
     if arguments.report is not None:
         _write_report(found, arguments.report)
     print(json.dumps(found.to_dict(), allow_nan=False))

@@ -22,7 +22,9 @@ from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances
 from parasitoid_lab.models.biocontrol.details import Details
 from parasitoid_lab.models.biocontrol.levers import CHANGE
+from parasitoid_lab.models.biocontrol.season import Season
 from parasitoid_lab.models.scenario import SPECIES
+from parasitoid_lab.models.wording.biocontrol.season import OPTION_NAMES
 from parasitoid_lab.models.wording.biocontrol.terms import (
     counted,
     level_words,
@@ -100,6 +102,8 @@ def _log_axis(title: str, low: float, high: float) -> dict[str, Any]:
 def _level_label(level: Level) -> str:
     if level.cause == "swings":
         return "ever wider swings"
+    if level.crashed:
+        return "crash: no enemy left"
     peaks = f", peaks {level_words(level.peak)}" if level.fluctuates else ""
     return level_words(level.mean) + peaks
 
@@ -257,4 +261,28 @@ def traits_figure(case: Case, details: Details) -> Figure:
         xaxis=axis("Change in pests, %", range=span, fixedrange=True, **zero),
         yaxis=_rows([trait_label(case, trait.path) for trait in shown]),
         barmode="overlay",
+    )
+
+
+def season_figure(case: Case, found: Season) -> Figure:
+    """The pest through one season, under each option."""
+    looks = {
+        "nothing": ("muted", "dot"),
+        "spray": ("first", "dashdot"),
+        "release": ("second", "solid"),
+        "both": ("both", "dash"),
+    }
+    time, limit = np.arange(found.plan.season + 1), case.threshold
+    seen = np.concatenate([[limit], *(result.pests for result in found.options.values())])
+    up, low, high = _densities("Pests", seen, max(case.scenario.host.start, limit))
+    data = [
+        _line(OPTION_NAMES[option], time, result.pests.clip(low, high), *looks[option])
+        for option, result in found.options.items()
+    ]
+    across = axis("Generation of the season", range=[0, found.plan.season])
+    return _figure(
+        [*data, _threshold(time[[0, -1]], [limit] * 2)],
+        xaxis=across,
+        yaxis=up,
+        hovermode="x unified",
     )

@@ -7,10 +7,12 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.equilibria import describe, roots_of
 from parasitoid_lab.models.analysis.outcomes import SPECIES, Cause, Dynamics
+from parasitoid_lab.models.biocontrol.assumed import Doubt, doubts
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.runs import Ends, course, follow
 from parasitoid_lab.models.biocontrol.trial import (
     Trial,
+    awaited,
     cells_of,
     displaced,
     exceeds,
@@ -22,6 +24,9 @@ from parasitoid_lab.models.biocontrol.trial import (
 
 TIMINGS = 16
 _SHOWN = (40, 1000)  # the fewest and most generations of the course
+# A crash leaves this share of the fewest pests that there would have been with no release. Half
+# is enough if the candidate at least doubles on the way, since that boom needs explaining.
+_CRASHED, _AFTER_BOOM = math.log(0.1), math.log(0.5)
 _BOTTLENECK = math.log(1e-3)
 
 
@@ -42,10 +47,20 @@ class Level:
     controlled: bool | None
     resident: float
     candidate: float
+    crashed: bool  # the wasps wiped out the pest in the site, and died with it
 
     @property
     def fluctuates(self) -> bool:
         return self.dynamics == "fluctuating"
+
+
+@dataclass(frozen=True)
+class Crash:
+    """How the founders' offspring bring the pest down, and are then lost."""
+
+    generation: int | None  # of the loss, unless that is too late to show
+    most_females: float
+    fewest_pests: float  # 0 if it is lost too
 
 
 @dataclass(frozen=True)
@@ -68,6 +83,9 @@ class Answers:
     timings_established: int | None  # of TIMINGS release dates, where the pest was cycling
     other_states: tuple[float, ...]  # the pest's level at other stable equilibria
     bottleneck: float | None  # the candidate's lowest density, where that is perilously low
+    waits: bool  # whether the release is made once things have settled, and not at once
+    crash: Crash | None
+    doubts: tuple[Doubt, ...]
 
 
 @dataclass(frozen=True)
@@ -88,12 +106,13 @@ def _level(case: Case, ends: Ends) -> Level:
         controlled=decided(ends.controlled(case.threshold)),
         resident=resident,
         candidate=candidate,
+        crashed=bool(ends.crashed[0]),
     )
 
 
 def _timings(case: Case, found: Trial) -> int | None:
     """In how many of some release dates, spread along the pest's cycle, the candidate takes."""
-    if found.resident.dynamics[0] != Dynamics.FLUCTUATING:
+    if found.resident.dynamics[0] != Dynamics.FLUCTUATING or not awaited(case, found.resident)[0]:
         return None
     own, waiting = case.columns[1], found.arrival.without(case.columns[1])
     cells = releasing(case, found.arrival.take(np.zeros(TIMINGS, int)), 0.0)
@@ -117,6 +136,22 @@ def _bottleneck(case: Case, found: Trial) -> float | None:
         return None
     deepest = float(ends.deepest[0, own])
     return math.exp(deepest) if deepest < math.log(usual) + _BOTTLENECK else None
+
+
+def _crash(case: Case, found: Trial) -> Crash | None:
+    own = case.columns[1]
+    if found.unaided.persists(own)[0] != 0:
+        return None
+    alone = releasing(case, found.arrival, 0.0)
+    released, withheld = course(alone.joined(alone.without(own)), _SHOWN[1])
+    lost = next(iter(np.flatnonzero(released[:, own] == -np.inf).tolist()), None)
+    fewest, usual = (
+        each[: None if lost is None else lost + 1, 0].min() for each in (released, withheld)
+    )
+    most = math.exp(min(released[:, own].max(), 690.0))
+    if lost == 0 or not fewest < usual + (_AFTER_BOOM if most >= 2 * case.founders else _CRASHED):
+        return None
+    return Crash(lost, most, math.exp(fewest))
 
 
 def _course(case: Case, found: Trial) -> Course:
@@ -147,8 +182,10 @@ def answer(case: Case) -> tuple[Answers, Course]:
         displaces=decided(displaced(case, before, after)),
         levels={name: _level(case, ends) for name, ends in found.systems.items()},
         unaided=_level(case, found.unaided),
-        absolute_suppression=ratio(after.mean, found.neither.mean).item(),
-        additional_suppression=ratio(after.mean, before.mean).item() if case.resident else math.nan,
+        absolute_suppression=ratio(after.level, found.neither.level).item(),
+        additional_suppression=ratio(after.level, before.level).item()
+        if case.resident
+        else math.nan,
         helps=decided(exceeds(before, after)),
         harms=decided(exceeds(after, before)),
         worse_than_one=decided(found.worse_than_one) if case.resident else False,
@@ -156,5 +193,8 @@ def answer(case: Case) -> tuple[Answers, Course]:
         timings_established=_timings(case, found),
         other_states=_other_states(found),
         bottleneck=_bottleneck(case, found),
+        waits=bool(awaited(case, before)[0]),
+        crash=_crash(case, found),
+        doubts=doubts(case, found),
     )
     return answers, _course(case, found)

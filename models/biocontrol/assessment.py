@@ -7,11 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab import __version__
 from parasitoid_lab.models.biocontrol.answers import Answers, Course, answer
+from parasitoid_lab.models.biocontrol.assumed import inputs, source
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances, ChanceWork
 from parasitoid_lab.models.biocontrol.details import Details, DetailWork
+from parasitoid_lab.models.biocontrol.season import Plan, Season, season
 from parasitoid_lab.models.wording.biocontrol import advice, caveats, verdicts
+from parasitoid_lab.models.wording.biocontrol import season as plans
 from parasitoid_lab.models.work import Work, complete
 
 
@@ -39,10 +43,25 @@ class Assessment:
     course: Course
     details: Details
     chances: Chances | None
+    season: Season | None = None
 
     @property
     def summary(self) -> str:
-        return verdicts.verdict(self.case, self.answers).text
+        said = verdicts.verdict(self.case, self.answers).text
+        return (
+            f"{said} As assumed: {verdicts.as_assumed(self.case, self.answers).text}"
+            if self.answers.doubts
+            else said
+        )
+
+    def _season(self) -> dict[str, Any] | None:
+        if not (found := self.season):
+            return None
+        said = [plans.summary(self.case, found), *plans.smallest(self.case, found)]
+        return asdict(found) | {
+            "summary": " ".join(said),
+            "warnings": list(plans.warnings(self.case, found)),
+        }
 
     def to_dict(self) -> dict[str, Any]:
         case, answers, details = self.case, self.answers, self.details
@@ -50,6 +69,12 @@ class Assessment:
         data = {
             "verdict": verdicts.verdict(case, answers).short,
             "summary": self.summary,
+            "as_assumed": verdicts.as_assumed(case, answers).text,
+            "turns_on": [doubt.path for doubt in answers.doubts],
+            "sources": {path: source(case, path) for path in inputs(case)},
+            "site": asdict(case.site) | {"lost_below": case.floor},
+            "season": self._season(),
+            "version": __version__,
             "candidate": case.candidate,
             "resident": case.resident,
             "threshold": case.threshold,
@@ -63,7 +88,11 @@ class Assessment:
         return dict(_json(data))
 
 
-def assess(case: Case, finish: Callable[[Work[Any]], Any] = complete) -> Assessment:
+def assess(
+    case: Case, finish: Callable[[Work[Any]], Any] = complete, plan: Plan | None = None
+) -> Assessment:
     """Answer everything. `finish` computes a piece of slow work."""
     chances = finish(ChanceWork(case)) if case.uncertain else None
-    return Assessment(case, *answer(case), finish(DetailWork(case)), chances)
+    return Assessment(
+        case, *answer(case), finish(DetailWork(case)), chances, season(case, plan) if plan else None
+    )

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from parasitoid_lab.models.biocontrol.basis import Record
+from parasitoid_lab.models.biocontrol.site import Site
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenario import SPECIES, Scenario
 from parasitoid_lab.models.uncertainty import Uncertainty
@@ -17,6 +19,8 @@ LIMITS: dict[str, tuple[float, float]] = {
     "draws": (20, 1_000_000),
     "seed": (0, 2**63 - 1),
 }
+LOST_SHARE = 1e-9  # of the pest's start: without a site, a species under this is lost
+FAR_BEYOND = 100  # times any number of pests that the user gave: no release is judged from there
 ASSUMED_SHARE = 0.2  # of the pest's own level, where the user gives no threshold
 
 # The host exponent and the relief of interference are left out: they change the others' units.
@@ -83,6 +87,9 @@ class Case:
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     draws: int = DRAWS
     seed: int = SEED
+    site: Site = field(default_factory=Site)
+    records: tuple[Record, ...] = ()
+    fitted: frozenset[str] = frozenset()  # the paths whose uncertainty came from a fit
 
     def __post_init__(self) -> None:
         if self.candidate not in self.scenario.species[1:]:
@@ -98,6 +105,11 @@ class Case:
                 )
         if self.scenario.host.start == 0:
             raise InputError("There is no pest: host.start must be above 0.", "host.start")
+        if self.scenario.host.start < self.floor:
+            raise InputError(
+                "There is no pest: host.start comes to less than one in the site, or is under extinct_below.",
+                "host.start",
+            )
         if self.founders == 0:
             path = f"{self.candidate}.start"
             raise InputError(f"The founding release ({path}) must be above 0.", path)
@@ -122,6 +134,19 @@ class Case:
         return assumed_threshold(self.scenario) if given is None else given
 
     @property
+    def floor(self) -> float:
+        """The density under which a species is lost: one female in the site."""
+        one = 1 / self.site.area if self.site.area else LOST_SHARE * self.scenario.host.start
+        return max(one * (1 - 1e-12), self.scenario.extinct_below)  # exactly one is enough
+
+    @property
+    def most_given(self) -> float:
+        """The highest number of pests that the user gave."""
+        return max(
+            self.scenario.host.start, natural_level(self.scenario) or 0, self.given_threshold or 0
+        )
+
+    @property
     def founders(self) -> float:
         return float(getattr(self.scenario, self.candidate).start)
 
@@ -141,4 +166,12 @@ class Case:
     def key(self) -> Any:
         """All that the answers at the best estimates depend on."""
         values = {path: v for path, v in self.scenario.values().items() if v == v}
-        return [values, self.scenario.shared_host, self.candidate, self.threshold, self.within]
+        return [
+            values,
+            self.scenario.shared_host,
+            self.candidate,
+            self.threshold,
+            self.within,
+            self.floor,
+            self.most_given,
+        ]

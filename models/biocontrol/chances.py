@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.biocontrol import levers, releases
+from parasitoid_lab.models.biocontrol.basis import encode
 from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.draws import draws
 from parasitoid_lab.models.biocontrol.trial import (
     SYSTEMS,
     cells_of,
@@ -77,7 +79,7 @@ def _ranks(values: np.ndarray) -> np.ndarray:
 
 
 def _rank_correlation(one: np.ndarray, other: np.ndarray) -> float:
-    known = ~np.isnan(other)
+    known = ~np.isnan(other) & ~np.isnan(one)
     a, b = _ranks(one[known]), _ranks(other[known].astype(np.float32))
     size = math.sqrt((a @ a) * (b @ b))
     return float(a @ b) / size if size else 0.0
@@ -122,11 +124,11 @@ def _examine(case: Case, drawn: dict[str, np.ndarray], n: int) -> Arrays:
         "helps": exceeds(before, after),
         "harms": exceeds(after, before),
     }
-    ranges = {"generations": time, "absolute_suppression": ratio(after.mean, found.neither.mean)}
+    ranges = {"generations": time, "absolute_suppression": ratio(after.level, found.neither.level)}
     if case.resident:
         events["displaces"] = displaced(case, before, after)
         events["worse_than_one"] = found.worse_than_one
-        ranges["additional_suppression"] = ratio(after.mean, before.mean)
+        ranges["additional_suppression"] = ratio(after.level, before.level)
     for name in SYSTEMS:
         ends = found.systems[name]
         events[f"{name}.controls"] = ends.controlled(case.threshold)
@@ -134,17 +136,14 @@ def _examine(case: Case, drawn: dict[str, np.ndarray], n: int) -> Arrays:
     if case.has_order:
         orders = levers.compare_orders(case, found)
         for order in levers.ORDERS:
-            for key in ("establishes", "displaces", "better"):
+            for key in ("establishes", "displaces", "better", "controls"):
                 events[f"{order}.{key}"] = orders[f"{order}.{key}"]
-            peak = orders[f"{order}.peak"]
-            events[f"{order}.controls"] = np.where(np.isnan(peak), np.nan, peak <= case.threshold)
     searched = releases.search_releases(case, found.arrival, releases.QUICK)
     return (
         {f"event.{name}": flags for name, flags in events.items()}
         | {f"range.{name}": values for name, values in ranges.items()}
-        | {f"drawn.{path}": values for path, values in drawn.items()}
         | {name: values for name, values in searched.items() if name != "peaks"}
-        | {"influence": levers.influence(levers.vary_traits(case, drawn, n), after.mean)}
+        | {"influence": levers.influence(levers.vary_traits(case, drawn, n), after.level)}
     )
 
 
@@ -164,19 +163,30 @@ class ChanceWork:
 
     def key(self) -> Any:
         case = self.case
-        return ["biocontrol chances", case.key(), case.uncertainty.encode(), case.draws, case.seed]
+        return [
+            "biocontrol chances",
+            case.key(),
+            case.uncertainty.encode(),
+            case.draws,
+            case.seed,
+            encode(case.records),
+        ]
 
     def cost(self) -> float:
         return 0.01 * self.case.draws
 
     @cached_property
-    def _drawn(self) -> dict[str, np.ndarray]:
-        return self.case.uncertainty.draw(self.case.scenario, self.case.draws, self.case.seed)
+    def _drawn(self) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        return draws(self.case)
 
     def compute(self, index: int) -> Arrays:
-        begin = index * _TOGETHER
-        drawn = {path: values[begin : begin + _TOGETHER] for path, values in self._drawn.items()}
-        return _examine(self.case, drawn, min(_TOGETHER, self.case.draws - begin))
+        (drawn, rival), some = self._drawn, slice(index * _TOGETHER, (index + 1) * _TOGETHER)
+        drawn, rival = {path: values[some] for path, values in drawn.items()}, rival[some]
+        # A rival model's values have other units, so they tell nothing of which estimate matters.
+        own = {
+            f"drawn.{path}": np.where(rival, np.nan, drawn[path]) for path in self.case.uncertain
+        }
+        return _examine(self.case, drawn, len(rival)) | own
 
     def assemble(self, done: Mapping[int, Arrays]) -> Chances | None:
         if not done:

@@ -103,7 +103,7 @@ class DetailWork:
             return releases.search_releases(case, found.arrival, releases.THOROUGH)
         if index == 1:
             orders = levers.compare_orders(case, found) if case.has_order else {}
-            return orders | {"level": found.both.mean, "traits": levers.vary_traits(case, {}, 1)}
+            return orders | {"level": found.both.level, "traits": levers.vary_traits(case, {}, 1)}
         met = {
             "met.establish": found.unaided.persists(case.columns[1]),
             "met.control": found.both.controlled(case.threshold),

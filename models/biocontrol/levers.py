@@ -48,6 +48,7 @@ def compare_orders(case: Case, found: Trial) -> Arrays:
             f"{order}.resident": after.means[:, case.columns[0]],
             f"{order}.mean": after.mean,
             f"{order}.peak": after.peak,
+            f"{order}.controls": after.controlled(case.threshold),
             f"{order}.generations": time_to_control(cells, after, case.threshold),
         }
     return result | {"earlier.better": exceeds(*ends[::-1]), "later.better": exceeds(*ends)}
@@ -83,7 +84,7 @@ def vary_traits(case: Case, drawn: Mapping[str, np.ndarray], n: int) -> np.ndarr
     changes = [(path, 1 + side * CHANGE) for path in varied_traits(case) for side in (-1, 1)]
     places, cells = cells_of(case, _scaled(case, drawn, n, changes))
     means = np.full(n * len(changes), np.nan)
-    means[places] = follow(introduce(case, cells)[1]).mean
+    means[places] = follow(introduce(case, cells)[1]).level
     return means.reshape(n, -1, 2)
 
 

@@ -83,7 +83,7 @@ def search_releases(case: Case, arrival: Cells, effort: Effort) -> Arrays:
     cells = run(np.repeat(np.arange(n), len(rungs)), np.tile(rungs, n))
     ends = follow(cells, means=False)
     time = time_to_control(cells, ends, case.threshold, case.within)
-    found = {"peaks": ends.peak.reshape(n, -1)}
+    found = {"peaks": np.where(ends.crashed, np.nan, ends.peak).reshape(n, -1)}
     for goal, test, passed in (
         ("eventually", eventually, ends.controlled(case.threshold).reshape(n, -1)),
         ("in_time", in_time, soon(time).reshape(n, -1)),
@@ -101,7 +101,7 @@ def search_founders(case: Case, arrival: Cells) -> Arrays:
 
     def establishes(rows: np.ndarray, females: np.ndarray) -> np.ndarray:
         cells = releasing(case, arrival.take(rows), 0.0)
-        cells.starts[:, own] = np.log(females)
+        cells.starts[:, own] = np.where(females < case.floor, -np.inf, np.log(females))
         return follow(cells, means=False).persists(own)
 
     passed = _on_grid(establishes, np.arange(len(arrival)), np.tile(rungs, (len(arrival), 1)))

@@ -15,6 +15,7 @@ from parasitoid_lab.models.analysis.records import (
     UNREGULATED,
     causes,
 )
+from parasitoid_lab.models.system.block import CEILING
 from parasitoid_lab.models.system.cells import Cells
 
 _WINDOW = 256
@@ -35,6 +36,7 @@ class Ends:
     state: np.ndarray  # log densities at the pest's peak
     invasion: np.ndarray
     deepest: np.ndarray  # each species' lowest log density on the way
+    crashed: np.ndarray  # the wasps wiped out a pest that could have lasted, and died with it
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Ends":
         return Ends(*(column[rows] for column in vars(self).values()))
@@ -42,6 +44,11 @@ class Ends:
     @property
     def mean(self) -> np.ndarray:
         return self.means[:, 0]
+
+    @property
+    def level(self) -> np.ndarray:
+        """The mean, where it can be compared with another."""
+        return np.where(self.crashed, np.nan, self.mean)
 
     @property
     def peak(self) -> np.ndarray:
@@ -57,13 +64,16 @@ class Ends:
         return np.where(self.dynamics == UNDECIDED, np.nan, alive)
 
     def controlled(self, threshold: float) -> np.ndarray:
-        """Whether the pest's peaks end at or below the threshold: 1, 0, or NaN."""
-        return np.where(np.isnan(self.peak), np.nan, self.peak <= threshold)
+        """Whether the pest's peaks end at or below the threshold: 1, 0, or NaN.
+
+        A crash is no control, since the first pests to return would meet no enemy.
+        """
+        return np.where(np.isnan(self.peak), np.nan, (self.peak <= threshold) & ~self.crashed)
 
 
-def course(cells: Cells, generations: int) -> np.ndarray:
+def course(cells: Cells, generations: int, time: int | None = None) -> np.ndarray:
     """Log densities from generation 0 to `generations`, shaped (runs, generations + 1, 3)."""
-    return record(cells, 0, generations + 1)
+    return record(cells, 0, generations + 1, time)
 
 
 def _highest(logs: np.ndarray) -> np.ndarray:
@@ -93,6 +103,15 @@ def _peaks(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     return highs, at_peak
 
 
+def _beside_a_runaway(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
+    """The pest's mean and peak while a wasp grows without limit, as one can if every egg emerges."""
+    logs = course(cells.at(np.minimum(cells.starts, CEILING / 2)), _WINDOW)
+    going = (logs <= CEILING).all(axis=2)
+    late = going & (np.arange(_WINDOW + 1) >= going.sum(axis=1, keepdims=True) // 2)
+    pests = np.exp(logs[:, :, 0]) * late
+    return pests.sum(axis=1) / late.sum(axis=1), pests.max(axis=1)
+
+
 @np.errstate(all="ignore")
 def follow(cells: Cells, means: bool = True) -> Ends:
     """Follow each run to its attractor. Means and invasion rates cost most, and may be left out."""
@@ -112,8 +131,20 @@ def follow(cells: Cells, means: bool = True) -> Ends:
     highs[lull | (highs[:, 0] < 0.9 * levels[:, 0]), 0] = np.nan
     unbounded = (dynamics == UNREGULATED) & (causes(runs) != PARASITOID)
     levels[unbounded, 0] = highs[unbounded, 0] = np.inf
+    if len(rows := np.flatnonzero(causes(runs) == PARASITOID)):
+        levels[rows, 0], highs[rows, 0] = _beside_a_runaway(cells.at(state).take(rows))
+    crashed = (runs["survivors"] == 0) & (dynamics <= FLUCTUATING)
+    crashed &= cells.value("host.growth") + cells.value("host.adult_survival") > 1
     return Ends(
-        dynamics, causes(runs), runs["survivors"], levels, highs, state, invasion, runs["deepest"]
+        dynamics,
+        causes(runs),
+        runs["survivors"],
+        levels,
+        highs,
+        state,
+        invasion,
+        runs["deepest"],
+        crashed,
     )
 
 
@@ -138,7 +169,7 @@ def time_to_control(
         recent, final = np.exp(_highest(logs[:, length // 2 :])), ends.highs[todo]
         close = np.abs(recent - final) <= 0.1 * final
         close[:, 0] |= recent[:, 0] < 0.1 * threshold
-        close[:, 1:] |= final[:, 1:] == 0
+        close[:, 1:] |= ~(final[:, 1:] > 0)
         states[todo], elapsed = logs[:, -1], elapsed + length
         arrived = close.all(axis=1) & (time[todo] <= elapsed - length // 2)
         todo, length = todo[~arrived & (time[todo] <= give_up)], min(2 * length, 4 * _WINDOW)

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from parasitoid_lab.models.analysis.records import FLUCTUATING
-from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.case import FAR_BEYOND, Case
 from parasitoid_lab.models.biocontrol.runs import Ends, follow, time_to_control
 from parasitoid_lab.models.system import sets
 from parasitoid_lab.models.system.cells import Cells
@@ -18,7 +19,10 @@ _STEADY_ERROR, _CYCLE_ERROR = 1e-3, 0.02  # shares by which two means must diffe
 
 def cells_of(case: Case, values: Mapping[str, np.ndarray]) -> tuple[np.ndarray, Cells]:
     """The valid parameter sets among `values`, and where each stands among them all."""
-    return sets.cells_of(case.scenario, values, also=[f"{case.candidate}.release"])
+    floored: dict[str, Any] = {**values, "extinct_below": case.floor}
+    places, cells = sets.cells_of(case.scenario, floored, also=[f"{case.candidate}.release"])
+    cells.starts[cells.starts < cells.log_floors] = -np.inf
+    return places, cells
 
 
 def releasing(case: Case, cells: Cells, females: np.ndarray | float) -> Cells:
@@ -26,29 +30,38 @@ def releasing(case: Case, cells: Cells, females: np.ndarray | float) -> Cells:
     return cells.with_value(f"{case.candidate}.release", females)
 
 
-def introduce(case: Case, cells: Cells) -> tuple[Ends, Cells]:
+def awaited(case: Case, before: Ends) -> np.ndarray:
+    """Whether the release waits for this state."""
+    pests = before.state[:, 0]
+    return before.bounded & (pests > -np.inf) & (pests <= np.log(FAR_BEYOND * case.most_given))
+
+
+def introduce(case: Case, cells: Cells, means: bool = True) -> tuple[Ends, Cells]:
     """How things end without the candidate, and the runs that begin when it arrives there.
 
-    In a cycle it arrives at a peak of the pest. Where nothing settles it arrives at once, among
-    the scenario's starting numbers.
+    In a cycle it arrives at a peak of the pest. Where nothing settles, or only with no pest or
+    far more than the user spoke of, it arrives at once, among the scenario's starting numbers.
     """
     own = case.columns[1]
     waiting = releasing(case, cells, 0.0).without(own)
     waiting.starts[:, 0] += _NUDGE * (
         cells.value("host.crowding") + cells.value("host.capacity") > 0
     )
-    before = follow(waiting)
-    starts = np.where(before.bounded[:, None], before.state, cells.starts)
+    before = follow(waiting, means)
+    starts = np.where(awaited(case, before)[:, None], before.state, cells.starts)
     starts[:, own] = cells.starts[:, own]
     return before, replace(cells, starts=starts)
 
 
 @np.errstate(invalid="ignore")
 def exceeds(one: Ends, other: Ends) -> np.ndarray:
-    """Whether the pest's mean is higher in `one` by more than its error: 1, 0, or NaN."""
+    """Whether the pest's mean is higher in `one` by more than its error: 1, 0, or NaN.
+
+    A crash leaves no level to compare.
+    """
     cycling = (one.dynamics == FLUCTUATING) | (other.dynamics == FLUCTUATING)
     higher = one.mean > other.mean * (1 + np.where(cycling, _CYCLE_ERROR, _STEADY_ERROR))
-    return np.where(np.isnan(one.mean + other.mean), np.nan, higher)
+    return np.where(np.isnan(one.mean + other.mean), np.nan, higher & ~one.crashed & ~other.crashed)
 
 
 def ratio(level: np.ndarray, reference: np.ndarray) -> np.ndarray:
@@ -60,7 +73,7 @@ def ratio(level: np.ndarray, reference: np.ndarray) -> np.ndarray:
 
 def invasion_rate(case: Case, before: Ends) -> np.ndarray:
     """The candidate's growth when rare and unaided. NaN with interference, or nothing to invade."""
-    return before.invasion[:, case.columns[1]]
+    return np.where(awaited(case, before), before.invasion[:, case.columns[1]], np.nan)
 
 
 def displaced(case: Case, before: Ends, after: Ends) -> np.ndarray:

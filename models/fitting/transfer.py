@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from parasitoid_lab.models.biocontrol.basis import Record
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.aggregation import Aggregation
 from parasitoid_lab.models.fitting.census import Census
 from parasitoid_lab.models.fitting.competition import Competition
+from parasitoid_lab.models.fitting.field import DAUGHTERS, Answers
 from parasitoid_lab.models.fitting.inference import Estimate, correlation_of
 from parasitoid_lab.models.fitting.response import Fit
 from parasitoid_lab.models.scenario import Scenario, parse_scenario
@@ -30,29 +32,14 @@ class System:
     uncertainty: Uncertainty
     candidate: str = "second"
     notes: tuple[str, ...] = ()
+    estimated: tuple[
+        str, ...
+    ] = ()  # the paths that the latest fit gave, unless that was of attack trials
+    warnings: tuple[str, ...] = ()
+    records: tuple[Record, ...] = ()
 
     def place(self, is_candidate: bool) -> str:
         return self.candidate if is_candidate else _OTHER[self.candidate]
-
-
-@dataclass(frozen=True)
-class Answers:
-    """What a trial cannot tell. `lifetime` is in the trials' unit of time, `area` in arenas."""
-
-    growth: float
-    lifetime: float
-    capacity: float | None = None
-    area: float = 1.0
-    offspring: float = 1.0
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if value is not None and not 1e-9 <= value <= 1e12:
-                raise InputError(
-                    f"The {name} must be above 0 and at most 10¹², not {value:g}.", name
-                )
-        if self.capacity is not None and self.growth <= 1:
-            raise InputError("A pest that persists by itself needs a growth above 1.", "growth")
 
 
 def _joint(spreads: dict[str, Spread], correlation: np.ndarray) -> Uncertainty:
@@ -129,7 +116,9 @@ def _linked(
     return spreads, correlation
 
 
-def _wasp(fit: Fit, answers: Answers, place: str) -> tuple[dict[str, Any], Uncertainty, list[str]]:
+def wasp_of(
+    fit: Fit, answers: Answers, place: str
+) -> tuple[dict[str, Any], Uncertainty, list[str]]:
     found, notes = fit.estimates, []
     search, spread = _log_spread(found["a"], "searching efficiency")
     if search != found["a"].value:
@@ -138,7 +127,10 @@ def _wasp(fit: Fit, answers: Answers, place: str) -> tuple[dict[str, Any], Uncer
             "them about as well stands in for it, with a wide uncertainty."
         )
     spreads = {"search": spread}
-    wasp: dict[str, Any] = {"offspring": answers.offspring, "host_exponent": fit.model.exponent}
+    wasp: dict[str, Any] = {
+        "offspring": answers.offspring or DAUGHTERS,
+        "host_exponent": fit.model.exponent,
+    }
     if h := found.get("h"):
         wasp["egg_limit"] = answers.lifetime / h.value if h.value else None
         per_life = Estimate(*(end / answers.lifetime for end in h))
@@ -153,13 +145,22 @@ def _wasp(fit: Fit, answers: Answers, place: str) -> tuple[dict[str, Any], Uncer
         spreads["interference"] = _linear_spread(m, "linear", (-math.inf, math.inf))
     spreads, correlation = _linked(fit, answers, spreads)
     power = wasp.get("interference", 0) - 1 - fit.model.exponent
-    wasp["search"] = search * answers.lifetime * answers.area**power
+    wasp["search"] = search * answers.lifetime * answers.area**power * (answers.discount or 1)
+    if answers.eggs and answers.eggs < (
+        wasp.get("egg_limit") or math.inf
+    ):  # eggs run out before time does
+        wasp["egg_limit"] = answers.eggs
     if fit.problem.experiment.depletion:
         notes.append(
             "The fit was for a predator, but the scenario's hosts can be met again. "
             "It gives somewhat different attacks where hosts run short."
         )
-    return wasp, _joint({f"{place}.{name}": s for name, s in spreads.items()}, correlation), notes
+    joint = _joint({f"{place}.{name}": s for name, s in spreads.items()}, correlation)
+    return (
+        wasp,
+        joint.without([f"{place}.egg_limit"] * (wasp.get("egg_limit") == answers.eggs is not None)),
+        notes,
+    )
 
 
 def from_response(
@@ -167,7 +168,7 @@ def from_response(
 ) -> System:
     """The fitted wasp on its own, or as the resident or the candidate `beside` the other."""
     place = beside.place(is_candidate) if beside else "first"
-    wasp, uncertainty, notes = _wasp(fit, answers, place)
+    wasp, uncertainty, notes = wasp_of(fit, answers, place)
     data = beside.scenario.to_dict() if beside else {}
     typical = float(np.median(fit.problem.experiment.hosts))
     host = _host(answers, typical, data.get("host", {}))
@@ -229,7 +230,7 @@ def from_competition(
         "share of daughters, and all numbers are per arena."
     )
     scenario = parse_scenario({"host": host, **wasps, "shared_host": "neither"})
-    return System(scenario, uncertainty, candidate, (note,))
+    return System(scenario, uncertainty, candidate, (note,), tuple(uncertainty.spreads))
 
 
 def from_aggregation(result: Aggregation, is_candidate: bool, into: System) -> System:
@@ -257,7 +258,13 @@ def from_aggregation(result: Aggregation, is_candidate: bool, into: System) -> S
         spreads["correlation"] = _linear_spread(found.r, "linear", (found.least, 1))
         correlation = found.correlation
     uncertainty = into.uncertainty.without(values).merge(_joint(spreads, correlation))
-    return System(into.scenario.with_values(values), uncertainty, into.candidate, tuple(notes))
+    return System(
+        into.scenario.with_values(values),
+        uncertainty,
+        into.candidate,
+        tuple(notes),
+        tuple(path for path in values if path != "correlation" or result.overlap),
+    )
 
 
 def from_census(result: Census, name: str, is_candidate: bool) -> System:
@@ -277,4 +284,6 @@ def from_census(result: Census, name: str, is_candidate: bool) -> System:
         "of the census times their growth."
     )
     uncertainty = _joint(spreads, correlation_of(result.covariance))
-    return System(scenario, uncertainty, "first" if is_candidate else "second", (note,))
+    return System(
+        scenario, uncertainty, "first" if is_candidate else "second", (note,), tuple(spreads)
+    )

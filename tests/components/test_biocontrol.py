@@ -83,6 +83,19 @@ def test_the_page_and_its_command_agree(command, tmp_path, monkeypatch):
     assert chance in words(finished(urlsplit(link).query, "chances")["outlook"])
 
 
+def test_a_plan_reaches_the_page_the_command_and_the_report(command, tmp_path, monkeypatch):
+    site = "view.unit=ha&view.area=2&view.days=21"
+    address = lead(f"{site}&biocontrol.plan=on&biocontrol.plan.iobc=1")["address"]
+    state = decode(address, PAGE.options)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "scenario.json").write_text(state.scenario.to_json())
+    found = json.loads(command(*shlex.split(options.command(state))[1:])[1])["season"]
+    said = found["summary"].partition(". ")[2]
+    assert found["plan"]["iobc"] == 1 and "females a hectare" in said
+    assert said in words(finished(address, "season")["season-words"])
+    assert said in unescape(report(address))
+
+
 def test_the_report_stands_alone_and_keeps_names_as_text():
     names = {f"{species}.name": MARKUP for species in ("host", "first", "second")}
     address = lead(f"preset=lane-crowding&{UNCERTAIN}&{urlencode(names)}")["address"]

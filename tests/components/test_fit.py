@@ -1,13 +1,21 @@
 import base64
 import json
+from dataclasses import replace
+from html import unescape
 from urllib.parse import parse_qsl
 
 import plotly.graph_objects as go
 import pytest
 from plotly.io.json import to_json_plotly
 
+from parasitoid_lab import __version__
 from parasitoid_lab.components import exchange, theme
+from parasitoid_lab.components.address import decode as address_of
+from parasitoid_lab.components.pages.biocontrol.options import case_of
+from parasitoid_lab.components.pages.biocontrol.page import PAGE
 from parasitoid_lab.components.views import answer_view
+from parasitoid_lab.models.biocontrol.assumed import source
+from parasitoid_lab.models.biocontrol.draws import draws
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.uncertainty import decode
 
@@ -138,3 +146,53 @@ def test_two_groups_become_resident_and_candidate():
     fields = dict(parse_qsl(visitor.send(action="use")["goto"]["address"]))
     assert (fields["first.name"], fields["second.name"]) == ("Wasp A", "Wasp B")
     assert {"first.search", "second.search"} <= set(decode(fields["view.uncertainty"]).spreads)
+
+
+FIELD = {"fit.lifetime": "3", "fit.growth": "2", "fit.capacity": "5000", "view.unit": "m2"}
+
+
+def in_the_field(**more):
+    visitor = Visitor()
+    visitor.upload(TRIALS)
+    visitor.send(FIELD | {f"fit.{key}": value for key, value in more.items()})
+    return visitor
+
+
+def test_the_step_to_the_field_takes_both_areas_a_discount_and_the_egg_load():
+    assert "Area of the arena" in in_the_field().words("scenario")
+    whole, tenth = (
+        dict(parse_qsl(in_the_field(model="type2", **more).send(action="use")["goto"]["address"]))
+        for more in ({"arena": "100"}, {"arena": "200", "discount": "10", "eggs": "4"})
+    )
+    assert float(tenth["first.search"]) == pytest.approx(0.2 * float(whole["first.search"]))
+    assert float(whole["first.egg_limit"]) > float(tenth["first.egg_limit"]) == 4
+
+
+def test_an_absurd_density_is_flagged():
+    assert "Check the" not in in_the_field(arena="100").words("scenario")
+    assert "on every square centimetre" in in_the_field(arena="1", capacity="1e6").words("scenario")
+
+
+def test_the_report_traces_a_fit_and_the_draws_use_its_rivals():
+    address = in_the_field(arena="100", role="candidate").send(action="use")["goto"]
+    address = address["address"] + "&biocontrol.draws=20"
+    case = case_of(address_of(address, PAGE.options))
+    sources = [source(case, f"first.{field}") for field in ("search", "offspring", "start")]
+    assert sources == ["assumed", "assumed", "typed"]
+    (record,) = case.records
+    share = draws(replace(case, draws=4000))[1].mean()
+    assert share == pytest.approx(sum(rival.weight for rival in record.rivals), abs=0.03)
+    assert share > 0
+    request = {"route": "/biocontrol", "address": address, "action": "report"}
+    while (answer := exchange.answer_lead(request)).get("postponed"):
+        pass
+    page = unescape(base64.b64decode(answer["download"]["content"]).decode())
+    for part in (
+        record.model,
+        "Rows of data",
+        "searching life",
+        "Area of the arena",
+        __version__,
+        "seed 1",
+    ):
+        assert part in page

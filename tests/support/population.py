@@ -250,3 +250,34 @@ def _plain(data):
     if isinstance(data, dict):
         return {key: _plain(value) for key, value in data.items()}
     return data if isinstance(data, str) else float(data)
+
+
+@numba.njit(error_model="numpy")
+def _course(host, one, two, state, generations):
+    logs = np.empty((generations + 1, 3))
+    for t in range(generations + 1):
+        logs[t] = state
+        if not max(state) < 575:
+            return logs[: t + 1]
+        state = log_generation(host, one, two, state[0], state[1], state[2])
+    return logs
+
+
+def course(data, generations, start=None):
+    """Log densities in every generation, until one passes 1e250."""
+    *blocks, logs = unpack(data)
+    return _course(*blocks, logs if start is None else tuple(start), generations)
+
+
+def related(count, seed):
+    """Scenarios of every family, twelve with each set of mechanisms. Every third is pushed to extremes."""
+    rng, families = np.random.default_rng(seed), list(FAMILIES)
+    for number in range(count):
+        family = families[number // 12 % len(families)]
+        data, reach = scenarios(family, 1, seed + number // 12)[0], 1 if number % 3 else 6
+        for name in NAMES[: 2 + ("second" in data)]:
+            for field in ("search", "start", "capacity", "egg_limit", "release"):
+                if field in data[name]:
+                    data[name][field] *= math.exp(reach * rng.normal(0, 0.6))
+        data["host"]["growth"] **= rng.uniform(0.7, 1.3)
+        yield data

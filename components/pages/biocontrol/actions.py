@@ -35,7 +35,8 @@ def report(state: State, _: Any) -> Download:
     if case is None:
         raise InputError("A report needs a candidate.")
     page = report_html(
-        assess(case, lambda work: finished(work, options.command(state))), link_to(state)
+        assess(case, lambda work: finished(work, options.command(state)), options.plan_of(state)),
+        link_to(state),
     )
     return Download("biocontrol-report.html", page, "text/html")
 

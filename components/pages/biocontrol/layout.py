@@ -9,9 +9,9 @@ from parasitoid_lab.components.controls import (
     slider_span,
     text_box,
 )
-from parasitoid_lab.components.pages.biocontrol import options
+from parasitoid_lab.components.pages.biocontrol import options, season
 from parasitoid_lab.components.pages.biocontrol.readouts import QUESTIONS, bullets
-from parasitoid_lab.components.state import CANDIDATE, UNCERTAINTY, State
+from parasitoid_lab.components.state import AREA, CANDIDATE, DAYS, UNCERTAINTY, UNIT, State
 from parasitoid_lab.components.widgets import (
     Element,
     article,
@@ -102,6 +102,18 @@ def _resident(state: State, candidate: str, resident: str | None) -> list[Any]:
     ]
 
 
+def _site() -> list[Any]:
+    return [
+        select(UNIT, meaning="This names the unit that your numbers are in, and converts nothing."),
+        text_box(
+            AREA,
+            placeholder="not given",
+            meaning="In that unit. A species under one female in the site is lost.",
+        ),
+        text_box(DAYS, placeholder="not given"),
+    ]
+
+
 def _uncertainty(state: State, blocks: dict[str, str]) -> list[Any]:
     count = len(options.fitted(state).applicable(state.scenario))
     forget = button("Treat them as exact", changes={UNCERTAINTY: None}, cls="link")
@@ -135,6 +147,7 @@ def _sidebar(state: State, candidate: str) -> list[Any]:
         _section("Candidate", "The candidate", *_wasp(state, "candidate", candidate), opened=True),
         _section("Resident", "The resident", *_resident(state, candidate, blocks.get("resident"))),
         _section("Pest", "The pest", *_pest(state)),
+        _section("Site", "The site", *_site()),
         _section("Uncertainty", "How sure are the estimates?", *_uncertainty(state, blocks)),
     ]
     return [
@@ -211,9 +224,10 @@ def _results(state: State, candidate: str) -> Element:
         plot_card("chance", "The chance of control, by release", _slot("release-chances")),
         card("Levels, allowing for uncertainty", _slot("level-chances")),
         card("Order and traits, allowing for uncertainty", _slot("lever-chances")),
-        card("What was drawn", el("p", id="sampling"), _slot("drawn")),
+        card("What was drawn", el("p", id="sampling")),
     ]
     small_print = [
+        card("What this rests on", el("div", id="inputs")),
         card("What this assumes", el("div", id="assumptions")),
         card("What the model leaves out", bullets(LIMITS)),
     ]
@@ -222,6 +236,7 @@ def _results(state: State, candidate: str) -> Element:
         _decision(state, candidate),
         el("div", *map(_answer, QUESTIONS), cls="answers"),
         el("div", *picture, cls="cards"),
+        season.section(state),
         el("div", *odds, cls="cards from-chances"),
         el("div", *small_print, cls="cards small-print"),
         id="findings",
@@ -256,4 +271,12 @@ def structure(state: State) -> Any:
     clumped = [bool(scenario.get(f"{wasp}.aggregation")) for wasp in scenario.species[1:]]
     carried = [state.options.get(key) for key in ("view.preset", UNCERTAINTY.key)]
     whole = None if candidate else scenario.to_dict()  # which the link to Fit holds
-    return [scenario.names, candidate, all(clumped), bool(scenario.host.crowding), carried, whole]
+    return [
+        scenario.names,
+        candidate,
+        all(clumped),
+        bool(scenario.host.crowding),
+        carried,
+        whole,
+        state[options.PLANNING],
+    ]

@@ -4,12 +4,12 @@ from typing import Any
 
 from parasitoid_lab.components.figures import biocontrol as figures
 from parasitoid_lab.components.page import Job, Page, Updates
-from parasitoid_lab.components.pages.biocontrol import options, readouts
+from parasitoid_lab.components.pages.biocontrol import options, readouts, season
 from parasitoid_lab.components.pages.biocontrol.actions import ACTIONS
 from parasitoid_lab.components.pages.biocontrol.layout import layout, structure
 from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
 from parasitoid_lab.components.share import python_command
-from parasitoid_lab.components.state import State
+from parasitoid_lab.components.state import AREA, DAYS, UNIT, State
 from parasitoid_lab.models.biocontrol.answers import answer
 from parasitoid_lab.models.biocontrol.chances import Chances, ChanceWork
 from parasitoid_lab.models.biocontrol.details import Details, DetailWork
@@ -38,6 +38,7 @@ def update(state: State) -> Updates:
             "warnings": readouts.warnings(case, answers),
             "suppression": readouts.suppression(case, answers),
             "assumptions": readouts.bullets(caveats.assumptions(case, answers)),
+            "inputs": readouts.inputs(case),
             "threshold-hint": _THRESHOLD + assumed,
         },
         {
@@ -74,7 +75,7 @@ def _paint_details(state: State, details: Details | None, _: bool) -> Updates:
 
 def _details_depend(state: State) -> Any:
     chosen = [state[options.THRESHOLD], state[options.WITHIN], options.candidate_of(state)]
-    return [state.scenario.to_dict(), chosen]
+    return [state.scenario.to_dict(), chosen, [state[each] for each in (AREA, UNIT, DAYS)]]
 
 
 def _chance_work(state: State) -> ChanceWork | None:
@@ -86,17 +87,17 @@ def _paint_chances(state: State, chances: Chances | None, finished: bool) -> Upd
     case = options.case_of(state)
     if case is None or chances is None:
         return {}
+    answers = answer(case)[0]
     meters = readouts.headline_chances(case, chances)
     so_far = "" if finished else f" So far, {chances.draws:,} of {case.draws:,} draws."
     return _updates(
         {f"chance-{name}": meter for name, meter in meters.items()}
         | {
-            "outlook": advice.outlook(case, chances) + so_far,
+            "outlook": advice.outlook(case, answers, chances) + so_far,
             "release-chances": readouts.release_chances(case, chances),
             "level-chances": readouts.level_chances(case, chances),
-            "lever-chances": readouts.lever_chances(case, chances),
-            "sampling": advice.sampling(chances),
-            "drawn": readouts.inputs(case, only_uncertain=True),
+            "lever-chances": readouts.lever_chances(case, answers, chances),
+            "sampling": advice.sampling(case, chances),
         },
         {"chance": figures.chance_figure(case, chances)},
     )
@@ -112,6 +113,7 @@ PAGE = Page(
     views=[
         Job("details", _detail_work, _paint_details, _details_depend, options.command),
         Job("chances", _chance_work, _paint_chances, command=options.command),
+        season.VIEW,
     ],
     actions=ACTIONS,
     preset="lane-crowding",

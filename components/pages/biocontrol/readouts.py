@@ -6,7 +6,9 @@ from typing import Any
 
 from parasitoid_lab.components.widgets import Element, el, hint, note, table, tiles
 from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.biocontrol import assumed
 from parasitoid_lab.models.biocontrol.answers import Answers
+from parasitoid_lab.models.biocontrol.basis import owned
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import ASSURANCES, Chances, Range
 from parasitoid_lab.models.biocontrol.details import Details
@@ -14,6 +16,7 @@ from parasitoid_lab.models.biocontrol.levers import ORDERS
 from parasitoid_lab.models.wording.biocontrol import advice, verdicts
 from parasitoid_lab.models.wording.biocontrol.terms import (
     at_least,
+    chance_words,
     change_words,
     counted,
     level_words,
@@ -39,7 +42,18 @@ def bullets(lines: Iterable[str]) -> Element:
 
 def verdict(case: Case, answers: Answers) -> list[Element]:
     said = verdicts.verdict(case, answers)
-    return [el("span", said.short, cls=f"badge {said.tone}"), el("p", said.text, cls="sentence")]
+    shown = [el("span", said.short, cls=f"badge {said.tone}"), el("p", said.text, cls="sentence")]
+    if answers.doubts:
+        usual = verdicts.as_assumed(case, answers)
+        shown.append(
+            el(
+                "p",
+                el("strong", f"As assumed: {usual.short.lower()}. "),
+                usual.text,
+                cls="as-assumed",
+            )
+        )
+    return shown
 
 
 def warnings(case: Case, answers: Answers) -> list[Element]:
@@ -52,9 +66,15 @@ def statement(said: Statement) -> list[Element]:
 
 def headlines(case: Case, answers: Answers) -> dict[str, list[Element]]:
     return {
-        "establish": statement(verdicts.establishment(case, answers)),
-        "displace": statement(verdicts.displacement(case, answers)),
-        "control": statement(verdicts.control(case, answers)),
+        "establish": statement(
+            verdicts.qualified(verdicts.establishment(case, answers), answers, "establishes")
+        ),
+        "displace": statement(
+            verdicts.qualified(verdicts.displacement(case, answers), answers, "displaces")
+        ),
+        "control": statement(
+            verdicts.qualified(verdicts.control(case, answers), answers, "controls")
+        ),
     }
 
 
@@ -113,8 +133,7 @@ def traits(case: Case, details: Details) -> list[Element]:
 
 def _odds(chances: Chances, event: str) -> str:
     chance = chances.events[event]
-    unknown = f" ({chance.undecided:,} undecided)" if chance.undecided else ""
-    return percent(chance.probability, chances.draws) + unknown
+    return chance_words(chance.probability, chance.undecided, chances.draws)
 
 
 def _meter(probability: float, *words: Any) -> list[Element]:
@@ -130,8 +149,9 @@ def headline_chances(case: Case, chances: Chances) -> dict[str, list[Element]]:
     def meter(event: str, words: str) -> list[Element]:
         chance = chances.events[event]
         unknown = f"; {counted(chance.undecided, 'draw')} undecided" if chance.undecided else ""
-        odds = el("b", percent(chance.probability, chances.draws).capitalize())
-        return _meter(chance.probability, odds, f" chance {words}{unknown}")
+        return _meter(
+            chance.probability, f"Chance {words}: ", el("b", _odds(chances, event)), unknown
+        )
 
     sure = ASSURANCES[-1]
     females = chances.release["eventually"][sure]
@@ -197,7 +217,7 @@ def release_chances(case: Case, chances: Chances) -> list[Element]:
     return [table("Releases for a given chance of control", head, rows), *notes[: bool(unknown)]]
 
 
-def lever_chances(case: Case, chances: Chances) -> list[Element]:
+def lever_chances(case: Case, answers: Answers, chances: Chances) -> list[Element]:
     parts = []
     if case.has_order:
         events = {
@@ -217,27 +237,59 @@ def lever_chances(case: Case, chances: Chances) -> list[Element]:
         [trait_label(case, path), percent(share, chances.draws)] for path, share in leaders if share
     ]:
         parts.append(table("Leading traits", ["Trait", "Chance it matters most"], rows))
-    return [*parts, el("p", advice.worth_measuring(case, chances))]
+    return [*parts, el("p", advice.worth_measuring(case, answers, chances))]
 
 
-def inputs(case: Case, only_uncertain: bool = False) -> Element:
-    """The values in force, with the range of those that are uncertain."""
-    values, ranges = case.scenario.values(), case.uncertainty.ranges(case.scenario)
-    shown = [
-        path
-        for block in (*case.blocks.values(), "")
-        for path, value in values.items()
-        if path.rpartition(".")[0] == block
-        and (path in ranges or (abs(value) > 0 and not only_uncertain))
-    ]
+def _source(case: Case, path: str) -> str:
+    source = assumed.source(case, path)
+    in_part = source == "assumed" and path in case.fitted
+    return "Measured, assumed to hold in the field" if in_part else source.capitalize()
+
+
+def inputs(case: Case) -> Element:
+    """The values in force, where each came from, and the range of those that are uncertain."""
+    ranges = case.uncertainty.ranges(case.scenario)
     labels = {f"{case.candidate}.start": "Candidate's founding release"}
     rows = [
         [
             labels.get(path) or trait_label(case, path),
-            amount(values[path], 5, none="no limit"),
-            " to ".join(amount(end) for end in ranges.get(path, ())) or "exact",
+            amount(
+                case.scenario.get(path),
+                5,
+                none="random" if path.endswith("aggregation") else "no limit",
+            ),
+            _source(case, path),
+            " to ".join(amount(end) for end in ranges.get(path, ())) or "–",
         ]
-        for path in shown
+        for path in assumed.inputs(case)
     ]
-    columns = 3 if ranges else 2
-    return table("Inputs", ["Input", "Value", "95% range"][:columns], [r[:columns] for r in rows])
+    rows.append(
+        [
+            "Damage threshold",
+            amount(case.threshold, 5),
+            "Typed" if case.given_threshold else "Assumed",
+            "–",
+        ]
+    )
+    columns = 4 if ranges else 3
+    return table(
+        "Inputs",
+        ["Input", "Value", "Source", "95% range"][:columns],
+        [row[:columns] for row in rows],
+    )
+
+
+def fits(case: Case) -> list[Element]:
+    """How each measured value was come by."""
+    return [
+        table(
+            f"Fit for {case.scenario.names[wasp]}",
+            ["Fit", case.scenario.names[wasp]],
+            [
+                ["Model", record.model],
+                ["Rows of data", f"{record.rows:,}"],
+                *map(list, record.steps.items()),
+            ],
+        )
+        for wasp, record in owned(case.records, case.scenario)
+    ]

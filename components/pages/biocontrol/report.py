@@ -6,20 +6,26 @@ from datetime import date
 from importlib.resources import files
 from typing import Any
 
+from parasitoid_lab import __version__
 from parasitoid_lab.components.figures import biocontrol as figures
 from parasitoid_lab.components.figures.base import Figure
 from parasitoid_lab.components.figures.biocontrol_svg import svg
-from parasitoid_lab.components.pages.biocontrol import readouts
+from parasitoid_lab.components.pages.biocontrol import readouts, season
+from parasitoid_lab.components.pages.biocontrol.options import PLAN
 from parasitoid_lab.components.species import scientific_names
 from parasitoid_lab.components.theme import stylesheet
 from parasitoid_lab.components.widgets import Element, el, hint, species_tag, table
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.biocontrol.answers import Answers
 from parasitoid_lab.models.biocontrol.assessment import Assessment
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances
+from parasitoid_lab.models.biocontrol.site import UNITS
 from parasitoid_lab.models.wording.biocontrol import advice, caveats
-from parasitoid_lab.models.wording.biocontrol.terms import as_given, counted, name_of
+from parasitoid_lab.models.wording.biocontrol.terms import as_given, duration, name_of
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_LONGEST_PRINTED = 600  # characters of an address. Nobody would copy more from paper
 _METHOD = (
     "The populations are stepped a generation at a time, in a model of the kind that Lane, "
     "St. Mary and Getz (2006) use for two parasitoids on one host. Absolute suppression is the "
@@ -78,7 +84,7 @@ def _opening(found: Assessment) -> list[Any]:
         el(
             "div",
             *readouts.verdict(case, answers),
-            el("p", advice.outlook(case, chances)) if chances else None,
+            el("p", advice.outlook(case, answers, chances)) if chances else None,
             hint(assumed) if assumed else None,
             *readouts.warnings(case, answers),
             cls="decision",
@@ -128,7 +134,27 @@ def _findings(found: Assessment) -> list[Element]:
     ]
 
 
-def _uncertainty(case: Case, chances: Chances) -> Element:
+def _season(found: Assessment) -> list[Element]:
+    if not (plan := found.season):
+        return []
+    settings = [
+        [option.label, amount(value, 6)]
+        for name, option in PLAN.items()
+        if (value := getattr(plan.plan, name)) is not None
+    ]
+    drawn = _part(
+        "The pest through the season",
+        table("The plan", ["Setting", "Value"], settings),
+        figure=figures.season_figure(found.case, plan),
+    )
+    return [
+        _chapter(
+            season.TITLE, [_part("The four options", *season.findings(found.case, plan)), drawn]
+        )
+    ]
+
+
+def _uncertainty(case: Case, answers: Answers, chances: Chances) -> Element:
     return _chapter(
         "Allowing for uncertainty",
         [
@@ -137,32 +163,38 @@ def _uncertainty(case: Case, chances: Chances) -> Element:
                 *readouts.release_chances(case, chances),
                 figure=figures.chance_figure(case, chances),
             ),
-            _part("Order of attack and traits", *readouts.lever_chances(case, chances)),
+            _part("Order of attack and traits", *readouts.lever_chances(case, answers, chances)),
         ],
         [_part("The pest's level", *readouts.level_chances(case, chances))],
-        [el("p", advice.sampling(chances))],
+        [el("p", advice.sampling(case, chances))],
     )
 
 
 def _basis(found: Assessment, link: str) -> Element:
     case = found.case
     goal = [
-        ["Damage threshold", as_given(case.threshold)],
-        ["Time allowed", counted(case.within)],
+        ["Time allowed", duration(case, case.within)],
+        ["Unit of area", UNITS.get(case.site.unit or "", "not given")],
+        ["Size of the site", as_given(case.site.area) if case.site.area else "not given"],
+        ["Days in a generation", as_given(case.site.days) if case.site.days else "not given"],
+        ["Seed of the draws", str(case.seed) if found.chances else "nothing is drawn"],
+        ["Parasitoid Lab version", __version__],
     ]
-    reopen = "This address reopens these answers, wherever that dashboard is running:"
+    reopen = "The link reopens these answers, wherever that dashboard is running."
+    shown = link if len(link) <= _LONGEST_PRINTED else "Reopen these answers"
     return _chapter(
         "What this rests on",
+        [_part("Inputs", readouts.inputs(case))],
         [
-            _part("Inputs", readouts.inputs(case), table("Goal", ["Goal", "Value"], goal)),
-            el(
-                "div",
-                _part("Assumptions", readouts.bullets(caveats.assumptions(case, found.answers))),
-                _part("Method", el("p", _METHOD)),
-            ),
+            *(_part("From the trials", each) for each in readouts.fits(case)),
+            _part("Settings", table("Settings", ["Setting", "Value"], goal)),
         ],
-        [_part("Limits of the model", readouts.bullets(caveats.LIMITS))],
-        [_part("Reopen this assessment", hint(reopen), el("a", link, href=link, cls="address"))],
+        [_part("Assumptions", readouts.bullets(caveats.assumptions(case, found.answers)))],
+        [
+            _part("Limits of the model", readouts.bullets(caveats.LIMITS)),
+            _part("Method", el("p", _METHOD)),
+        ],
+        [_part("Reopen this assessment", hint(reopen), el("a", shown, href=link, cls="address"))],
     )
 
 
@@ -181,8 +213,16 @@ def report_html(found: Assessment, link: str) -> str:
         el("h1", title),
         el("p", *cast, cls="cast"),
     )
-    odds = [_uncertainty(case, found.chances)] if found.chances else []
-    body = el("main", header, *_opening(found), *_findings(found), *odds, _basis(found, link))
+    odds = [_uncertainty(case, found.answers, found.chances)] if found.chances else []
+    body = el(
+        "main",
+        header,
+        *_opening(found),
+        *_findings(found),
+        *_season(found),
+        *odds,
+        _basis(found, link),
+    )
     longest_first = sorted(scientific_names(case.scenario), key=len, reverse=True)
     scientific = re.compile(rf"\b(?:{'|'.join(map(re.escape, longest_first))})\b")
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")

@@ -1,35 +1,54 @@
 """“Use these estimates”: what a trial cannot tell, and the scenario that comes of the answers."""
 
+from dataclasses import replace
 from typing import Any
 
 from parasitoid_lab.components.controls import select, text_box
 from parasitoid_lab.components.page import Goto
 from parasitoid_lab.components.pages.fit import options, source
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, ROLE
-from parasitoid_lab.components.state import CANDIDATE, PRESET, UNCERTAINTY, State
+from parasitoid_lab.components.state import (
+    AREA,
+    BASIS,
+    CANDIDATE,
+    DAYS,
+    PRESET,
+    UNCERTAINTY,
+    UNIT,
+    Option,
+    State,
+)
 from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row, table
 from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.biocontrol import basis
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.fitting import transfer
-from parasitoid_lab.models.fitting.transfer import Answers, System
+from parasitoid_lab.models.fitting import records, transfer
+from parasitoid_lab.models.fitting.field import DAUGHTERS, Answers, absurdities, unit_in_square_cm
+from parasitoid_lab.models.fitting.transfer import System
 from parasitoid_lab.models.paths import describe
 from parasitoid_lab.models.scenario import LONGEST_NAME
 from parasitoid_lab.models.uncertainty import decode
 
 _MEANINGS = {
     options.GROWTH: "Offspring of one pest that escapes attack, when there is room.",
-    options.CAPACITY: "How many the area holds. Empty: no ceiling.",
+    options.CAPACITY: "How many a unit of area holds. Empty: no ceiling.",
     options.LIFETIME: "How long she searches, in the same unit as the trial length.",
     options.AREA: "How many arenas' worth of habitat your pest numbers refer to.",
-    options.OFFSPRING: "Females that emerge and survive: about 0.5 for a solitary wasp.",
+    options.OFFSPRING: f"Females that emerge and survive. Empty: {DAUGHTERS} is assumed, as for a solitary wasp.",
+    options.EGGS: "Her real egg load. Empty: only the time that an attack takes limits her.",
+    options.ARENA: "The surface that a female could search in a trial.",
+    options.PLANT: "The surface that she must search on one plant.",
+    options.DISCOUNT: "A crop is harder to search than an arena. Empty: all of it is assumed.",
+    AREA: "In that unit. A species under one female in the site is lost.",
+    DAYS: "So that times read as days and weeks.",
 }
 _ASKED = {
     "response": (
         options.LIFETIME,
+        options.EGGS,
         options.OFFSPRING,
         options.GROWTH,
         options.CAPACITY,
-        options.AREA,
     ),
     "competition": (options.LIFETIME, options.GROWTH, options.CAPACITY),
 }
@@ -41,30 +60,88 @@ _LEADS = {
 }
 
 
+def _field(state: State) -> list[Option[Any]]:
+    """What the step from arena to field asks. Without a real unit, the field is counted in arenas."""
+    if state[ANALYSIS] != "response":
+        return []
+    sizes = {"none": [options.AREA], "plant": [options.ARENA, options.PLANT]}.get(
+        state[UNIT], [options.ARENA]
+    )
+    return [*sizes, options.DISCOUNT, AREA, DAYS]
+
+
 def _unanswered(state: State) -> list[str]:
-    asked = _ASKED.get(state[ANALYSIS], ())
-    needed = [each for each in (options.LIFETIME, options.GROWTH) if each in asked]
+    asked = [*_ASKED.get(state[ANALYSIS], ()), *_field(state)]
+    needed = [
+        each
+        for each in (options.LIFETIME, options.GROWTH, options.ARENA, options.PLANT)
+        if each in asked
+    ]
     return [f"“{each.label}”" for each in needed if state[each] is None]
+
+
+def _steps(state: State) -> dict[str, str]:
+    asked = [
+        each
+        for each in (*_ASKED.get(state[ANALYSIS], ()), *_field(state))
+        if each not in (AREA, DAYS, options.GROWTH, options.CAPACITY)
+    ]
+    return {each.label: amount(state[each], 6, "not given") for each in asked}
+
+
+def _from_trials(state: State, fitted: source.Fitted, name: str) -> System:
+    square_cm, is_candidate = (
+        unit_in_square_cm(state[UNIT], state[options.PLANT]),
+        state[ROLE] == "candidate",
+    )
+    answers = Answers(
+        **{each.key.removeprefix("fit."): state[each] for each in _ASKED["response"]},
+        area=square_cm / state[options.ARENA] if square_cm else state[options.AREA],
+        discount=state[options.DISCOUNT] and state[options.DISCOUNT] / 100,
+    )
+    beside, fit = _present(state) if options.keeps_other(state) else None, fitted.ranked.fit
+    system = transfer.from_response(fit, answers, name, is_candidate, beside)
+    odd = absurdities(answers, fit.problem.experiment.hosts, state[UNIT], square_cm, state[AREA])
+    wasp = beside.place(is_candidate) if beside else "first"
+    record = records.of_response(
+        system, wasp, fitted.ranked, fitted.result.models, answers, _steps(state)
+    )
+    return records.recorded(
+        replace(system, warnings=tuple(odd)), basis.decode(state[BASIS]), record
+    )
 
 
 def _system(state: State) -> System:
     if lacking := _unanswered(state):
         raise InputError(f"Fill in {' and '.join(lacking)} first.")
-    fitted, is_candidate = source.fitted(state), state[ROLE] == "candidate"
-    name = state[options.NAME] or fitted.group[:LONGEST_NAME] or state[ROLE].capitalize()
-    if state[ANALYSIS] == "census":
-        return transfer.from_census(fitted.result, name, is_candidate)
-    if state[ANALYSIS] == "aggregation":
-        return transfer.from_aggregation(fitted.result, is_candidate, _present(state))
-    asked = {each.key.removeprefix("fit."): state[each] for each in _ASKED[state[ANALYSIS]]}
-    answers = Answers(**asked)
-    if state[ANALYSIS] == "response":
-        beside = _present(state) if options.keeps_other(state) else None
-        return transfer.from_response(fitted.ranked.fit, answers, name, is_candidate, beside)
-    names = name, state[options.RIVAL_NAME] or ("Resident" if is_candidate else "Candidate")
-    return transfer.from_competition(
-        fitted.result, answers, names, "first" if is_candidate else "second"
+    fitted, is_candidate, analysis = (
+        source.fitted(state),
+        state[ROLE] == "candidate",
+        state[ANALYSIS],
     )
+    name = state[options.NAME] or fitted.group[:LONGEST_NAME] or state[ROLE].capitalize()
+    if analysis == "response":
+        return _from_trials(state, fitted, name)
+    if analysis == "census":
+        system = transfer.from_census(fitted.result, name, is_candidate)
+    elif analysis == "aggregation":
+        system = transfer.from_aggregation(fitted.result, is_candidate, _present(state))
+    else:
+        answers = Answers(
+            **{each.key.removeprefix("fit."): state[each] for each in _ASKED[analysis]}
+        )
+        names = name, state[options.RIVAL_NAME] or ("Resident" if is_candidate else "Candidate")
+        system = transfer.from_competition(
+            fitted.result, answers, names, "first" if is_candidate else "second"
+        )
+    record = records.of_estimates(
+        system,
+        system.estimated,
+        options.KINDS[analysis].title,
+        len(fitted.result.selection),
+        _steps(state),
+    )
+    return records.recorded(system, basis.decode(state[BASIS]), record)
 
 
 def _present(state: State) -> System:
@@ -74,7 +151,11 @@ def _present(state: State) -> System:
 def _adopted(state: State) -> State:
     system = _system(state)
     carried = {UNCERTAINTY: system.uncertainty.encode(), CANDIDATE: system.candidate, PRESET: None}
-    return state.with_scenario(system.scenario).with_options(carried)
+    # The other analyses keep their own unit of area, of which the site knows nothing.
+    unknown = dict.fromkeys((UNIT, AREA)) if state[ANALYSIS] in ("census", "competition") else {}
+    return state.with_scenario(system.scenario).with_options(
+        carried | {BASIS: basis.encode(system.records)} | unknown
+    )
 
 
 def use(state: State, route: Any) -> Goto:
@@ -113,6 +194,10 @@ def form(state: State) -> Element:
         meaning = "From the present scenario. Both must refer to the same area."
         fields.append(select(options.KEEP, None, words, meaning=meaning))
     fields += [text_box(each, meaning=_MEANINGS[each]) for each in _ASKED.get(analysis, ())]
+    outdoors = [text_box(each, meaning=_MEANINGS[each]) for each in _field(state)]
+    outdoors[:0] = [
+        select(UNIT, meaning="Square metres and hectares are of the surface that she searches.")
+    ] * bool(outdoors)
     lead = _LEADS[analysis] + f"{', '.join(names.values())}." * (analysis == "aggregation")
     buttons = [
         button("Use in Biocontrol", action="use", argument="/biocontrol", look="primary"),
@@ -124,6 +209,8 @@ def form(state: State) -> Element:
         "Use these estimates",
         el("p", lead),
         el("div", *fields, cls="columns answers"),
+        el("h3", "From the arena to the field") if outdoors else None,
+        el("div", *outdoors, cls="columns answers") if outdoors else None,
         el("div", id="fit-scenario", cls="stack"),
         row(*buttons),
         cls="carry",
@@ -148,6 +235,7 @@ def _summary(system: System) -> list[Any]:
     return [
         el("h3", f"The scenario will hold {held.rstrip(',')}"),
         table("Estimates carried over", ["Estimate", "Value", "95% range"], rows) if rows else None,
+        *(note(line, kind="warn") for line in system.warnings),
         *map(note, system.notes),
     ]
 

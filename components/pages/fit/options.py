@@ -148,7 +148,11 @@ GROWTH = number_option("fit.growth", "Pest growth per generation", _growth, 1e-6
 CAPACITY = number_option("fit.capacity", "Pest level without enemies", _capacity, 1e-6, 1e12)
 LIFETIME = number_option("fit.lifetime", "A female's searching life", _lifetime, 1e-6, 1e9)
 AREA = number_option("fit.area", "Area, in arenas", 1.0, 1e-6, 1e9)
-OFFSPRING = number_option("fit.offspring", "Daughters per attacked host", 1.0, 1e-6, 1e6)
+OFFSPRING = number_option("fit.offspring", "Daughters per attacked host", None, 1e-6, 1e6)
+EGGS = number_option("fit.eggs", "Eggs in a female's life", None, 1e-6, 1e9)
+ARENA = number_option("fit.arena", "Area of the arena, cm²", None, 1e-3, 1e9)
+PLANT = number_option("fit.plant", "Area of one plant, cm²", None, 1e-3, 1e9)
+DISCOUNT = number_option("fit.discount", "Searching kept in the field, %", None, 1e-4, 100)
 
 Options = tuple[Option[Any], ...]
 OF_THE_TABLE: Options = (
@@ -161,4 +165,4 @@ OF_THE_TABLE: Options = (
 )
 FITTING: Options = (EXAMPLE, ANALYSIS, ENCODING, DECIMAL, *OF_THE_TABLE)
 _ANSWERS: Options = (ROLE, KEEP, NAME, RIVAL_NAME, GROWTH, CAPACITY, LIFETIME, AREA, OFFSPRING)
-OPTIONS = FITTING + _ANSWERS
+OPTIONS = (*FITTING, *_ANSWERS, EGGS, ARENA, PLANT, DISCOUNT)

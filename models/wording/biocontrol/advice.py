@@ -2,16 +2,22 @@
 
 import math
 
+from parasitoid_lab.models.biocontrol.answers import Answers
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances
 from parasitoid_lab.models.biocontrol.details import Details, Order, Smallest
 from parasitoid_lab.models.biocontrol.levers import CHANGE, MOST_GAIN
+from parasitoid_lab.models.wording.biocontrol.basis import rival_models, topics
 from parasitoid_lab.models.wording.biocontrol.terms import (
     TRAITS,
     at_least,
+    calendar,
+    chance_words,
     counted,
+    duration,
+    females,
     level_words,
-    percent,
+    per_unit,
     trait_label,
 )
 from parasitoid_lab.models.wording.biocontrol.verdicts import Statement
@@ -26,11 +32,11 @@ def _amount(found: Smallest) -> str:
 
 def smallest_release(case: Case, details: Details) -> Statement:
     ever, soon = details.release["eventually"], details.release["in_time"]
-    deadline = f"within {counted(case.within)}"
+    deadline = f"within {duration(case, case.within)}"
     if math.isnan(ever.females):
         return Statement("Undecided", "No release tried is known to work.", "warn")
     if math.isinf(ever.females):
-        text = f"No release of up to {figure(ever.most_tried)} females a generation is enough."
+        text = f"No release of up to {females(case, figure(ever.most_tried))} in each generation is enough."
         return Statement("None works", text, "bad")
     if soon.females == 0:
         return Statement("None needed", f"The founders alone bring control {deadline}.", "good")
@@ -44,7 +50,12 @@ def smallest_release(case: Case, details: Details) -> Statement:
         return Statement(
             "None needed", f"The founders alone bring control in the end. {hurry}", "good"
         )
-    text = f"That many in every generation brings lasting control. {hurry}"
+    often = (
+        f"every {calendar(case.site.days).removeprefix('one ')}"
+        if case.site.days
+        else "in every generation"
+    )
+    text = f"That many{per_unit(case)}, {often}, brings lasting control. {hurry}"
     return Statement(f"{_amount(ever)} females", text, "warn")
 
 
@@ -133,29 +144,35 @@ def better_candidate(details: Details) -> list[str]:
     return said
 
 
-def outlook(case: Case, chances: Chances) -> str:
+def outlook(case: Case, answers: Answers, chances: Chances) -> str:
     shares = {name: chance.probability for name, chance in chances.events.items()}
-    odds = {name: percent(share, chances.draws) for name, share in shares.items()}
+    odds = {
+        name: chance_words(each.probability, each.undecided, chances.draws)
+        for name, each in chances.events.items()
+    }
     text = f"Allowing for uncertainty, the chance of lasting control is {odds['controls']}"
     if shares["harms"]:
         text += f", and of more pests than before, {odds['harms']}"
     if case.resident and shares["worse_than_one"]:
         worse = odds["worse_than_one"]
         text += f". The chance that two do worse than the better one alone is {worse}"
-    return f"{text}."
+    fixed = " That holds only if the assumed inputs are right." if answers.doubts else ""
+    return f"{text}.{fixed}"
 
 
-def sampling(chances: Chances) -> str:
+def sampling(case: Case, chances: Chances) -> str:
     error = 100 * 1.96 * 0.5 / math.sqrt(chances.draws)
-    open_ = f"{chances.undecided:,} had an undecided answer, which never counts as a yes"
+    open_ = f"{chances.undecided:,} had an undecided answer, so a chance may be a range"
     return (
         f"From {chances.draws:,} draws of the estimates with seed {chances.seed}; "
         f"{open_ if chances.undecided else 'none was undecided'}. Another seed could move a chance "
-        f"by about {error:.2g} points. The chances take the model itself as true."
-    )
+        f"by about {error:.2g} points. The chances take the population model itself as true."
+    ) + "".join(f" {said}" for said in rival_models(case))
 
 
-def worth_measuring(case: Case, chances: Chances) -> str:
+def worth_measuring(case: Case, answers: Answers, chances: Chances) -> str:
+    if answers.doubts:
+        return f"Before any estimate is refined, measure {topics(case, answers.doubts)}: the answer turns on that."
     for path, correlation in chances.drivers.items():
         if abs(correlation) >= _WORTH_MEASURING:
             return (

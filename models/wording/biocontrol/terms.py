@@ -3,6 +3,7 @@
 import math
 
 from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.site import UNITS
 from parasitoid_lab.models.parameters import PARAMETERS
 from parasitoid_lab.models.wording.numbers import figure
 
@@ -32,6 +33,8 @@ TRAITS = {
     "release": ("Release per generation", "Females added in every later generation."),
     "correlation": ("Overlap of attacks", "How far the two wasps go for the same pests."),
 }
+_SMALL = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_SPANS = (("day", 1, 7), ("week", 7, 180), ("month", 30.44, 730), ("year", 365.25, math.inf))
 _UNNAMED = ("Host", "Parasitoid", "Wasp 1", "Wasp 2")
 
 
@@ -79,6 +82,37 @@ def counted(count: float, noun: str = "generation") -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
 
+def per_unit(case: Case) -> str:
+    return f" a {UNITS[case.site.unit]}" if case.site.unit else ""
+
+
+def females(case: Case, amount: str) -> str:
+    """As in “1,200 females a hectare”."""
+    return f"{amount} females{per_unit(case)}"
+
+
+def in_words(count: int) -> str:
+    return _SMALL[count] if count < len(_SMALL) else f"{count:,}"
+
+
+def calendar(days: float) -> str:
+    """As in “three weeks”: exact where it is a whole number of days or weeks, and else rounded."""
+    unit, length = next((unit, length) for unit, length, most in _SPANS if days < most)
+    unit, length = ("day", 1) if unit == "week" and days % 7 and days < 60 else (unit, length)
+    count = round(days / length)
+    if count < 1:
+        return f"{days:.2g} days"
+    return (
+        f"{'' if count * length == days else 'about '}{in_words(count)} {unit}{'s' * (count != 1)}"
+    )
+
+
+def duration(case: Case, generations: float) -> str:
+    """As in “3 generations (nine weeks)”."""
+    days = generations * (case.site.days or 0)
+    return counted(generations) + (f" ({calendar(days)})" if days else "")
+
+
 def time_words(generations: float) -> str:
     if math.isnan(generations):
         return "undecided"
@@ -93,6 +127,22 @@ def percent(share: float, draws: int) -> str:
         bound = min(math.ceil(300 / draws), 50)
         return f"over {100 - bound}%" if share else f"under {bound}%"
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def chance_words(probability: float, undecided: int, draws: int) -> str:
+    """With undecided draws, the range from none of them saying yes to all."""
+    if undecided == draws:
+        return "unknown"
+    low, high = (
+        percent(share, draws) for share in (probability, min(probability + undecided / draws, 1))
+    )
+    if low == high:
+        return low
+    return (
+        f"{low} at the least and {high} at the most"
+        if " " in low + high
+        else f"{low[:-1]} to {high}"
+    )
 
 
 def change_words(ratio: float) -> str:

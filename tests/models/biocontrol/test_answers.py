@@ -5,6 +5,7 @@ import pytest
 
 from parasitoid_lab.models.biocontrol.answers import TIMINGS, answer
 from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.site import Site
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.scenario import parse_scenario
@@ -16,6 +17,7 @@ from support.introductions import control_time, introduce, lane, run
 LANE = [
     case for case in cases("population") if "invasion" in case["expect"] and "Lane" in case["name"]
 ]
+VAST = Site(area=1e15)
 CYCLING = {"search": 0.02, "offspring": 0.5, "aggregation": 2, "egg_limit": 10}
 
 
@@ -83,10 +85,11 @@ def test_a_dip_below_the_threshold_is_not_control():
 
 
 def test_an_outbreak_long_after_a_quiet_start_is_not_missed():
-    data = lane({"search": 0.05}, {"aggregation": 0.9, "start": 1e-250})
+    data = lane({"search": 0.05}, {"aggregation": 0.9, "start": 1e-14})
     rows = introduce(data, "second")
     threshold = 1.02 * rows[-1][0]
-    assert ask(data, threshold=threshold)[1].generations == control_time(rows, threshold) > 300
+    found = ask(data, threshold=threshold, site=VAST)[1]
+    assert found.generations == control_time(rows, threshold) > 15
 
 
 def test_peaks_decide_control_where_the_pest_cycles():
@@ -116,7 +119,7 @@ def test_two_can_do_worse_than_one():
 
 def test_a_resident_can_keep_out_a_better_enemy():
     wasp = {"offspring": 1, "egg_limit": 200}
-    case, found = ask(lane(wasp | {"aggregation": 2}, wasp | {"aggregation": 0.75}))
+    case, found = ask(lane(wasp | {"aggregation": 1.3}, wasp | {"aggregation": 0.75}), site=VAST)
     assert found.establishes is False and found.levels["candidate"].controlled
     assert "keeps out a better enemy" in warned(case, found)
 

@@ -8,6 +8,7 @@ from parasitoid_lab.models.biocontrol.chances import ChanceWork
 from parasitoid_lab.models.scenario import parse_scenario
 from parasitoid_lab.models.uncertainty import Spread, Uncertainty
 from parasitoid_lab.models.wording.biocontrol import advice
+from parasitoid_lab.models.wording.biocontrol.terms import chance_words
 from parasitoid_lab.models.work import complete
 from support.introductions import control_time, introduce, lane
 
@@ -55,7 +56,7 @@ def test_the_seed_fixes_the_result_whatever_the_threads(drawn):
     case, found, _ = drawn
     again = complete(ChanceWork(case), threads=1)
     assert (again.events, again.release) == (found.events, found.release)
-    assert "40 draws" in advice.sampling(found) and "seed 5" in advice.sampling(found)
+    assert "40 draws of the estimates with seed 5" in advice.sampling(case, found)
     other = Case(**vars(case) | {"seed": 6})
     assert ChanceWork(other).key() != ChanceWork(case).key()
     assert complete(ChanceWork(other)).ranges["both.mean"] != found.ranges["both.mean"]
@@ -67,7 +68,8 @@ def test_undecided_draws_are_counted_and_are_not_a_yes(drawn):
     piece["event.establishes"] = np.repeat([1.0, 0.0, np.nan, np.nan], 4)
     found = work.assemble({0: piece})
     assert (found.draws, found.undecided, found.events["establishes"].probability) == (16, 8, 0.25)
-    assert "8 had an undecided answer" in advice.sampling(found)
+    assert "8 had an undecided answer" in advice.sampling(drawn[0], found)
+    assert chance_words(0.25, 8, 16) == "25 to 75%" and chance_words(0, 16, 16) == "unknown"
     assert work.assemble({}) is None
 
 

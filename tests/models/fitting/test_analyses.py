@@ -6,7 +6,7 @@ from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import aggregation, census, examples, transfer
 from parasitoid_lab.models.fitting.analyses import ANALYSES, analyse_table
 from parasitoid_lab.models.fitting.examples import EXAMPLES
-from parasitoid_lab.models.fitting.transfer import Answers
+from parasitoid_lab.models.fitting.field import Answers
 from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.tables.columns import guess, suits
 from parasitoid_lab.models.tables.reader import read_tables
@@ -134,7 +134,7 @@ def test_a_census_with_a_missing_generation_is_retraced(truth):
 @pytest.mark.parametrize("area", [1, 500])
 def test_a_scenario_attacks_as_the_fit_does_whatever_the_area(wasps, model, area):
     fit = wasps[0][model]
-    system = transfer.from_response(fit, Answers(2, 48, area=area), "A", False)
+    system = transfer.from_response(fit, Answers(2, 48, area=area, offspring=1), "A", False)
     band = fit.band(np.array([20.0]), 3, 48)
 
     def attacked(scenario):

@@ -1,0 +1,58 @@
+"""Server time of one slider move on Biocontrol, against the first release in the same run.
+
+That release is taken from git, and compiles for a minute or two before it is timed.
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+TARGET, MOVES, ROUNDS = 1.5, 100, 3
+FIRST_RELEASE = "f5e5713"
+GROWTHS = {"lane-crowding": 2.0, "nasonia-unequal": 1.3, "lecture-cycles": 2.2, "zhang": 2.0}
+
+
+def measure() -> dict[str, float]:
+    from slider import our_move
+
+    medians = {}
+    for preset, growth in GROWTHS.items():
+        move, times = our_move(preset, "/biocontrol"), []
+        for step in range(MOVES):
+            began = time.thread_time()
+            answer = move(growth + step / 1000)
+            times.append(time.thread_time() - began)
+            assert answer.status_code == 200 and b'"figure"' in answer.data
+        medians[preset] = statistics.median(times)
+    return medians
+
+
+def measured(**environment: str) -> dict[str, float]:
+    command = [sys.executable, __file__, "--measure"]
+    return dict(json.loads(subprocess.check_output(command, env=os.environ | environment)))
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = ["git", "archive", "--prefix=parasitoid_lab/", FIRST_RELEASE]
+        files = subprocess.check_output(archive, cwd=Path(__file__).parents[1])
+        subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
+        rounds = [(measured(PYTHONPATH=folder), measured()) for _ in range(ROUNDS)]
+    for preset in GROWTHS:
+        before, now = (min(each[side][preset] for each in rounds) for side in (0, 1))
+        verdict = "met" if now <= TARGET * before else "MISSED"
+        print(
+            f"{preset:16} {now * 1000:5.1f} ms, {now / before:.2f}× (target {TARGET}×: {verdict})"
+        )
+
+
+if __name__ == "__main__":
+    if "--measure" in sys.argv:
+        print(json.dumps(measure()))
+    else:
+        main()

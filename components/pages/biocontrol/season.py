@@ -1,0 +1,119 @@
+"""The plan for a season: its form, its table and its figure."""
+
+from typing import Any
+
+from parasitoid_lab.components.controls import select, text_box
+from parasitoid_lab.components.figures.biocontrol import season_figure
+from parasitoid_lab.components.page import Updates, View
+from parasitoid_lab.components.pages.biocontrol import options
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    exports,
+    hint,
+    note,
+    plot,
+    row,
+    status,
+    table,
+)
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.season import Season, season
+from parasitoid_lab.models.wording.biocontrol import season as words
+from parasitoid_lab.models.wording.biocontrol.terms import duration, per_unit
+
+TITLE = "A plan for the season"
+_FORM = {
+    "Season, in generations": ("season", "deadline"),
+    "Releasing": ("releases", "females", "release_from", "release_every", "female_price"),
+    "Spraying": ("sprays", "kill", "spray_from", "spray_every", "iobc", "harm", "spray_price"),
+}
+_EMPTY = {"deadline": "half way", "females": "as founders", "harm": "by class"}
+
+
+def _field(name: str) -> Element:
+    if name == "iobc":
+        return select(
+            options.PLAN[name], choices={str(key): text for key, text in words.CLASSES.items()}
+        )
+    return text_box(options.PLAN[name], placeholder=_EMPTY.get(name, "optional"))
+
+
+def section(state: State) -> Element:
+    if not state[options.PLANNING]:
+        invitation = el(
+            "p",
+            "Compare doing nothing, spraying, releasing and both, and find the smallest programme that works.",
+        )
+        begin = button("Plan a season", changes={options.PLANNING: True}, id="plan-switch")
+        return card(TITLE, row(invitation, begin), status("season"), cls="season")
+    groups = (
+        el("fieldset", el("legend", title), *map(_field, names)) for title, names in _FORM.items()
+    )
+    return card(
+        TITLE,
+        el("div", *groups, cls="season-form"),
+        el(
+            "div",
+            el("div", id="season-words", cls="stack", role="status"),
+            plot("season-plot", "The pest through the season"),
+            cls="season-results",
+        ),
+        status("season"),
+        tools=[
+            exports("season-plot"),
+            button("Close", changes={options.PLANNING: None}, cls="tiny", id="plan-switch"),
+        ],
+        cls="season",
+    )
+
+
+def findings(case: Case, found: Season) -> list[Element]:
+    """For the page and the report alike."""
+    priced = any(result.cost for result in found.options.values())
+    head = [
+        "Option",
+        f"Peak{per_unit(case)}",
+        "Above the threshold",
+        "Works",
+        f"Cost{per_unit(case)}",
+    ]
+    rows = [
+        [
+            words.OPTION_NAMES[option],
+            amount(result.peak),
+            duration(case, result.above) if result.above else "never",
+            "Yes" if result.works else "No",
+            amount(result.cost, none="no price"),
+        ][: 4 + priced]
+        for option, result in found.options.items()
+    ]
+    return [
+        el("p", el("strong", words.summary(case, found))),
+        *(note(line, kind="warn") for line in words.warnings(case, found)),
+        table("The four options", head[: 4 + priced], rows),
+        el("p", " ".join(words.smallest(case, found))),
+        hint(words.method(found.plan)),
+    ]
+
+
+def _render(state: State) -> Updates:
+    case, plan = options.case_of(state), options.plan_of(state)
+    if case is None or plan is None:
+        return {}
+    found = season(case, plan)
+    return {
+        "season-words": {"children": findings(case, found)},
+        "season-plot": {"figure": season_figure(case, found)},
+    }
+
+
+def _depends(state: State) -> Any:
+    return state[options.PLANNING] and [state.scenario.to_dict(), state.options]
+
+
+VIEW = View("season", _render, _depends)

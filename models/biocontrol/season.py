@@ -1,0 +1,236 @@
+"""A plan for one season: so many sprays and so many releases, against doing nothing."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.releases import QUICK, ladder
+from parasitoid_lab.models.biocontrol.runs import course
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.system.model import BuiltInModel
+from parasitoid_lab.models.system.schedule import parse_schedule
+from parasitoid_lab.models.system.sets import cells_of
+
+OPTIONS = ("nothing", "spray", "release", "both")
+IOBC = {1: (0.0, 0.25), 2: (0.25, 0.5), 3: (0.5, 0.75), 4: (0.75, 1.0)}  # shares of wasps killed
+MOST_RELEASES = 12  # in the search for the smallest programme
+_HALVINGS = 10  # of a rung of the ladder, which leaves under 0.1%
+_RESURGENCE = 1.1  # times the peak with no spray; less is no news
+_MOST_PESTS = 1e250
+
+# Each setting's lowest and highest value, and whether it is a whole number.
+SETTINGS = {
+    "season": (1, 200, True),
+    "deadline": (0, 200, True),
+    "releases": (0, 50, True),
+    "females": (0, 1e15, False),
+    "release_from": (0, 200, True),
+    "release_every": (1, 200, True),
+    "sprays": (0, 50, True),
+    "spray_from": (0, 200, True),
+    "spray_every": (1, 200, True),
+    "kill": (0, 1, False),
+    "harm": (0, 1, False),
+    "iobc": (1, 4, True),
+    "spray_price": (0, 1e15, False),
+    "female_price": (0, 1e15, False),
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Times are generations, amounts and the spray's price are per unit of area, and `female_price` is for 1,000."""
+
+    season: int = 12
+    deadline: int | None = None  # from which the pest must stay down; half the season if not given
+    releases: int = 3
+    females: float | None = None  # in each release; the founding release if not given
+    release_from: int = 0
+    release_every: int = 1
+    sprays: int = 2
+    spray_from: int = 0
+    spray_every: int = 2
+    kill: float = 0.8  # share of the pests
+    harm: float | None = None  # share of the wasps, or else the middle of the IOBC class
+    iobc: int = 3
+    spray_price: float | None = None
+    female_price: float | None = None
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            value, (low, high, whole) = getattr(self, each.name), SETTINGS[each.name]
+            if value is not None and not (low <= value <= high and not (whole and value % 1)):
+                kind = "a whole number" if whole else "a number"
+                raise InputError(
+                    f"The plan's {each.name} must be {kind} from {low:g} to {high:g}, not {quoted(value)}.",
+                    each.name,
+                )
+
+    @property
+    def due(self) -> int:
+        return min(
+            self.season, math.ceil(self.season / 2) if self.deadline is None else self.deadline
+        )
+
+    @property
+    def wasps_killed(self) -> float:
+        return sum(IOBC[self.iobc]) / 2 if self.harm is None else self.harm
+
+    def times(self, kind: str) -> list[int]:
+        """The generations of each `spray` or `release` that falls within the season."""
+        first, every = getattr(self, f"{kind}_from"), getattr(self, f"{kind}_every")
+        return list(range(first, self.season, every)[: getattr(self, f"{kind}s")])
+
+
+@dataclass(frozen=True)
+class Result:
+    """Of one option. `peak` and `above` leave out the start, which no plan can change."""
+
+    pests: np.ndarray
+    peak: float
+    above: int  # generations over the threshold
+    works: bool  # whether the pest stays at or below it from the deadline on, with no crash
+    crashed: bool  # the pest is lost from the site, and no wasp is left
+    cost: float | None
+
+
+@dataclass(frozen=True)
+class Programme:
+    releases: int
+    females: float  # in each
+    cost: float | None
+
+
+@dataclass(frozen=True)
+class Resurgence:
+    option: str  # `spray` or `both`
+    peak: float  # after the first spray
+    unsprayed: float  # the peak over the same time, with the sprays left out
+
+
+@dataclass(frozen=True)
+class Season:
+    plan: Plan  # with `females` filled in
+    options: dict[str, Result]
+    resurgence: Resurgence | None
+    smallest: dict[str, Programme | None]  # for `release` and for `both`; None if none tried works
+    harm_matters: bool  # whether the ends of the IOBC class give different answers
+
+
+def schedule(case: Case, plan: Plan, option: str) -> list[dict[str, Any]]:
+    """The option as a scenario's schedule. Wasps are set free after any spray of that generation."""
+    kill = dict.fromkeys(case.scenario.species, plan.wasps_killed) | {"host": plan.kill}
+    sprays, releases = (
+        plan.times(kind) if option in (kind, "both") else [] for kind in ("spray", "release")
+    )
+    events = [{"at": sprays, "kill": kill}, {"at": releases, "add": {case.candidate: plan.females}}]
+    return [event for event in events if event["at"]]
+
+
+class _Runs:
+    """Seasons from the scenario's starting numbers, with no candidate but those of the plan."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        # Events that do nothing, so that every option has the same compiled step.
+        self._idle = [
+            {"at": [0], "kill": dict.fromkeys(case.scenario.species, 0), "add": {case.candidate: 0}}
+        ]
+        unreleased = {
+            f"{case.candidate}.start": 0,
+            f"{case.candidate}.release": 0,
+            "extinct_below": case.floor,
+        }
+        model = BuiltInModel(case.scenario.model_copy(update={"simulation": None}), self._idle)
+        self._cell = cells_of(model, unreleased)[1]
+
+    def result(self, plan: Plan, option: str) -> Result:
+        case, cell = self.case, self._cell
+        events = parse_schedule(self._idle + schedule(case, plan, option), case.scenario.species)
+        logs = course(
+            replace(cell, system=replace(cell.system, schedule=events)), plan.season, time=0
+        )[0]
+        pests = np.exp(logs[:, 0].clip(max=math.log(_MOST_PESTS)))
+        over, gone = pests > case.threshold * (1 + 1e-12), logs == -np.inf
+        crashed = option != "spray" and bool(gone[-1].all())
+        return Result(
+            pests,
+            float(pests[1:].max()),
+            int(over[1:].sum()),
+            not over[plan.due :].any() and not crashed,
+            crashed,
+            _cost(plan, option),
+        )
+
+    def smallest(self, plan: Plan, option: str) -> Programme | None:
+        """The fewest females in all, over any number of releases at the plan's spacing."""
+        if self.result(replace(plan, releases=0), option).works:
+            return Programme(0, 0.0, _cost(replace(plan, releases=0), option))
+        best, rungs = None, ladder(self.case, QUICK).clip(max=SETTINGS["females"][1])
+        for count in range(1, len(replace(plan, releases=MOST_RELEASES).times("release")) + 1):
+            most = math.inf if best is None else best.releases * (best.females or 0) / count
+            best = self._fewest(replace(plan, releases=count), option, rungs, most) or best
+        return best and Programme(best.releases, best.females or 0.0, _cost(best, option))
+
+    def _fewest(self, plan: Plan, option: str, rungs: np.ndarray, most: float) -> Plan | None:
+        """More is not always better, so the ladder is climbed from its foot."""
+        low = 0.0
+        for high in [*rungs[rungs < most].tolist(), *[0.99 * most] * math.isfinite(most)]:
+            if self.result(replace(plan, females=high), option).works:
+                for _ in range(_HALVINGS if low else 0):
+                    middle = math.sqrt(low * high)
+                    low, high = (
+                        (low, middle)
+                        if self.result(replace(plan, females=middle), option).works
+                        else (middle, high)
+                    )
+                return replace(plan, females=high)
+            low = high
+        return None
+
+
+def _cost(plan: Plan, option: str) -> float | None:
+    """None while a price that it needs is not given."""
+    sprays, releases = (
+        len(plan.times(kind)) * (option in (kind, "both")) for kind in ("spray", "release")
+    )
+    items = ((sprays, plan.spray_price), (releases * (plan.females or 0) / 1000, plan.female_price))
+    if all(price is None for _, price in items) or any(
+        amount and price is None for amount, price in items
+    ):
+        return None
+    return sum(amount * (price or 0) for amount, price in items)
+
+
+def _resurgence(plan: Plan, options: dict[str, Result]) -> Resurgence | None:
+    after = slice(min(plan.times("spray"), default=plan.season) + 1, None)
+    for sprayed, unsprayed in (("spray", "nothing"), ("both", "release")):
+        peak, usual = (
+            float(options[each].pests[after].max(initial=0)) for each in (sprayed, unsprayed)
+        )
+        if peak > _RESURGENCE * usual:
+            return Resurgence(sprayed, peak, usual)
+    return None
+
+
+def season(case: Case, plan: Plan) -> Season:
+    plan, runs = (
+        replace(plan, females=case.founders if plan.females is None else plan.females),
+        _Runs(case),
+    )
+    options = {option: runs.result(plan, option) for option in OPTIONS}
+    ends = IOBC[plan.iobc] if plan.harm is None else ()
+    return Season(
+        plan=plan,
+        options=options,
+        resurgence=_resurgence(plan, options),
+        smallest={option: runs.smallest(plan, option) for option in ("release", "both")},
+        harm_matters=any(
+            runs.result(replace(plan, harm=harm), option).works != options[option].works
+            for harm in ends
+            for option in ("spray", "both")
+        ),
+    )

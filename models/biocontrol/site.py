@@ -1,0 +1,29 @@
+"""The place and the pace of a real release."""
+
+from dataclasses import dataclass
+
+from parasitoid_lab.models.errors import InputError, quoted
+
+UNITS = {"m2": "square metre", "ha": "hectare", "plant": "plant"}
+LIMITS = {"area": (1e-9, 1e15), "days": (0.01, 10_000)}
+
+
+@dataclass(frozen=True)
+class Site:
+    """`unit` names the scenario's unit of area, `area` is the site's size in it, and `days` a generation's length."""
+
+    area: float | None = None
+    unit: str | None = None
+    days: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.unit is not None and self.unit not in UNITS:
+            raise InputError(
+                f"unit must be one of {', '.join(UNITS)}, not {quoted(self.unit)}.", "unit"
+            )
+        for name, (low, high) in LIMITS.items():
+            if (value := getattr(self, name)) is not None and not low <= value <= high:
+                words = {"area": "The site's area", "days": "A generation's length in days"}[name]
+                raise InputError(
+                    f"{words} must be from {low:g} to {high:g}, not {quoted(value)}.", name
+                )

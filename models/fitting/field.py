@@ -1,0 +1,63 @@
+"""From an arena to the field: what a trial cannot tell, and whether the result is believable."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from parasitoid_lab.models.biocontrol.site import UNITS
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.wording.numbers import figure
+
+DAUGHTERS = 0.5  # of a solitary wasp with an even sex ratio
+_SQUARE_CM = {"m2": 1e4, "ha": 1e8}
+_MOST_A_SQUARE_CM = 10  # pests. Even scale insects on bark hardly pack closer
+_FEWEST_IN_A_SITE = 100  # pests, under which chance outweighs the model
+_OUT_OF_RANGE = 100  # times the densities in the trials, beyond which the fitted curve is a guess
+
+
+@dataclass(frozen=True)
+class Answers:
+    """`lifetime` is in the trials' unit of time, and `area` is the unit of area, counted in arenas.
+
+    `discount` is the share of her searching in the arena that a female keeps in the field.
+    """
+
+    growth: float
+    lifetime: float
+    capacity: float | None = None
+    area: float = 1.0
+    offspring: float | None = None
+    discount: float | None = None
+    eggs: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None and not 1e-9 <= value <= 1e12:
+                raise InputError(
+                    f"The {name} must be above 0 and at most 10¹², not {value:g}.", name
+                )
+        if self.capacity is not None and self.growth <= 1:
+            raise InputError("A pest that persists by itself needs a growth above 1.", "growth")
+
+
+def unit_in_square_cm(unit: str, plant: float | None) -> float | None:
+    return _SQUARE_CM.get(unit, plant if unit == "plant" else None)
+
+
+def absurdities(
+    answers: Answers, hosts: np.ndarray, unit: str, square_cm: float | None, site: float | None
+) -> Iterator[str]:
+    """Densities that suggest a slip in the units. `hosts` are the numbers offered in the trials."""
+    if (level := answers.capacity) is None:
+        return
+    each, offered = f"a {UNITS.get(unit, 'unit of area')}", hosts[hosts > 0]
+    if square_cm and level / square_cm > _MOST_A_SQUARE_CM:
+        yield f"{figure(level)} pests {each} is {figure(level / square_cm)} on every square centimetre. Check the unit."
+    if site and level * site < _FEWEST_IN_A_SITE:
+        yield f"The whole site would hold only {figure(level * site)} pests. Check its size and the unit."
+    if not offered.min() / _OUT_OF_RANGE <= level / answers.area <= offered.max() * _OUT_OF_RANGE:
+        yield (
+            f"{figure(level)} pests {each} is {figure(level / answers.area)} to an arena, where the trials offered "
+            f"{figure(offered.min())} to {figure(offered.max())}. Check the areas: the fit says little about such a density."
+        )
