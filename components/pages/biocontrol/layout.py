@@ -227,7 +227,7 @@ def _results(state: State, candidate: str) -> Element:
         card("What was drawn", el("p", id="sampling")),
     ]
     small_print = [
-        card("What this rests on", el("div", id="inputs")),
+        card("What this rests on", el("div", id="inputs"), status("inputs")),
         card("What this assumes", el("div", id="assumptions")),
         card("What the model leaves out", bullets(LIMITS)),
     ]

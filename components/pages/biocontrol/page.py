@@ -3,7 +3,7 @@
 from typing import Any
 
 from parasitoid_lab.components.figures import biocontrol as figures
-from parasitoid_lab.components.page import Job, Page, Updates
+from parasitoid_lab.components.page import Job, Page, Updates, View
 from parasitoid_lab.components.pages.biocontrol import options, readouts, season
 from parasitoid_lab.components.pages.biocontrol.actions import ACTIONS
 from parasitoid_lab.components.pages.biocontrol.layout import layout, structure
@@ -37,8 +37,6 @@ def update(state: State) -> Updates:
             "verdict": readouts.verdict(case, answers),
             "warnings": readouts.warnings(case, answers),
             "suppression": readouts.suppression(case, answers),
-            "assumptions": readouts.bullets(caveats.assumptions(case, answers)),
-            "inputs": readouts.inputs(case),
             "threshold-hint": _THRESHOLD + assumed,
         },
         {
@@ -47,6 +45,13 @@ def update(state: State) -> Updates:
             "wasps": figures.wasps_figure(case, course),
         },
     ) | {"findings": {"className": "uncertain" if case.uncertain else "certain"}}
+
+
+def _small_print(state: State) -> Updates:
+    if not (case := options.case_of(state)):
+        return {}
+    assumptions = readouts.bullets(caveats.assumptions(case, answer(case)[0]))
+    return _updates({"inputs": readouts.inputs(case), "assumptions": assumptions}, {})
 
 
 def _detail_work(state: State) -> DetailWork | None:
@@ -114,6 +119,7 @@ PAGE = Page(
         Job("details", _detail_work, _paint_details, _details_depend, options.command),
         Job("chances", _chance_work, _paint_chances, command=options.command),
         season.VIEW,
+        View("inputs", _small_print),
     ],
     actions=ACTIONS,
     preset="lane-crowding",
