@@ -84,12 +84,16 @@ def _figure(arguments: argparse.Namespace) -> None:
         from parasitoid_lab.components.pages.papers.document import document
 
         write_file(arguments.html, document(computed, effort))
-    claims = [
-        (c.statement, found.verdict.lower(), found.evidence) for c, found in computed.findings()
-    ]
+    findings = computed.findings()
     if arguments.claims:
-        write_csv(("claim", "verdict", "evidence"), claims)
+        rows = ((c.statement, f.kind.value.lower(), f.evidence, f.depends_on) for c, f in findings)
+        write_csv(("claim", "verdict", "evidence", "depends_on"), rows)
         return
     _tell(_axes(figure, arguments.variant), *figure.choices)
-    _tell(*(f"[{verdict}] {claim} {evidence}" for claim, verdict, evidence in claims))
+    _tell(
+        *(
+            f"[{f.verdict[0].lower()}{f.verdict[1:]}] {c.statement} {f.evidence}"
+            for c, f in findings
+        )
+    )
     write_csv(*computed.table())

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, species_line, typed
+from parasitoid_lab.components.figures.fit_curves import jitter
 from parasitoid_lab.components.figures.maps import (
     Area,
     axis_title,
@@ -34,6 +35,7 @@ from parasitoid_lab.models.simulators.persistence_map import Counts
 
 _DASHES = ("solid", "dash", "dot", "longdashdot", "solid")
 _MARKS = ("circle", "diamond-open", "x-thin-open", "triangle-down-open", "square-open")
+_SPREAD = 0.04  # how far points are moved sideways, as a share of the axis
 _FIRST_WINS, _SECOND_WINS, _NO_WINNER = range(3)
 
 
@@ -143,17 +145,39 @@ def _line(line: Line, x: np.ndarray, values: np.ndarray, ranked: bool) -> dict[s
     }
 
 
+def _points(line: Line, x: Axis) -> list[dict[str, Any]]:
+    """A line's observations, spread sideways so that they do not hide each other."""
+    if line.points is None:
+        return []
+    across, up = line.points(line.scenario, x)
+    shift = _SPREAD * jitter(len(across))
+    across = across * (x.high / x.low) ** shift if x.log else across + (x.high - x.low) * shift
+    mark = {"color": colour(line.species), "symbol": _MARKS[line.rank], "size": 5, "opacity": 0.45}
+    return [
+        {"type": "scatter", "mode": "markers", "x": typed(across), "y": typed(up), "marker": mark}
+        | {"legendgroup": line.label, "showlegend": False, "hoverinfo": "skip"}
+    ]
+
+
 def _curves(panel: CurvePanel, curves: Curves) -> Figure:
     x, ranked = panel.x, any(line.rank for line in panel.lines)
-    span = [math.log10(end) if x.log else end for end in (x.low, x.high)]
+    lines = [line for line in panel.lines if line.label in curves]
+    points = [trace for line in lines for trace in _points(line, x)]
+    traces = [_line(line, x.values, curves[line.label], ranked) for line in lines]
+    low, high = (math.log10(end) if x.log else end for end in (x.low, x.high))
+    across: dict[str, Any] = {"range": [low, high], "showgrid": False}
+    if points:
+        room = 2 * _SPREAD * (high - low)
+        levels = {
+            float(v) for line in lines if line.points for v in line.points(line.scenario, x)[0]
+        }
+        across |= {"range": [low - room, high + room], "tickvals": sorted(levels)}
+        traces = [trace | {"mode": "lines", "legendgroup": trace["name"]} for trace in traces]
+    up: dict[str, Any] = {"dtick": 1, "tickformat": "~g"} if points and panel.log else {}
     return figure(
-        [
-            _line(line, x.values, curves[line.label], ranked)
-            for line in panel.lines
-            if line.label in curves
-        ],
-        xaxis=axis(plain(panel.x_title), x.log, range=span, showgrid=False),
-        yaxis=axis(plain(panel.y_title), panel.log),
+        [*points, *traces],
+        xaxis=axis(plain(panel.x_title), x.log, **across),
+        yaxis=axis(plain(panel.y_title), panel.log, **up),
         hovermode="x unified",
     )
 
@@ -167,6 +191,13 @@ def _panel(panel: Panel, result: Any, small: bool) -> Figure:
 def _share_heights(drawn: Figure, shown: Sequence[Panel], results: Mapping[Panel, Any]) -> None:
     """Curves over one axis get one vertical range, so that they can be compared."""
     values = [line for panel in shown for line in results[panel].values()]
+    values += [
+        line.points(line.scenario, panel.x)[1]
+        for panel in shown
+        if isinstance(panel, CurvePanel)
+        for line in panel.lines
+        if line.points and line.label in results[panel]
+    ]
     top = max((float(np.nanmax(line)) for line in values), default=1.0)
     for name, side in drawn["layout"].items():
         if name.startswith("yaxis"):

@@ -59,16 +59,27 @@ def _runs(counts: Counts) -> Stencils:
 
 
 def _curves(panel: CurvePanel, curves: Curves) -> Stencils:
-    if not curves:
+    lines = [line for line in panel.lines if line.label in curves]
+    if not lines:
         return []
-    low, high = (extreme(list(curves.values())) for extreme in (np.nanmin, np.nanmax))
-    across = np.linspace(6, 154, panel.x.count)
+    dishes = {line.label: line.points(line.scenario, panel.x) for line in lines if line.points}
+    along, scale = (np.log if log else np.asarray for log in (panel.x.log, panel.log))
+    heights = scale(np.concatenate([*curves.values(), *(up for _, up in dishes.values())]))
+
+    def placed(x: np.ndarray, y: np.ndarray) -> list[str]:
+        across = np.interp(along(x), along([panel.x.low, panel.x.high]), (6, 154))
+        up = np.interp(scale(y), (np.nanmin(heights), np.nanmax(heights)), (90, 10))
+        return [f"{a:.1f},{b:.1f}" for a, b in zip(across, up, strict=True)]
+
     stencils = []
-    for line in (line for line in panel.lines if line.label in curves):
-        up = 90 - 80 * (curves[line.label] - low) / (high - low)
-        points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, up, strict=True))
-        pen = "fill='none' stroke='black' stroke-width='1.8' stroke-linejoin='round'"
-        stencils.append((line.species, _image(160, 100, f"<polyline {pen} points='{points}'/>")))
+    for line in lines:
+        pen = "fill='none' stroke='black' stroke-linejoin='round' stroke-linecap='round'"
+        points = " ".join(placed(panel.x.values, curves[line.label]))
+        body = f"<polyline {pen} stroke-width='1.8' points='{points}'/>"
+        if line.label in dishes:
+            dots = "".join(f"M{at}h0" for at in sorted(set(placed(*dishes[line.label]))))
+            body += f"<path {pen} stroke-width='3' opacity='0.45' d='{dots}'/>"
+        stencils.append((line.species, _image(160, 100, body)))
     return stencils
 
 

@@ -6,10 +6,15 @@ from parasitoid_lab.models.papers import (
     lane_basics,
     lane_suppression,
     lecture,
+    murdoch,
     okuyama,
-    van_velzen_runs,
+    okuyama_variation,
+    van_velzen_advantage,
+    van_velzen_capacity,
+    van_velzen_overlap,
     van_velzen_stability,
     zhang,
+    zhang_dishes,
 )
 from parasitoid_lab.models.papers.figure import Paper, PaperFigure
 from parasitoid_lab.models.paths import did_you_mean
@@ -21,9 +26,14 @@ PAPERS = (
         "coexistence in multiparasitoid-host systems. Chapter 4 of van Velzen, Specialization, "
         "evolution and coexistence in a community context. University of Groningen.",
         "Two wasps inside one host",
-        "Nasonia giraulti lays fewer eggs than N. vitripennis and shares its nests, yet persists. "
+        "N. giraulti lays fewer eggs than N. vitripennis and shares its nests, yet persists. "
         "Can competition between larvae explain it?",
-        (van_velzen_stability.FIGURE, *van_velzen_runs.FIGURES),
+        (
+            van_velzen_stability.FIGURE,
+            van_velzen_overlap.FIGURE,
+            van_velzen_capacity.FIGURE,
+            van_velzen_advantage.FIGURE,
+        ),
     ),
     Paper(
         "Lane, St. Mary and Getz 2006",
@@ -42,7 +52,7 @@ PAPERS = (
         "Running out of eggs",
         "Egg limits are known to unsettle host and parasitoid. Once individuals differ, they can "
         "do the opposite.",
-        okuyama.FIGURES,
+        (*okuyama.FIGURES, okuyama_variation.FIGURE),
     ),
     Paper(
         "Zhang et al. 2021",
@@ -52,15 +62,15 @@ PAPERS = (
         "A native wasp and a newcomer",
         "On bean beetles in the laboratory, an introduced wasp changes how the native's females "
         "get in each other's way.",
-        (zhang.FIGURE,),
+        (*zhang_dishes.FIGURES, zhang.FIGURE),
     ),
     Paper(
         "Lecture notes",
-        "Host-parasitoid interactions: lecture notes (our copy names no author or year), after "
+        "Host-parasitoid interactions: lecture notes (unsigned and undated), after "
         "Nicholson and Bailey (1935).",
         "Where it all starts",
         "The simplest model of a host and its parasitoid destroys itself. What keeps real ones going?",
-        lecture.FIGURES,
+        (murdoch.FIGURE, *lecture.FIGURES),
     ),
 )
 FIGURES = {figure.name: figure for paper in PAPERS for figure in paper.figures}

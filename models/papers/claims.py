@@ -3,20 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from parasitoid_lab.models.papers.findings import Finding
 from parasitoid_lab.models.papers.panels import Panel
 from parasitoid_lab.models.wording.numbers import figure
-
-VERDICTS = {True: "Reproduced", False: "Not reproduced", None: "Undecided"}
-
-
-class Finding(NamedTuple):
-    holds: bool | None  # None: the runs made cannot tell
-    evidence: str  # the numbers that decide it
-
-    @property
-    def verdict(self) -> str:
-        return VERDICTS[self.holds]
-
 
 Check = Callable[..., Finding]
 
@@ -44,16 +33,14 @@ class Claims:
 
         return add
 
+    def extend(self, others: "Claims") -> None:
+        self._claims += others
+
     def __iter__(self) -> Iterator[Claim]:
         return iter(self._claims)
 
     def __len__(self) -> int:
         return len(self._claims)
-
-
-def found(holds: object, evidence: str) -> Finding:
-    """A finding from any truth value, NumPy's included."""
-    return Finding(None if holds is None else bool(holds), evidence)
 
 
 def percent(share: float) -> str:
@@ -65,5 +52,5 @@ def percent(share: float) -> str:
 
 def series(values: Iterable[float], word: Callable[[float], str] = figure) -> str:
     """Numbers as a sentence lists them."""
-    *most, last = (word(float(value)) for value in values)
+    *most, last = [word(float(value)) for value in values] or ["none"]
     return f"{', '.join(most)} and {last}" if most else last

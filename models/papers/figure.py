@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.papers.claims import Claim, Claims, Finding
+from parasitoid_lab.models.papers.claims import Claim, Claims
+from parasitoid_lab.models.papers.findings import Finding
 from parasitoid_lab.models.papers.panels import Effort, Panel, Table
 from parasitoid_lab.models.simulators.caveats import caveats
 from parasitoid_lab.models.work import Arrays, Batch
@@ -41,6 +42,7 @@ class PaperFigure:
     claims: Claims
     runs: Runs | None = None
     cover: int = 0  # the panel that stands for the figure in an index
+    stand_in: str = ""  # what is drawn in place of the source's data
 
     def panels(self, variant: str | None = None) -> tuple[Panel, ...]:
         if variant and variant not in self.variants:

@@ -2,13 +2,22 @@
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.batch import equilibria_of
 from parasitoid_lab.models.analysis.maps import Grid
 from parasitoid_lab.models.analysis.outcomes import FIRST, SECOND
-from parasitoid_lab.models.papers.claims import Claims, Finding, found, percent, series
+from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
-from parasitoid_lab.models.papers.lane_basics import READING, maps
-from parasitoid_lab.models.papers.lane_maps import INSETS, LEVELS, Regions, system, variants
+from parasitoid_lab.models.papers.findings import (
+    NEGLIGIBLE,
+    Finding,
+    across,
+    far,
+    found,
+    negligible,
+    provided,
+)
+from parasitoid_lab.models.papers.lane_basics import READING, corners, cycles_vanish, maps
+from parasitoid_lab.models.papers.lane_maps import LEVELS, Regions, system, variants
+from parasitoid_lab.models.papers.lane_twins import twins
 from parasitoid_lab.models.report import analyse
 from parasitoid_lab.models.wording.numbers import figure
 
@@ -23,38 +32,11 @@ def _shrinks(old: Grid, new: Grid, names: tuple[str, str], cycling: int) -> Find
     )
 
 
-_ESCAPED = 1e9  # hosts
+_CUT_OFFS = (1e6, 1e12)  # mean numbers of hosts at which one might give a run up as lost
 _VAST = (
-    "Where the paper's host grows out of control in {}, very long runs stay bounded, but their "
-    "outbreaks are of no real size. We draw them as cycles, and for the claims count a mean of "
-    "over a billion hosts, or one too wild to measure, as escape."
+    "Where the paper's host grows out of control in {}, very long runs mostly stay bounded, though "
+    "their outbreaks can be far beyond any real population. We draw them as cycles."
 )
-
-
-def _highest(levels: Grid) -> float:
-    return float(np.nanmax(levels.values))
-
-
-def _reach(levels: Grid) -> str:
-    beyond = int((np.isnan(levels.values) & ~levels.invalid).sum())
-    return figure(_highest(levels)) + (
-        f" (and in {beyond} cells is too wild to measure)" if beyond else ""
-    )
-
-
-def _escapes(levels: Grid) -> bool:
-    return not _held(levels)
-
-
-def _held(levels: Grid) -> bool:
-    """Whether the host escapes nowhere. An unregulated or undecided cell has no level, and fails."""
-    return bool((levels.values[~levels.invalid] <= _ESCAPED).all())
-
-
-def _no_cycles(before: Grid, after: Grid, names: tuple[str, str]) -> Finding:
-    return _shrinks(before, after, names, -1)._replace(
-        holds=bool(Regions(before).cycling.any() and not Regions(after).cycling.any())
-    )
 
 
 spread = Claims()
@@ -94,23 +76,36 @@ def _loss_is_near_the_origin(before: Grid, after: Grid) -> Finding:
     *maps("2A", "3A", "3B"),
 )
 def _late_wasp_spreads(before: Grid, a: Grid, b: Grid) -> Finding:
-    finding = _shrinks(a, b, ("A", "B"), 1)
-    return finding._replace(holds=finding.holds and Regions(b).area < Regions(before).area / 2)
+    same, early, late = _shrinks(before, b, ("Fig. 2A", "B"), 1), Regions(a), Regions(b)
+    evidence = f"{same.evidence} In A the area is {figure(early.area)}."
+    return provided(
+        same.holds and late.cycling_share > early.cycling_share,
+        far(early.area / late.area, evidence),
+    )
 
 
-@spread(
-    "If both do, little is stable, and in places the host escapes control.",
-    *maps("3B", "3C"),
-    LEVELS["3C"],
-)
-def _both_wasps_spread(b: Grid, c: Grid, levels: Grid) -> Finding:
-    one, both = Regions(b), Regions(c)
-    shrinks = both.area < one.area and both.steady.sum() < one.steady.sum()
-    return found(
-        shrinks and both.cycling_share > 0.5 and _escapes(levels),
-        f"The steady area is {figure(one.area_of(one.steady))} in B and "
-        f"{figure(both.area_of(both.steady))} in C, where {percent(both.cycling_share)} of the "
-        f"coexistence cycles, and the host's mean reaches {_reach(levels)}.",
+@spread("If both do, coexistence shrinks again, and far less of it is steady.", *maps("3B", "3C"))
+def _both_wasps_spread(b: Grid, c: Grid) -> Finding:
+    shrinks = _shrinks(b, c, ("B", "C"), 1)
+    factor = (1 - Regions(b).cycling_share) / (1 - Regions(c).cycling_share)
+    return provided(shrinks.holds, far(factor, shrinks.evidence))
+
+
+@spread("In C, the host escapes control over a region of the map.", *maps("3C"), LEVELS)
+def _host_escapes(outcomes: Grid, levels: Grid) -> Finding:
+    def region(cells: np.ndarray) -> Finding:
+        return found(cells.mean() > NEGLIGIBLE[0], f"{percent(cells.mean())} of the map")
+
+    sides = {
+        f"if a mean above {figure(cut)} hosts counts": region(levels.values > cut)
+        for cut in _CUT_OFFS
+    }
+    sides["if its growth must be without bound"] = region(Regions(outcomes).wild)
+    return across(
+        "what counts as escape",
+        sides,
+        f"The paper states no cut-off. In {percent(np.isnan(levels.values).mean())} of the map the "
+        "swings are too wide to average.",
     )
 
 
@@ -119,8 +114,8 @@ def _both_wasps_spread(b: Grid, c: Grid, levels: Grid) -> Finding:
 )
 def _even_wasp_excludes_more(*grids: Grid) -> Finding:
     before, after = (each.area_of(each.alone(FIRST) | each.wild) for each in map(Regions, grids))
-    return found(
-        after > 2 * before,
+    return far(
+        after / before,
         f"The area that it holds alone, or leaves unregulated, is {figure(before)} in A and {figure(after)} in D.",
     )
 
@@ -143,39 +138,12 @@ def _crowding_with_both_spread(c: Grid, g: Grid) -> Finding:
     return _shrinks(c, g, ("C", "G"), -1)
 
 
-@spread(
-    "And a crowded host never escapes control.",
-    *(LEVELS[name] for name in ("3C", "3F", "3G", "3H")),
-)
-def _crowding_ends_escape(free: Grid, *crowded: Grid) -> Finding:
-    return found(
-        _escapes(free) and all(map(_held, crowded)),
-        f"The host's mean reaches {_reach(free)} in C, and "
-        f"{series([_highest(each) for each in crowded])} in F, G and H.",
-    )
+@spread("On a crowded host, poorer searching removes the cycles.", *corners("3G", "3H"))
+def _poor_search_removes_cycles(*grids: Grid) -> Finding:
+    return cycles_vanish(grids, "G", "H")
 
 
-@spread("On a crowded host, poorer searching removes the cycles.", *maps("3G", "3H"))
-def _poor_search_removes_cycles(g: Grid, h: Grid) -> Finding:
-    return _no_cycles(g, h, ("G", "H"))
-
-
-@spread("For identical wasps with k = 0.75, more searching or more eggs is destabilising.")
-def _search_and_eggs_destabilise() -> Finding:
-    values = {"both.search": np.array([0.01, 0.1, 0.01]), "both.egg_limit": np.array([50, 50, 200])}
-    free, crowded = (
-        [
-            each[0].spectral_radius
-            for each in equilibria_of(system(k=(0.75, 0.75), capacity=K), values)
-        ]
-        for K in (None, 1000)
-    )
-    free_text, crowded_text = (series(radii, "{:.4f}".format) for radii in (free, crowded))
-    return found(
-        all(min(radii[1:]) > radii[0] + 1e-6 for radii in (free, crowded)),
-        "At a 0.01 and β 50, then with ten times the searching, then with four times the eggs, a "
-        f"disturbance is multiplied by {free_text} a generation. With K = 1000: {crowded_text}.",
-    )
+spread.extend(twins)
 
 
 order = Claims()
@@ -209,18 +177,9 @@ def _handicap_grows(*grids: Grid) -> Finding:
     )
 
 
-@order(
-    "On the slow host, reversing the roles removes the cycles.",
-    INSETS["1C"],
-    INSETS["4A"],
-    *maps("4A"),
-)
+@order("On the slow host, reversing the roles removes the cycles.", *corners("1C", "4A"))
 def _reversal_removes_cycles(*grids: Grid) -> Finding:
-    before, corner, whole = (int(Regions(grid).cycling.sum()) for grid in grids)
-    return found(
-        before and not corner + whole,
-        f"Close to the vertical axis, {before:,} cells cycle in Fig. 1C and {corner:,} in A. In all of A, {whole:,} do.",
-    )
+    return cycles_vanish(grids, "Fig. 1C", "A")
 
 
 @order("A resident that aggregates less leaves less room for coexistence.", *maps("4B", "4C"))
@@ -233,36 +192,37 @@ def _resident_spreads(b: Grid, c: Grid) -> Finding:
     "If that resident attacks first, coexistence is narrower but hardly cycles.", *maps("3B", "4C")
 )
 def _early_resident_is_steadier(late: Grid, early: Grid) -> Finding:
-    return _shrinks(late, early, ("Fig. 3B", "C"), -1)
-
-
-@order("Two weakly aggregated wasps are unstable, whichever invades.", *maps("3C", "4D"))
-def _unstable_either_way(*grids: Grid) -> Finding:
-    regions = [Regions(grid) for grid in grids]
-    steady = [each.steady.sum() / (each.both | each.wild).sum() for each in regions]
-    return found(
-        max(steady) < 0.5,
-        f"Of the band between the two wasps' own regions, {series(steady, percent)} are steady in Fig. 3C and D.",
-    )
+    shrinks = _shrinks(late, early, ("Fig. 3B", "C"), -1)
+    return provided(shrinks.holds, negligible(Regions(early).cycling_share, shrinks.evidence))
 
 
 @order(
-    "Crowding stops the host's escape, but does less against the cycles.",
-    *maps("4E"),
-    LEVELS["4D"],
-    LEVELS["4E"],
+    "Weak aggregation in both wasps is strongly destabilising, whichever invades.",
+    *maps("2A", "4B", "3C", "4D"),
 )
-def _crowding_keeps_cycles(e: Grid, free: Grid, crowded: Grid) -> Finding:
-    return found(
-        _escapes(free) and _held(crowded) and Regions(e).cycling.any(),
-        f"The host's mean reaches {_reach(free)} in D and {figure(_highest(crowded))} "
-        f"in E, where {percent(Regions(e).cycling_share)} of the coexistence still cycles.",
+def _unstable_either_way(*grids: Grid) -> Finding:
+    steady = np.array(
+        [each.steady.sum() / (each.both | each.wild).sum() for each in map(Regions, grids)]
+    )
+    return far(
+        min(steady[:2] / steady[2:]),
+        f"Of the band between the two wasps' own regions, {series(steady[2:], percent)} are steady "
+        f"in Fig. 3C and D, against {series(steady[:2], percent)} at k = 0.25.",
     )
 
 
-@order("Poorer searching by the resident then removes the cycles too.", *maps("4E", "4F"))
-def _poor_resident_removes_cycles(e: Grid, f: Grid) -> Finding:
-    return _no_cycles(e, f, ("E", "F"))
+@order("Crowding of the host leaves cycles in place.", *maps("4D", "4E"))
+def _crowding_keeps_cycles(*grids: Grid) -> Finding:
+    free, crowded = (Regions(grid).cycling_share for grid in grids)
+    return found(
+        crowded,
+        f"They make up {percent(free)} of the coexistence in D, and {percent(crowded)} in E.",
+    )
+
+
+@order("Poorer searching by the resident then removes them.", *corners("4E", "4F"))
+def _poor_resident_removes_cycles(*grids: Grid) -> Finding:
+    return cycles_vanish(grids, "E", "F")
 
 
 FIGURES = (
@@ -275,8 +235,9 @@ FIGURES = (
         "vast outbreaks, unless the host is crowded (K) or one wasp stays aggregated.",
         (
             *READING,
-            "Our caption is garbled from C on. We take those panels' values from the text.",
+            "From C on, we take the panels' values from the text.",
             _VAST.format("C"),
+            "A crowded host cannot grow without bound, as the authors intend. That gets no verdict.",
             "Near the origin of D and E, the early wasp wins and then loses control, as k = 2 "
             "cannot hold the host alone. The paper counts that as exclusion; we show it as unregulated.",
         ),

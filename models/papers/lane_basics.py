@@ -1,21 +1,33 @@
 """The claims of Lane, St. Mary and Getz's Figs. 1 and 2: two aggregated wasps, and the host's traits."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.analysis.maps import Grid
-from parasitoid_lab.models.analysis.outcomes import FIRST, SECOND
-from parasitoid_lab.models.papers.claims import Claims, Finding, found, percent, series
+from parasitoid_lab.models.analysis.outcomes import FIRST, HOST, SECOND
+from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
+from parasitoid_lab.models.papers.findings import (
+    MARKED,
+    Finding,
+    across,
+    far,
+    found,
+    little,
+    negligible,
+    provided,
+    unknown,
+)
 from parasitoid_lab.models.papers.lane_maps import INSETS, LOG, PANELS, Regions, variants
 from parasitoid_lab.models.papers.panels import MapPanel
 from parasitoid_lab.models.report import analyse
 from parasitoid_lab.models.wording.numbers import figure
 
 READING = (
-    "Our copy garbles the axes. We follow the text: each is the resident's value over the "
+    "We take the axes from the text: each is the resident's value over the "
     "invader's, and the invader's is varied, so the invader is strongest near the origin. Every run "
     "starts at the resident's equilibrium, with the invader rare.",
     "The paper's P is our early wasp (₁), and its Q our late one (₂).",
@@ -38,6 +50,35 @@ def _twins_coexist(names: str, number: str) -> Finding:
     )
 
 
+def corners(*names: str) -> list[MapPanel]:
+    """Each map followed by the strip beside its vertical axis, where thin regions of cycles lie."""
+    return [panels[name] for name in names for panels in (PANELS, INSETS)]
+
+
+def cycles_vanish(grids: Sequence[Grid], before: str, after: str) -> Finding:
+    """For `corners` of pairs of panels: whether the first of each pair cycles, and the second does not."""
+    reaches = [grid.x.values[Regions(grid).cycling.any(axis=0)].max(initial=0) for grid in grids]
+    old, new = np.reshape(reaches, (-1, 2, 2)).max(axis=2).T
+    had = f"Cycles reach out to a search ratio of {series(old)} in {before}"
+    if not new.any():
+        return found(
+            old.all(), f"{had}. No cell cycles in {after}, even close to the vertical axis."
+        )
+    left, area = (
+        sum(int(getattr(Regions(grid), cells).sum()) for grid in grids[2::4])
+        for cells in ("cycling", "both")
+    )
+    sides = {
+        f"beyond a ratio of {figure(new.max())}": found(
+            (old > new.max()).all(), f"no cell of {after} cycles"
+        ),
+        "closer to the axis": found(
+            False, f"{left:,} of their {area:,} cells of coexistence still do"
+        ),
+    }
+    return across("how close to the axis one looks", sides, f"{had}.")
+
+
 _FIRST_FOUR = ("1A", "1B", "1C", "1D")
 basic = Claims()
 
@@ -47,17 +88,32 @@ def _twins_coexist_on_a_slow_host() -> Finding:
     return _twins_coexist("ABCD", "1")
 
 
-@basic("A wasp much worse at both searching and laying is driven out.", *maps(*_FIRST_FOUR))
-def _the_weaker_is_excluded(*grids: Grid) -> Finding:
-    x, early, late = grids[0].x.values, [], []
-    for regions in map(Regions, grids):
-        y = regions.grid.y.values
-        early.append(regions.alone(FIRST)[np.ix_(y <= 0.8, x <= 0.8)].mean())
-        late.append(regions.alone(SECOND)[np.ix_(y >= 1.4, x >= 1.4)].mean())
-    return found(
-        min(early) == min(late) == 1,
-        f"With both ratios up to 0.8 the early wasp is left alone in {percent(min(early))} of cells; "
-        f"with both from 1.4 up, the late wasp in {percent(min(late))}.",
+@basic("A wasp much worse at both searching and laying is likely to be driven out.")
+def _the_weaker_is_excluded() -> Finding:
+    def winners(ratio: float) -> np.ndarray:
+        return np.array(
+            [
+                batch.fates(
+                    each.scenario, {each.x.path: ratio, each.y.path: ratio}, each.start
+                ).survivors
+                for each in maps(*_FIRST_FOUR)
+            ]
+        )
+
+    sides = {}
+    for gap in MARKED:
+        late, early = (
+            np.sum(winners(1 / gap) == HOST | FIRST),
+            np.sum(winners(gap) == HOST | SECOND),
+        )
+        sides[f"at {gap:g} times worse"] = found(
+            late == early == len(_FIRST_FOUR),
+            f"the late wasp in {late}, and the early one in {early}",
+        )
+    return across(
+        "how much worse it is",
+        sides,
+        "In how many of the four panels each is lost when it is the weaker.",
     )
 
 
@@ -67,45 +123,40 @@ def _the_weaker_is_excluded(*grids: Grid) -> Finding:
 )
 def _cycles_only_by_the_axis(*grids: Grid) -> Finding:
     regions = [Regions(grid) for grid in grids]
-    shares = [each.cycling_share for each in regions]
-    reach = max((grids[0].x.values[each.cycling.any(axis=0)]).max(initial=0) for each in regions)
-    return found(
-        0 < max(shares) < 0.05 and reach < 0.15,
+    shares, columns = (
+        [each.cycling_share for each in regions],
+        np.array([each.cycling.any(axis=0) for each in regions]),
+    )
+    reach = max(grids[0].x.values[each].max(initial=0) for each in columns)
+    evidence = (
         f"Cycles make up {series(shares, percent)} of the coexistence in A to D, and reach a search "
-        f"ratio of {reach:.2f} at most.",
+        f"ratio of {reach:.2f} at most."
     )
+    abuts = all(each[0] and each[: each.sum()].all() for each in columns)
+    return provided(abuts, negligible(max(shares), evidence))
 
 
-@basic("What matters is the ratio of the wasps' searching, not its level.", *maps(*_FIRST_FOUR))
-def _only_ratios_matter(a: Grid, b: Grid, c: Grid, d: Grid) -> Finding:
-    same = [np.mean(one.values == other.values) for one, other in ((a, c), (b, d))]
-    return found(
-        min(same) > 0.99,
-        f"With ten times the searching, C matches A in {percent(same[0])} of cells, and D matches "
-        f"B in {percent(same[1])}.",
-    )
-
-
-@basic("Four times the eggs changes the region's relative size little.", *maps("1C", "1D"))
-def _eggs_matter_little(c: Grid, d: Grid) -> Finding:
-    few, many = Regions(c).both.mean(), Regions(d).both.mean()
-    return found(
-        2 / 3 < many / few < 3 / 2,
-        f"The wasps coexist in {percent(few)} of C and {percent(many)} of D, whose vertical axis "
-        "is four times as long. We take “little” to mean within a factor of 1.5.",
+@basic("Four times the eggs changes the region's relative size little.", *maps(*_FIRST_FOUR))
+def _eggs_matter_little(*grids: Grid) -> Finding:
+    shares = np.array([Regions(grid).both.mean() for grid in grids])
+    return little(
+        float(np.exp(np.abs(np.log(shares[1::2] / shares[::2])).max())),
+        f"The wasps coexist in {series(shares, percent)} of A to D. The vertical axes of B and D "
+        "are four times as long.",
     )
 
 
 @basic(
-    "In A, and only there, the host escapes control in a small patch.",
-    *(INSETS[name] for name in _FIRST_FOUR),
+    "In A, the host escapes control in a small patch, which B lacks.", INSETS["1A"], INSETS["1B"]
 )
 def _escape_only_in_a(*grids: Grid) -> Finding:
-    shares = [Regions(grid).wild.mean() for grid in grids]
-    return found(
-        shares[0] > 0 and not any(shares[1:]),
-        f"In the top left corner of A to D, {series(shares, percent)} of cells are unregulated. "
-        "Without crowding, the level of searching only rescales the densities, so A and C cannot differ.",
+    a, b = (Regions(grid).wild.mean() for grid in grids)
+    evidence = f"In the top left corner, {percent(a)} of A and {percent(b)} of B is unregulated."
+    if a and not b:
+        return found(True, evidence)
+    return unknown(
+        f"{evidence} A and C are one system in different units, so a patch in A alone must come from "
+        "the authors' start, length of run or cut-off, which they do not state."
     )
 
 
@@ -129,53 +180,43 @@ host = Claims()
 @host("A faster-growing host makes far more room for coexistence.", *maps("1C", "2A", "1D", "2B"))
 def _growth_widens(*grids: Grid) -> Finding:
     slow, fast, slow_many, fast_many = (Regions(grid).area for grid in grids)
-    return found(
-        fast > 2 * slow and fast_many > 2 * slow_many,
+    return far(
+        min(fast / slow, fast_many / slow_many),
         f"From λ = 1.1 to 2, its area goes from {figure(slow)} (Fig. 1C) to {figure(fast)} (A), and "
         f"from {figure(slow_many)} (Fig. 1D) to {figure(fast_many)} (B).",
     )
 
 
-def _cycles_vanish(grids: tuple[Grid, ...], names: str) -> Finding:
-    before, *after = (int(Regions(grid).cycling.sum()) for grid in grids)
-    return found(
-        before and not any(after),
-        f"Close to the vertical axis, {before:,} of {grids[0].values.size:,} cells cycle in Fig. 1C, {after[0]:,} in {names[0]} and {after[1]:,} in {names[1]}.",
-    )
-
-
-@host("It also removes the cycles.", INSETS["1C"], INSETS["2A"], INSETS["2B"])
+@host("It also removes the cycles.", *corners("1C", "2A", "1D", "2B"))
 def _growth_removes_cycles(*grids: Grid) -> Finding:
-    return _cycles_vanish(grids, "AB")
+    return cycles_vanish(grids, "Figs. 1C and 1D", "A and B")
 
 
 @host("On such a host, the resident's egg limit matters a good deal.", *maps("2A", "2B"))
 def _eggs_matter_on_a_fast_host(a: Grid, b: Grid) -> Finding:
     few, many = Regions(a).area / a.y.high, Regions(b).area / b.y.high
-    return found(
-        not 2 / 3 < many / few < 3 / 2,
-        f"The band of coexistence is on average {figure(few)} wide in A and {figure(many)} in B. "
-        "We ask for a factor of 1.5, as in Fig. 1.",
+    return far(
+        max(many / few, few / many),
+        f"The band of coexistence is on average {figure(few)} wide in A and {figure(many)} in B.",
     )
 
 
-@host(
-    "Crowding of a slow host turns the cycles into equilibria.",
-    INSETS["1C"],
-    INSETS["2C"],
-    INSETS["2D"],
-)
+@host("Crowding of a slow host turns the cycles into equilibria.", *corners("1A", "2C", "1C", "2D"))
 def _crowding_removes_cycles(*grids: Grid) -> Finding:
-    return _cycles_vanish(grids, "CD")
+    return cycles_vanish(grids, "Figs. 1A and 1C", "C and D")
 
 
-@host("Crowding narrows coexistence, the more so on a faster host.", *maps("1C", "2D", "2A", "2E"))
+@host(
+    "Crowding narrows coexistence, the more so on a faster host.",
+    *maps("1C", "2D", "2A", "2E", "1A", "2C"),
+)
 def _crowding_narrows(*grids: Grid) -> Finding:
-    slow, slow_crowded, fast, fast_crowded = (Regions(grid).area for grid in grids)
+    areas = np.array([Regions(grid).area for grid in grids])
+    slow, fast, poor = areas[1::2] / areas[::2]
     return found(
-        fast_crowded / fast < slow_crowded / slow < 1,
-        f"K = 1000 leaves {percent(slow_crowded / slow)} of the area at λ = 1.1 (D against Fig. 1C), "
-        f"and {percent(fast_crowded / fast)} at λ = 2 (E against A).",
+        fast < slow < 1 and poor < 1,
+        f"With a = 0.1, K = 1000 leaves {percent(slow)} of the area at λ = 1.1 (D) and "
+        f"{percent(fast)} at λ = 2 (E). With a = 0.01 it leaves {percent(poor)} (C).",
     )
 
 
@@ -208,16 +249,25 @@ def _lower_host_level_does_not_win() -> Finding:
     )
 
 
-_COARSE = replace(LOG["2E"], x=replace(LOG["2E"].x, count=40), y=replace(LOG["2E"].y, count=30))
+_COARSE = [
+    replace(each, x=replace(each.x, count=30), y=replace(each.y, count=30), measure=measure)
+    for measure in ("outcome", "invasion_first", "invasion_second")
+    for name, each in PANELS.items()
+    if name[0] == "2"
+]
 
 
-@host(
-    "The wasps coexist just where each can invade the other.",
-    *(replace(_COARSE, measure=name) for name in ("outcome", "invasion_first", "invasion_second")),
-)
-def _coexistence_is_mutual_invasion(outcome: Grid, early: Grid, late: Grid) -> Finding:
-    agree = Regions(outcome).both == ((early.values > 1) & (late.values > 1))
-    return found(agree.all(), f"The two agree in {agree.sum():,} of {agree.size:,} cells across E.")
+@host("The wasps coexist just where each can invade the other.", *_COARSE)
+def _coexistence_is_mutual_invasion(*grids: Grid) -> Finding:
+    count = len(grids) // 3
+    both = np.array([Regions(grid).both for grid in grids[:count]])
+    early, late = np.split(np.array([grid.values for grid in grids[count:]]), 2)
+    agree = (both == ((early > 1) & (late > 1)))[np.isfinite(early + late)]
+    return found(
+        agree.all(),
+        f"The two agree in {agree.sum():,} of {agree.size:,} cells across A to F. In "
+        f"{both.size - agree.size:,} more, one wasp alone cannot hold the host, so there is nothing to invade.",
+    )
 
 
 FIGURES = (
@@ -232,6 +282,8 @@ FIGURES = (
         (
             *READING,
             "The caption does not say which panel has which a and β. We infer it from the text.",
+            "Without crowding, the level of searching only changes the unit of density. So A and C "
+            "must match, as must B and D, and that gets no verdict.",
         ),
         variants("1", INSETS["1A"]),
         3,
@@ -244,7 +296,7 @@ FIGURES = (
         "What the host's life changes",
         "The maps of Fig. 1 again, for a host that grows faster (λ), is crowded (K), or both. The "
         "resident has a = 0.1 and β = 50 unless a title says otherwise. Mind the horizontal scales.",
-        (*READING, "Our caption is garbled for C, D and F. We take their values from the text."),
+        (*READING, "We take the values of C, D and F from the text."),
         variants("2"),
         3,
         host,

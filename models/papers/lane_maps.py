@@ -93,7 +93,7 @@ def _host_levels(panel: MapPanel) -> MapPanel:
     return replace(panel, name=f"{panel.name}-levels", x=x, y=y, measure="host_level")
 
 
-LEVELS = {name: _host_levels(panel) for name, panel in PANELS.items()}
+LEVELS = _host_levels(PANELS["3C"])
 LOG = {name: _on_log_axes(panel) for name, panel in PANELS.items()}
 INSETS = {name: _beside_the_axis(panel) for name, panel in PANELS.items()}
 

@@ -1,21 +1,26 @@
 """Lane, St. Mary and Getz's Fig. 5: how much further a second wasp suppresses the host."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.papers.claims import Claims, Finding, found, series
+from parasitoid_lab.models.papers.claims import Claims, series
 from parasitoid_lab.models.papers.figure import PaperFigure, Variant
+from parasitoid_lab.models.papers.findings import Finding, across, found
+from parasitoid_lab.models.papers.lane_levels import all_settle, host_levels, level
 from parasitoid_lab.models.papers.lane_maps import system
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
 from parasitoid_lab.models.scenario import Scenario
 
 _EGGS, _OTHERS = 100, (50, 100, 200)
 _RATIO = Axis("ratio", 0.25, 4, 41, True)
+_MORE, _FEWER = (sign * np.log(_RATIO.values).round(9) > 0 for sign in (1, -1))
+_GROWTHS, _CAPACITIES = (1.1, 1.5, 2), (80, 1000, 5000)
+_ROUNDING = 1e-9  # a newcomer that cannot invade leaves a ratio of 1, to within this
 _Q = "Host level with both ÷ with the resident alone"
 
 
@@ -28,11 +33,13 @@ def _by_late_wasp(scenario: Scenario, x: Axis) -> np.ndarray:
 
 
 def _late_invader(scenario: Scenario, x: Axis) -> np.ndarray:
-    return _suppression(scenario, {"second.egg_limit": _EGGS * x.values})
+    return _suppression(scenario, {"second.egg_limit": scenario.get("first.egg_limit") * x.values})
 
 
 def _early_invader(scenario: Scenario, x: Axis) -> np.ndarray:
-    return _suppression(scenario, {"first.egg_limit": _EGGS * x.values}, "first")
+    return _suppression(
+        scenario, {"first.egg_limit": scenario.get("second.egg_limit") * x.values}, "first"
+    )
 
 
 def _system(growth: float) -> Scenario:
@@ -78,32 +85,39 @@ A, B, C, D = zip(DOUBLING, FASTER, strict=True)
 claim = Claims()
 
 
-def _fine(values: Sequence[float] | np.ndarray) -> str:
+def _fine(values: Iterable[float]) -> str:
     return series(values, "{:.2f}".format)
 
 
+def _span(values: np.ndarray) -> str:
+    return f"{values[0]:.2f} to {values[-1]:.2f}"
+
+
+def _either_way(
+    lead: str, check: Callable[[Any], Finding], readings: Iterable[Any] = _READINGS
+) -> Finding:
+    """A check under both readings of the caption's growth rate."""
+    sides = dict(zip(("with λ = 2", "with λ = e²"), map(check, readings), strict=True))
+    return across("how the caption's r is read", sides, lead)
+
+
 def _trend(readings: tuple[Curves, ...], sign: int) -> Finding:
-    (slow, fast) = (curves[f"Other wasp's β {_EGGS}"] for curves in readings)
-    return found(
-        all((sign * np.diff(line) > 0).all() for curves in readings for line in curves.values()),
-        f"From 20 eggs to 400, the ratio goes from {slow[0]:.2f} to {slow[-1]:.2f} with λ = 2, and "
-        f"from {fast[0]:.2f} to {fast[-1]:.2f} with e².",
-    )
+    def check(curves: Curves) -> Finding:
+        steady = all((sign * np.diff(line) > 0).all() for line in curves.values())
+        return found(steady, ", ".join(map(_span, curves.values())))
+
+    return _either_way("The ratio from 20 eggs to 400, on each line.", check, readings)
 
 
-def _sweep(path: str, *values: float) -> tuple[np.ndarray, np.ndarray]:
-    """The ratio and the host's level with both wasps, each indexed [reading, value]."""
-    grid = {"host.growth": np.array(_READINGS)[:, None], path: np.array(values)}
-    return _suppression(_system(2), grid), batch.measure(
-        _system(2), grid, "host_level", "second_invades"
-    )
+def _ratios(growth: float, path: str, *values: float) -> np.ndarray:
+    return _suppression(_system(growth), {path: np.array(values)})
 
 
 @claim("Two wasps hold the host at least as low as one.", *DOUBLING, *FASTER)
 def _more_wasps_are_better(*panels: Curves) -> Finding:
     ratios = np.concatenate([line for curves in panels for line in curves.values()])
     return found(
-        ratios.max() <= 1 + 1e-9,
+        ratios.max() <= 1 + _ROUNDING,
         f"Over all panels, with either growth rate, the ratio lies between {ratios.min():.2f} and {ratios.max():.2f}.",
     )
 
@@ -120,22 +134,26 @@ def _fecund_invader_adds_more(*readings: Curves) -> Finding:
 
 @claim("Better searching and a higher k work in the same two ways.")
 def _search_and_aggregation_agree() -> Finding:
-    changes = {"search": (0.05, 0.2), "aggregation": (0.1, 0.5)}
-    ratios = np.array(
-        [
-            [_sweep(f"{wasp}.{name}", *ends)[0] for name, ends in changes.items()]
+    changes = {"search": (0.05, 0.1, 0.2), "aggregation": (0.1, 0.25, 0.75)}
+
+    def check(growth: float) -> Finding:
+        own, new = (
+            [_ratios(growth, f"{wasp}.{name}", *values) for name, values in changes.items()]
             for wasp in ("first", "second")
-        ]
-    )
-    rises = np.diff(ratios)
-    (own_a, own_k), (new_a, new_k) = (
-        [_fine(ends[0]).replace("and", "to") for ends in wasp] for wasp in ratios
-    )
-    return found(
-        (rises[0] > 0).all() and (rises[1] < 0).all(),
-        f"With λ = 2, raising a from 0.05 to 0.2 takes the ratio from {own_a} in the resident, and "
-        f"from {new_a} in the newcomer. Raising k from 0.1 to 0.5: {own_k}, and {new_k}.",
-    )
+        )
+        return found(
+            (np.diff(own) > 0).all() and (np.diff(new) < 0).all(),
+            "{} and {} for the resident's, {} and {} for the newcomer's".format(
+                *map(_span, own + new)
+            ),
+        )
+
+    return _either_way("The ratio as a goes from 0.05 to 0.2, and k from 0.1 to 0.75.", check)
+
+
+def _orders(scenario: Scenario) -> Curves:
+    """The lines of C for another system."""
+    return {line.label: line.quantity(scenario, _RATIO) for line in C[0].lines}
 
 
 def _late_gain(curves: Curves) -> np.ndarray:
@@ -143,123 +161,149 @@ def _late_gain(curves: Curves) -> np.ndarray:
     return curves["Early invader"] - curves["Late invader"]
 
 
-def _ends(curves: Curves) -> str:
-    late, early = curves["Late invader"], curves["Early invader"]
+def _pair(curves: Curves, place: int) -> str:
     return (
-        f"With λ = 2 and four times the resident's eggs, the ratio is {late[-1]:.2f} for a late "
-        f"newcomer and {early[-1]:.2f} for an early one. With a quarter: {late[0]:.2f} and {early[0]:.2f}."
+        f"{curves['Late invader'][place]:.2f} late and {curves['Early invader'][place]:.2f} early"
     )
 
 
-@claim(
-    "A newcomer with more eggs than the resident does best attacking late; with fewer, early.", *C
-)
-def _order_and_fecundity(*readings: Curves) -> Finding:
-    side = np.sign(np.log(_RATIO.values).round(9))
-    agrees = [(np.sign(_late_gain(curves)) == side)[side != 0].all() for curves in readings]
-    return found(all(agrees), _ends(readings[0]))
+@claim("A newcomer with more eggs than the resident does best attacking late.", *C)
+def _fecund_does_best_late(*readings: Curves) -> Finding:
+    return _best_order(readings, late=True, more=True)
 
 
-@claim(
-    "That difference is small, but grows with a less fecund resident, a higher k or a faster host."
-)
-def _asymmetry_is_magnified() -> Finding:
-    def gap(eggs: float = _EGGS, **changes: Any) -> float:
-        scenario = system(eggs=eggs, capacity=1000, **changes)
-        early, late = (
-            _suppression(scenario, {f"{wasp}.egg_limit": 4 * eggs}, wasp)
-            for wasp in ("first", "second")
+@claim("With fewer eggs, it does best attacking early.", *C)
+def _less_fecund_does_best_early(*readings: Curves) -> Finding:
+    return _best_order(readings, late=False, more=False)
+
+
+def _best_order(readings: Sequence[Curves], late: bool, more: bool) -> Finding:
+    def check(curves: Curves) -> Finding:
+        gains = _late_gain(curves)[_MORE if more else _FEWER]
+        return found((gains > 0 if late else gains < 0).all(), _pair(curves, -1 if more else 0))
+
+    eggs = "four times" if more else "a quarter of"
+    return _either_way(f"The ratio with {eggs} the resident's eggs.", check, readings)
+
+
+def _gap(growth: float, eggs: float = _EGGS, k: float = 0.25) -> float:
+    """The mean distance between the two lines of C."""
+    scenario = system(growth, 0.1, eggs, (k, k), 1000)
+    early, late = (
+        all_settle(scenario, {f"{wasp}.egg_limit": eggs * _RATIO.values}, wasp)
+        for wasp in ("first", "second")
+    )
+    return float(np.abs(_late_gain(_orders(scenario)))[early & late].mean())
+
+
+def _widens(*gaps: float) -> Finding:
+    return found((np.diff(gaps) > 0).all(), series(gaps, "{:.3f}".format))
+
+
+@claim("That difference grows as the resident's eggs get fewer.")
+def _asymmetry_grows_with_fewer_eggs() -> Finding:
+    return _either_way(
+        "The mean gap between the lines of C, for residents with 200, 100 and 50 eggs.",
+        lambda growth: _widens(*(_gap(growth, eggs) for eggs in _OTHERS[::-1])),
+    )
+
+
+@claim("It also grows as both wasps aggregate less.")
+def _asymmetry_grows_with_k() -> Finding:
+    return _either_way(
+        "The mean gap at the paper's k of 0.25 and 0.75.",
+        lambda growth: _widens(_gap(growth), _gap(growth, k=0.75)),
+    )
+
+
+def _by_growth(lead: str, check: Callable[[Sequence[float]], Finding]) -> Finding:
+    sides = {
+        f"at λ = {series(_GROWTHS)}, the range of the paper's maps": check(_GROWTHS),
+        "from λ = 2 to e²": check(_READINGS),
+    }
+    return across("the range of λ", sides, lead)
+
+
+@claim("And it grows with the host's rate of growth.")
+def _asymmetry_grows_with_growth() -> Finding:
+    return _by_growth("The mean gap.", lambda growths: _widens(*map(_gap, growths)))
+
+
+def _reverses(path: str, symbol: str, *values: float) -> Finding:
+    """A search for a late wasp that can still invade, and yet does worse than an early one."""
+
+    def check(growth: float) -> Finding:
+        for value in values:
+            curves = _orders(_system(growth).with_values({path: value}))
+            invades = curves["Late invader"][_MORE] < 1 - _ROUNDING
+            if (invades & (_late_gain(curves)[_MORE] < 0)).all():
+                return found(True, f"{_pair(curves, -1)}, at {symbol} = {value:g}")
+        return found(False, f"at none of {symbol} = {series(values)}")
+
+    lead = "The ratio with four times the resident's eggs, where either newcomer can invade."
+    return _either_way(lead, check)
+
+
+@claim("If the late wasp searches less well, a fecund newcomer can do best attacking early.")
+def _poor_search_reverses() -> Finding:
+    return _reverses("second.search", "a", 0.01, 0.02, 0.05, 0.08)
+
+
+@claim("So it can if the late wasp aggregates more.")
+def _aggregation_reverses() -> Finding:
+    return _reverses("second.aggregation", "k", 0.05, 0.1, 0.2)
+
+
+@claim("In D, the less fecund newcomer then does best attacking late.")
+def _converse_of_the_reversal() -> Finding:
+    """The caption gives no eggs, so every resident of A and B is tried."""
+
+    def check(growth: float) -> Finding:
+        poor = {"second.search": 0.01}
+        tried = [_orders(system(growth, eggs=n, capacity=1000).with_values(poor)) for n in _OTHERS]
+        late = np.array([_late_gain(curves)[_FEWER] > _ROUNDING for curves in tried])
+        return found(
+            late.all(axis=1).any(),
+            f"{late.sum()} of {late.size}; with 25 eggs against 100, the ratio is {_pair(tried[1], 0)}",
         )
-        return float(early - late)
 
-    plain, others = gap(), [gap(eggs=50), gap(k=(0.5, 0.5)), gap(growth=_READINGS[1])]
-    return found(
-        0 < plain < min(others) and plain < 0.1,
-        f"With four times the resident's eggs, attacking late lowers the ratio by {plain:.3f}. With "
-        f"a resident of 50 eggs, with k = 0.5, or with λ = e², it does by {series(others, '{:.3f}'.format)}.",
-    )
-
-
-@claim("If the late wasp searches poorly, the more fecund newcomer does best attacking early.", *D)
-def _poor_search_reverses(*readings: Curves) -> Finding:
-    more = _RATIO.values > 1
-    return found(
-        all((_late_gain(curves)[more] < 0).all() for curves in readings), _ends(readings[0])
-    )
-
-
-@claim("And the less fecund one then does best attacking late.", *D)
-def _converse_of_the_reversal(*readings: Curves) -> Finding:
-    fewer = _RATIO.values < 1
-    best = min(curves["Late invader"].min() for curves in readings)
-    return found(
-        all((_late_gain(curves)[fewer] > 0).all() for curves in readings),
-        f"The late newcomer's ratio in D is never below {best:.2f}, with either growth rate. "
-        "A ratio of 1 means that it cannot invade.",
+    return _either_way(
+        f"The cases in which it does, for residents with {series(_OTHERS)} eggs. A ratio of 1 means "
+        "that the newcomer cannot invade.",
+        check,
     )
 
 
 @claim("What gives the lowest host level can differ from what lets a newcomer add most.")
 def _absolute_and_additional_conflict() -> Finding:
-    ratios, levels = _sweep("first.aggregation", 0.1, 0.75)
-    return found(
-        (np.diff(ratios) * np.diff(levels) < 0).all(),
-        f"With λ = 2, residents with k = 0.1 and 0.75 give ratios of {_fine(ratios[0])}, and host "
-        f"levels of {series(levels[0])}.",
-    )
+    def check(growth: float) -> Finding:
+        ratios = _ratios(growth, "first.aggregation", 0.25, 0.75)
+        levels = host_levels(_system(growth), {"first.aggregation": np.array([0.25, 0.75])})
+        evidence = f"ratios of {_fine(ratios)}, and {series(levels)} hosts"
+        return found((np.diff(ratios) * np.diff(levels) < 0).all(), evidence)
 
-
-_GROWTHS = (1.1, 1.5, 2)
-
-
-@claim("With both wasps present, a faster-growing host is held at a lower level.")
-def _level_falls_with_growth() -> Finding:
-    levels = _sweep("host.growth", *_GROWTHS)[1]
-    return found(
-        (np.diff(levels) < 0).all(), f"At λ = {series(_GROWTHS)} its level is {series(levels)}."
-    )
+    return _either_way("Residents with k = 0.25 and 0.75.", check)
 
 
 @claim("A newcomer adds more against a faster-growing host.")
 def _ratio_falls_with_growth() -> Finding:
-    *ratios, beyond = _sweep("host.growth", *_GROWTHS, _READINGS[1])[0]
-    return found(
-        (np.diff(ratios) < 0).all(),
-        f"At λ = {series(_GROWTHS)}, the range of the paper's maps, the ratio is {_fine(ratios)}. "
-        f"At e² it is {beyond:.2f}.",
-    )
+    def check(growths: Sequence[float]) -> Finding:
+        ratios = _ratios(2, "host.growth", *growths)
+        return found((np.diff(ratios) < 0).all(), f"the ratio is {_fine(ratios)}")
 
-
-_CAPACITIES = (200, 1000, 5000)
+    return _by_growth("", check)
 
 
 @claim("It also adds more against a host that is less crowded.")
 def _ratio_falls_with_capacity() -> Finding:
-    ratios = _sweep("host.capacity", *_CAPACITIES)[0]
-    return found(
-        (np.diff(ratios) < 0).all(),
-        f"With λ = 2, at K = {series(_CAPACITIES)} the ratio is {_fine(ratios[0])}.",
-    )
+    def check(growth: float) -> Finding:
+        ratios = _ratios(growth, "host.capacity", *_CAPACITIES)
+        return found((np.diff(ratios) < 0).all(), _fine(ratios))
+
+    return _either_way(f"The ratio at K = {series(_CAPACITIES)}.", check)
 
 
-@claim("A less crowded host also ends at a lower level.")
-def _level_falls_with_capacity() -> Finding:
-    levels = _sweep("host.capacity", *_CAPACITIES)[1]
-    return found(
-        (np.diff(levels) < 0).all(),
-        f"With λ = 2, at K = {series(_CAPACITIES)} its level is {series(levels[0])}.",
-    )
-
-
-@claim("A resident with fewer eggs leaves the host at a lower level.")
-def _level_falls_with_fewer_eggs() -> Finding:
-    levels = _sweep("first.egg_limit", *_OTHERS)[1]
-    return found(
-        (np.diff(levels) > 0).all(),
-        f"With λ = 2, a resident with {series(_OTHERS)} eggs leaves {series(levels[0])} hosts. "
-        "Compare the ratio in A.",
-    )
-
+claim.extend(level)
 
 FIGURE = PaperFigure(
     "lane-5",
@@ -269,9 +313,13 @@ FIGURE = PaperFigure(
     "its level before: the lower, the more the newcomer adds. In A and B the newcomer attacks "
     "late. C and D compare an early newcomer with a late one.",
     (
-        "The caption's “r = 2.0” may mean λ = 2 or λ = e². You can draw either, and a claim must hold for both.",
+        "The caption's “r = 2.0” may mean λ = 2 or λ = e². You can draw either, and claims are checked under both.",
         "The egg limits are ours: 50, 100 and 200 for the other wasp in A and B, and 100 for the resident in C and D.",
         "The text puts the resident's eggs along A and the newcomer's along B, so we take the early wasp as resident there.",
+        "The last three claims, from the discussion, are tried on every combination of the paper's "
+        "listed values, with newcomers up to a = 1 and β = 2,000.",
+        "A ratio of 1 means that the newcomer cannot invade, as with the late one in D. That is no "
+        "test of the order of attack, so we look for a reversal where both can.",
     ),
     {"2": Variant("λ = 2", DOUBLING), "e2": Variant("λ = e²", FASTER)},
     2,

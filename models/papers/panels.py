@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
 from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.simulators.persistence_map import Counts, PersistenceMap
+from parasitoid_lab.models.system.model import Subject
 from parasitoid_lab.models.work import Arrays
 
 Table = tuple[tuple[str, ...], Iterator[tuple[Any, ...]]]  # the header and the rows
@@ -112,8 +114,10 @@ class Line(NamedTuple):
     label: str
     species: str  # whose colour it takes
     rank: int  # its place among the lines of that colour
-    scenario: Scenario
-    quantity: Callable[[Scenario, Axis], np.ndarray]  # a module's own function: the key names it
+    scenario: Subject
+    quantity: Callable[[Any, Axis], np.ndarray]  # the key names it, so never a lambda
+    points: Callable[[Any, Axis], tuple[np.ndarray, np.ndarray]] | None = None  # drawn behind it
+    tag: str = ""  # tells apart, in the key, quantities that share a name
 
 
 Curves = dict[str, np.ndarray]
@@ -132,7 +136,9 @@ class _Lines:
         return len(self.lines)
 
     def key(self) -> Any:
-        lines = [[line.quantity.__name__, line.scenario.to_dict()] for line in self.lines]
+        lines = [
+            [line.quantity.__name__ + line.tag, line.scenario.to_dict()] for line in self.lines
+        ]
         return ["curves", str(self.x), lines]
 
     def cost(self) -> float:
@@ -150,7 +156,7 @@ class _Lines:
 class CurvePanel:
     name: str
     title: str
-    scenario: Scenario  # the one that the panel opens elsewhere
+    scenario: Subject  # the one that the panel opens elsewhere
     x: Axis
     x_title: str
     y_title: str
@@ -166,7 +172,13 @@ class CurvePanel:
             for label, values in curves.items()
             for x, y in zip(self.x.values, values, strict=True)
         )
-        return ("line", "x", "y"), rows
+        points = (
+            (f"{line.label}: simulated dish", x, y)
+            for line in self.lines
+            if line.points
+            for x, y in zip(*line.points(line.scenario, self.x), strict=True)
+        )
+        return ("line", "x", "y"), chain(rows, points)
 
 
 Panel = MapPanel | RunsPanel | CurvePanel

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parasitoid_lab.models.papers.claims import Finding, percent
+from parasitoid_lab.models.papers.claims import percent
+from parasitoid_lab.models.papers.findings import Finding, found
 from parasitoid_lab.models.papers.panels import Listed
 from parasitoid_lab.models.simulators.persistence_map import Counts
 from parasitoid_lab.models.simulators.replicates import OUTCOMES
@@ -77,11 +78,6 @@ def exceeds(one: Sample, other: Sample) -> bool | None:
     return beyond_chance(one.share - other.share, one.error, other.error)
 
 
-def every(*verdicts: bool | None) -> bool | None:
-    """False if any is false, or else None if any is undecided."""
-    return False if False in verdicts else None if None in verdicts else True
-
-
 def never(cells: Sample, replicates: int) -> bool | None:
     """One run refutes "never". To confirm it takes as many `replicates` as the paper made."""
     return False if cells.hits.any() else True if cells.runs.min() >= replicates else None
@@ -95,10 +91,10 @@ def ever(cells: Sample, replicates: int) -> bool | None:
 def judged(holds: bool | None, evidence: str, cells: Sample, replicates: int) -> Finding:
     """A finding that says why, if it is undecided."""
     if holds is not None:
-        return Finding(holds, evidence)
+        return found(holds, evidence)
     why = (
         f"A preview cannot decide this: run all {replicates}."
         if cells.runs.min() < replicates
         else "That is too close to call, even with as many runs as the paper made."
     )
-    return Finding(None, f"{evidence} {why}")
+    return found(None, f"{evidence} {why}")

@@ -1,16 +1,16 @@
 """van Velzen and Etienne's Fig. 4.1: where two Nasonia wasps share a stable equilibrium."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.maps import Grid
 from parasitoid_lab.models.analysis.outcomes import Stability
-from parasitoid_lab.models.papers.claims import Claims, Finding, found, percent, series
+from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure, only
+from parasitoid_lab.models.papers.findings import Finding, across, found
 from parasitoid_lab.models.papers.panels import MapPanel
 from parasitoid_lab.models.presets import PRESETS
 
@@ -39,138 +39,137 @@ PANELS = tuple(
 )
 EQUAL, CLOSE, APART, ALL_EGGS = (PANELS[first : first + 4] for first in (0, 4, 8, 12))
 _AT_EACH_OVERLAP = f"at r = {series(OVERLAPS)}"
+_SIMULATED = PRESETS["nasonia-within-host"].scenario.host.growth
+# The paper states neither range. Its runs stop at k = 1, and lie in the lower half of our λ.
+_RANGES = {"for k ≤ 1 and λ ≤ 2": (1, 2), "over the whole map": (np.inf, np.inf)}
 claim = Claims()
 
 
-def _cells(grids: Sequence[Grid], kind: Stability = Stability.STABLE) -> np.ndarray:
-    """Indexed [panel, growth, aggregation]."""
-    return np.array([grid.values == kind for grid in grids])
+def _in_each_range(
+    grids: Sequence[Grid], check: Callable[[np.ndarray], Finding], lead: str
+) -> Finding:
+    """`check` is given the stabilities in a range, indexed [panel, growth, aggregation]."""
+    values, k, growth = np.array([g.values for g in grids]), grids[0].x.values, grids[0].y.values
+    sides = {
+        where: check(values[:, growth.round(9) <= top][:, :, k.round(9) <= right])
+        for where, (right, top) in _RANGES.items()
+    }
+    return across("the range of k and λ", sides, lead)
 
 
-def _shares(grids: Sequence[Grid]) -> Any:
-    return _cells(grids).mean(axis=(1, 2))
+def _shares(cells: np.ndarray) -> np.ndarray:
+    """The stable share of each panel."""
+    return np.mean(cells == Stability.STABLE, axis=(1, 2))
 
 
-@claim("Equally fecund wasps can coexist however much their attacks overlap.", *EQUAL)
+def _falls(values: np.ndarray) -> bool:
+    return bool((np.diff(values) <= 0).all() and values[-1] < values[0])
+
+
+def _narrower(cells: np.ndarray) -> Finding:
+    before, after = _shares(cells).reshape(2, -1)
+    return found(
+        (after < before).all(), f"{series(after, percent)}, against {series(before, percent)}"
+    )
+
+
+def _less_with_overlap(cells: np.ndarray) -> Finding:
+    return found(_falls(_shares(cells)), series(_shares(cells), percent))
+
+
+@claim("Equally fecund wasps can coexist at any overlap, if the host grows fast enough.", *EQUAL)
 def _equal_wasps_coexist(*grids: Grid) -> Finding:
-    shares = _shares(grids)
+    values, growth = np.array([grid.values for grid in grids]), grids[0].y.values
+    everywhere = (values == Stability.STABLE).any(axis=2).all(axis=0)
+    lowest = int(everywhere.argmax())
     return found(
-        shares.all(), f"Stable in {series(shares, percent)} of (a) to (d), {_AT_EACH_OVERLAP}."
-    )
-
-
-@claim("For that, the host needs only to grow fast enough.", *EQUAL)
-def _growth_threshold(*grids: Grid) -> Finding:
-    held, growth = ~_cells(grids, Stability.NONE), grids[0].y.values
-    lowest = int(held.any(axis=(0, 2)).argmax())
-    return found(
-        lowest > 0 and held[:, lowest:].all(),
-        f"No cell of (a) to (d) has an equilibrium of all three up to λ = {growth[lowest - 1]:.2f}; "
-        f"above that, {percent(held[:, lowest:].mean())} have one. It is not always stable.",
-    )
-
-
-@claim("Aggregation with k ≤ 1 makes the dynamics stable, as in May's model.", *EQUAL)
-def _aggregation_stabilises(*grids: Grid) -> Finding:
-    k = grids[0].x.values
-    unstable = _cells(grids, Stability.UNSTABLE)[:, :, k <= 1]
-    where = f", from k = {k[unstable.any(axis=(0, 1)).argmax()]:.2g} up" if unstable.any() else ""
-    return found(
-        not unstable.any(),
-        f"With k ≤ 1, {series(unstable.mean(axis=(1, 2)), percent)} of (a) to (d) are "
-        f"unstable{where}. May's rule is for one wasp; two that attack independently clump "
-        "their attacks only half as much.",
+        everywhere[lowest:].all(),
+        f"From λ = {growth[lowest]:.2f} up, {percent(everywhere[lowest:].mean())} of growth rates "
+        f"have a stable k in each of (a) to (d). The stable share is "
+        f"{series(_shares(values), percent)}, {_AT_EACH_OVERLAP}.",
     )
 
 
 @claim("Even a small gap in fecundity narrows coexistence.", *EQUAL, *CLOSE)
 def _small_gap_restricts(*grids: Grid) -> Finding:
-    equal, close = _shares(grids).reshape(2, 4).mean(axis=1)
-    return found(
-        close < equal,
-        f"Stable in {percent(equal)} of (a) to (d), and in {percent(close)} of (e) to (h).",
-    )
+    return _in_each_range(grids, _narrower, "The stable shares of (e) to (h), against (a) to (d).")
 
 
 @claim("The gap costs most where the overlap is strong.", *EQUAL, *CLOSE)
 def _gap_costs_most_at_high_overlap(*grids: Grid) -> Finding:
-    equal, close = _shares(grids).reshape(2, 4)
-    kept = close / equal
-    return found(
-        kept[2:].max() < kept[:2].min(),
-        f"The stable area with the small gap is {series(kept)} times that without it, "
-        f"{_AT_EACH_OVERLAP}.",
-    )
+    def check(cells: np.ndarray) -> Finding:
+        equal, close = _shares(cells).reshape(2, -1)
+        return found(_falls(close / equal), series(close / equal, percent))
+
+    lead = f"How much of the stable area the small gap leaves, {_AT_EACH_OVERLAP}."
+    return _in_each_range(grids, check, lead)
 
 
 @claim("A wider gap narrows coexistence further.", *CLOSE, *APART)
 def _wide_gap_restricts_further(*grids: Grid) -> Finding:
-    close, apart = _shares(grids).reshape(2, 4).mean(axis=1)
-    return found(
-        apart < close,
-        f"Stable in {percent(close)} of (e) to (h), and in {percent(apart)} of (i) to (l).",
-    )
+    return _in_each_range(grids, _narrower, "The stable shares of (i) to (l), against (e) to (h).")
 
 
 @claim("Strong aggregation and a fast-growing host both favour coexistence.", *CLOSE, *APART)
 def _aggregation_and_growth_help(*grids: Grid) -> Finding:
-    stable = _cells(grids)
-    clumped, even = (half.mean() for half in np.array_split(stable, 2, axis=2))
-    slow, fast = (half.mean() for half in np.array_split(stable, 2, axis=1))
-    return found(
-        clumped > even and fast > slow,
-        f"In (e) to (l), {percent(clumped)} of cells are stable with k up to 1 and {percent(even)} "
-        f"above; {percent(fast)} with λ above 2 and {percent(slow)} below.",
-    )
+    def check(cells: np.ndarray) -> Finding:
+        (slow, fast), (clumped, even) = (
+            [_shares(half).mean() for half in np.array_split(cells, 2, axis)] for axis in (1, 2)
+        )
+        return found(
+            clumped > even and fast > slow,
+            f"{percent(clumped)} at low k and {percent(even)} at high; {percent(fast)} at high λ "
+            f"and {percent(slow)} at low",
+        )
+
+    return _in_each_range(grids, check, "The stable share of (e) to (l), in each half of an axis.")
 
 
-@claim("Between unequal wasps, more overlap means less coexistence.", *APART)
+@claim("Between unequal wasps, more overlap means less coexistence.", *CLOSE, *APART)
 def _overlap_hurts_unequal(*grids: Grid) -> Finding:
-    shares = _shares(grids)
-    return found(
-        (np.diff(shares) < 0).all(),
-        f"Stable in {series(shares, percent)} of (i) to (l), {_AT_EACH_OVERLAP}.",
-    )
+    def check(cells: np.ndarray) -> Finding:
+        close, apart = map(_less_with_overlap, np.split(cells, 2))
+        return found(close.holds and apart.holds, f"{close.evidence}, then {apart.evidence}")
+
+    lead = f"The stable share {_AT_EACH_OVERLAP}, with the small gap and then the wide one."
+    return _in_each_range(grids, check, lead)
 
 
 @claim("Overlap works against equal wasps too, only less strongly.", *EQUAL)
 def _overlap_hurts_equal(*grids: Grid) -> Finding:
-    shares = _shares(grids)
-    return found(
-        (np.diff(shares) <= 0).all(),
-        f"Stable in {series(shares, percent)} of (a) to (d), {_AT_EACH_OVERLAP}. "
-        "Fig. 4.2 asks the same of the simulations.",
-    )
+    return _in_each_range(grids, _less_with_overlap, f"The stable share {_AT_EACH_OVERLAP}.")
 
 
-@claim("If every egg emerges, the two wasps never share a stable equilibrium.", *ALL_EGGS)
-def _all_eggs_never_stable(*grids: Grid) -> Finding:
-    stable = _cells(grids)
-    return found(
-        not stable.any(), f"{stable.sum():,} of {stable.size:,} cells of (m) to (p) are stable."
-    )
-
-
-@claim("At best it is then neutral, where the host grows slowly.", *ALL_EGGS)
+@claim("If every egg emerges, coexistence is at best neutral, on a slow-growing host.", *ALL_EGGS)
 def _all_eggs_neutral_when_slow(*grids: Grid) -> Finding:
-    held = ~_cells(grids, Stability.NONE)
-    neutral, slow = _cells(grids, Stability.NEUTRAL), grids[0].y.values < 1.3
-    below, above = (neutral[:, rows].sum() / held[:, rows].sum() for rows in (slow, ~slow))
+    values, growth = np.array([grid.values for grid in grids]), grids[0].y.values
+    slowest = int((values != Stability.NONE).any(axis=(0, 2)).argmax())
+    slow, fast = (np.mean(values[:, row] == Stability.NEUTRAL, axis=1) for row in (slowest, -1))
     return found(
-        below > 0.5 > above,
-        f"Of the equilibria in (m) to (p), {percent(below)} are neutral with λ under 1.3 and "
-        f"{percent(above)} above.",
+        (slow > fast).all() and not _shares(values).any(),
+        f"Of (m) to (p), {percent(_shares(values).mean())} is stable. The neutral share is "
+        f"{percent(slow.mean())} at λ = {growth[slowest]:.2f}, the slowest host that feeds the "
+        f"wasps, and {percent(fast.mean())} at λ = {growth[-1]:g}.",
     )
 
 
 @claim("And overlap then has no effect on stability.", *ALL_EGGS)
 def _all_eggs_ignore_overlap(*grids: Grid) -> Finding:
-    differ = np.mean(grids[0].values != grids[-1].values)
-    neutral = _cells(grids, Stability.NEUTRAL).mean(axis=(1, 2))
-    return found(
-        differ == 0,
-        f"{percent(differ)} of cells differ between (m) and (p): the neutral area is "
-        f"{series(neutral, percent)}, {_AT_EACH_OVERLAP}. Overlap still sets how many hosts escape.",
+    def differing(cells: np.ndarray) -> Finding:
+        share = (cells != cells[0]).any(axis=0).mean()
+        return found(share == 0, percent(share))
+
+    values, growth = np.array([grid.values for grid in grids]), grids[0].y.values
+    sides = {
+        f"up to λ = {_SIMULATED}, that of the paper's runs": values[
+            :, growth.round(9) <= _SIMULATED
+        ],
+        "over the whole map": values,
+    }
+    return across(
+        "the range of λ",
+        {where: differing(cells) for where, cells in sides.items()},
+        "The share of cells that differ among (m) to (p).",
     )
 
 
@@ -185,7 +184,10 @@ FIGURE = PaperFigure(
     (
         f"The caption does not give the four correlations. We use r = {series(OVERLAPS)}, which "
         "include the field estimate and complete overlap.",
-        "The ranges of k and λ are ours. Shares of a panel depend on them.",
+        "The ranges of k and λ are ours, and shares of a panel depend on them. So they are compared "
+        "both over the whole map and over its lower left quarter.",
+        "The paper cites May (1978) for stability at k ≤ 1. That rule is for one wasp and is not "
+        "the authors' result, so it gets no verdict.",
         "The paper leaves both “unstable” and “no equilibrium” white. We tell them apart.",
     ),
     only(*PANELS),

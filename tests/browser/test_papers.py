@@ -4,8 +4,9 @@ import pytest
 def test_from_the_index_to_a_clicked_point_in_explore(visit):
     tab = visit("/papers", views=False)
     tab.page.get_by_role("link", name="The late wasp is not driven out").click()
-    tab.page.get_by_text("6 reproduced").wait_for(timeout=120_000)
+    tab.page.get_by_text("4 reproduced").wait_for(timeout=120_000)
     tab.settle()
+    assert tab.page.locator("#claims .depends .side b").all_inner_texts() == ["Fails", "Holds"]
     assert tab.page.evaluate("scrollY") == 0
     assert tab.accessibility_faults() == []
 
@@ -25,4 +26,7 @@ def test_a_preview_on_a_phone_then_the_papers_runs(visit):
     assert "undecided" in tab.page.locator("#score").inner_text()
     assert not tab.scrolls_sideways()
     tab.press("Run all 100")
-    assert tab.page.locator("#score").inner_text() == "5 reproduced"
+    assert tab.page.locator("#score .badge").all_inner_texts() == [
+        "4 reproduced",
+        "1 depends on a choice",
+    ]

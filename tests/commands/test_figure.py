@@ -22,7 +22,14 @@ def test_data_go_to_standard_output_and_claims_to_standard_error(command):
     hosts = [float(row["y"]) for row in rows(out) if row["line"] == "Host"]
     assert hosts[:2] == pytest.approx([20, 23.3640234921], rel=1e-10)
     assert "[reproduced] Host and parasitoid cycle" in err
-    assert "[not reproduced]" in err
+
+
+def test_a_verdict_that_depends_names_the_choice_and_both_sides(command):
+    assert "[depends on how long adults live]" in command("figure", "lecture-4")[2]
+    holds, depends = rows(command("figure", "lecture-4", "--claims")[1])
+    assert list(depends) == ["claim", "verdict", "evidence", "depends_on"]
+    assert (holds["depends_on"], depends["verdict"]) == ("", "depends")
+    assert "Holds if 80%" in depends["evidence"] and "Fails if 90%" in depends["evidence"]
 
 
 def test_claims_as_a_table(command):
@@ -47,11 +54,11 @@ def test_full_runs_decide_what_the_preview_could_not(command):
 
 def test_the_html_file_needs_nothing_else(command, tmp_path):
     file = tmp_path / "figure.html"
-    assert command("figure", "zhang-4", "--html", file)[0] == 0
+    assert command("figure", "lecture-6", "--html", file)[0] == 0
     page = file.read_text(encoding="utf-8")
     markup = re.sub(r"<script>.*?</script>", "", page, flags=re.DOTALL)
     assert "Plotly.newPlot" in page
-    assert "<b>Not reproduced.</b>" in markup and "Zhang, Y. Z." in markup
+    assert "<b>Not reproduced.</b>" in markup and "lecture notes" in markup
     assert "src=" not in markup and "http" not in markup
 
 

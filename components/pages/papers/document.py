@@ -7,7 +7,7 @@ from plotly.offline import get_plotlyjs
 
 from parasitoid_lab.components.figures.panels import panel_rows
 from parasitoid_lab.components.figures.published import published_figure
-from parasitoid_lab.components.pages.papers.verdicts import KINDS
+from parasitoid_lab.components.pages.papers.verdicts import kind_of
 from parasitoid_lab.components.theme import resolved, stylesheet
 from parasitoid_lab.models.papers.catalogue import paper_of
 from parasitoid_lab.models.papers.figure import Computed
@@ -17,7 +17,7 @@ _STYLE = """
 body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; color: var(--ink); font: 0.95rem/1.5 var(--font); }
 h1 { margin: 0.2rem 0; } h2 { font-size: 1.1rem; } li { margin: 0.5rem 0; break-inside: avoid; }
 .source, small { color: var(--muted); } small { display: block; font-size: 0.85rem; }
-.holds b { color: var(--good); } .fails b { color: var(--bad); } .open b { color: var(--warn); }
+.holds b { color: var(--good); } .fails b { color: var(--bad); } .depends b { color: var(--warn); }
 """
 # A map of classes holds each class's words once, and hovering needs them in every cell.
 _SCRIPT = """
@@ -41,8 +41,8 @@ def document(computed: Computed, effort: Effort) -> str:
         else ""
     )
     claims = "".join(
-        f'<li class="{KINDS[finding.holds]}">{escape(claim.statement)}'
-        f"<small><b>{finding.verdict}.</b> {escape(finding.evidence)}</small></li>"
+        f'<li class="{kind_of(finding.kind)}">{escape(claim.statement)}'
+        f"<small><b>{escape(finding.verdict)}.</b> {escape(finding.evidence)}</small></li>"
         for claim, finding in computed.findings()
     )
     choices = "".join(f"<li>{escape(choice)}</li>" for choice in figure.choices)

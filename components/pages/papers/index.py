@@ -29,11 +29,11 @@ def _cover_id(figure: PaperFigure) -> str:
 
 
 def _tile(state: State, figure: PaperFigure) -> Element:
-    count = len(figure.panels())
-    facts = [f"{count} panels"] * (count > 1) + [f"{len(figure.claims)} claims"]
+    count, claims = len(figure.panels()), len(figure.claims)
+    facts = [f"{count} panels"] * (count > 1) + [f"{claims} claim{'s' * (claims > 1)}"]
     words = el(
         "span",
-        el("span", figure.number, cls="number"),
+        el("span", " · ".join(filter(None, (figure.number, figure.stand_in))), cls="number"),
         el("strong", figure.title),
         el("span", " · ".join(facts), cls="hint"),
         cls="words",
@@ -54,8 +54,9 @@ def _paper(state: State, paper: Paper) -> Element:
 def layout(state: State) -> Element:
     claims = sum(len(figure.claims) for figure in FIGURES.values())
     lead = (
-        f"{len(FIGURES)} published figures, computed afresh from their equations. Beside them "
-        f"stand {claims} of the authors' claims, each put to the test. Not all of them hold."
+        f"{len(FIGURES)} figures from the literature, computed afresh. Beside them "
+        f"stand {claims} of the authors' claims, each put to the test. Most hold, some "
+        "depend on values that the papers leave open, and a few fail."
     )
     papers = [_paper(state, paper) for paper in PAPERS]
     return article("The papers, recomputed", lead, *papers, status(JOB.name), cls="papers index")

@@ -1,6 +1,7 @@
 """The chosen panel and the point clicked on it: its marker, its outcome, and links that open it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from parasitoid_lab.components.widgets import Element, el, link
 from parasitoid_lab.models.papers.panels import CurvePanel, MapPanel, Panel, RunsPanel
 from parasitoid_lab.models.report import analyse
 from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.system.model import Subject
 
 
 def _sides(panel: Panel) -> tuple[Option[Any], Option[Any]]:
@@ -79,11 +81,13 @@ def _values(state: State, panel: MapPanel | RunsPanel) -> tuple[float, float]:
     return float(x), float(y)
 
 
-def _open(
-    state: State, route: str, scenario: Scenario, settings: dict[Option[Any], Any]
-) -> Element:
+def _open(state: State, route: str, scenario: Subject, settings: dict[Option[Any], Any]) -> Element:
     page = route[1:].capitalize() or "Explore"
-    there = state.afresh(scenario).with_options(settings)
+    there = (
+        state.afresh(scenario)
+        if isinstance(scenario, Scenario)
+        else replace(state.afresh(state.scenario), model=scenario)
+    ).with_options(settings)
     return link(
         f"Open in {page}", route, there, cls="button" if route == "/maps" else "button primary"
     )
@@ -103,7 +107,7 @@ def _describe(state: State) -> tuple[list[Any], list[Element]]:
     panel = options.panel_of(state)
     if isinstance(panel, CurvePanel):
         length = {explore.GENERATIONS: int(panel.x.high)} if panel.x.path == "generation" else {}
-        route = "/simulate" if panel.scenario.simulation else "/"
+        route = "/simulate" if "simulation" in panel.scenario.to_dict() else "/"
         return ["Open this system to change its values."], [
             _open(state, route, panel.scenario, length)
         ]

@@ -7,10 +7,11 @@ import pytest
 
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.papers import lane_maps, lecture, okuyama, sampling, zhang
+from parasitoid_lab.models.papers import lane_maps, murdoch, okuyama, sampling, zhang
 from parasitoid_lab.models.papers.catalogue import FIGURES, figure_named
 from parasitoid_lab.models.papers.claims import percent, series
 from parasitoid_lab.models.papers.figure import FigureWork
+from parasitoid_lab.models.papers.findings import every
 from parasitoid_lab.models.papers.panels import WITHOUT, Effort, listed
 from parasitoid_lab.models.papers.sampling import Sample
 from parasitoid_lab.models.work import complete
@@ -29,7 +30,11 @@ PANELS = {
     "okuyama-2": 1,
     "okuyama-3": 3,
     "okuyama-4": 1,
+    "zhang-1": 2,
+    "zhang-2": 1,
+    "zhang-3": 3,
     "zhang-4": 2,
+    "lecture-4": 2,
     "lecture-5": 1,
     "lecture-6": 3,
 }
@@ -53,7 +58,7 @@ def test_work_can_go_to_a_cluster_and_judges_nothing_half_done(name):
     sent = pickle.loads(pickle.dumps(work))
     assert sent.key() == work.key()
     assert work.assemble({}).findings() == []
-    assert work.assemble({0: sent.compute(0)}).findings() == []
+    assert bool(work.assemble({0: sent.compute(0)}).findings()) == (work.pieces == 1)
 
 
 def test_variants_and_efforts_never_share_a_key():
@@ -110,10 +115,18 @@ def test_zhangs_lines_are_the_printed_equations():
     assert rival["Against 16 ♀"][36] == pytest.approx(36 * -math.expm1(-g) * math.exp(-f))
 
 
-def test_a_verdict_follows_the_numbers_it_is_given():
-    widen = next(claim for claim in lecture.plain if claim.name == "swings_widen")
-    fading = {"Host": 20 + np.cos(np.arange(40)) * 0.9 ** np.arange(40)}
-    assert widen.check(fading).holds is False
+@pytest.mark.parametrize("name", ["zhang-1", "zhang-2", "zhang-3"])
+def test_simulated_dishes_say_so_wherever_they_go(name):
+    figure = FIGURES[name]
+    assert "not the authors' data" in figure.explanation
+    rows = complete(FigureWork(figure, Effort())).table()[1]
+    assert sum("simulated dish" in line for _, line, _, _ in rows) > 100
+
+
+def test_fast_development_is_not_adult_survival_under_another_name():
+    slow, fast = (murdoch.grove(0.8, steps) for steps in (murdoch.STAGES, 1))
+    assert slow.to_dict()["parameters"] == fast.to_dict()["parameters"]
+    assert murdoch.radius(0.8, 1) < 1 < murdoch.radius(0.8, murdoch.STAGES)
 
 
 def runs(hits, each, cells=4):
@@ -130,7 +143,7 @@ def test_what_a_sample_can_decide():
         True,
         False,
     ]
-    assert [sampling.every(True, other) for other in (True, None, False)] == [True, None, False]
+    assert [every(True, other) for other in (True, None, False)] == [True, None, False]
     assert "too close to call" in sampling.judged(None, "", runs(25, 50), 50).evidence
 
 
