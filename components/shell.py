@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output
 
 from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.glossary import entries
 from parasitoid_lab.components.routes import TITLES
 from parasitoid_lab.components.theme import FONT
 from parasitoid_lab.components.views import answer_view
@@ -48,6 +49,7 @@ def _frame() -> list[Any]:
         ),
         el("main", el("p", "Loading…", cls="loading"), id="lab-page", tabIndex=-1),
         el("dialog", dialog_head, el("div", id="lab-dialog"), aria_labelledby="lab-dialog-title"),
+        entries(),
     ]
 
 
