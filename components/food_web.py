@@ -21,8 +21,9 @@ _VERBS: dict[Kind, str] = {
     "unclear": "may help or harm",
 }
 _INFERRED = (
-    "Read from the equations: an attacker lowers its victim's next generation, and gains by it. They "
-    "cannot tell a parasitoid from a predator or a life stage from food, nor show cannibalism."
+    "Read from the equations, at densities within a thousandfold of the start: an attacker lowers its "
+    "victim's next generation, and gains by it. "
+    "They cannot tell a parasitoid from a predator or a life stage from food, nor show cannibalism."
 )
 _UNCLEAR = " A dotted effect changes sign with the densities, or cannot be computed."
 
