@@ -19,6 +19,7 @@ from parasitoid_lab.models.fitting.response import MODELS, Experiment, Model, Pr
 from parasitoid_lab.models.tables.columns import Selection
 
 TRUTH = {"a": 0.04, "h": 1.5, "m": 0.5}
+BENDS = {"q": 0.5, "w": 0.4}
 GRID = np.array(list(product((4, 8, 16, 32, 64), (1, 2, 4, 8), (24,))), float)
 SCATTER = {
     "variance ×3": lambda hosts: 2 / (hosts - 1),
@@ -49,6 +50,11 @@ def nelder_mead(data: Selection, model: Model, depletion: bool) -> float:
         values = dict(zip(model.free, x, strict=True))
         h = np.exp(values.get("h", -np.inf))
         rate = np.exp(values["a"]) * hosts**model.exponent * females ** -values.get("m", 0)
+        rate = (
+            rate
+            * hosts ** values.get("q", 0)
+            / (1 + np.exp(values.get("w", -np.inf)) * (females - 1))
+        )
         load, effort = rate * h * hosts, rate * females * length
         if depletion and h:
             share = 1 - lambertw(load * np.exp(load - effort)).real / load
@@ -57,7 +63,9 @@ def nelder_mead(data: Selection, model: Model, depletion: bool) -> float:
         share = share.clip(1e-12, 1 - 1e-12)
         return float(-(attacked * np.log(share) + (hosts - attacked) * np.log1p(-share)).sum())
 
-    centre = np.array([{"a": -4.0, "h": 0.0, "m": 0.5}[name] for name in model.free])
+    centre = np.array(
+        [{"a": -4.0, "h": 0.0, "m": 0.5, "q": 0.0, "w": -1.0}[name] for name in model.free]
+    )
     starts = centre + np.random.default_rng(0).normal(0, 0.7, (8, len(centre)))
     with np.errstate(all="ignore"):
         return float(np.nanmin([minimize(nll, x, method="Nelder-Mead").fun for x in starts]))
@@ -88,7 +96,7 @@ def speed() -> None:
                 ranked.fit.nll <= nelder_mead(data, ranked.fit.model, depletion) + constant + 1e-3
             )
         print(
-            f"{name}: five models with intervals {ours * 1e3:.1f} ms, Nelder-Mead {plain * 1e3:.0f} ms; "
+            f"{name}: all models with intervals {ours * 1e3:.1f} ms, Nelder-Mead {plain * 1e3:.0f} ms; "
             f"ratio {ours / plain:.3f}, target 0.2: {verdict(ours <= plain / 5)}"
         )
         costs = [ours] + [
@@ -115,11 +123,11 @@ def coverage(datasets: int) -> None:
     for model, depletion in product(MODELS, (False, True)):
         if depletion and "h" not in model.free:
             continue  # without handling time the two equations are one
-        truth = {name: TRUTH[name] for name in model.free}
-        truth["a"] /= 5 if model.exponent else 1 if "h" in truth else 4
+        truth = {name: (TRUTH | BENDS)[name] for name in model.free}
+        truth["a"] /= 5 if model.exponent else 3 if "q" in truth else 1 if "h" in truth else 4
         for (scatter, rho), replicates in zip(SCATTER.items(), (2, 4, 10), strict=True):
             settings = np.tile(GRID, (replicates, 1))
-            share = attacked_share(settings, **truth, q=model.exponent, depletion=depletion)
+            share = attacked_share(settings, **{"q": model.exponent} | truth, depletion=depletion)
             covered: dict[str, list[bool]] = {name: [] for name in truth}
             for _ in range(datasets):
                 counts = overdispersed(generator, settings[:, 0], share, rho(settings[:, 0]))

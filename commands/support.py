@@ -71,11 +71,11 @@ def write_csv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
     write_rows(sys.stdout, header, rows)
 
 
-def write_file(name: str, text: str, mode: str = "w") -> None:
+def write_file(name: str, content: str | bytes, mode: str = "w") -> None:
     """Write to a file that the user named, or say why that cannot be done."""
     try:
-        with open(name, mode, encoding="utf-8") as file:
-            file.write(text)
+        with open(name, f"{mode}b") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "its name is not valid"
         raise InputError(f"{quoted(name, 200)} cannot be written: {reason}.") from None

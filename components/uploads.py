@@ -16,22 +16,19 @@ _reading = threading.Lock()
 _admitted = threading.BoundedSemaphore(3)
 
 
-def _size(held: Any) -> int:
+def size_of(held: Any) -> int:
     if isinstance(held, dict):
-        return sum(map(_size, held.values()))
+        return sum(map(size_of, held.values()))
     return len(held) if isinstance(held, str) else 0
 
 
 def is_large(held: Any) -> bool:
-    return _size(held) >= _LARGE
+    return size_of(held) >= _LARGE
 
 
 @contextmanager
 def turn_for(held: Any) -> Iterator[None]:
-    """Large uploads take turns, and only a few may wait, so they never occupy all of a server's threads.
-
-    They cannot go through the job runner, whose cache would keep something of them.
-    """
+    """Large uploads take turns to be read, and only a few may wait, so they never occupy all of a server's threads."""
     if not is_large(held):
         yield
         return

@@ -16,7 +16,11 @@ Result_co = TypeVar("Result_co", covariant=True)
 
 
 class Work(Protocol[Result_co]):
-    """A cheap, picklable description of a computation. Building one validates but computes nothing."""
+    """A cheap, picklable description of a computation. Building one validates but computes nothing.
+
+    One with a true `private` holds a visitor's data. It is computed where it is and never cached,
+    so it need not be picklable, and its pieces may hold objects.
+    """
 
     @property
     def pieces(self) -> int:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import Any, TextIO
 
+BOM = "\ufeff"  # without it Excel misreads accents
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 # Where the list separator is ";" or a tab, a spreadsheet starts a new cell in mid-text.
 _INNER_FORMULA = re.compile(r'(?<=[;\t\r\n])(?=[ "]*[=+\-@])')

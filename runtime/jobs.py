@@ -245,7 +245,9 @@ class Runner:
     def _compute(self, job: Job, index: int) -> None:
         try:
             arrays = self._cache.get(job.key, index)
-            if arrays is None:
+            if getattr(job.work, "private", False):
+                arrays, job.shared = job.work.compute(index), False
+            elif arrays is None:
                 computed = self._computer.compute(job.work, index)
                 arrays = {name: np.asarray(array) for name, array in computed.items()}
                 job.shared = self._cache.put(job.key, index, arrays)

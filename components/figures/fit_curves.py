@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from parasitoid_lab.components.figures.base import SYMBOLS, Figure, axis, band, figure, typed
 from parasitoid_lab.components.theme import colour
@@ -18,7 +19,7 @@ MOST_POINTS = 2000
 Trace = dict[str, Any]
 
 # Settings of one species' trials: none of these is a species' colour.
-_SERIES = (
+STYLES = (
     ("accent", "circle"),
     ("warn", "square"),
     ("both", "diamond"),
@@ -82,37 +83,66 @@ def _setting(curve: Curve, curves: list[Curve], who: str) -> str:
     return f"{females}, length {_span(curve.time)}" if timed else females
 
 
+def standard_errors(fit: Fit, wanted: np.ndarray, shade: str) -> list[Trace]:
+    """A bar through each of the wanted means. Single trials have none."""
+    trials, places = fit.problem.experiment.trials, fit.observed.places[wanted]
+    if "mean" not in trials.values:
+        return []
+    half = (trials["sd"] / np.sqrt(trials["replicates"]))[places, None] * [-1, 1, np.nan]
+    bars = line(
+        trials["hosts"][places].repeat(3), (trials["mean"][places, None] + half).ravel(), shade
+    )
+    return [bars | {"hoverinfo": "skip", "hovertemplate": None}]
+
+
+def nudged_hosts(fit: Fit) -> np.ndarray:
+    trials = fit.problem.experiment.trials
+    hosts = trials["hosts"][fit.observed.places]
+    return hosts + 0.008 * hosts.max() * jitter(len(hosts)) * ("mean" not in trials.values)
+
+
+def attack_axes(hosts: float, attacked: float) -> dict[str, Any]:
+    """For so many hosts offered and attacked at most."""
+    most, top = float(hosts), max(float(attacked), 1)
+    return {
+        "xaxis": axis("Hosts offered", range=[0, 1.04 * most]),
+        "yaxis": axis("Hosts attacked", range=[-0.04 * top, 1.25 * top]),
+        "hovermode": "closest",
+    }
+
+
 def _observed(fit: Fit, curves: list[Curve], x: np.ndarray, y: np.ndarray) -> list[Trace]:
-    experiment = fit.problem.experiment
-    who, rows = "predator" if experiment.depletion else "female", experiment.trials.rows
+    experiment, places = fit.problem.experiment, fit.observed.places
+    who, rows = "predator" if experiment.depletion else "female", experiment.trials.rows[places]
     return [
         points(
-            x[curve.members],
-            y[curve.members],
-            rows[curve.members],
+            x[own],
+            y[own],
+            rows[own],
             *style,
             name=_setting(curve, curves, who),
             legendgroup=style[0],
             showlegend=True,
         )
-        for curve, style in zip(curves, _SERIES, strict=False)
+        for curve, style in zip(curves, STYLES, strict=False)
+        for own in [curve.members[places]]
     ]
 
 
 def response_curves(fit: Fit, curves: list[Curve]) -> Figure:
-    trials = fit.problem.experiment.trials
     fitted = [
         trace
-        for curve, (shade, _) in zip(curves, _SERIES, strict=False)
-        for trace in banded(curve.band, shade, shade)
+        for curve, (shade, _) in zip(curves, STYLES, strict=False)
+        for trace in (
+            *banded(curve.band, shade, shade),
+            *standard_errors(fit, curve.members[fit.observed.places], shade),
+        )
     ]
-    top = 1.25 * max(trials["attacked"].max(), fit.expected.max(), 1)
-    nudged = trials["hosts"] + 0.008 * trials["hosts"].max() * jitter(len(trials))
     return figure(
-        fitted + _observed(fit, curves, nudged, trials["attacked"]),
-        xaxis=axis("Hosts offered", rangemode="tozero"),
-        yaxis=axis("Hosts attacked", range=[-0.03 * top, top]),
-        hovermode="closest",
+        fitted + _observed(fit, curves, nudged_hosts(fit), fit.observed.attacked),
+        **attack_axes(
+            fit.problem.experiment.hosts.max(), max(fit.observed.attacked.max(), fit.expected.max())
+        ),
     )
 
 
@@ -121,13 +151,37 @@ def _level(y: float, dash: str) -> dict[str, Any]:
     return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": style}
 
 
-def response_residuals(fit: Fit, curves: list[Curve]) -> Figure:
+def response_residuals(fit: Fit, curves: list[Curve], by_hosts: bool = False) -> Figure:
     reach = 2 * max(fit.dispersion, 1) ** 0.5
+    x = nudged_hosts(fit) if by_hosts else fit.expected[fit.observed.places]
+    title = "Hosts offered" if by_hosts else "Hosts that the model expects to be attacked"
     return figure(
-        _observed(fit, curves, fit.expected, fit.residuals),
-        xaxis=axis("Hosts that the model expects to be attacked", rangemode="tozero"),
+        _observed(fit, curves, x, fit.observed.residuals),
+        xaxis=axis(title, rangemode="tozero"),
         yaxis=axis("Pearson residual"),
         shapes=[_level(0, "solid"), _level(reach, "dot"), _level(-reach, "dot")],
+        hovermode="closest",
+    )
+
+
+def residual_quantiles(fit: Fit) -> Figure:
+    seen, scale = fit.observed, max(fit.dispersion, 1e-12) ** 0.5
+    order = seen.residuals.argsort()
+    normal, rows = (
+        ndtri((np.arange(len(order)) + 0.5) / len(order)),
+        fit.problem.experiment.trials.rows,
+    )
+    found = points(
+        normal,
+        seen.residuals[order] / scale,
+        rows[seen.places[order]],
+        *STYLES[0],
+        showlegend=False,
+    )
+    return figure(
+        [line(normal[[0, -1]], normal[[0, -1]], "muted", "dot"), found],
+        xaxis=axis("Normal quantile"),
+        yaxis=axis("Scaled residual"),
         hovermode="closest",
     )
 
@@ -181,13 +235,18 @@ def paired_counts(result: Aggregation) -> Figure:
 
 
 def census_series(result: Census) -> Figure:
-    every = result.generations[0] + np.arange(len(result.path))
+    spans = (
+        result.generations[own[0]] + np.arange(len(path))
+        for own, path in zip(result.members, result.paths, strict=True)
+    )
+    every = np.concatenate([np.r_[span, np.nan] for span in spans])
+    paths = np.concatenate([np.r_[path, [[np.nan] * 2]] for path in result.paths])
     traces = []
     for place, (species, name) in enumerate((("host", "Escaped"), ("first", "Parasitized"))):
         counts, rows = result.observed[:, place], result.selection.rows
         seen = points(result.generations, counts, rows, species, SYMBOLS[species], name=name)
         seen["marker"] |= {"opacity": 1, "size": 7}
-        fitted = line(every, result.path[:, place], species, ("solid", "dash")[place])
+        fitted = line(every, paths[:, place], species, ("solid", "dash")[place])
         traces += [trace | {"legendgroup": species} for trace in (fitted, seen)]
     return figure(traces, xaxis=axis("Generation"), yaxis=axis("Hosts", rangemode="tozero"))
 
@@ -201,7 +260,7 @@ def census_residuals(result: Census) -> Figure:
             species,
             SYMBOLS[species],
             name=name,
-            mode="lines+markers",
+            mode="markers" if result.members[1:] else "lines+markers",
             line={"color": colour(species), "width": 1},
         )
         for place, (species, name) in enumerate((("host", "Escaped"), ("first", "Parasitized")))

@@ -17,7 +17,8 @@ from parasitoid_lab.models.fitting.inference import (
     t95,
 )
 from parasitoid_lab.models.fitting.trials import BY
-from parasitoid_lab.models.tables.columns import Role, Selection
+from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.tables.roles import Role
 from parasitoid_lab.models.uncertainty import Z95
 
 _TALLY = r"freq|^n$|^f$|^(n |no |number )(of )?(hosts|plants)$|haufigkeit|frecuencia"
@@ -26,8 +27,12 @@ COUNTS = Role(
     "Count per host",
     "Eggs, larvae or attacks in one host, with 0 for a host that escaped.",
     "count",
-    (r"^(first|counts?|value|x)$", r"eggs|attacks|larvae|borers|ovipos|count|first|species 1"),
-    unless=rf"{_TALLY}|second",
+    (r"\beggs?\b|attacks|larvae|borers|ovipos|count|^first|species 1|(clutch|brood) size",),
+    unless=rf"{_TALLY}|second|\b(has|hosts? (no|number))\b",
+    weak=r"^(value|x)$",
+    allows=r"first species|species 1|(clutch|brood) size",
+    serial=True,
+    outcome=True,
 )
 FREQUENCY = Role(
     "frequency",
@@ -36,14 +41,18 @@ FREQUENCY = Role(
     "count",
     (_TALLY,),
     required=False,
+    wary=True,
 )
 PAIRED = Role(
     "paired",
     "Second species' count",
     "Its count in the same host, to measure how far the two overlap.",
     "count",
-    (r"second|species 2",),
+    (r"second( species)?|species 2",),
+    allows=r"second species|species 2",
     required=False,
+    wary=True,
+    outcome=True,
 )
 ROLES = (FREQUENCY, PAIRED, COUNTS, BY)
 _LOG_K = (-14.0, 14.0)  # beyond the upper end the distribution is Poisson's to within rounding

@@ -1,97 +1,126 @@
-"""The four analyses, each declared once, and the path from tables to their results."""
+"""Each analysis, declared once: its columns, its settings and its steps."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.fitting import aggregation, census, competition, ranking, trials
-from parasitoid_lab.models.tables import columns
-from parasitoid_lab.models.tables.columns import Choices, Role, Selection
-from parasitoid_lab.models.tables.table import Table, listed
+from parasitoid_lab.models.fitting import (
+    aggregation,
+    assay,
+    census,
+    comparison,
+    competition,
+    controls,
+    life_table,
+    ranking,
+    samples,
+    trials,
+)
+from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.tables.guessing import Forms
+from parasitoid_lab.models.tables.reshaping import with_ages_stacked
+from parasitoid_lab.models.tables.roles import Role
+from parasitoid_lab.models.tables.table import Column, Table
 
-MOST_DROPPED_LISTED = 1000
+Settings = Mapping[str, Any]
+
+
+class Setting(NamedTuple):
+    """A switch, or with `limits` a number."""
+
+    label: str
+    meaning: str
+    limits: tuple[float, float] | None = None
+
+    def check(self, key: str, value: float) -> None:
+        if self.limits and not self.limits[0] <= value <= self.limits[1]:
+            low, high = self.limits
+            flag = key.replace("_", "-")
+            raise InputError(
+                f"“{self.label}” (--{flag}) must be from {low:g} to {high:g}, not {quoted(value)}.",
+                key,
+            )
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """`prepare` checks and drops rows; `fit` takes what is left, and the analysis's switches."""
+    """`prepare` checks and drops rows, `fit` takes each group, and `compare` their results."""
 
     roles: tuple[Role, ...]
-    fit: Callable[..., Any]
-    prepare: Callable[[Selection], Selection] = lambda selection: selection
+    fit: Callable[[Selection, Settings], Any]
+    prepare: Callable[[Selection, Settings], Selection] = lambda selection, _: selection
+    compare: Callable[[Mapping[str, Any], Settings], Any] | None = None
+    reshape: Callable[[Table, Collection[Column | None]], Table] = lambda table, _: table
+    forms: Forms = ()
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    seconds: float = 0.002  # roughly, for one group
 
 
-ANALYSES = {
-    "response": Analysis(trials.ROLES, ranking.rank_models, trials.trials),
-    "aggregation": Analysis(aggregation.ROLES, aggregation.fit_aggregation),
-    "competition": Analysis(competition.ROLES, competition.fit_competition, competition.arenas),
-    "census": Analysis(census.ROLES, census.fit_census),
+_LIFE = {
+    "development": Setting(
+        "Days of development", "Added to every age, if ages count from emergence.", (0, 1e4)
+    ),
+    "immature_survival": Setting(
+        "Share that grow up", "If the table holds only adults.", (1e-9, 1)
+    ),
+    "daughter_share": Setting(
+        "Share of daughters", "If the offspring counted include sons.", (1e-9, 1)
+    ),
 }
-
-
-@dataclass(frozen=True)
-class Report:
-    """A result for each group, or the reason why it has none. Without groups the label is `""`."""
-
-    selection: Selection
-    results: Mapping[str, Any]
-    failures: Mapping[str, str]
-
-    @property
-    def warnings(self) -> list[str]:
-        """About the table as a whole."""
-        failed = [f"{quoted(label)} was not fitted. {why}" for label, why in self.failures.items()]
-        return [*self.selection.warnings, *self.selection.dropped_in_words(), *failed]
-
-    def to_dict(self) -> dict[str, Any]:
-        dropped = self.selection.dropped
-        rest = {
-            "dropped": len(dropped),
-            "dropped_rows": [row._asdict() for row in dropped[:MOST_DROPPED_LISTED]],
-        }
-        groups = {label: result.to_dict() for label, result in self.results.items()}
-        if "" in groups:
-            return groups[""] | {"warnings": self.warnings + groups[""]["warnings"]} | rest
-        return {"groups": groups, "warnings": self.warnings} | rest
-
-
-def suitable(tables: list[Table], analysis: Analysis, given: Choices) -> list[Table]:
-    """The sheets that have the columns which an analysis needs."""
-    return [table for table in tables if columns.suits(table, analysis.roles, given)]
-
-
-def choose_sheet(
-    tables: list[Table], analysis: Analysis, given: Choices
-) -> tuple[Table, list[str]]:
-    """The first sheet that suits, with a warning if others do too."""
-    if len(tables) == 1:
-        return tables[0], []
-    found = suitable(tables, analysis, given)
-    names = listed([table.sheet or "" for table in found or tables])
-    if not found:
-        needs = listed([role.label for role in analysis.roles if role.required])
-        raise InputError(
-            f"No sheet has recognisable columns for {needs}. The sheets are {names}. "
-            "Name the sheet (--sheet) and its columns.",
-            "sheet",
-        )
-    several = f"The sheets {names} all suit. Only the first was fitted; --sheet picks another."
-    return found[0], [several] * (len(found) > 1)
-
-
-def analyse_table(table: Table, analysis: Analysis, choices: Choices, **switches: bool) -> Report:
-    """Run an analysis on the chosen columns. One group that fails does not stop the others."""
-    selection = analysis.prepare(columns.select(table, analysis.roles, choices))
-    results, failures = {}, {}
-    for label, group in selection.groups().items():
-        try:
-            results[label] = analysis.fit(group, **switches)
-        except InputError as error:
-            if not label:
-                raise
-            failures[label] = str(error)
-    if not results:
-        label, why = next(iter(failures.items()))
-        raise InputError(f"No group can be fitted. In {quoted(label)}: {why}")
-    return Report(selection, results, failures)
+ANALYSES = {
+    "response": Analysis(
+        trials.ROLES,
+        lambda group, given: ranking.rank_models(group, given.get("depletion", False)),
+        lambda selection, _: controls.corrected(trials.trials(selection)),
+        lambda results, given: comparison.compare(results, given.get("model")),
+        trials.reshaped,
+        trials.FORMS,
+        {
+            "depletion": Setting(
+                "Attacked hosts are eaten or removed",
+                "On for a predator. Off for a parasitoid, which can meet the same host again.",
+            )
+        },
+        seconds=0.03,
+    ),
+    "assay": Analysis(
+        assay.ROLES,
+        lambda group, _: assay.parasitism(group),
+        lambda selection, _: trials.counts(selection),
+        lambda results, _: assay.contrasts(results),
+        trials.reshaped,
+        trials.FORMS,
+    ),
+    "aggregation": Analysis(aggregation.ROLES, lambda group, _: aggregation.fit_aggregation(group)),
+    "life_table": Analysis(
+        life_table.ROLES,
+        lambda group, given: life_table.life_table(
+            group, **{key: given[key] for key in _LIFE if key in given}
+        ),
+        reshape=with_ages_stacked,
+        forms=life_table.FORMS,
+        settings=_LIFE,
+        seconds=0.03,
+    ),
+    "competition": Analysis(
+        competition.ROLES,
+        lambda group, _: competition.fit_competition(group),
+        lambda selection, _: competition.arenas(selection),
+    ),
+    "census": Analysis(
+        samples.ROLES,
+        lambda group, given: census.fit_census(group, given.get("crowding", False)),
+        lambda selection, given: samples.by_generation(selection, given.get("generation_days")),
+        settings={
+            "crowding": Setting(
+                "Hosts also suffer from crowding",
+                "Fits one more parameter: how fast host survival falls with density.",
+            ),
+            "generation_days": Setting(
+                "Days in a generation", "Needed with dates, weeks or days.", (0.01, 1e4)
+            ),
+        },
+        seconds=0.1,
+    ),
+}

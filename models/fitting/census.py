@@ -1,4 +1,4 @@
-"""A census of hosts and parasitoids, fitted by the Nicholson-Bailey trajectory from its first row."""
+"""A census of hosts and parasitoids, fitted by a Nicholson-Bailey trajectory from the start of each series."""
 
 import math
 from dataclasses import dataclass
@@ -9,36 +9,11 @@ from scipy.optimize import least_squares
 
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.inference import Estimate, finite, inverse_information, t95
-from parasitoid_lab.models.tables.columns import Role, Selection
+from parasitoid_lab.models.tables.columns import Selection
 
-_ESCAPED = r"un ?parasit|not parasit|escaped|healthy"
-ROLES = (
-    Role(
-        "unparasitized",
-        "Hosts that escaped",
-        "Unparasitized hosts in each generation, before they breed.",
-        "amount",
-        (_ESCAPED, r"^(n|h|hosts?|pests?|prey)$"),
-    ),
-    Role(
-        "parasitized",
-        "Hosts parasitized",
-        "Parasitized hosts, or the wasps that emerge from them.",
-        "amount",
-        (r"parasiti[sz]ed|mumm", r"^(p|parasitoids?|wasps?|parasites?)$"),
-        unless=_ESCAPED,
-    ),
-    Role(
-        "generation",
-        "Generation",
-        "Choose None if each row is the next generation.",
-        "count",
-        (r"^gen(eration)?s?$|^t$", r"^year$"),
-        required=False,
-    ),
-)
 PARAMETERS = ("growth", "search", "crowding")
-MOST_GENERATIONS = 200
+MOST_GENERATIONS, MOST_SERIES = 200, 30
+_SUITS = 0.5  # of the variation explained. With less, the model does not describe the series
 _CEILING = 1e15
 
 
@@ -59,18 +34,40 @@ def trajectories(values: np.ndarray, start: np.ndarray, generations: int) -> np.
 
 @dataclass(frozen=True)
 class Census:
-    """`covariance` is of the logs of the estimates. `path` has a row for every generation."""
+    """`covariance` is of the logs of the estimates. `paths` has every generation of each series."""
 
     selection: Selection
-    generations: np.ndarray
+    members: list[np.ndarray]  # the rows of each series, in order of time
     observed: np.ndarray
-    path: np.ndarray
+    paths: list[np.ndarray]
     estimates: dict[str, Estimate]
     covariance: np.ndarray
 
     @property
+    def generations(self) -> np.ndarray:
+        return self.selection["generation"].astype(int)
+
+    @property
     def residuals(self) -> np.ndarray:
-        return self.observed - self.path[self.generations - self.generations[0]]
+        steps = (self.generations[own] - self.generations[own[0]] for own in self.members)
+        return self.observed - np.concatenate(
+            [path[own] for path, own in zip(self.paths, steps, strict=True)]
+        )
+
+    @property
+    def misfit(self) -> str | None:
+        """Why a model of separate generations does not suit the series, if it does not."""
+        if self.r_squared > _SUITS:
+            return None
+        changes = sum(
+            float((np.diff(self.observed[own], axis=0) ** 2).sum()) for own in self.members
+        )
+        why = (
+            "The counts change little from row to row, as they do when generations overlap or are sampled more than once."
+            if changes < self.sse / 2
+            else "Generations may overlap, or weather, movement or other enemies may drive the counts."
+        )
+        return f"A model of separate generations does not suit this series, so its estimates mean little. {why}"
 
     @property
     def sse(self) -> float:
@@ -87,11 +84,7 @@ class Census:
             "The fit takes all scatter as counting error. If chance also jostles the populations "
             "themselves, the intervals are too narrow."
         ]
-        if not self.r_squared > 0.5:
-            said.append(
-                "The trajectory explains less than half of the variation in the counts: "
-                "this model does not describe them, so do not rely on its estimates."
-            )
+        said[:0] = [self.misfit] if self.misfit else []
         return said + [
             f"The census cannot identify {name}: its interval spans more than a hundredfold."
             for name, found in self.estimates.items()
@@ -101,24 +94,14 @@ class Census:
     def to_dict(self) -> dict[str, Any]:
         return {
             "rows": len(self.observed),
+            "series": len(self.members),
+            "suits": not self.misfit,
             **{name: found.value for name, found in self.estimates.items()},
             "intervals": {name: found.interval for name, found in self.estimates.items()},
             "sse": self.sse,
             "r_squared": finite(self.r_squared),
             "warnings": self.warnings,
         }
-
-
-def _generations(selection: Selection) -> np.ndarray:
-    """Each row's generation. Without a column for it, a dropped row leaves a gap in time."""
-    if "generation" in selection.values:
-        given = selection["generation"]
-        repeated = np.ones(len(given), bool)
-        repeated[np.unique(given, return_index=True)[1]] = False
-        selection.refuse(repeated, "{} comes twice. Give one series at a time.", "generation")
-        return given.astype(int)
-    every = np.sort([*selection.rows, *(dropped.row for dropped in selection.dropped)])
-    return np.searchsorted(every, selection.rows)
 
 
 def _inflation(residuals: np.ndarray) -> float:
@@ -131,30 +114,38 @@ def _inflation(residuals: np.ndarray) -> float:
 
 def fit_census(selection: Selection, crowding: bool = False) -> Census:
     """Least squares, from the best of many starts: a trajectory's error has many local minima."""
-    generations = _generations(selection)
-    order = generations.argsort()
-    selection, generations = selection.only(order), generations[order]
+    series = np.unique(
+        selection.values.get("series", np.zeros(len(selection))), return_inverse=True
+    )[1]
+    selection = selection.only(np.lexsort((selection["generation"], series)))
+    members = np.split(np.arange(len(series)), np.bincount(series).cumsum()[:-1])
     observed = np.column_stack([selection["unparasitized"], selection["parasitized"]])
-    steps = generations - generations[0]
-    if len(steps) < 4 or steps[-1] > MOST_GENERATIONS:
+    steps = [
+        (selection["generation"][own] - selection["generation"][own[0]]).astype(int)
+        for own in members
+    ]
+    if (
+        len(observed) - len(members) < 3
+        or max(own[-1] for own in steps) > MOST_GENERATIONS
+        or len(members) > MOST_SERIES
+    ):
         raise InputError(
-            f"A census needs at least 4 rows, spanning at most {MOST_GENERATIONS} generations."
-        )
-    first = np.arange(len(steps)) == 0
-    for key in ("unparasitized", "parasitized"):
-        selection.refuse(
-            first & (selection[key] == 0),
-            "the census starts from {}, and both species must be present.",
-            key,
+            f"A census needs at least 4 rows with both species or after them, in at most {MOST_SERIES} "
+            f"series that span at most {MOST_GENERATIONS} generations."
         )
     hosts, wasps = observed.mean(axis=0)
-    units = np.array([1, 1 / wasps, 1 / hosts])[: 2 + crowding]
+    units, firsts = (
+        np.array([1, 1 / wasps, 1 / hosts])[: 2 + crowding],
+        observed[[own[0] for own in members]],
+    )
 
-    def errors(logs: np.ndarray, start: np.ndarray = observed[0]) -> np.ndarray:
-        path = trajectories(units[:, None] * np.exp(logs), start, steps[-1])
-        return (path[steps[1:]] - observed[1:, :, None]).reshape(-1, logs.shape[1]) / (
-            hosts + wasps
-        )
+    def errors(logs: np.ndarray, starts: np.ndarray = firsts) -> np.ndarray:
+        values = units[:, None] * np.exp(logs)
+        misses = [
+            trajectories(values, start, times[-1])[times[1:]] - observed[own[1:], :, None]
+            for start, times, own in zip(starts, steps, members, strict=True)
+        ]
+        return np.concatenate(misses).reshape(-1, logs.shape[1]) / (hosts + wasps)
 
     def slopes(logs: np.ndarray) -> np.ndarray:
         shifts = 1e-6 * np.eye(len(logs))
@@ -162,13 +153,16 @@ def fit_census(selection: Selection, crowding: bool = False) -> Census:
         return (ahead - behind) / 2e-6
 
     low, high = np.array([[-0.3, -4.0, -6.0], [3.0, 2.0, 0.5]])[:, : len(units), None]
-    starts = low + (high - low) * np.random.default_rng(0).random((len(units), 12_000))
+    tries = 12_000 // math.ceil(len(observed) / (MOST_GENERATIONS + 1))
+    starts = low + (high - low) * np.random.default_rng(0).random((len(units), tries))
     # The best over the first generations may lie in a valley too narrow to hit over all of them.
-    running = (errors(starts) ** 2).cumsum(axis=0)
+    squares, times = (
+        errors(starts) ** 2,
+        np.concatenate([np.arange(len(own) - 1) for own in steps]).repeat(2),
+    )
     picks = [
-        running[-1].argsort()[:6],
-        running[: 2 * 10][-1].argsort()[:2],
-        running[5].argsort()[:2],
+        squares[times < rows].sum(axis=0).argsort()[:count]
+        for rows, count in ((math.inf, 6), (10, 2), (3, 2))
     ]
     best = min(
         (
@@ -182,9 +176,8 @@ def fit_census(selection: Selection, crowding: bool = False) -> Census:
     spare = len(best.fun) - len(units)
     inverse = inverse_information(best.jac)
     # The first census is miscounted like any other, and the whole trajectory hangs on it.
-    nudged = errors(
-        np.c_[best.x, best.x], observed[0, :, None] + 1e-7 * (hosts + wasps) * np.eye(2)
-    )
+    nudges = 1e-7 * (hosts + wasps) * np.eye(firsts.size).reshape(*firsts.shape, -1)
+    nudged = errors(np.tile(best.x[:, None], firsts.size), firsts[:, :, None] + nudges)
     pull = inverse @ best.jac.T @ (nudged - best.fun[:, None]) / 1e-7
     runs = _inflation(best.fun.reshape(-1, 2))
     covariance = (runs * inverse + pull @ pull.T) * 2 * best.cost / spare
@@ -194,5 +187,5 @@ def fit_census(selection: Selection, crowding: bool = False) -> Census:
         name: Estimate(value, value / factor, value * factor)
         for name, value, factor in zip(PARAMETERS, values.tolist(), factors.tolist(), strict=False)
     }
-    path = trajectories(values, observed[0], steps[-1])
-    return Census(selection, generations, observed, path, estimates, covariance)
+    paths = [trajectories(values, start, own[-1]) for start, own in zip(firsts, steps, strict=True)]
+    return Census(selection, members, observed, paths, estimates, covariance)

@@ -11,7 +11,8 @@ from parasitoid_lab.models.fitting import effects, rivalry, trials
 from parasitoid_lab.models.fitting.effects import Effects
 from parasitoid_lab.models.fitting.inference import Band, Estimate, akaike_weights, finite, t95
 from parasitoid_lab.models.fitting.rivalry import PARAMETERS, Arenas, Form
-from parasitoid_lab.models.tables.columns import Role, Selection
+from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.tables.roles import Role
 
 _WASPS = {"first": r"first|resident|\bnative|\b1\b", "second": r"second|rival|non ?native|\b2\b"}
 _BROOD = {"daughters": r"daughter|female offspring", "sons": r"\bsons?\b|\bmale offspring"}
@@ -22,6 +23,8 @@ _BROODS = tuple(
         "Offspring that emerged.",
         "count",
         (rf"(?=.*({species}))(?=.*({pattern}))",),
+        allows="species",
+        outcome=True,
     )
     for wasp, species in _WASPS.items()
     for sex, pattern in _BROOD.items()
@@ -34,6 +37,7 @@ _MOTHERS = tuple(
         "amount",
         (species,),
         "|".join(_BROOD.values()),
+        allows="species",
     )
     for (wasp, species), meaning in zip(
         _WASPS.items(),

@@ -5,20 +5,25 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+from scipy.special import expit
 
 from parasitoid_lab.models.fitting import census, rivalry
-from parasitoid_lab.models.fitting.likelihood import exposures
+from parasitoid_lab.models.fitting.likelihood import WIDTH, exposures
 
 Rows = Iterable[Sequence[object]]
 
 _HEADERS = {
     "response": "species,hosts_offered,females,hours,hosts_attacked",
+    "assay": "treatment,block,hosts_offered,hosts_attacked",
+    "life_table": "female,age,daughters",
     "aggregation": "eggs,frequency",
     "competition": "hosts,first,second,days,first_daughters,first_sons,second_daughters,second_sons",
     "census": "generation,unparasitized,parasitized",
 }
 _DESIGNS: dict[str, list[Sequence[object]]] = {
     "response": [("my wasp", h, p, 24, "") for p, h in product((1, 2, 4), (2, 5, 10, 20, 40, 80))],
+    "assay": [(*each, 30, "") for each in product(("water", "my spray"), (1, 1, 2, 2, 3, 3))],
+    "life_table": [(*each, "") for each in product((1, 2, 3), range(12, 20))],
     "aggregation": [(eggs, "") for eggs in range(11)],
     "competition": [
         (*each, 4, "", "", "", "") for each in product((18, 36, 72), (1, 4, 16), (0, 10))
@@ -43,12 +48,15 @@ def attacked_share(
     m: float = 0,
     q: float = 0,
     depletion: bool = False,
+    w: float = 0,
 ) -> np.ndarray:
     """The expected share attacked in trials whose rows are hosts, females and time."""
     hosts, females, time = np.asarray(settings, float).T
-    design = np.zeros((len(hosts), 5))
+    design = np.zeros((len(hosts), WIDTH))
     design[:, :3] = np.c_[
-        -np.log(hosts**q * females * time), np.log(females), hosts / females / time
+        -np.log(hosts**q * females * time / (1 + w * (females - 1))),
+        np.log(females),
+        hosts / females / time,
     ]
     return -np.expm1(-exposures(design, np.array([-np.log(a), h, m]), depletion)[:, 0])
 
@@ -75,6 +83,28 @@ def _predator(generator: np.random.Generator) -> str:
     share = attacked_share(design, 1.48, 0.143, depletion=True)
     eaten = overdispersed(generator, design[:, 0], share, 0.06)
     return _csv("prey_offered,predators,days,prey_eaten", np.c_[design, eaten].tolist())
+
+
+def _sprays(generator: np.random.Generator) -> str:
+    days, rows = generator.normal(0, 0.35, 6), []
+    for name, logit in (("Water", 1.2), ("Soap", 0.9), ("Oil", 0.1), ("Pyrethroid", -1.6)):
+        counts = overdispersed(generator, np.full(18, 30), expit(logit + days.repeat(3)), 0.05)
+        rows += [(name, 1 + trial // 3, 30, count) for trial, count in enumerate(counts)]
+    return _csv(_HEADERS["assay"], rows)
+
+
+def _cohort(generator: np.random.Generator) -> str:
+    rows: list[Sequence[object]] = []
+    for female in range(1, 41):
+        adult, life = (
+            generator.integers(11, 15),
+            generator.integers(4, 16) * (generator.random() < 0.75),
+        )
+        laid = generator.poisson(generator.gamma(8, 0.15) * np.exp(-np.arange(life) / 6))
+        rows += [(female, adult + day, n) for day, n in enumerate(laid)] or [
+            (female, generator.integers(1, 11), 0)
+        ]
+    return _csv(_HEADERS["life_table"], rows)
 
 
 def _eggs(generator: np.random.Generator) -> str:
@@ -146,6 +176,8 @@ EXAMPLES = {
         _predator,
         depletion=True,
     ),
+    "sprays": Example("assay", "Four sprays, on six days", "the effects are invented.", _sprays),
+    "cohort": Example("life_table", "Forty females of a pest", "the insect is invented.", _cohort),
     "eggs": Example(
         "aggregation",
         "Eggs per host, as a frequency table",

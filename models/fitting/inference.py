@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import stdtrit
+from scipy.special import ndtr, stdtr, stdtrit
 
 from parasitoid_lab.models.uncertainty import Z95
+
+SIGNIFICANT = 0.05
 
 
 class Estimate(NamedTuple):
@@ -31,6 +33,21 @@ class Band(NamedTuple):
     y: np.ndarray
     low: np.ndarray
     high: np.ndarray
+
+
+class Difference(NamedTuple):
+    """One group less another. The interval and `p_adjusted` allow for the number of pairs (Bonferroni)."""
+
+    groups: tuple[str, str]
+    parameter: str
+    estimate: Estimate
+    p: float
+    p_adjusted: float
+
+    def to_dict(self) -> dict[str, Any]:
+        size = {"difference": finite(self.estimate.value), "interval": self.estimate.interval}
+        said = {"groups": list(self.groups), "parameter": self.parameter}
+        return said | size | {"p": self.p, "p_adjusted": self.p_adjusted}
 
 
 def finite(value: float) -> float | None:
@@ -102,6 +119,7 @@ class Sandwich:
     `robust` is the HC3 sandwich. `freedom` is Satterthwaite's for each parameter, and is small
     where a few trials carry most of the information. Those few may by luck show no scatter, so
     `pooled` sets a floor: it takes the dispersion as linear in the hosts offered, and at least 1.
+    Trials in which all or none should be attacked rarely show their scatter, so they count little.
     """
 
     binomial: np.ndarray
@@ -110,7 +128,9 @@ class Sandwich:
     freedom: np.ndarray
 
     @classmethod
-    def of(cls, slopes: np.ndarray, residuals: np.ndarray, hosts: np.ndarray) -> "Sandwich":
+    def of(
+        cls, slopes: np.ndarray, residuals: np.ndarray, hosts: np.ndarray, share: np.ndarray
+    ) -> "Sandwich":
         """From Pearson residuals and the slopes of the means in the same units."""
         rows, count = slopes.shape
         binomial = inverse_information(slopes)
@@ -120,9 +140,11 @@ class Sandwich:
         shares = _unit_columns(influence)[0] ** 2
         effective = 1 / np.einsum("ij,ij->j", shares, shares).clip(1 / rows)
         freedom = np.clip(effective * (rows - count) / rows, min(3, rows - count), rows - count)
-        squares, size = residuals**2, hosts - hosts.mean()
-        trend = max((size * squares).sum(), 0) / max((size**2).sum(), 1e-9)
-        dispersion = (squares.mean() + trend * size).clip(1)
+        weights = (share * (1 - share)).clip(1e-12)
+        weights /= weights.sum()
+        squares, size = weights * residuals**2, hosts - (weights * hosts).sum()
+        trend = max((size * squares).sum(), 0) / max((weights * size**2).sum(), 1e-9)
+        dispersion = (squares.sum() + trend * size).clip(1)
         pooled = _gram(influence * np.sqrt(dispersion)[:, None])
         return cls(binomial, pooled, _gram(scores), freedom)
 
@@ -133,6 +155,25 @@ class Sandwich:
             return Z95
         robust = t95(self.freedom[place]) * math.sqrt(self.robust[place, place] / binomial)
         return max(robust, Z95 * math.sqrt(self.pooled[place, place] / binomial), Z95)
+
+    def inflations(self, place: int) -> tuple[float, float]:
+        """How many times the binomial variance of one parameter its own is: robust, and pooled."""
+        if not (binomial := self.binomial[place, place]) > 0:
+            return 1.0, 1.0
+        robust, pooled = self.robust[place, place], self.pooled[place, place]
+        return max(float(robust / binomial), 1e-6), max(float(pooled / binomial), 1.0)
+
+    def principal_inflations(self) -> np.ndarray:
+        """The robust ones along the directions in which they are least and greatest."""
+        size = np.sqrt(self.binomial.diagonal().clip(1e-300))
+        binomial, robust = (each / size / size[:, None] for each in (self.binomial, self.robust))
+        return np.sort(np.linalg.eigvals(np.linalg.pinv(binomial) @ robust).real)
+
+    def p(self, place: int, estimate: float) -> float:
+        """The test that a parameter is 0, which agrees with `critical`."""
+        root = abs(estimate) / math.sqrt(self.binomial[place, place])
+        robust, pooled = (root / math.sqrt(each) for each in self.inflations(place))
+        return 2 * float(max(stdtr(self.freedom[place], -robust), ndtr(-pooled)))
 
     def half_widths(self, slopes: np.ndarray) -> np.ndarray:
         """Of the 95% intervals for predictions with these slopes."""

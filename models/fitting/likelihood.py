@@ -2,8 +2,9 @@
 
 A host escapes with probability exp(−z). With α = 1/(A·P·T) and β = h·H/(P·T), the parasitoid
 equation is α·z + β·z = 1 and Rogers' is α·z + β·(1 − exp(−z)) = 1. The parameters θ are log α
-(less each row's offset), h (in units of each row's load) and m, so h = 0 and a → ∞ are both
-ordinary edges of a box.
+(less each row's offset), h (in units of each row's load) and a third that bends A: m, q, or
+ln(1 + w·rivals) for the most rivals in any trial. So h = 0 and a → ∞ are both ordinary edges of a
+box. Deaths with no enemy add to z.
 """
 
 import math
@@ -12,8 +13,9 @@ import numpy as np
 
 from parasitoid_lab.models.jit import kernel
 
-OFFSET, LOG_FEMALES, LOAD, OFFERED, ATTACKED = range(5)
-"""The columns of a design: one row for each distinct trial."""
+OFFSET, POWER, LOAD, OFFERED, ATTACKED, RIVALS, BACKGROUND = range(WIDTH := 7)
+"""The columns of a design: one row for each distinct trial. The third parameter multiplies `POWER`,
+unless the trial has `RIVALS`, which are a share of the most."""
 
 LOWER = np.array([-120.0, 0.0, -5.0])
 UPPER = np.array([120.0, 1e12, 10.0])
@@ -43,12 +45,17 @@ def exposures(design: np.ndarray, theta: np.ndarray, depletion: bool) -> np.ndar
     """For each row: z, then the slope of log z against each of the three parameters."""
     out = np.empty((len(design), 4))
     for i in range(len(design)):
-        alpha = math.exp(theta[0] + theta[2] * design[i, LOG_FEMALES] + design[i, OFFSET])
+        bend, slope = theta[2] * design[i, POWER], design[i, POWER]
+        if design[i, RIVALS] > 0.0:
+            wasted = 1.0 + math.expm1(theta[2]) * design[i, RIVALS]
+            bend, slope = math.log(wasted), design[i, RIVALS] * math.exp(theta[2]) / wasted
+        alpha = math.exp(theta[0] + bend + design[i, OFFSET])
         z, by_alpha, by_beta = _exposure(alpha, theta[1] * design[i, LOAD], depletion)
-        out[i, 0] = z
-        out[i, 1] = by_alpha
-        out[i, 2] = by_beta * design[i, LOAD]
-        out[i, 3] = by_alpha * design[i, LOG_FEMALES]
+        out[i, 0] = z + design[i, BACKGROUND]
+        attacks = z / out[i, 0]
+        out[i, 1] = attacks * by_alpha
+        out[i, 2] = attacks * by_beta * design[i, LOAD]
+        out[i, 3] = attacks * by_alpha * slope
     return out
 
 
@@ -108,7 +115,9 @@ def _newton_step(system: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.nd
 
 
 @kernel
-def minimise(design: np.ndarray, theta: np.ndarray, free: np.ndarray, depletion: bool) -> float:
+def minimise(
+    design: np.ndarray, theta: np.ndarray, free: np.ndarray, lower: np.ndarray, depletion: bool
+) -> float:
     """Move the free entries of `theta` to the nearest optimum, and return its value.
 
     The value leaves out the binomial coefficients.
@@ -118,7 +127,7 @@ def minimise(design: np.ndarray, theta: np.ndarray, free: np.ndarray, depletion:
     for _ in range(300):
         for j in range(3):
             stride = free[j] * (3.0 if j == 0 else 1.0 + 3.0 * theta[1] if j == 1 else 1.0)
-            low[j] = max(LOWER[j] - theta[j], -stride)
+            low[j] = max(lower[j] - theta[j], -stride)
             high[j] = min(UPPER[j] - theta[j], stride)
         step = _newton_step(system, low, high)
         promise = -(system[0, 3] * step[0] + system[1, 3] * step[1] + system[2, 3] * step[2])

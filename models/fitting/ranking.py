@@ -7,12 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.fitting.inference import Band, akaike_weights, corrected_aic, finite
+from parasitoid_lab.models.fitting.inference import (
+    Band,
+    Estimate,
+    akaike_weights,
+    corrected_aic,
+    finite,
+)
 from parasitoid_lab.models.fitting.likelihood import LOWER, UPPER
 from parasitoid_lab.models.fitting.response import MODELS, Experiment, Fit, Problem, fit_model
+from parasitoid_lab.models.fitting.shape import Shape, shape_test
 from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.wording.numbers import listed
 
 OVERDISPERSED = 1.1
+SUPPORTED = 4.0  # in AICc above another model, within which one has real support
 _MOST_CURVES = 6
 
 
@@ -49,6 +58,14 @@ class Ranking:
     models: list[Ranked]
     dispersion: float
     remarks: list[str]
+    shape: Shape | None
+
+    def named(self, name: str) -> Ranked | None:
+        return next((each for each in self.models if each.fit.model.name == name), None)
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        return self.models[0].fit.estimates
 
     @property
     def criterion(self) -> str:
@@ -65,16 +82,19 @@ class Ranking:
     def to_dict(self) -> dict[str, Any]:
         return {
             "rows": len(self.trials),
+            "from_means": "mean" in self.trials.values,
             "depletion": self.depletion,
             "ranked_by": self.criterion,
             "models": [ranked.to_dict() for ranked in self.models],
+            "shape_test": self.shape and self.shape.to_dict(),
+            "background": finite(self.models[0].fit.problem.experiment.background.value),
             "warnings": self.warnings,
         }
 
 
 def cautions(fit: Fit) -> list[str]:
     """Where a parameter sits at its limit or the trials cannot bound it."""
-    a, h, m = (fit.estimates.get(name) for name in "ahm")
+    a, h, m, q, w = (fit.estimates.get(name) for name in "ahmqw")
     said = []
     if a and a.value == 0:
         said.append(f"Searching efficiency a is at its limit of 0, and at most {a.high:.3g}.")
@@ -90,7 +110,12 @@ def cautions(fit: Fit) -> list[str]:
             "Searching efficiency a has no upper limit in these trials. "
             "Shorter trials, fewer hosts or a larger arena would set one."
         )
-    if h and h.value == 0:
+    if h and q and q.value < 0 and h.low == 0:
+        said.append(
+            "A negative exponent and handling time both slow the rise in attacks, and these trials "
+            "cannot tell them apart. Handling time from this model means little."
+        )
+    elif h and h.value == 0:
         said.append(
             "Handling time h is at its limit of 0: attacks do not level off in these trials. "
             f"It is at most {h.high:.3g}; offering more hosts would measure it."
@@ -99,12 +124,14 @@ def cautions(fit: Fit) -> list[str]:
         said.append(
             "Handling time h could be 0: the trials do not show clearly that attacks level off."
         )
-    emptied = fit.expected > 0.99 * fit.problem.experiment.trials["hosts"]
-    if h and emptied.mean() > 0.25 and fit.dispersion > OVERDISPERSED:
+    if q and not (math.isfinite(q.low) and math.isfinite(q.high)):
         said.append(
-            "Over a quarter of the trials ran out of hosts, so the interval for handling time h "
-            "may be a little too narrow."
+            "The exponent q is not bounded by these trials. More trials with few hosts would help."
         )
+    if w and w.value == 0:
+        said.append("Time wasted w is at its limit of 0: the trials show no interference.")
+    elif w and w.high == math.inf:
+        said.append("Time wasted w has no upper limit in these trials.")
     if m and (math.isnan(m.value) or (m.low, m.high) == (-math.inf, math.inf)):
         said.append("Interference m cannot be identified: any value fits about as well.")
     elif m and not LOWER[2] < m.value < UPPER[2]:
@@ -133,8 +160,8 @@ def _problems(experiment: Experiment) -> tuple[list[Problem], list[str]]:
     left_out: dict[str, list[str]] = {}
     for problem in problems[1:]:
         free = problem.model.free
-        if "m" in free and np.ptp(experiment.females) == 0:
-            why = "every trial has the same number of females, so interference m"
+        if {"m", "w"} & {*free} and np.ptp(experiment.females) == 0:
+            why = "every trial has the same number of females, so interference"
         elif not problem.identifiable():
             same = np.ptp(experiment.hosts) == 0
             why = (
@@ -149,14 +176,14 @@ def _problems(experiment: Experiment) -> tuple[list[Problem], list[str]]:
         left_out.setdefault(why, []).append(problem.model.title)
         problems.remove(problem)
     return problems, [
-        f"{' and '.join(titles)} {'were' if len(titles) > 1 else 'was'} not fitted: "
+        f"{listed(titles)} {'were' if len(titles) > 1 else 'was'} not fitted: "
         f"{why} cannot be identified."
         for why, titles in left_out.items()
     ]
 
 
 def rank_models(trials: Selection, depletion: bool = False) -> Ranking:
-    """Fit and rank the five models, as far as the design allows."""
+    """Fit and rank the models, as far as the design allows."""
     rows = len(trials)
     if rows < 3:
         raise InputError(
@@ -177,6 +204,10 @@ def rank_models(trials: Selection, depletion: bool = False) -> Ranking:
         )
     if rows < 12:
         remarks.append(f"With only {rows} trials, the ranking and the intervals are rough.")
+    if np.ptp(trials["hosts"]) == 0 and np.ptp(trials["parasitoids"]) == 0:
+        remarks.append(
+            "At one density, an assay (the command `assay`) compares parasitism between groups."
+        )
     scores = quasi if overdispersed else plain
     models = [
         Ranked(fit, aicc, qaicc if overdispersed else None, score - min(scores), weight)
@@ -184,7 +215,8 @@ def rank_models(trials: Selection, depletion: bool = False) -> Ranking:
             fits, plain, quasi, scores, akaike_weights(scores), strict=True
         )
     ]
-    return Ranking(trials, depletion, sorted(models, key=lambda m: m.delta), dispersion, remarks)
+    models.sort(key=lambda each: each.delta)
+    return Ranking(trials, depletion, models, dispersion, remarks, shape_test(trials))
 
 
 class Curve(NamedTuple):

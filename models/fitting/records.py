@@ -7,15 +7,22 @@ from dataclasses import replace
 from parasitoid_lab.models.biocontrol.basis import Record, Rival, owned
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.field import Answers
-from parasitoid_lab.models.fitting.ranking import Ranked
+from parasitoid_lab.models.fitting.ranking import SUPPORTED, Ranked
 from parasitoid_lab.models.fitting.transfer import System, wasp_of
 
-_AS_GOOD = 4.0  # in AICc above the chosen model, within which another has real support
-_RESPONSE = {"search": 0, "egg_limit": None, "host_exponent": 0, "interference": 0}
+_RESPONSE = {
+    "search": 0,
+    "egg_limit": None,
+    "host_exponent": 0,
+    "interference": 0,
+    "time_wasting": 0,
+}
 
 
 def _rivals(chosen: Ranked, models: Sequence[Ranked], answers: Answers) -> Iterator[Rival]:
-    near = [each for each in models if each is not chosen and each.delta <= chosen.delta + _AS_GOOD]
+    near = [
+        each for each in models if each is not chosen and each.delta <= chosen.delta + SUPPORTED
+    ]
     total = sum(each.weight for each in (chosen, *near))
     for each in near:
         with suppress(InputError):  # one that no scenario can hold, such as negative interference

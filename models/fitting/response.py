@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
@@ -17,17 +18,23 @@ from parasitoid_lab.models.fitting.inference import (
     profile_end,
 )
 from parasitoid_lab.models.fitting.likelihood import (
-    LOG_FEMALES,
+    ATTACKED,
+    BACKGROUND,
+    LOAD,
     LOWER,
+    OFFERED,
     OFFSET,
+    POWER,
+    RIVALS,
     UPPER,
+    WIDTH,
     exposures,
     minimise,
 )
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.uncertainty import Z95
 
-PARAMETERS = ("a", "h", "m")
+PLACES = {"a": 0, "h": 1, "m": 2, "q": 2, "w": 2}  # no model has two of m, q and w
 _SCOUTED = 300  # distinct trials on which the starting points are tried
 _PLENTY = 3000  # distinct trials beyond which a narrow profile is taken as a parabola
 _FLAT = 1e-5  # a deviance that counts as none
@@ -43,7 +50,7 @@ class Model:
 
     @property
     def mask(self) -> np.ndarray:
-        return np.array([name in self.free for name in PARAMETERS])
+        return np.isin(np.arange(3), [PLACES[name] for name in self.free])
 
 
 MODELS = (
@@ -57,6 +64,18 @@ MODELS = (
         "Attacks level off, and females hinder each other",
         ("a", "h", "m"),
     ),
+    Model(
+        "flexible",
+        "Free exponent",
+        "Searching changes with the number of hosts",
+        ("a", "h", "q"),
+    ),
+    Model(
+        "beddington",
+        "Beddington-DeAngelis",
+        "Attacks level off, and females lose time on each other",
+        ("a", "h", "w"),
+    ),
 )
 
 
@@ -65,12 +84,18 @@ class Experiment:
 
     def __init__(self, trials: Selection, depletion: bool) -> None:
         self.trials, self.depletion = trials, depletion
+        rates = trials.values.get("background", np.zeros((len(trials), 3)))
+        self.background = Estimate(*rates[0].tolist())  # deaths per host and unit of time
         offered, attacked = trials["hosts"], trials["attacked"]
-        settings = np.array([offered, trials["parasitoids"], trials["time"]])
-        (self.hosts, self.females, self.time), self.cell = distinct(settings)
-        self.totals = np.bincount(self.cell, offered), np.bincount(self.cell, attacked)
+        settings = np.array([offered, trials["parasitoids"], trials["time"], rates[:, 0]])
+        (self.hosts, self.females, self.time, self.deaths), self.cell = distinct(settings)
+        self.totals = (
+            np.bincount(self.cell, offered),
+            np.bincount(self.cell, trials.values.get("mean", attacked)),
+        )
+        seen = trials.values.get("mean", attacked)
         self.constant = float(
-            (gammaln(attacked + 1) + gammaln(offered - attacked + 1) - gammaln(offered + 1)).sum()
+            (gammaln(seen + 1) + gammaln(offered - seen + 1) - gammaln(offered + 1)).sum()
         )
         self.share = (attacked.sum() + 0.5) / (offered.sum() + 1)
         self.exposure = -math.log1p(-self.share)
@@ -85,20 +110,51 @@ class Problem:
         self.a_unit = experiment.exposure * math.exp(-(model.exponent * hosts + effort).mean())
         handled = experiment.share if experiment.depletion else experiment.exposure
         self.h_unit = math.exp((effort - hosts).mean()) / handled
+        self.rivals = max(float(experiment.females.max()) - 1, 1e-9)
+        self.lower = np.array([*LOWER[:2], 0.0 if "w" in model.free else LOWER[2]])
         self.design = self.rows(experiment.hosts, experiment.females, experiment.time)
-        self.design[:, 3], self.design[:, 4] = experiment.totals
+        self.design[:, OFFERED], self.design[:, ATTACKED] = experiment.totals
+        self.design[:, BACKGROUND] = experiment.deaths * experiment.time
 
     def rows(self, hosts: np.ndarray, females: np.ndarray, time: np.ndarray) -> np.ndarray:
-        effort, rows = females * time, np.zeros((len(hosts), 5))
-        rows[:, 0] = -np.log(self.a_unit * hosts**self.model.exponent * effort)
-        rows[:, 1] = np.log(females)
-        rows[:, 2] = self.h_unit * hosts / effort
+        effort, rows = females * time, np.zeros((len(hosts), WIDTH))
+        rows[:, OFFSET] = -np.log(self.a_unit * hosts**self.model.exponent * effort)
+        rows[:, LOAD] = self.h_unit * hosts / effort
+        rows[:, BACKGROUND] = self.experiment.background.value * time
+        if "w" in self.model.free:
+            rows[:, RIVALS] = (females - 1).clip(0) / self.rivals
+        else:
+            rows[:, POWER] = -np.log(hosts) if "q" in self.model.free else np.log(females)
         return rows
 
-    def start(self, handling: float, interference: float) -> np.ndarray:
+    def in_units(self, index: int, theta: Any) -> Any:
+        """One of the optimiser's parameters in the user's units. For a, the order is reversed."""
+        if index == 0:
+            return self.a_unit * np.exp(-theta)
+        if index == 1:
+            return self.h_unit * theta
+        return np.expm1(theta) / self.rivals if "w" in self.model.free else theta
+
+    def from_units(self, index: int, value: float) -> float:
+        """The reverse of `in_units`, within the search's box."""
+        if index == 0:
+            theta = -math.log(max(value / self.a_unit, 1e-300))
+        elif index == 1:
+            theta = value / self.h_unit
+        else:
+            theta = math.log1p(value * self.rivals) if "w" in self.model.free else value
+        return min(max(theta, float(self.lower[index])), float(UPPER[index]))
+
+    def minimise(
+        self, theta: np.ndarray, free: np.ndarray, design: np.ndarray | None = None
+    ) -> float:
+        rows = self.design if design is None else design
+        return float(minimise(rows, theta, free, self.lower, self.experiment.depletion))
+
+    def start(self, handling: float, bend: float) -> np.ndarray:
         """The point at which handling takes that share of a typical female's time."""
-        level = math.log1p(-handling) - interference * self.design[:, LOG_FEMALES].mean()
-        return np.array([level, handling, interference]).clip(LOWER, UPPER)
+        level = math.log1p(-handling) - bend * self.design[:, [POWER, RIVALS]].sum(axis=1).mean()
+        return np.array([level, handling, bend]).clip(self.lower, UPPER)
 
     def identifiable(self) -> bool:
         slopes = exposures(self.design, self.start(0.3, 0.5), self.experiment.depletion)[:, 1:]
@@ -106,8 +162,7 @@ class Problem:
 
     def optimum(self) -> tuple[float, np.ndarray]:
         """The best of the optima found from a spread of starts: real data have several."""
-        free, depletion = self.model.mask, self.experiment.depletion
-        scouts = self.design
+        free, scouts = self.model.mask, self.design
         if len(scouts) > _SCOUTED:
             scouts = scouts[np.random.default_rng(0).choice(len(scouts), _SCOUTED, replace=False)]
         starts = [
@@ -115,16 +170,18 @@ class Problem:
             for handling in ((0.0, 0.5, 0.97) if free[1] else (0.0,))
             for interference in ((0.0, 1.0, 3.0) if free[2] else (0.0,))
         ]
-        found = {round(minimise(scouts, theta, free, depletion), 3): theta for theta in starts}
+        found = {round(self.minimise(theta, free, scouts), 3): theta for theta in starts}
         ends = [found[value] for value in sorted(found)[:3]]
         if scouts is not self.design:
             ends = [self.revived(theta) for theta in ends]
-        values = [minimise(self.design, theta, free, depletion) for theta in ends]
+        values = [self.minimise(theta, free) for theta in ends]
         return min(values), ends[int(np.argmin(values))]
 
     def revived(self, theta: np.ndarray) -> np.ndarray:
         """A copy that is off the plateau of a → ∞, where no slope would lead back."""
-        largest = (theta[2] * self.design[:, LOG_FEMALES] + self.design[:, OFFSET]).max()
+        largest = (
+            theta[2] * (self.design[:, POWER] + self.design[:, RIVALS]) + self.design[:, OFFSET]
+        ).max()
         floor = math.log(1e-2 / self.experiment.exposure) - largest
         return np.array([min(max(theta[0], floor), UPPER[0]), theta[1], theta[2]])
 
@@ -134,6 +191,14 @@ class Problem:
         z = found[:, 0]
         share = -np.expm1(-z)
         return share, found[:, 1:][:, self.model.mask] * (z * np.exp(-z / 2) / share**0.5)[:, None]
+
+
+class Observed(NamedTuple):
+    """What the file holds, trials or means, with each one's place among the trials."""
+
+    places: np.ndarray
+    attacked: np.ndarray
+    residuals: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -164,6 +229,15 @@ class Fit:
         variance = (self.expected * (1 - self._by_trial[0])).clip(1e-12)
         return (self.problem.experiment.trials["attacked"] - self.expected) / np.sqrt(variance)
 
+    @cached_property
+    def observed(self) -> Observed:
+        trials = self.problem.experiment.trials
+        if "mean" not in trials.values:
+            return Observed(np.arange(len(trials)), trials["attacked"], self.residuals)
+        _, first, places = np.unique(trials["of_mean"], return_index=True, return_inverse=True)
+        residuals = np.bincount(places, self.residuals) / np.sqrt(np.bincount(places))
+        return Observed(first, trials["mean"][first], residuals)
+
     @property
     def dispersion(self) -> float:
         return float((self.residuals**2).sum()) / (len(self.residuals) - len(self.model.free))
@@ -174,7 +248,9 @@ class Fit:
 
     def _sandwich(self, slopes: np.ndarray) -> Sandwich:
         hosts = self.problem.experiment.trials["hosts"]
-        return Sandwich.of(slopes * np.sqrt(hosts)[:, None], self.residuals, hosts)
+        return Sandwich.of(
+            slopes * np.sqrt(hosts)[:, None], self.residuals, hosts, self._by_trial[0]
+        )
 
     def critical(self, name: str) -> float:
         """For one parameter's interval. With h at 0, at least that of the model without h."""
@@ -188,7 +264,8 @@ class Fit:
     @property
     def covariance(self) -> np.ndarray:
         """Of log a and the other free parameters, on the scale of their intervals."""
-        units = np.array([-1.0, self.problem.h_unit, 1.0])[self.model.mask]
+        third = math.exp(self.theta[2]) / self.problem.rivals if "w" in self.model.free else 1.0
+        units = np.array([-1.0, self.problem.h_unit, third])[self.model.mask]
         critical = np.array([self.critical(name) for name in self.model.free])
         sizes = units * critical / Z95 * np.sqrt(self.sandwich.binomial.diagonal())
         return correlation_of(self.sandwich.robust) * sizes * sizes[:, None]
@@ -203,13 +280,18 @@ class Fit:
         return Band(hosts, hosts * share, hosts * low, hosts * high)
 
 
-class _Profile:
+class Profile:
     """The deviance along one parameter with the others refitted. It notes any better optimum."""
 
-    def __init__(self, fit: Fit, index: int) -> None:
-        self.fit, self.index = fit, index
+    def __init__(self, fit: Fit, name: str) -> None:
+        self.fit, self.name, self.index = fit, name, (index := PLACES[name])
         self.free = fit.model.mask & (np.arange(3) != index)
         self.visited = {float(fit.theta[index]): (fit.nll, fit.theta)}
+
+    @property
+    def centre(self) -> float:
+        """The best value in the user's units, finite even where the estimate is not."""
+        return float(self.fit.problem.in_units(self.index, self.fit.theta[self.index]))
 
     def __call__(self, value: float) -> float:
         problem = self.fit.problem
@@ -219,21 +301,20 @@ class _Profile:
         if self.index == 0 and self.free[1] and value < self.fit.theta[0] - 2:
             # With hosts found at once, only handling leaves any unattacked.
             starts.append(np.array([value, max(nearest[1], 2.0), nearest[2]]))
-        depletion = problem.experiment.depletion
-        values = [minimise(problem.design, theta, self.free, depletion) for theta in starts]
+        values = [problem.minimise(theta, self.free) for theta in starts]
         nll = min(values) + problem.experiment.constant
         self.visited[value] = (nll, starts[int(np.argmin(values))])
         return 2 * (nll - self.fit.nll)
 
     def estimate(self) -> Estimate:
         index, problem, sandwich = self.index, self.fit.problem, self.fit.sandwich
-        place = self.fit.model.free.index(PARAMETERS[index])
-        centre, critical = float(self.fit.theta[index]), self.fit.critical(PARAMETERS[index])
+        place = self.fit.model.free.index(self.name)
+        centre, critical = float(self.fit.theta[index]), self.fit.critical(self.name)
         half = critical * math.sqrt(max(sandwich.binomial[place, place], 0))
-        if len(problem.design) > _PLENTY and 0 < half < 0.1 * (centre if index == 1 else 1):
+        if len(problem.design) > _PLENTY and 0 < half < 0.1 * (centre if self.name in "hw" else 1):
             return self._in_units(centre, centre - half, centre + half)
         step = min(1.2 * half, 2.0) if half > 1e-9 else 0.1
-        bounds = float(LOWER[index]), float(UPPER[index])
+        bounds = float(problem.lower[index]), float(UPPER[index])
         ends = [profile_end(self, centre, step, bound, critical) for bound in bounds]
         open_ = [end == bound for end, bound in zip(ends, bounds, strict=True)]
         flat = [
@@ -241,7 +322,7 @@ class _Profile:
             for o, b in zip(open_, bounds, strict=True)
         ]
         low, high = -math.inf if open_[0] else ends[0], math.inf if open_[1] else ends[1]
-        if index == 1:
+        if self.name in "hw":
             return self._in_units(centre, ends[0], high)
         if index == 2:
             return Estimate(math.nan if all(flat) else centre, low, high)
@@ -252,11 +333,26 @@ class _Profile:
         return self._in_units(level, low, high)
 
     def _in_units(self, value: float, low: float, high: float) -> Estimate:
-        problem = self.fit.problem
-        if self.index == 0:
-            return Estimate(*(problem.a_unit * math.exp(-x) for x in (value, high, low)))
-        unit = problem.h_unit if self.index == 1 else 1.0
-        return Estimate(unit * value, unit * low, unit * high)
+        ordered = (value, high, low) if self.index == 0 else (value, low, high)
+        return Estimate(*self.fit.problem.in_units(self.index, np.array(ordered)).tolist())
+
+
+def _widened(fit: Fit) -> dict[str, Estimate]:
+    """The intervals, with what the estimates move when the controls' death rate is at its own ends."""
+    problem, moved = fit.problem, []
+    for rate in problem.experiment.background[1:]:
+        design, theta = problem.design.copy(), problem.revived(fit.theta)
+        design[:, BACKGROUND] = rate * problem.experiment.time
+        problem.minimise(theta, fit.model.mask, design)
+        moved.append(theta)
+    widened = {}
+    for name, (value, low, high) in fit.estimates.items():
+        others = problem.in_units(PLACES[name], np.array(moved)[:, PLACES[name]])
+        if math.isfinite(value):
+            low = value - math.hypot(value - low, max(value - others.min(), 0))
+            high = value + math.hypot(high - value, max(others.max() - value, 0))
+        widened[name] = Estimate(value, max(low, 0.0) if name in "ahw" else low, high)
+    return widened
 
 
 def fit_model(problem: Problem) -> Fit:
@@ -264,12 +360,14 @@ def fit_model(problem: Problem) -> Fit:
     value, theta = problem.optimum()
     for _ in range(4):
         fit = Fit(problem, theta, value + problem.experiment.constant, {})
-        profiles = {name: _Profile(fit, PARAMETERS.index(name)) for name in problem.model.free}
+        profiles = {name: Profile(fit, name) for name in problem.model.free}
         fit.estimates.update({name: profile.estimate() for name, profile in profiles.items()})
         seen = [point for profile in profiles.values() for point in profile.visited.values()]
         nll, better = min(seen, key=lambda point: point[0])
         if nll > fit.nll - 1e-4:
             break
         theta = better.copy()
-        value = minimise(problem.design, theta, problem.model.mask, problem.experiment.depletion)
+        value = problem.minimise(theta, problem.model.mask)
+    if problem.experiment.background.value:
+        fit.estimates.update(_widened(fit))
     return fit

@@ -15,11 +15,17 @@ from parasitoid_lab.models.fitting.census import Census
 from parasitoid_lab.models.fitting.competition import Competition
 from parasitoid_lab.models.fitting.field import DAUGHTERS, Answers
 from parasitoid_lab.models.fitting.inference import Estimate, correlation_of
+from parasitoid_lab.models.fitting.life_table import LifeTable
 from parasitoid_lab.models.fitting.response import Fit
 from parasitoid_lab.models.scenario import Scenario, parse_scenario
 from parasitoid_lab.models.uncertainty import Z95, Spread, Uncertainty
 
 _OTHER = {"first": "second", "second": "first"}
+_THIRD = {
+    "m": ("interference", "Interference"),
+    "q": ("host_exponent", "The exponent"),
+    "w": ("time_wasting", "Time wasted"),
+}
 _HOSTS_PER_FEMALE = 10  # at the start of a run
 _WIDEST = 3.0  # on the log scale: a factor of 350 at the end of the 95% range
 
@@ -91,7 +97,7 @@ def _linked(
 ) -> tuple[dict[str, Spread], np.ndarray]:
     """The spreads and their correlations, symmetric where lopsided ones would not move together."""
     found, spreads = fit.estimates, dict(spreads)
-    h, m = found.get("h"), found.get("m")
+    h, sign = found.get("h"), ("m" in found) - ("q" in found)
     covariance = fit.covariance
     correlation = correlation_of(covariance)
     sizes = np.array([(each.below + each.above) / 2 for each in spreads.values()])
@@ -102,10 +108,10 @@ def _linked(
         slopes, size = covariance[1] / covariance[1, 1], spreads["egg_limit"].above
         change = (size * answers.lifetime) ** 2 - covariance[1, 1]
         joint = covariance + change * slopes * slopes[:, None]
-    if m and answers.area != 1:
-        # Search per unit of area carries the factor area^m, and so shares in m's uncertainty.
+    if sign and answers.area != 1:
+        # Search per unit of area carries the factor area^(m − q), and so shares in their uncertainty.
         mixing = np.eye(len(sizes))
-        mixing[0, -1] = math.log(answers.area)
+        mixing[0, -1] = sign * math.log(answers.area)
         joint = correlation * sizes * sizes[:, None] if joint is None else joint
         joint = mixing @ joint @ mixing.T
     if joint is not None:
@@ -114,6 +120,11 @@ def _linked(
             size = min(math.sqrt(max(variance, 0)), 10 * _WIDEST)
             spreads[name] = each if name == "egg_limit" else Spread(each.scale, size, size)
     return spreads, correlation
+
+
+def can_hold(fit: Fit) -> bool:
+    thirds = (found for name, found in fit.estimates.items() if name in _THIRD)
+    return all(each.value >= 0 and each[1:] != (-math.inf, math.inf) for each in thirds)
 
 
 def wasp_of(
@@ -135,16 +146,24 @@ def wasp_of(
         wasp["egg_limit"] = answers.lifetime / h.value if h.value else None
         per_life = Estimate(*(end / answers.lifetime for end in h))
         spreads["egg_limit"] = _linear_spread(per_life, "inverse", (0, math.inf))
-    if m := found.get("m"):
-        if not m.value >= 0 or (m.low, m.high) == (-math.inf, math.inf):
-            raise InputError(
-                "Interference is negative or unknown in this model, and a scenario cannot hold "
-                "that. Choose a model without interference."
+    for name, (trait, words) in _THIRD.items():
+        if third := found.get(name):
+            if not can_hold(fit):
+                raise InputError(
+                    f"{words} is negative or unknown in this model, and a scenario cannot hold "
+                    "that. Choose another model."
+                )
+            wasp[trait] = third.value
+            spreads[trait] = _linear_spread(
+                third, "linear", (0 if name == "w" else -math.inf, math.inf)
             )
-        wasp["interference"] = m.value
-        spreads["interference"] = _linear_spread(m, "linear", (-math.inf, math.inf))
     spreads, correlation = _linked(fit, answers, spreads)
-    power = wasp.get("interference", 0) - 1 - fit.model.exponent
+    if wasted := spreads.get("time_wasting"):  # she meets the others as often as they are dense
+        wasp["time_wasting"] /= answers.area
+        spreads["time_wasting"] = Spread(
+            "linear", wasted.below / answers.area, wasted.above / answers.area
+        )
+    power = wasp.get("interference", 0) - 1 - wasp["host_exponent"]
     wasp["search"] = search * answers.lifetime * answers.area**power * (answers.discount or 1)
     if answers.eggs and answers.eggs < (
         wasp.get("egg_limit") or math.inf
@@ -233,15 +252,37 @@ def from_competition(
     return System(scenario, uncertainty, candidate, (note,), tuple(uncertainty.spreads))
 
 
+def _need(system: System, places: list[str]) -> None:
+    if not set(places) <= set(system.scenario.species):
+        lacking = "candidate" if system.candidate == "second" else "resident"
+        raise InputError(
+            f"The present scenario has no {lacking}. Fit its attack trials first, or add it in Explore."
+        )
+
+
+def from_life_table(result: LifeTable, place: str, into: System) -> System:
+    """The pest's growth, or a wasp's eggs."""
+    _need(into, [place])
+    path, name, factor = f"{place}.egg_limit", "lifetime_offspring", 1.0
+    if place == "host":  # R₀ already counts the later broods of adults that survive
+        path, name, factor = (
+            "host.growth",
+            "net_reproduction",
+            1 - into.scenario.host.adult_survival,
+        )
+    found = result.estimates[name]
+    spreads = {path: _log_spread(found, name.replace("_", " "))[1]} if result.individuals else {}
+    uncertainty = into.uncertainty.without([path]).merge(Uncertainty(spreads))
+    note = "A life table from the laboratory leaves out most deaths in the field, so this is an upper limit."
+    scenario = into.scenario.with_values({path: found.value * factor})
+    return System(scenario, uncertainty, into.candidate, (note,), (path,))
+
+
 def from_aggregation(result: Aggregation, is_candidate: bool, into: System) -> System:
     """k for the resident or the candidate; from paired counts, the other's k and r as well."""
     place = into.place(is_candidate)
     places = [place, _OTHER[place]][: len(result.species)]
-    if not set(places) <= set(into.scenario.species):
-        lacking = "candidate" if into.candidate == "second" else "resident"
-        raise InputError(
-            f"The present scenario has no {lacking}. Fit its attack trials first, or add it in Explore."
-        )
+    _need(into, places)
     values: dict[str, float | None] = {"correlation": 0.0} if len(places) == 2 else {}
     spreads, notes = {}, []
     for each, fit in zip(places, result.species, strict=True):

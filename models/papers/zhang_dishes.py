@@ -7,16 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.fitting.analyses import ANALYSES, analyse_table
+from parasitoid_lab.models.fitting.analyses import ANALYSES
 from parasitoid_lab.models.fitting.competition import Competition, brood, daily_rate
 from parasitoid_lab.models.fitting.examples import EXAMPLES
+from parasitoid_lab.models.fitting.study import Study
 from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, found, unknown
 from parasitoid_lab.models.papers.panels import CurvePanel, Line
 from parasitoid_lab.models.papers.zhang import FITTED, NATIVES, OFFERED, RIVALS, offspring
 from parasitoid_lab.models.system.model import Subject
-from parasitoid_lab.models.tables.columns import Selection, guess
+from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.tables.guessing import guess
 from parasitoid_lab.models.tables.reader import read_tables
 from parasitoid_lab.models.uncertainty import Z95
 
@@ -44,9 +46,8 @@ _ON_THE_MODEL = (
 @cache
 def experiment() -> Competition:
     table, analysis = read_tables(EXAMPLES["bean_beetle"].text)[0], ANALYSES["competition"]
-    result: Competition = analyse_table(table, analysis, guess(table, analysis.roles, {})).results[
-        ""
-    ]
+    choices = guess(table, analysis.roles, {}).settled()
+    result: Competition = Study("competition", table, choices, {}).report().results[""]
     return result
 
 

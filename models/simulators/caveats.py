@@ -8,7 +8,7 @@ FAST = (
 )
 ASSUMED_FORAGING = (
     "The formula for the evenness of foraging is assumed: k = κ·exp(−decay·P) + z. It fits "
-    "Okuyama's description and gives his pattern, but our copy of the paper lacks his own."
+    "Okuyama's description and gives his pattern, but has not been checked against his own."
 )
 LATTICE = "Numbers are totals over the lattice. Nothing in it is random, so every run is the same."
 

@@ -1,113 +1,22 @@
-"""Which column plays which part in an analysis: guessed from headings, then taken out checked."""
+"""The chosen columns, taken out of a table and checked."""
 
 import math
-import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.tables import cells
-from parasitoid_lab.models.tables.table import Column, Dropped, Table, listed
-
-Choices = Mapping[str, str | float | None]
-"""For each role's key: a column's name, one number for every row, or None."""
+from parasitoid_lab.models.tables.dates import days_of
+from parasitoid_lab.models.tables.roles import MEAN, SHARE, Choices, Role, words
+from parasitoid_lab.models.tables.table import Column, Dropped, Row, Table, listed
 
 LARGEST = 1e9
 SMALLEST = 1e-9
 MOST_GROUPS = 100
-_SUMMARISED = re.compile(r"\b(mean|avg|average|media|moyenne|mittel\w*)\b")
-_SHARE = re.compile(r"\b(percent\w*|pct|prop|proportion\w*|fraction|rate|ratio)\b")
-_SCATTER = re.compile(r"\b(se|sd|sem|stdev|variance|error|id)\b")
-
-
-@dataclass(frozen=True)
-class Role:
-    """A part that a column can play. `patterns` match its heading, the likeliest first."""
-
-    key: str
-    label: str
-    meaning: str
-    kind: Literal["count", "amount", "label"]
-    patterns: tuple[str, ...] = ()
-    unless: str = "(?!)"
-    required: bool = True
-    constant: bool = False  # whether one number may stand for the whole column
-
-    @property
-    def flag(self) -> str:
-        return "--" + self.key.replace("_", "-")
-
-
-def _words(heading: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)(?=\d)", " ", heading.replace("%", " percent "))
-    return " ".join(re.findall(r"[^\W_]+", cells.folded(spaced)))
-
-
-def _rank(role: Role, column: Column) -> tuple[int, int] | None:
-    """How well a column suits a role, lower being better; None if it does not."""
-    if role.kind != "label" and not column.numeric:
-        return None
-    for order, heading in enumerate((column.name, *column.aliases)):
-        words = _words(heading)
-        if re.search(role.unless, words) or _SCATTER.search(words):
-            return None
-        for place, pattern in enumerate(role.patterns):
-            if re.search(pattern, words):
-                derived = bool(_SHARE.search(words) or _SUMMARISED.search(words))
-                return 4 * (order > 0) + 2 * derived + (
-                    role.kind == "count" and not column.whole
-                ), place
-    return None
-
-
-def candidates(table: Table, roles: Sequence[Role], given: Choices) -> dict[str, list[str]]:
-    """For each role that is not given, the columns that suit it best. Earlier roles choose first."""
-    named = (table.find(value) for value in given.values() if isinstance(value, str))
-    taken = {column.name for column in named if column}
-    found = {}
-    for role in roles:
-        if role.key not in given:
-            ranks = {c.name: _rank(role, c) for c in table.columns if c.name not in taken}
-            best = min((rank for rank in ranks.values() if rank), default=None)
-            found[role.key] = [name for name, rank in ranks.items() if rank and rank == best]
-            taken.update(found[role.key][:1])
-    return found
-
-
-def suits(table: Table, roles: Sequence[Role], given: Choices) -> bool:
-    """Whether the table has every column that is named, and a likely one for each other need."""
-    found = candidates(table, roles, given)
-    for role in roles:
-        value = given.get(role.key)
-        if isinstance(value, str):
-            if not table.find(value) and not (role.constant and _constant(value) is not None):
-                return False
-        elif role.required and value is None and not found.get(role.key):
-            return False
-    return True
-
-
-def guess(table: Table, roles: Sequence[Role], given: Choices) -> Choices:
-    """`given`, completed from the headings. Where two columns suit a role equally, it asks."""
-    found = candidates(table, roles, given)
-    for role in roles:
-        if len(names := found.get(role.key, [])) > 1:
-            raise InputError(
-                f"“{role.label}” could be any of {listed(names)}. Choose one ({role.flag}).",
-                role.key,
-            )
-    return {key: names[0] if names else None for key, names in found.items()} | dict(given)
-
-
-def groupings(table: Table, heading: str = "", most: int = 12) -> list[str]:
-    """The columns of text that split the rows into a few groups, and match `heading`."""
-    named = [c for c in table.columns if re.match(heading, c.name, re.IGNORECASE)]
-    sizes = {c.name: len(set(table.labels(c)) - {""}) for c in named if not c.numeric}
-    return [name for name, size in sizes.items() if 2 <= size <= min(most, len(table.rows) / 3)]
+_JOINT = " / "  # between the labels from several columns
 
 
 def _constant(value: str | float) -> float | None:
@@ -128,6 +37,8 @@ class Selection:
     names: dict[str, str]
     dropped: tuple[Dropped, ...] = ()
     warnings: tuple[str, ...] = ()
+    used: frozenset[str] = frozenset()  # the columns' names
+    blanks: int = 0  # rows that were dropped only for a blank outcome
 
     def __getitem__(self, key: str) -> np.ndarray:
         return self.values[key]
@@ -140,7 +51,7 @@ class Selection:
         return replace(self, values=values, rows=self.rows[wanted])
 
     def drop(self, unwanted: np.ndarray, reason: str) -> "Selection":
-        more = (Dropped(row, reason) for row in self.rows[unwanted].tolist())
+        more = (Dropped(row, reason) for row in np.unique(self.rows[unwanted]).tolist())
         return replace(self.only(~unwanted), dropped=tuple(sorted((*self.dropped, *more))))
 
     def warn(self, warning: str) -> "Selection":
@@ -211,23 +122,24 @@ def _resolve(table: Table, role: Role, choice: str | float | None) -> Column | f
     return number
 
 
-def _checked(selection: Selection, role: Role) -> Selection:
+def _checked(selection: Selection, role: Role, means: bool) -> Selection:
     values, key = selection[role.key], role.key
     selection.refuse(values < 0, "{} is negative. Leave the cell blank if it is missing.", key)
     absurd = (values > LARGEST) | ((values > 0) & (values < SMALLEST))
     selection.refuse(absurd, f"{{}} lies outside {SMALLEST:g} to {LARGEST:g}.", key)
-    if role.kind != "count":
+    if role.kind != "count" or (means and role.outcome):
         return selection
-    words = _words(selection.names.get(key, ""))
-    shares = bool(_SHARE.search(words)) or (len(values) > 0 and values.max() <= 1)
+    heading = words(selection.names.get(key, ""))
+    shares = bool(SHARE.search(heading)) or (len(values) > 0 and values.max() <= 1)
     kind = "proportions or percentages" if shares else "means"
     selection.refuse(
         np.abs(values - values.round()) > 1e-6,
         f"{{}} is not a whole number: the column seems to hold {kind}, not counts. "
-        "The fit needs the count from each replicate, one to a row.",
+        "The fit needs the count from each replicate. For attack trials, percentages (--percent), "
+        "or means with their errors (--se) and numbers of replicates (--replicates), will also do.",
         key,
     )
-    if _SHARE.search(words) or _SUMMARISED.search(words):
+    if SHARE.search(heading) or MEAN.search(heading):
         selection = selection.warn(
             f"The heading {quoted(selection.names[key])} suggests {kind}. The values were taken "
             "as counts from single replicates; if they are not, the results are wrong."
@@ -235,37 +147,94 @@ def _checked(selection: Selection, role: Role) -> Selection:
     return replace(selection, values=selection.values | {key: values.round()})
 
 
-def select(table: Table, roles: Sequence[Role], choices: Choices) -> Selection:
-    """The chosen columns, checked. A row with a gap in any of them is dropped, never filled in."""
-    sources = {role: _resolve(table, role, choices.get(role.key)) for role in roles}
-    columns = {role: source for role, source in sources.items() if isinstance(source, Column)}
-    used: dict[Column, Role] = {}
-    for role, column in columns.items():
-        if role.kind != "label" and (other := used.setdefault(column, role)) is not role:
+def _with_zeros(table: Table, columns: list[Column]) -> Table:
+    places, width = {c.place for c in columns}, max(c.place for c in table.columns) + 1
+
+    def filled(row: Row, at: int) -> cells.Cell:
+        return "0" if at in places and not str(row.at(at)).strip() else row.at(at)
+
+    rows = [Row(row.number, [filled(row, at) for at in range(width)]) for row in table.rows]
+    return replace(table, rows=rows)
+
+
+def _sources(
+    table: Table, roles: Sequence[Role], choices: Choices
+) -> list[tuple[Role, Column | float]]:
+    """Each role with its column or number. A label may come several times."""
+    sources, used = [], dict[Column, Role]()
+    for role in roles:
+        choice = choices.get(role.key)
+        for each in dict.fromkeys(choice) if isinstance(choice, tuple) else [choice]:
+            if (source := _resolve(table, role, each)) is not None:
+                sources.append((role, source))
+    for role, column in sources:
+        if not isinstance(column, Column) or role.kind == "label":
+            continue
+        if (other := used.setdefault(column, role)) is not role:
             both = f"both “{other.label}” and “{role.label}”"
             raise InputError(f"The column {quoted(column.name)} is chosen as {both}.", role.key)
-    numbers = np.array([row.number for row in table.rows], int)
-    complete, dropped, labels = np.ones(len(numbers), bool), list(table.dropped), {}
-    for role, column in columns.items():
-        if role.kind == "label":
-            labels[role] = np.array(table.labels(column), object)
-        gaps = labels[role] == "" if role in labels else table.gaps(column)
+    return sources
+
+
+def _values(table: Table, role: Role, column: Column, wanted: np.ndarray) -> np.ndarray:
+    if role.kind == "label":
+        return np.array(table.labels(column), object)[wanted]
+    if role.kind == "date" and not column.numeric:
+        return days_of(np.array(table.labels(column), object)[wanted].tolist(), column.name)
+    return table.numbers(column, wanted, role.kind == "count")
+
+
+def _near_twins(selection: Selection, role: Role) -> Selection:
+    """Labels that differ only in spelling stay apart, since “AA” and “aa” may be genotypes."""
+    spellings = defaultdict(list)
+    for label in dict.fromkeys(selection[role.key].tolist()):
+        spellings[cells.readings(label).get(".", cells.folded(label).rstrip("."))].append(label)
+    if twins := next((each for each in spellings.values() if each[1:]), None):
+        return selection.warn(
+            f"In {quoted(selection.names[role.key])}, {listed(twins, 4)} are taken as different. "
+            "If they are the same, spell them alike."
+        )
+    return selection
+
+
+def select(
+    table: Table, roles: Sequence[Role], choices: Choices, blank_is_zero: bool = False
+) -> Selection:
+    """The chosen columns, checked. A row with a gap in any of them is dropped."""
+    sources = _sources(table, roles, choices)
+    columns = [(role, source) for role, source in sources if isinstance(source, Column)]
+    if blank_is_zero:
+        table = _with_zeros(table, [column for role, column in columns if role.outcome])
+    numbers, dropped = np.array([row.number for row in table.rows], int), list(table.dropped)
+    complete, but_for_blanks = np.ones((2, len(numbers)), bool)
+    for role, column in columns:
+        gaps = np.array(table.labels(column)) == "" if role.kind == "label" else table.gaps(column)
         reason = f"{quoted(column.name)} has no value"
         dropped += [Dropped(row, reason) for row in numbers[gaps & complete].tolist()]
         complete &= ~gaps
+        but_for_blanks &= ~gaps | (table.blanks(column) if role.outcome and gaps.any() else False)
     if not complete.any():
         cause = f" In row {min(dropped).row}, {min(dropped).reason}." if dropped else ""
         raise InputError(f"No row has a value in every chosen column.{cause}")
-    values = {}
-    for role, source in sources.items():
-        if role in labels:
-            values[role.key] = labels[role][complete]
-        elif isinstance(source, Column):
-            values[role.key] = table.numbers(source, complete, role.kind == "count")
-        elif source is not None:
+    values: dict[str, np.ndarray] = {}
+    names: dict[str, str] = {}
+    for role, source in sources:
+        if not isinstance(source, Column):
             values[role.key] = np.full(complete.sum(), source)
-    names = {role.key: column.name for role, column in columns.items()}
-    selection = Selection(values, numbers[complete], names, tuple(sorted(dropped)))
-    for role in columns:
-        selection = selection if role in labels else _checked(selection, role)
+        elif role.key in values:
+            values[role.key] += _JOINT + _values(table, role, source, complete)
+            names[role.key] += _JOINT + source.name
+        else:
+            values[role.key], names[role.key] = _values(table, role, source, complete), source.name
+    used, blanks = frozenset(c.name for _, c in columns), int((but_for_blanks & ~complete).sum())
+    selection = Selection(
+        values, numbers[complete], names, tuple(sorted(dropped)), table.warnings, used, blanks
+    )
+    means = any(role.of_means for role, _ in sources)
+    for role in dict.fromkeys(role for role, _ in sources):
+        selection = (
+            _near_twins(selection, role)
+            if role.kind == "label"
+            else _checked(selection, role, means)
+        )
     return selection

@@ -114,9 +114,7 @@ def _columns(header: list[Row], main: Row, head: list[Row]) -> tuple[Column, ...
             name = f"{group} {name}" if group else f"{name} (column {_letter(place)})"
         while name in columns:
             name = f"{name} (column {_letter(place)})"
-        values = [cells.readings(cell).values() for cell in {row.at(place) for row in head}]
-        whole = all(any(v.is_integer() for v in found) for found in values if found)
-        columns[name] = Column(name, place, place in numeric, whole, tuple(words))
+        columns[name] = Column(name, place, place in numeric, tuple(words))
     return tuple(columns.values())
 
 
@@ -209,8 +207,11 @@ def arrange(rows: list[Row], separator: str | None = None) -> Table:
         notes.append("The table has no header, so its columns are named by letter.")
     elif header[0] is not rows[0]:
         notes.append(f"The header is in row {main.number}; what stands above it was skipped.")
-    if len(columns) == 1 and (blank := body[-1].number - body[0].number + 1 - len(body)):
-        notes.append(f"{blank:,} empty row(s) among the values were skipped, not read as 0.")
+    if (
+        len(columns) == 1 and body[-1].number - body[0].number < MOST_ROWS
+    ):  # an empty row is a blank
+        empty = set(range(body[0].number, body[-1].number)) - {row.number for row in body}
+        kept = sorted([*kept, *(Row(number, []) for number in empty)], key=lambda row: row.number)
     return Table(columns, kept, tuple(dropped), tuple(notes), separator=separator)
 
 

@@ -17,6 +17,7 @@ MOST_ROWS = 200_000
 MOST_COLUMNS = 500
 MOST_UNPACKED_BYTES = 100_000_000
 HEAD = 200  # rows that are looked at to tell a table's layout
+_SAMPLED = 1000  # rows that are looked at to tell what a column holds
 
 
 class Row(NamedTuple):
@@ -43,7 +44,6 @@ class Column:
     name: str
     place: int
     numeric: bool
-    whole: bool
     aliases: tuple[str, ...] = ()
 
 
@@ -68,6 +68,7 @@ class Table:
     sheet: str | None = None
     separator: str | None = None
     decimal: str | None = None
+    warnings: tuple[str, ...] = ()  # what was assumed in reshaping it
 
     @property
     def names(self) -> list[str]:
@@ -91,8 +92,18 @@ class Table:
     def labels(self, column: Column) -> list[str]:
         """A column as tidy text, with `""` where it is blank or NA."""
         raw = [row.at(column.place) for row in self.rows]
-        tidy = {cell: cells.text(cell) for cell in set(raw)}
-        return ["" if tidy[cell] in ("NA", "#N/A") else tidy[cell] for cell in raw]
+        tidy = {cell: _label(cell, column.numeric) for cell in set(raw)}
+        return [tidy[cell] for cell in raw]
+
+    def sample(self, column: Column) -> np.ndarray:
+        """The numbers in rows spread through the table. Of two readings, the decimal point's is taken."""
+        raw = [row.at(column.place) for row in self.rows[:: len(self.rows) // _SAMPLED + 1]]
+        found = {cell: cells.readings(cell).values() for cell in set(raw)}
+        values = np.array([next(iter(found[cell])) for cell in raw if found[cell]], float)
+        return values[np.isfinite(values)]
+
+    def blanks(self, column: Column) -> np.ndarray:
+        return np.array([not str(row.at(column.place)).strip() for row in self.rows], bool)
 
     def gaps(self, column: Column) -> np.ndarray:
         raw = [row.at(column.place) for row in self.rows]
@@ -134,6 +145,12 @@ class Table:
         if all(word.endswith(".000") for word in words) and min(map(len, words)) == 5:
             return "."
         return None if padded or self.separator == ";" else "."
+
+
+def _label(cell: Cell, among_numbers: bool) -> str:
+    """Among words, “none” or “-” may well name a treatment."""
+    text = cells.text(cell)
+    return "" if text in ("NA", "#N/A") or (among_numbers and cells.is_gap(cell)) else text
 
 
 def _evident_mark(readings: list[dict[str, float]]) -> str | None:

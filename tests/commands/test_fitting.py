@@ -94,22 +94,28 @@ def test_real_headings_are_guessed(printed, file, rows):
     assert result["rows"] + result["dropped"] == rows
 
 
-@pytest.mark.parametrize(
-    ("file", "message"),
-    [("Kfir_1983.csv", "Row 3: 49.6 in “Nconsumed.mean”"), ("sampling_details.xlsx", "No sheet")],
-)
-def test_real_files_that_hold_no_trials_say_why(command, file, message):
-    status, out, error = command("fit", experiment(file))
+def test_a_real_file_of_means_is_fitted_and_says_so(printed):
+    assert (
+        "rests on 12 means of 120 trials"
+        in printed("fit", experiment("Kfir_1983.csv"))["warnings"][0]
+    )
+
+
+def test_a_real_file_that_holds_no_trials_says_why(command):
+    status, out, error = command("fit", experiment("sampling_details.xlsx"))
     assert (status, out, error.count("\n")) == (2, "", 1)
-    assert message in error
+    assert "No sheet" in error
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_each_example_is_fitted_with_no_flags(printed, tmp_path, name):
     (file := tmp_path / "table.csv").write_text(EXAMPLES[name].text)
-    result = printed(EXAMPLES[name].analysis.replace("response", "fit"), file)
+    result = printed(EXAMPLES[name].analysis.replace("response", "fit").replace("_", "-"), file)
     assert result["dropped"] == 0
-    assert result.get("rows", result.get("n")) >= 20
+    assert (
+        sum(each.get("rows", each.get("n")) for each in result.get("groups", {"": result}).values())
+        >= 20
+    )
 
 
 @pytest.mark.parametrize(

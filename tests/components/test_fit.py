@@ -1,5 +1,6 @@
 import base64
 import json
+import threading
 from dataclasses import replace
 from html import unescape
 from urllib.parse import parse_qsl
@@ -8,16 +9,22 @@ import plotly.graph_objects as go
 import pytest
 from plotly.io.json import to_json_plotly
 
+import parasitoid_lab as lab
 from parasitoid_lab import __version__
 from parasitoid_lab.components import exchange, theme
 from parasitoid_lab.components.address import decode as address_of
 from parasitoid_lab.components.pages.biocontrol.options import case_of
 from parasitoid_lab.components.pages.biocontrol.page import PAGE
+from parasitoid_lab.components.pages.fit import fitting
+from parasitoid_lab.components.pages.fit.page import PAGE as FIT
 from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.biocontrol.assumed import source
 from parasitoid_lab.models.biocontrol.draws import draws
 from parasitoid_lab.models.fitting.examples import EXAMPLES
+from parasitoid_lab.models.fitting.study import Study
 from parasitoid_lab.models.uncertainty import decode
+from parasitoid_lab.runtime.cache import PieceCache
+from support import ROOT
 
 TRIALS = "Arena;Offered;Eaten\n" + "".join(
     f"{arena};{hosts};{eaten}\n"
@@ -73,8 +80,9 @@ def figures(node):
 @pytest.mark.parametrize(
     ("name", "plots"),
     [
-        ("two_wasps", 2),
-        ("predator", 2),
+        ("two_wasps", 5),
+        ("predator", 4),
+        ("cohort", 2),
         ("eggs", 1),
         ("paired", 3),
         ("bean_beetle", 8),
@@ -196,3 +204,74 @@ def test_the_report_traces_a_fit_and_the_draws_use_its_rivals():
         "seed 1",
     ):
         assert part in page
+
+
+def case(name):
+    return (ROOT / "tests/cases/tables" / f"{name}.csv").read_text()
+
+
+def test_the_page_asks_where_the_command_does():
+    visitor = Visitor("fit.analysis=aggregation")
+    visitor.upload(case("egg_number2"))
+    assert "Which column holds" in visitor.words() and "fit.column.counts" not in visitor.fields
+    visitor.send({"fit.column.counts": "eggNumber"})
+    assert json.loads(visitor.saved("json"))["k"] == pytest.approx(1.8915, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "name", ["wasp_line", "start_year", "survivors", "percent", "wide", "means"]
+)
+def test_the_page_reads_each_layout_and_its_python_does_the_same(
+    name, tmp_path, monkeypatch, capsys
+):
+    visitor = Visitor()
+    visitor.upload(case(name))
+    shown = json.loads(visitor.saved("json"))
+    (found,) = (each for each in shown["models"] if each["name"] == "type2")
+    assert found["parameters"]["a"] == pytest.approx(1.14706, 1e-4)
+    assert [go.Figure(theme.resolved(each)) for each in figures(visitor.view())]
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "FILE").write_text(case(name))
+    exec(FIT.python(address_of(visitor.address, FIT.options)), {"lab": lab})
+    assert json.dumps(found["nll"]) in capsys.readouterr().out
+
+
+def test_groups_filters_and_a_column_that_changes_its_part():
+    visitor = Visitor()
+    visitor.upload(case("two_factors"))
+    assert "Separate by temp" in visitor.words()
+    visitor.send({"fit.column.by": "temp", "fit.column.by2": "sex"})
+    assert len(json.loads(visitor.saved("json"))["groups"]) == 4
+    visitor.send({"fit.where1.column": "sex", "fit.where1.value": "F"})
+    assert list(json.loads(visitor.saved("json"))["groups"]) == ["20 / F", "28 / F"]
+    visitor.send({"fit.column.survivors": "parasitized"})
+    assert visitor.fields["fit.column.attacked"] == "(none)" and "Do the groups" in visitor.words()
+
+
+def test_a_long_fit_shows_progress_and_leaves_nothing_in_the_cache(monkeypatch):
+    release, compute = threading.Event(), Study.compute
+    monkeypatch.setattr(Study, "compute", lambda *both: release.wait(60) and compute(*both))
+    monkeypatch.setattr(PieceCache, "put", lambda *_: pytest.fail("an upload's result was cached"))
+    monkeypatch.setattr(fitting, "_PATIENCE", 0)
+    visitor = Visitor()
+    rows = [f"s{n},{hosts},{hosts // 3 + n % 2}\n" for n in range(12) for hosts in (5, 9, 20, 40)]
+    visitor.upload("species,hosts,attacked\n" + "".join(rows))
+    request = {"route": "/fit", "address": visitor.address, "held": visitor.held, "view": "fit"}
+    assert "0 of 12 groups" in answer_view(request)["wait"]["message"]
+    release.set()
+    while "wait" in (answer := answer_view(request)):
+        pass
+    assert "fit-by-group-a" in json.dumps(answer)
+
+
+@pytest.mark.parametrize(
+    ("whose", "answers"), [("pest", {"fit.growth": "3.075"}), ("wasp", {"fit.eggs": "4.393"})]
+)
+def test_a_life_table_answers_what_the_attack_trials_ask(whose, answers):
+    visitor = Visitor(f"fit.example=cohort&fit.whose={whose}")
+    life = json.loads(visitor.saved("json"))["adult_life"]
+    visitor.send(action="keep_life")
+    assert answers.items() <= visitor.fields.items() and "fit.example" not in visitor.fields
+    assert whose == "pest" or float(visitor.fields["fit.lifetime"]) == pytest.approx(
+        24 * life, 1e-3
+    )

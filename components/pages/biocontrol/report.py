@@ -9,7 +9,7 @@ from typing import Any
 from parasitoid_lab import __version__
 from parasitoid_lab.components.figures import biocontrol as figures
 from parasitoid_lab.components.figures.base import Figure
-from parasitoid_lab.components.figures.biocontrol_svg import svg
+from parasitoid_lab.components.figures.svg import svg
 from parasitoid_lab.components.pages.biocontrol import readouts, season
 from parasitoid_lab.components.pages.biocontrol.options import PLAN
 from parasitoid_lab.components.species import scientific_names

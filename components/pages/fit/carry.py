@@ -5,7 +5,7 @@ from typing import Any
 
 from parasitoid_lab.components.controls import select, text_box
 from parasitoid_lab.components.page import Goto
-from parasitoid_lab.components.pages.fit import options, source
+from parasitoid_lab.components.pages.fit import fitting, options, source
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, ROLE
 from parasitoid_lab.components.state import (
     AREA,
@@ -57,7 +57,13 @@ _LEADS = {
     "competition": "The trials give both wasps, per arena. A forecast also needs the pest's growth.",
     "census": "The census gives the pest and one wasp, so nothing more is needed.",
     "aggregation": "Counts give only the clumping, so they amend the present scenario: ",
+    "life_table": "A life table gives the pest's growth, or a wasp's life and eggs. Keep them for the "
+    "attack trials, or amend the present scenario: ",
 }
+
+
+def possible(state: State) -> bool:
+    return bool(source.origin(state)) and state[ANALYSIS] in _LEADS
 
 
 def _field(state: State) -> list[Option[Any]]:
@@ -89,7 +95,7 @@ def _steps(state: State) -> dict[str, str]:
     return {each.label: amount(state[each], 6, "not given") for each in asked}
 
 
-def _from_trials(state: State, fitted: source.Fitted, name: str) -> System:
+def _from_trials(state: State, fitted: fitting.Fitted, name: str) -> System:
     square_cm, is_candidate = (
         unit_in_square_cm(state[UNIT], state[options.PLANT]),
         state[ROLE] == "candidate",
@@ -99,13 +105,18 @@ def _from_trials(state: State, fitted: source.Fitted, name: str) -> System:
         area=square_cm / state[options.ARENA] if square_cm else state[options.AREA],
         discount=state[options.DISCOUNT] and state[options.DISCOUNT] / 100,
     )
-    beside, fit = _present(state) if options.keeps_other(state) else None, fitted.ranked.fit
-    system = transfer.from_response(fit, answers, name, is_candidate, beside)
+    beside, ranked = _present(state) if options.keeps_other(state) else None, fitted.ranked
+    if not fitted.model and not transfer.can_hold(ranked.fit):
+        ranked = next(
+            (each for each in fitted.result.models if transfer.can_hold(each.fit)), ranked
+        )
+    system = transfer.from_response(fit := ranked.fit, answers, name, is_candidate, beside)
+    if ranked is not fitted.ranked:
+        instead = f"A scenario cannot hold the shown model's negative or unknown exponent, so {fit.model.title} is used."
+        system = replace(system, notes=(instead, *system.notes))
     odd = absurdities(answers, fit.problem.experiment.hosts, state[UNIT], square_cm, state[AREA])
     wasp = beside.place(is_candidate) if beside else "first"
-    record = records.of_response(
-        system, wasp, fitted.ranked, fitted.result.models, answers, _steps(state)
-    )
+    record = records.of_response(system, wasp, ranked, fitted.result.models, answers, _steps(state))
     return records.recorded(
         replace(system, warnings=tuple(odd)), basis.decode(state[BASIS]), record
     )
@@ -115,7 +126,7 @@ def _system(state: State) -> System:
     if lacking := _unanswered(state):
         raise InputError(f"Fill in {' and '.join(lacking)} first.")
     fitted, is_candidate, analysis = (
-        source.fitted(state),
+        fitting.fitted(state),
         state[ROLE] == "candidate",
         state[ANALYSIS],
     )
@@ -124,6 +135,10 @@ def _system(state: State) -> System:
         return _from_trials(state, fitted, name)
     if analysis == "census":
         system = transfer.from_census(fitted.result, name, is_candidate)
+    elif analysis == "life_table":
+        present = _present(state)
+        place = "host" if state[options.WHOSE] == "pest" else present.place(is_candidate)
+        system = transfer.from_life_table(fitted.result, place, present)
     elif analysis == "aggregation":
         system = transfer.from_aggregation(fitted.result, is_candidate, _present(state))
     else:
@@ -164,7 +179,7 @@ def use(state: State, route: Any) -> Goto:
 
 def keep(state: State, _: Any) -> State:
     """Put the wasp in the scenario, and turn to the other: the next group, or else a new table."""
-    fitted, other = source.fitted(state), "resident" if state[ROLE] == "candidate" else "candidate"
+    fitted, other = fitting.fitted(state), "resident" if state[ROLE] == "candidate" else "candidate"
     turned = {ROLE: other, options.KEEP: "keep", options.NAME: None, options.MODEL: None}
     state = _adopted(state).with_options(turned)
     others = [label for label in fitted.report.results if label != fitted.group]
@@ -185,7 +200,12 @@ def form(state: State) -> Element:
     analysis, names = state[ANALYSIS], state.scenario.names
     whose = "The first species is" if analysis == "competition" else None
     fields: list[Any] = [select(ROLE, whose, meaning="The resident is in the crop already.")]
-    if analysis != "aggregation":
+    if analysis == "life_table":
+        fields = [
+            select(options.WHOSE),
+            *[*fields, select(options.TIMED_IN)] * (state[options.WHOSE] == "wasp"),
+        ]
+    elif analysis != "aggregation":
         fields.append(text_box(options.NAME, placeholder="Optional"))
     if analysis == "competition":
         fields.append(text_box(options.RIVAL_NAME, placeholder="Optional"))
@@ -198,13 +218,15 @@ def form(state: State) -> Element:
     outdoors[:0] = [
         select(UNIT, meaning="Square metres and hectares are of the surface that she searches.")
     ] * bool(outdoors)
-    lead = _LEADS[analysis] + f"{', '.join(names.values())}." * (analysis == "aggregation")
+    lead = _LEADS[analysis] + f"{', '.join(names.values())}." * _LEADS[analysis].endswith(": ")
     buttons = [
         button("Use in Biocontrol", action="use", argument="/biocontrol", look="primary"),
         button("Use in Explore", action="use", argument="/"),
     ]
     if analysis == "response":
         buttons.append(button("Keep this wasp and fit the other", action="keep"))
+    if analysis == "life_table":
+        buttons.append(button("Keep for the attack trials", action="keep_life"))
     return card(
         "Use these estimates",
         el("p", lead),
@@ -218,15 +240,17 @@ def form(state: State) -> Element:
 
 
 def _summary(system: System) -> list[Any]:
-    scenario = system.scenario
+    scenario, ranges = system.scenario, system.uncertainty.ranges(system.scenario)
     rows = [
         [
             describe(path, scenario).label,
             amount(scenario.get(path), none="no limit"),
             f"{amount(low)} to {amount(high)}",
         ]
-        for path, (low, high) in system.uncertainty.ranges(scenario).items()
+        for path, (low, high) in ranges.items()
     ]
+    exact = (path for path in system.estimated if path not in ranges)
+    rows += [[describe(path, scenario).label, amount(scenario.get(path)), "–"] for path in exact]
     held = " and ".join(
         f"the {role}" + f", {name}," * (name.lower() != role)
         for place, name in list(scenario.names.items())[1:]

@@ -4,7 +4,7 @@ import math
 
 from parasitoid_lab.components.figures import fit_curves
 from parasitoid_lab.components.pages.fit import parts
-from parasitoid_lab.components.pages.fit.source import Fitted
+from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.components.widgets import hint, plot_card
 from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting.aggregation import Aggregation, Clumping
@@ -84,15 +84,16 @@ def census(fitted: Fitted) -> parts.Shown:
         for name, found in result.estimates.items()
     ]
     explained = f"{result.r_squared:.0%}" if result.r_squared > 0 else "none"
-    finding = (
-        f"The Nicholson-Bailey model, run from the first census, explains {explained} of the "
+    each = f" of each of {len(result.members)} series" * (len(result.members) > 1)
+    finding = result.misfit or (
+        f"The Nicholson-Bailey model, run from the first census{each}, explains {explained} of the "
         "variation in the counts."
     )
     plots = parts.side_by_side(
         plot_card(
             "fit-census",
             "Census and fitted trajectory",
-            hint("Points are counts; lines are one unbroken run of the model."),
+            hint("Points are counts; each line is one unbroken run of the model."),
             figure=fit_curves.census_series(result),
         ),
         plot_card(
@@ -102,4 +103,7 @@ def census(fitted: Fitted) -> parts.Shown:
             figure=fit_curves.census_residuals(result),
         ),
     )
-    return parts.Shown([parts.headline(fitted, finding, numbers, result.warnings), plots], [])
+    head = [_CENSUS[name][0] for name in result.estimates]
+    groups = parts.groups(fitted, head, lambda own: map(parts.in_cell, own.estimates.values()))
+    warnings = [each for each in result.warnings if each != finding]
+    return parts.Shown([groups, parts.headline(fitted, finding, numbers, warnings), plots], [])

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from parasitoid_lab.components.page import Download
-from parasitoid_lab.components.pages.fit import options, source
+from parasitoid_lab.components.pages.fit import fitting, options
+from parasitoid_lab.components.pages.fit.paper import bundle
 from parasitoid_lab.components.state import State
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import examples
 from parasitoid_lab.models.fitting.ranking import Ranking
-from parasitoid_lab.runtime.export import csv_text
-
-_BOM = "\ufeff"  # without it Excel misreads accents
+from parasitoid_lab.runtime.export import BOM, csv_text
 
 
 def template(state: State, analysis: Any) -> Download:
@@ -27,7 +26,7 @@ def example(state: State, _: Any) -> Download:
 
 
 def everything(state: State, _: Any) -> Download:
-    text = json.dumps(source.fitted(state).report.to_dict(), indent=2, allow_nan=False)
+    text = json.dumps(fitting.fitted(state).report.to_dict(), indent=2, allow_nan=False)
     return Download("fit.json", text + "\n", "application/json")
 
 
@@ -42,22 +41,33 @@ def _estimates(result: Any) -> Iterator[list[Any]]:
 
 
 def estimates(state: State, _: Any) -> Download:
-    results = source.fitted(state).report.results
+    results = fitting.fitted(state).report.results
     rows = ([group, *row] for group, result in results.items() for row in _estimates(result))
     head = ["group", "model", "support", "parameter", "estimate", "low_95", "high_95"]
-    return Download("estimates.csv", _BOM + csv_text(head, rows))
+    return Download("estimates.csv", BOM + csv_text(head, rows))
 
 
 def residuals(state: State, _: Any) -> Download:
     if state[options.ANALYSIS] != "response":
         raise InputError("Only attack trials have these residuals.")
-    fit = source.fitted(state).ranked.fit
-    trials, keys = fit.problem.experiment.trials, ["hosts", "parasitoids", "time", "attacked"]
-    columns = [trials.rows, *(trials[key] for key in keys), fit.expected, fit.residuals]
-    text = csv_text(["row", *keys, "expected", "pearson_residual"], zip(*columns, strict=True))
+    fit = fitting.fitted(state).ranked.fit
+    trials, keys, seen = (
+        fit.problem.experiment.trials,
+        ["hosts", "parasitoids", "time"],
+        fit.observed,
+    )
+    columns = [each[seen.places] for each in (trials.rows, *(trials[key] for key in keys))]
+    columns += [seen.attacked, fit.expected[seen.places], seen.residuals]
+    head = ["row", *keys, "attacked", "expected", "pearson_residual"]
+    text = csv_text(head, zip(*columns, strict=True))
     return Download(f"residuals-{fit.model.name}.csv", text)
 
 
 def dropped(state: State, _: Any) -> Download:
-    rows = source.fitted(state).report.selection.dropped
-    return Download("dropped-rows.csv", _BOM + csv_text(["row", "reason"], rows))
+    rows = fitting.fitted(state).report.selection.dropped
+    return Download("dropped-rows.csv", BOM + csv_text(["row", "reason"], rows))
+
+
+def paper(state: State, _: Any) -> Download:
+    content = bundle(state[options.ANALYSIS], fitting.fitted(state).report, state[options.MODEL])
+    return Download("for-a-paper.zip", content, "application/zip")

@@ -32,10 +32,21 @@ class Kind(NamedTuple):
 KINDS = {
     "response": Kind(
         "Attack trials",
-        "How well does a wasp search, how many hosts can she handle, and do females hinder "
-        "each other?",
+        "How well does a wasp search, how many hosts can she handle, and do treatments differ?",
         "A row for each arena: hosts offered and hosts attacked.",
         "fit",
+    ),
+    "assay": Kind(
+        "An assay at one density",
+        "Does parasitism differ between sprays, strains or hosts?",
+        "A row for each arena: its group, any block, and hosts offered and attacked.",
+        "assay",
+    ),
+    "life_table": Kind(
+        "A life table",
+        "How fast can a pest or a wasp multiply, and how long is its generation?",
+        "A row for each age with survival and daughters, or for each female at each age.",
+        "life-table",
     ),
     "aggregation": Kind(
         "Counts per host",
@@ -86,9 +97,20 @@ CONSTANTS = {
     for role in _ROLES
     if role.constant
 }
-SWITCHES = {
-    "response": {"depletion": flag_option("fit.depletion", "Attacked hosts are eaten or removed")},
-    "census": {"crowding": flag_option("fit.crowding", "Hosts also suffer from crowding")},
+ALSO_BY = tuple(
+    text_option(f"fit.column.by{n}", words) for n, words in ((2, "And by"), (3, "And then by"))
+)
+FILTERS = tuple(
+    (text_option(f"fit.where{n}.column", words), text_option(f"fit.where{n}.value", value))
+    for n, words, value in ((1, "Keep rows where", "Is"), (2, "And where", "Equals"))
+)
+BLANK = flag_option("fit.blank_zero", "A blank count means 0")
+SETTINGS = {
+    key: number_option(f"fit.{key}", each.label, None, *each.limits)
+    if each.limits
+    else flag_option(f"fit.{key}", each.label)
+    for analysis in ANALYSES.values()
+    for key, each in analysis.settings.items()
 }
 GROUP = text_option("fit.group", "Group")
 MODEL = choice_option("fit.model", "Model", {model.name: model.title for model in MODELS}, "")
@@ -153,16 +175,28 @@ EGGS = number_option("fit.eggs", "Eggs in a female's life", None, 1e-6, 1e9)
 ARENA = number_option("fit.arena", "Area of the arena, cm²", None, 1e-3, 1e9)
 PLANT = number_option("fit.plant", "Area of one plant, cm²", None, 1e-3, 1e9)
 DISCOUNT = number_option("fit.discount", "Searching kept in the field, %", None, 1e-4, 100)
+WHOSE = choice_option(
+    "fit.whose", "Whose table is it?", {"pest": "The pest's", "wasp": "A wasp's"}, "pest"
+)
+TIMED_IN = choice_option(
+    "fit.timed_in",
+    "The attack trials were timed in",
+    {"hours": "Hours", "days": "Days", "minutes": "Minutes"},
+    "hours",
+)
 
 Options = tuple[Option[Any], ...]
 OF_THE_TABLE: Options = (
     SHEET,
     *COLUMNS.values(),
     *CONSTANTS.values(),
-    *(option for switches in SWITCHES.values() for option in switches.values()),
+    *ALSO_BY,
+    *(option for each in FILTERS for option in each),
+    BLANK,
+    *SETTINGS.values(),
     GROUP,
     MODEL,
 )
 FITTING: Options = (EXAMPLE, ANALYSIS, ENCODING, DECIMAL, *OF_THE_TABLE)
 _ANSWERS: Options = (ROLE, KEEP, NAME, RIVAL_NAME, GROWTH, CAPACITY, LIFETIME, AREA, OFFSPRING)
-OPTIONS = (*FITTING, *_ANSWERS, EGGS, ARENA, PLANT, DISCOUNT)
+OPTIONS = (*FITTING, *_ANSWERS, EGGS, ARENA, PLANT, DISCOUNT, WHOSE, TIMED_IN)

@@ -5,26 +5,34 @@ from typing import Any
 
 from parasitoid_lab.components.page import Page, Updates, View
 from parasitoid_lab.components.pages.fit import (
+    assay,
     carry,
     competition,
     counts,
     downloads,
+    fitting,
+    life_table,
     options,
     response,
     source,
 )
+from parasitoid_lab.components.pages.fit.columns import column_controls
 from parasitoid_lab.components.pages.fit.layout import layout, welcome
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, KINDS
-from parasitoid_lab.components.pages.fit.preview import column_controls, preview
+from parasitoid_lab.components.pages.fit.preview import preview
 from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.fitting.analyses import ANALYSES, suitable
+from parasitoid_lab.models.fitting.analyses import ANALYSES
+from parasitoid_lab.models.fitting.intake import suitable
+from parasitoid_lab.models.tables.guessing import Guess, Question
 from parasitoid_lab.models.tables.table import Table
 
 _SHOW = {
     "response": response.show,
+    "assay": assay.show,
+    "life_table": life_table.show,
     "aggregation": counts.aggregation,
     "competition": competition.show,
     "census": counts.census,
@@ -50,46 +58,72 @@ def _problem(state: State, error: InputError, table: Table | None) -> Element:
     )
 
 
+def _answers(question: Question) -> Element:
+    option = options.COLUMNS[question.role.key]
+    choices = [button(name[:60], changes={option: name}) for name in question.names]
+    none = button("None of these", changes={option: options.NO_COLUMN}, look="quiet")
+    asked = f"Which column holds “{question.role.label}”?"
+    return el(
+        "div",
+        el("p", el("strong", asked), " ", question.role.meaning),
+        row(*choices, None if question.role.required else none),
+        cls="stack",
+        role="group",
+        aria_label=asked,
+    )
+
+
+def _asked(guess: Guess) -> Element:
+    return card("A question before fitting", *map(_answers, guess.questions))
+
+
 def _render(state: State) -> Updates:
     shown: dict[str, Any] = {"columns": [], "preview": [], "results": [], "more": []}
-    table, selection = None, None
+    table, guess, report = None, None, None
     if source.origin(state) is None:
         shown["results"] = welcome()
     else:
         try:
             sheets = source.tables(state)
-            table = source.sheet(state, sheets)
-            shown["columns"] = column_controls(state, sheets, table)
-            fitted = source.fitted(state, table)
-            selection = fitted.report.selection
-            main, shown["more"] = _SHOW[state[ANALYSIS]](fitted)
-            shown["results"] = [el("div", *main, cls="stack fitted")]
+            guess = source.guessed(state, table := source.sheet(state, sheets))
+            shown["columns"] = column_controls(state, sheets, guess.table)
+            if guess.questions and guess.suits:
+                shown["results"] = [_asked(guess)]
+            else:
+                report = (fitted := fitting.fitted(state, guess)).report
+                main, shown["more"] = _SHOW[state[ANALYSIS]](fitted)
+                shown["results"] = [el("div", *main, cls="stack fitted")]
         except InputError as error:
             shown["results"] = [_problem(state, error, table)]
-    if table:
-        shown["preview"] = [preview(state, table, selection)]
+    if guess:
+        shown["preview"] = [preview(state, guess.table, report)]
     return {f"fit-{name}": {"children": children} for name, children in shown.items()}
 
 
 def _update(state: State) -> Updates:
     return {
         "fit-kept": {"children": carry.kept(state)},
-        "fit-carry": {"children": [carry.form(state)] if source.origin(state) else []},
+        "fit-carry": {"children": [carry.form(state)] if carry.possible(state) else []},
     }
 
 
 def _carried(state: State) -> Updates:
-    return {"fit-scenario": {"children": carry.summary(state)}} if source.origin(state) else {}
+    return {"fit-scenario": {"children": carry.summary(state)}} if carry.possible(state) else {}
 
 
 def _python(state: State) -> str:
     words = ["parasitoid-lab", KINDS[state[ANALYSIS]].command, "FILE"]
-    for key, choice in source.choices(state).items():
-        words += [f"--{key.replace('_', '-')}", str(choice)] if choice else []
-    words += [f"--{key}" for key, on in source.switches(state).items() if on]
+    chosen = {
+        **source.given(state),
+        **source.settings(state),
+        "where": tuple(source.filters(state)),
+    }
+    for key, choice in chosen.items():
+        for each in filter(None, choice if isinstance(choice, tuple) else [choice]):
+            words.append(f"--{key.replace('_', '-')}" + ("" if each is True else f"={each}"))
     for option in (options.SHEET, options.ENCODING, options.DECIMAL):
         if state[option] not in ("", "auto"):
-            words += [f"--{option.key.removeprefix('fit.')}", state[option]]
+            words.append(f"--{option.key.removeprefix('fit.')}={state[option]}")
     return f"# Put your table's path in place of FILE.\n{python_command(shlex.join(words))}"
 
 
@@ -110,6 +144,8 @@ PAGE = Page(
         "example": downloads.example,
         "json": downloads.everything,
         "estimates": downloads.estimates,
+        "paper": downloads.paper,
+        "keep_life": life_table.keep,
         "residuals": downloads.residuals,
         "dropped": downloads.dropped,
     },

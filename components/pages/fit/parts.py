@@ -1,14 +1,18 @@
 """What the four kinds of result share: estimates in words, headline cards and downloads."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from parasitoid_lab.components.pages.fit import options
-from parasitoid_lab.components.pages.fit.source import Fitted, without_flags
-from parasitoid_lab.components.widgets import Element, button, card, el, note, table, tiles
+from parasitoid_lab.components.pages.fit.fitting import Fitted
+from parasitoid_lab.components.pages.fit.source import without_flags
+from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, table, tiles
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.fitting.inference import Estimate
+from parasitoid_lab.models.fitting.inference import Difference, Estimate
+from parasitoid_lab.models.wording.comparisons import p_value
+
+_MOST_PAIRS = 30
 
 
 class Shown(NamedTuple):
@@ -33,20 +37,53 @@ def interval(found: Estimate) -> str:
     return "any value"
 
 
+def _has_interval(found: Estimate) -> bool:
+    return not math.isnan(found.low)
+
+
 def in_cell(found: Estimate | None) -> Any:
-    return [value(found), " ", el("span", f"({interval(found)})", cls="hint")] if found else "–"
+    if not found:
+        return ["–"]
+    return [
+        value(found),
+        " ",
+        el("span", f"({interval(found)})" * _has_interval(found), cls="hint"),
+    ]
 
 
 def tile(words: str, symbol: str, found: Estimate, meaning: str) -> tuple[Any, Any, Any]:
     return (
         [words, " ", el("i", symbol)],
         value(found),
-        [f"95% interval: {interval(found)}", el("br"), meaning],
+        [*[f"95% interval: {interval(found)}", el("br")] * _has_interval(found), meaning],
     )
 
 
 def share(weight: float) -> str:
     return "under 1%" if weight < 0.005 else "over 99%" if 0.995 < weight < 1 else f"{weight:.0%}"
+
+
+def _about_the_table(fitted: Fitted) -> list[str]:
+    about_rows = set(fitted.report.selection.dropped_in_words())  # the preview lists them
+    return [each for each in fitted.report.warnings if each not in about_rows]
+
+
+def _cautions(warnings: Iterable[str], remarks: Iterable[str] = ()) -> Element | None:
+    notes = [note(without_flags(each), kind="warn") for each in warnings]
+    notes += [note(without_flags(each)) for each in remarks]
+    return el("div", *notes, cls="cautions") if notes else None
+
+
+def _downloads(for_a_paper: bool) -> list[Element]:
+    offered = (
+        ("For a paper (ZIP)", "paper", "Save the tables, the figure and a methods paragraph"),
+        ("Estimates (CSV)", "estimates", "Save the estimates and their intervals"),
+        ("Everything (JSON)", "json", "Save all results, as the command prints them"),
+    )
+    return [
+        button(label, action=action, cls="tiny", title=title)
+        for label, action, title in offered[not for_a_paper :]
+    ]
 
 
 def headline(
@@ -55,25 +92,57 @@ def headline(
     numbers: Sequence[tuple[Any, Any, Any]],
     warnings: Iterable[str],
     remarks: Iterable[str] = (),
+    for_a_paper: bool = False,
 ) -> Element:
     """The finding in a sentence, its numbers, and all that qualifies them."""
-    about_rows = set(fitted.report.selection.dropped_in_words())  # the preview lists them
-    said = [each for each in (*fitted.report.warnings, *warnings) if each not in about_rows]
-    notes = [note(without_flags(each), kind="warn") for each in said] + list(map(note, remarks))
-    downloads = [
-        button(label, action=action, cls="tiny", title=title)
-        for label, action, title in (
-            ("Estimates (CSV)", "estimates", "Save the estimates and their intervals"),
-            ("Everything (JSON)", "json", "Save all results, as the command prints them"),
-        )
-    ]
+    leads = not fitted.report.comparison
     return card(
         f"Result for {fitted.group}" if fitted.group else "Result",
         el("p", sentence, cls="finding", role="status"),
         tiles(*numbers),
-        el("div", *notes, cls="cautions") if notes else None,
-        tools=downloads,
+        _cautions([*_about_the_table(fitted) * leads, *warnings], remarks),
+        tools=_downloads(for_a_paper) if leads else [],
         cls="headline",
+    )
+
+
+def compared(fitted: Fitted, *body: Any, warnings: Iterable[str] = ()) -> Element:
+    """The comparison of the groups, which leads where there is one."""
+    return card(
+        "Do the groups differ?",
+        el("p", fitted.report.comparison.summary, cls="finding", role="status"),
+        *body,
+        _cautions([*_about_the_table(fitted), *warnings]),
+        tools=_downloads(True),
+        cls="headline",
+    )
+
+
+def differences(
+    found: Sequence[Difference], labels: Mapping[str, str], scale: float = 1
+) -> Element:
+    """The pairs, clearest first if there are too many to show."""
+    many = len({each.groups for each in found}) > 1
+    shown = (
+        found if len(found) <= _MOST_PAIRS else sorted(found, key=lambda each: each.p)[:_MOST_PAIRS]
+    )
+    rows = [
+        [
+            " − ".join(each.groups),
+            labels[each.parameter],
+            in_cell(Estimate(*(scale * end for end in each.estimate))),
+            p_value(each.p_adjusted),
+        ]
+        for each in shown
+    ]
+    said = "Brackets hold 95% intervals, which allow for overdispersion."
+    said += " They and p are adjusted for the number of pairs (Bonferroni)." * many
+    said += f" These are the {_MOST_PAIRS} clearest; the download has all." * (shown is not found)
+    return card(
+        "Differences",
+        table("Differences", ["Groups", "In", "Difference", "p"], rows),
+        hint(said),
+        cls="pairs",
     )
 
 

@@ -2,18 +2,24 @@
 
 from typing import Any
 
+from parasitoid_lab.components.controls import select
 from parasitoid_lab.components.figures.fit_curves import (
     MOST_POINTS,
+    residual_quantiles,
     response_curves,
     response_residuals,
 )
+from parasitoid_lab.components.figures.fit_groups import estimates_by_group, overlaid_curves
 from parasitoid_lab.components.pages.fit import options, parts
-from parasitoid_lab.components.pages.fit.source import Fitted
-from parasitoid_lab.components.widgets import Element, button, card, hint, plot_card, table
+from parasitoid_lab.components.pages.fit.fitting import Fitted
+from parasitoid_lab.components.widgets import Element, button, card, el, hint, plot_card, row, table
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.fitting.ranking import Ranked, Ranking, cautions, curves
+from parasitoid_lab.models.fitting.comparison import Comparison
+from parasitoid_lab.models.fitting.ranking import Curve, Ranked, Ranking, cautions, curves
+from parasitoid_lab.models.fitting.response import MODELS, Fit
+from parasitoid_lab.models.wording.comparisons import TRAITS, shape
 
-_WORDS = {"a": "Searching efficiency", "h": "Handling time", "m": "Interference"}
+_MOST_OVERLAID = 6  # groups, beyond which each estimate gets a plot of its own too
 
 
 def _finding(ranking: Ranking, shown: Ranked) -> str:
@@ -35,15 +41,22 @@ def _numbers(ranking: Ranking, shown: Ranked) -> list[tuple[Any, Any, Any]]:
         "a": f"Arenas that one female searches per unit of time{per_host}.",
         "h": f"Time spent on each host, in the unit of {f'“{column}”' if column else 'the trial length'}.",
         "m": "0 is none; at 1, more females search no more than one.",
+        "q": "0 is type II, and 1 type III.",
+        "w": "Each other female adds this share to the time that a search takes.",
     }
     return [
-        parts.tile(_WORDS[name], name, found, meanings[name])
+        parts.tile(TRAITS[name], name, found, meanings[name])
         for name, found in shown.fit.estimates.items()
     ]
 
 
-def _estimates(ranked: Ranked) -> list[Any]:
-    return [parts.in_cell(ranked.fit.estimates.get(name)) for name in _WORDS]
+def _estimates(fit: Fit) -> list[Any]:
+    third = [
+        [el("i", name), " = ", *parts.in_cell(found)]
+        for name, found in fit.estimates.items()
+        if name not in "ah"
+    ]
+    return [*(parts.in_cell(fit.estimates.get(name)) for name in "ah"), third[0] if third else "–"]
 
 
 def _models(ranking: Ranking, shown: Ranked) -> Element:
@@ -53,12 +66,12 @@ def _models(ranking: Ranking, shown: Ranked) -> Element:
             parts.pick(each.fit.model.title, options.MODEL, each.fit.model.name, each is shown),
             parts.share(each.weight),
             amount(round(each.delta, 1), 4) if each.delta < float("inf") else "–",
-            *_estimates(each),
+            *_estimates(each.fit),
             amount(each.fit.dispersion, 2),
         ]
         for each in ranking.models
     ]
-    head = ["Model", "Support", f"Δ {criterion}", *_WORDS.values(), "Dispersion"]
+    head = ["Model", "Support", f"Δ {criterion}", TRAITS["a"], TRAITS["h"], "Other", "Dispersion"]
     return card(
         "Models, best first: press one to show and use it",
         table("Models", head, rows),
@@ -69,13 +82,92 @@ def _models(ranking: Ranking, shown: Ranked) -> Element:
     )
 
 
+def _comparison(fitted: Fitted, found: Comparison) -> list[Any]:
+    names, rankings = found.model.free, fitted.report.results
+    usable = {
+        m.name: m.title for m in MODELS if sum(bool(r.named(m.name)) for r in rankings.values()) > 1
+    }
+    rows = [
+        [
+            parts.pick(label, options.GROUP, label, label == fitted.group),
+            f"{len(each.trials):,}",
+            *(
+                parts.in_cell(found.fits[label].estimates[name] if label in found.fits else None)
+                for name in names
+            ),
+            each.models[0].fit.model.title,
+        ]
+        for label, each in rankings.items()
+    ]
+    head = [
+        fitted.report.selection.names["by"],
+        "Trials",
+        *(TRAITS[name] for name in names),
+        "Its best model",
+    ]
+    chooser = select(options.MODEL, "Compared under", usable, placeholder=found.model.title)
+    figure, caption = overlaid_curves(found.fits)
+    each_trait = [
+        plot_card(
+            f"fit-by-group-{name}",
+            TRAITS[name],
+            figure=estimates_by_group(
+                {label: fit.estimates[name] for label, fit in found.fits.items()}, name
+            ),
+            height=80 + 22 * len(rows),
+        )
+        for name in names * (len(rows) > _MOST_OVERLAID)
+    ]
+    return [
+        parts.compared(
+            fitted,
+            table("Groups", head, rows),
+            row(chooser, hint("Press a group to see it in full, below."), cls="under"),
+            warnings=found.warnings,
+        ),
+        parts.side_by_side(
+            plot_card(
+                "fit-groups",
+                f"The groups' curves ({found.model.title})",
+                hint(caption),
+                figure=figure,
+            ),
+            parts.differences(found.differences, TRAITS),
+        ),
+        parts.side_by_side(*each_trait) if each_trait else None,
+    ]
+
+
+def _more_residuals(fit: Fit, lines: list[Curve]) -> Element:
+    return parts.side_by_side(
+        plot_card(
+            "fit-residuals-hosts",
+            "Residuals by hosts offered",
+            hint("A bend points to the wrong shape of curve, and a funnel to overdispersion."),
+            figure=response_residuals(fit, lines, by_hosts=True),
+        ),
+        plot_card(
+            "fit-quantiles",
+            "Residuals against a normal distribution",
+            hint("Points far off the line, at either end, are trials worth checking."),
+            figure=residual_quantiles(fit),
+        ),
+    )
+
+
 def show(fitted: Fitted) -> parts.Shown:
     ranking, shown = fitted.result, fitted.ranked
     lines = curves(shown.fit)
     pooled = any(
         each.females[0] != each.females[1] or each.time[0] != each.time[1] for each in lines
     )
-    caption = "Each point is a trial, nudged sideways; bands are 95% intervals for the average."
+    means = "mean" in ranking.trials.values
+    caption = (
+        "Each point is a mean, with its standard error"
+        if means
+        else "Each point is a trial, nudged sideways"
+    )
+    caption += "; bands are 95% intervals for the average."
     caption += " Where settings are pooled, the curve is for the middle one." * pooled
     caption += " A sample of the trials is drawn." * (len(ranking.trials) > MOST_POINTS)
     plots = parts.side_by_side(
@@ -103,20 +195,25 @@ def show(fitted: Fitted) -> parts.Shown:
             figure=response_residuals(shown.fit, lines),
         ),
     )
-    groups = parts.groups(
-        fitted,
-        ["Trials", "Best model", *_WORDS.values()],
-        lambda each: [
-            f"{len(each.trials):,}",
-            each.models[0].fit.model.title,
-            *_estimates(each.models[0]),
-        ],
+    if comparison := fitted.report.comparison:
+        groups = _comparison(fitted, comparison)
+    else:
+        groups = [
+            parts.groups(
+                fitted,
+                ["Trials", "Best model"],
+                lambda each: [f"{len(each.trials):,}", each.models[0].fit.model.title],
+            )
+        ]
+    shaped = (
+        [shape(ranking.shape, ranking.models[0].fit.model.name, len(lines) > 1)]
+        if ranking.shape
+        else []
     )
+    numbers, remarks = _numbers(ranking, shown), [*shaped, *ranking.remarks]
     top = parts.headline(
-        fitted,
-        _finding(ranking, shown),
-        _numbers(ranking, shown),
-        cautions(shown.fit),
-        ranking.remarks,
+        fitted, _finding(ranking, shown), numbers, cautions(shown.fit), remarks, True
     )
-    return parts.Shown([groups, top, plots, _models(ranking, shown)], [])
+    return parts.Shown(
+        [*groups, top, plots, _models(ranking, shown)], [_more_residuals(shown.fit, lines)]
+    )

@@ -1,8 +1,8 @@
-"""The table and its analysis for a state. Both are redone for each request, and nothing is kept."""
+"""The table that the browser holds, and the settings that go with it."""
 
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from parasitoid_lab.components.pages.fit import options
@@ -10,15 +10,16 @@ from parasitoid_lab.components.pages.fit.options import ANALYSIS, COLUMNS, EXAMP
 from parasitoid_lab.components.state import Option, State
 from parasitoid_lab.components.uploads import uploaded
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.fitting.analyses import ANALYSES, Report, analyse_table, suitable
+from parasitoid_lab.models.fitting import intake
+from parasitoid_lab.models.fitting.analyses import ANALYSES, Settings
 from parasitoid_lab.models.fitting.examples import EXAMPLES
-from parasitoid_lab.models.fitting.ranking import Ranked, Ranking
-from parasitoid_lab.models.tables.columns import Choices, candidates, groupings
+from parasitoid_lab.models.tables.divisions import species_column
+from parasitoid_lab.models.tables.guessing import Guess
 from parasitoid_lab.models.tables.reader import read_tables
+from parasitoid_lab.models.tables.roles import Choice, Choices
 from parasitoid_lab.models.tables.table import Table
 
-_FLAG = re.compile(r" \(--[^()]*\)")
-_SPECIES = r"(species|spp?\.?|wasps?|strain)$"
+_FLAG = re.compile(r" \((--|the command )[^()]*\)")
 _OWN_KEYS = {option.key for option in options.FITTING} - {EXAMPLE.key}
 _REREAD = {"held.table", "held.pasted"} | {
     option.key for option in (EXAMPLE, ANALYSIS, SHEET, options.ENCODING, options.DECIMAL)
@@ -69,70 +70,81 @@ def tables(state: State) -> list[Table]:
 
 def sheet(state: State, found: list[Table]) -> Table:
     named = [table for table in found if table.sheet == state[SHEET]]
-    return (named or suitable(found, ANALYSES[state[ANALYSIS]], {}) or found)[0]
+    return (named or intake.suitable(found, ANALYSES[state[ANALYSIS]], {}) or found)[0]
 
 
-def choices(state: State) -> Choices:
-    """The column for each role; where there is none, the number for every trial, if one is typed."""
-    chosen: dict[str, str | None] = {}
+def given(state: State) -> Choices:
+    """The column for each role that is settled; or else the number for every trial, if one is typed."""
+    chosen: dict[str, Choice] = {}
     for role in ANALYSES[state[ANALYSIS]].roles:
         name = state[COLUMNS[role.key]]
         typed = state[options.CONSTANTS[role.key]] if role.constant else ""
-        chosen[role.key] = (typed if name in ("", NO_COLUMN) else name) or None
+        if name or typed:
+            chosen[role.key] = (typed if name in ("", NO_COLUMN) else name) or None
+    if first := chosen.get("by"):
+        others = (state[option] for option in options.ALSO_BY)
+        chosen["by"] = (str(first), *(name for name in others if name not in ("", NO_COLUMN)))
     return chosen
 
 
-def switches(state: State) -> dict[str, bool]:
-    return {key: state[flag] for key, flag in options.SWITCHES.get(state[ANALYSIS], {}).items()}
+def guessed(state: State, table: Table) -> Guess:
+    return intake.guessed(table, ANALYSES[state[ANALYSIS]], given(state))
 
 
-@dataclass(frozen=True)
-class Fitted:
-    """A report, and the group in it that the page shows."""
-
-    report: Report
-    group: str
-    model: str
-
-    @property
-    def result(self) -> Any:
-        return self.report.results[self.group]
-
-    @property
-    def ranked(self) -> Ranked:
-        """For attack trials: the model that was picked, or else the best."""
-        ranking: Ranking = self.result
-        return next(
-            (m for m in ranking.models if m.fit.model.name == self.model), ranking.models[0]
-        )
+def settings(state: State) -> Settings:
+    own = {key: state[options.SETTINGS[key]] for key in ANALYSES[state[ANALYSIS]].settings}
+    own |= {"blank": "zero" if state[options.BLANK] else None}
+    own |= {"model": state[options.MODEL] if state[ANALYSIS] == "response" else None}
+    return {key: value for key, value in own.items() if value}
 
 
-def fitted(state: State, table: Table | None = None) -> Fitted:
-    table = table or sheet(state, tables(state))
-    report = analyse_table(table, ANALYSES[state[ANALYSIS]], choices(state), **switches(state))
-    group = state[options.GROUP]
-    shown = group if group in report.results else next(iter(report.results))
-    return Fitted(report, shown, state[options.MODEL])
+def filters(state: State) -> list[str]:
+    chosen = ((state[column], state[value]) for column, value in options.FILTERS)
+    return [
+        f"{column}={value}" for column, value in chosen if value and column not in ("", NO_COLUMN)
+    ]
 
 
 def _cleared(state: State, stale: Iterable[Option[Any]]) -> State:
     return state.with_options(dict.fromkeys(stale))
 
 
-def _guessed(state: State, table: Table) -> State:
-    """The state with a likely column for each role that has none in this table."""
-    roles = ANALYSES[state[ANALYSIS]].roles
-    given = {role.key: state[COLUMNS[role.key]] for role in roles}
-    kept = {key: name for key, name in given.items() if name in (NO_COLUMN, *table.names)}
-    found = candidates(table, roles, kept)
-    if "by" in found:
-        found["by"] = groupings(table, _SPECIES)
+def _names(state: State, table: Table) -> set[str]:
+    """What a column's option may hold: a name in the table as it is, or as it would be reshaped."""
+    reshaped = intake.guessed(table, ANALYSES[state[ANALYSIS]], {}).table
+    return {NO_COLUMN, *table.names, *reshaped.names}
+
+
+def _with_guesses(state: State, table: Table) -> State:
+    """The state with a column for each role that has none in this table, unless that is in doubt."""
+    names, roles = _names(state, table), ANALYSES[state[ANALYSIS]].roles
+    state = _cleared(state, (each for each in COLUMNS.values() if state[each] not in names))
+    found, known = guessed(state, table).choices, given(state)
+    if found.get("by", "") is None:
+        found["by"] = species_column(table)
     guesses: dict[Option[Any], Any] = {
-        COLUMNS[role.key]: next(iter(found[role.key]), None if role.required else NO_COLUMN)
+        COLUMNS[role.key]: found[role.key] or NO_COLUMN
         for role in roles
-        if role.key in found
+        if role.key in found and role.key not in known
     }
     return state.with_options(guesses | {SHEET: table.sheet})
+
+
+def _moved(state: State, changed: Collection[str]) -> State:
+    """A column that is given a part gives up its old one, and a filter's value goes with its column."""
+    roles = [role for role in ANALYSES[state[ANALYSIS]].roles if role.kind != "label"]
+    taken = {state[COLUMNS[role.key]] for role in roles if COLUMNS[role.key].key in changed}
+    freed = {
+        option: None if role.required else NO_COLUMN
+        for role in roles
+        if (option := COLUMNS[role.key]).key not in changed and state[option] in taken - {""}
+    }
+    stale = (
+        value
+        for column, value in options.FILTERS
+        if column.key in changed and value.key not in changed
+    )
+    return _cleared(state.with_options(freed), stale)
 
 
 def closed(state: State) -> State:
@@ -145,7 +157,7 @@ def closed(state: State) -> State:
 
 def _opened(state: State, name: str) -> State:
     """An example with its own settings."""
-    depletion = options.SWITCHES["response"]["depletion"]
+    depletion = options.SETTINGS["depletion"]
     cleared = _cleared(state, (*options.FITTING, options.NAME, options.RIVAL_NAME))
     return cleared.with_options({EXAMPLE: name, depletion: EXAMPLES[name].depletion or None})
 
@@ -153,7 +165,7 @@ def _opened(state: State, name: str) -> State:
 def _for_new_table(state: State, table: Table) -> State:
     """A corrected table keeps the settings of the old; a different one starts without them."""
     chosen = {option: state[option] for option in COLUMNS.values() if state[option]}
-    if set(chosen.values()) <= {NO_COLUMN, *table.names}:
+    if set(chosen.values()) <= _names(state, table):
         return _cleared(state, (option for option in chosen if chosen[option] == NO_COLUMN))
     return _cleared(state, (*options.OF_THE_TABLE, options.NAME, options.RIVAL_NAME))
 
@@ -175,13 +187,16 @@ def settle(state: State, changed: Collection[str]) -> State:
             state, next(n for n, e in EXAMPLES.items() if e.analysis == state[ANALYSIS])
         )
     elif ANALYSIS.key in changed or SHEET.key in changed:
-        state = _cleared(state, (*COLUMNS.values(), options.GROUP, options.MODEL))
-    if any(key.startswith("fit.column.") or key == options.GROUP.key for key in changed):
+        state = _cleared(state, (*COLUMNS.values(), *options.ALSO_BY, options.GROUP, options.MODEL))
+        state = _cleared(state, (option for each in options.FILTERS for option in each))
+    if any(key.startswith("fit.column.") for key in changed):
         state = _cleared(state, (options.MODEL, options.NAME))
-    if not origin(state) or (changed and _REREAD.isdisjoint(changed)):
+    state = _cleared(_moved(state, changed), [options.NAME] * (options.GROUP.key in changed))
+    settled = len(given(state)) == len(ANALYSES[state[ANALYSIS]].roles)
+    if not origin(state) or (changed and _REREAD.isdisjoint(changed) and settled):
         return state
     try:
         table = sheet(state, tables(state))
     except InputError:
         return state  # the view reports it, beside the controls that may mend it
-    return _guessed(_for_new_table(state, table) if new else state, table)
+    return _with_guesses(_for_new_table(state, table) if new else state, table)

@@ -4,18 +4,14 @@ from scipy.stats import nbinom
 
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import aggregation, census, examples, transfer
-from parasitoid_lab.models.fitting.analyses import ANALYSES, analyse_table
+from parasitoid_lab.models.fitting.analyses import ANALYSES
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.fitting.field import Answers
+from parasitoid_lab.models.fitting.intake import guessed
 from parasitoid_lab.models.system.quantities import quantities
-from parasitoid_lab.models.tables.columns import guess, suits
 from parasitoid_lab.models.tables.reader import read_tables
 from parasitoid_lab.models.trajectory import trajectory
-
-
-def report(name, text, given=(), **switches):
-    (table,), analysis = read_tables(text), ANALYSES[name]
-    return analyse_table(table, analysis, guess(table, analysis.roles, dict(given)), **switches)
+from support.tables import csv, report
 
 
 def result(name, text, **switches):
@@ -24,10 +20,6 @@ def result(name, text, **switches):
 
 def example(name):
     return result(EXAMPLES[name].analysis, EXAMPLES[name].text)
-
-
-def csv(header, rows):
-    return header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +39,7 @@ def test_a_filled_template_is_recognised(name):
         ",".join(cell or "1" for cell in line.split(","))
         for line in examples.template(name).split("\n")[:-1]
     )
-    assert suits(read_tables(filled)[0], ANALYSES[name].roles, {})
+    assert guessed(read_tables(filled)[0], ANALYSES[name], {}).settled()
 
 
 def test_examples_say_that_they_are_simulated():
@@ -59,7 +51,9 @@ def test_controls_are_dropped_and_one_failing_group_spares_the_rest():
     rows = [("A", 10, 1, y) for y in (3, 4, 5, 6)] + [("A", 10, 0, 1), ("B", 10, 1, 2)]
     found = report("response", csv("kind,hosts,females,attacked", rows), {"by": "kind"})
     assert list(found.results) == ["A"]
-    assert found.selection.dropped == ((6, "it is a control, with no females"),)
+    assert found.selection.dropped == (
+        (6, "it is a control, used only for the deaths with no enemy"),
+    )
     assert "“B” was not fitted" in found.warnings[-1]
 
 
@@ -127,7 +121,7 @@ def test_a_census_with_a_missing_generation_is_retraced(truth):
     found = result("census", csv("unparasitized,parasitized", path), crowding=len(truth) == 3)
     assert [each.value for each in found.estimates.values()] == pytest.approx(truth, rel=1e-4)
     run = trajectory(transfer.from_census(found, "Wasp", False).scenario, 14).densities
-    assert run[:, :2] / [truth[0], 1] == pytest.approx(found.path, rel=1e-3)
+    assert run[:, :2] / [truth[0], 1] == pytest.approx(found.paths[0], rel=1e-3)
 
 
 @pytest.mark.parametrize("model", ["type1", "type3", "arditi_akcakaya"])

@@ -44,9 +44,12 @@ def test_rogers_equation_holds_where_lamberts_w_overflows():
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
 def test_each_model_is_recovered_from_trials_of_mixed_length(model, depletion):
     settings = GRID * [1000, 1, 1]
-    truth = {name: TRUTH[name] / (1000 if name == "h" else 1) for name in model.free}
-    truth["a"] /= 20_000**model.exponent
-    share = attacked_share(settings, **truth, q=model.exponent, depletion=depletion)
+    truth = {
+        name: (TRUTH | {"q": 0.5, "w": 0.4})[name] / (1000 if name == "h" else 1)
+        for name in model.free
+    }
+    truth["a"] /= 20_000 ** truth.get("q", model.exponent)
+    share = attacked_share(settings, **{"q": model.exponent} | truth, depletion=depletion)
     ranking = rank_models(trials(settings, (settings[:, 0] * share).round()), depletion)
     assert ranking.models[0].fit.model is model
     found = {name: each.value for name, each in ranking.models[0].fit.estimates.items()}
@@ -81,7 +84,7 @@ def test_intervals_and_bands_cover_the_truth_when_overdispersed(depletion, rho):
     covered = []
     for _ in range(400):
         data = trials(GRID, overdispersed(generator, GRID[:, 0], share, rho))
-        fit = fit_model(Problem(MODELS[-1], Experiment(data, depletion)))
+        fit = fit_model(Problem(MODELS[4], Experiment(data, depletion)))
         band = fit.band(np.array([20.0]), 2, 24)
         hits = [found.low <= TRUTH[name] <= found.high for name, found in fit.estimates.items()]
         covered.append([*hits, band.low[0] <= middle <= band.high[0]])
@@ -92,7 +95,7 @@ def test_with_plenty_of_trials_the_parabola_matches_the_profile(monkeypatch):
     generator, settings = np.random.default_rng(3), np.tile(GRID, (60, 1))
     settings[:, 2] += generator.random(len(settings))
     attacked = generator.binomial(settings[:, 0].astype(int), attacked_share(settings, **TRUTH))
-    problem = Problem(MODELS[-1], Experiment(trials(settings, attacked), False))
+    problem = Problem(MODELS[4], Experiment(trials(settings, attacked), False))
     quick = np.array(list(fit_model(problem).estimates.values()))
     monkeypatch.setattr(response, "_PLENTY", math.inf)
     exact = np.array(list(fit_model(problem).estimates.values()))

@@ -10,10 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.fitting.analyses import ANALYSES, choose_sheet
-from parasitoid_lab.models.fitting.trials import ROLES
+from parasitoid_lab.models.fitting.analyses import ANALYSES
+from parasitoid_lab.models.fitting.intake import choose_sheet
+from parasitoid_lab.models.fitting.trials import FORMS, ROLES
 from parasitoid_lab.models.tables import workbook
-from parasitoid_lab.models.tables.columns import guess, select
+from parasitoid_lab.models.tables.columns import select
+from parasitoid_lab.models.tables.guessing import guess
 from parasitoid_lab.models.tables.reader import read_tables
 from parasitoid_lab.models.tables.table import MOST_BYTES, MOST_ROWS
 
@@ -63,7 +65,7 @@ def open_document(rows):
 
 def chosen(content, given=(("by", "species"),), **options):
     table, _ = choose_sheet(read_tables(content, **options), ANALYSES["response"], dict(given))
-    return select(table, ROLES, guess(table, ROLES, dict(given)))
+    return select(table, ROLES, guess(table, ROLES, dict(given), FORMS).settled())
 
 
 def values(content, **options):
@@ -148,7 +150,7 @@ def test_a_gap_drops_its_row_and_is_never_zero(gap):
         (CLEAN.replace("B,16", '"B,16'), "Row 4: .* quotation mark"),
         (text(separator=" ").replace(" 0.25", ""), "Row 4 has 3 cells"),
         ("species\thosts\tattacked\nA\t1,200\t3\nA\t8\t2\n", "Row 2, .* could mean 1.2 or 1200"),
-        ("species,hosts,eaten,killed\nA,5,1,1\nA,6,2,2\n", "any of “eaten”, “killed”"),
+        ("species,hosts,eaten,killed\nA,5,1,1\nA,6,2,3\n", "any of “eaten”, “killed”"),
         (text([HEAD]), "no rows of data"),
         (b"", "empty"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(32)) * 9, "not a table"),
@@ -169,8 +171,7 @@ def test_the_decimal_mark_can_be_named():
 
 def test_one_column_and_no_header():
     (table,) = read_tables("eggs\n0\n3\n\n12\n")
-    assert (table.names, [row.number for row in table.rows]) == (["eggs"], [2, 3, 5])
-    assert "not read as 0" in table.notes[0]
+    assert (table.names, [row.number for row in table.rows]) == (["eggs"], [2, 3, 4, 5])
     (table,) = read_tables("4,1\n8,2\n16,5\n")
     assert (table.names, len(table.rows)) == (["Column A", "Column B"], 3)
 

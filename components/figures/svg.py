@@ -1,6 +1,6 @@
-"""Draws the release figures as plain SVG, so that a report needs no script.
+"""Draws figures as plain SVG, so that a report needs no script.
 
-It knows what those figures use: lines, markers, labels and horizontal bars on axes of fixed range.
+It knows lines, bands, markers, labels and horizontal bars, on axes of fixed range.
 """
 
 import base64
@@ -20,6 +20,9 @@ _WIDTH, _HEIGHT = 420, 250
 _LETTER, _LINE = 6.0, 15  # the width of a letter and the height of a line of text
 _DASHES = {"solid": "none", "dash": "7 5", "dot": "2 3", "dashdot": "7 3 2 3"}
 _SYMBOLS = {
+    "circle": "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
+    "triangle-down": "m0 4 4-7h-8z",
+    "x": "m0-1.5 2-2 1.5 1.5-2 2 2 2-1.5 1.5-2-2-2 2-1.5-1.5 2-2-2-2 1.5-1.5z",
     "diamond": "m0-5 5 5-5 5-5-5z",
     "square": "m-3-3h6v6h-6z",
     "triangle-up": "m0-4 4 7h-8z",
@@ -39,7 +42,7 @@ def _each(value: Any, count: int) -> list[Any]:
 
 def _text(x: float, y: float, words: str, anchor: str, fill: str = _INK, more: str = "") -> str:
     place = f'x="{x:.1f}" y="{y + 4:.1f}" text-anchor="{anchor}" fill="{fill}"'
-    return f"<text {place}{more}>{html.escape(words)}</text>"
+    return f"<text {place}{more}>{html.escape(html.unescape(words))}</text>"
 
 
 def _ticks(axis: dict[str, Any]) -> list[tuple[float, str]]:
@@ -75,7 +78,8 @@ def _stroke(line: dict[str, Any]) -> str:
 
 def _marker(trace: dict[str, Any], x: float, y: float) -> str:
     fill = trace["marker"].get("color") or trace["line"]["color"]
-    return f'<path d="M{x:.1f} {y:.1f}{_SYMBOLS[trace["marker"]["symbol"]]}" fill="{fill}"/>'
+    shape, opacity = _SYMBOLS[trace["marker"]["symbol"]], trace["marker"].get("opacity", 1)
+    return f'<path d="M{x:.1f} {y:.1f}{shape}" fill="{fill}" opacity="{opacity}"/>'
 
 
 def _bar(marker: dict[str, Any], fill: str, x: float, y: float, width: float, high: float) -> str:
@@ -95,7 +99,8 @@ def _trace(trace: dict[str, Any], across: _Scale, up: _Scale) -> Iterator[str]:
     if "lines" in mode and known.any():
         joined = np.append(False, known[:-1])
         moves = [f"{'ML'[int(joined[i])]}{xs[i]:.1f} {ys[i]:.1f}" for i in np.flatnonzero(known)]
-        yield f'<path d="{"".join(moves)}" {_stroke(trace["line"])}/>'
+        tint = f'fill="{trace.get("fillcolor")}" opacity="{trace.get("opacity", 1)}"'
+        yield f'<path d="{"".join(moves)}" {tint if "fill" in trace else _stroke(trace["line"])}/>'
     if "markers" in mode:
         every = math.ceil(len(xs) / trace["marker"].get("maxdisplayed", len(xs)))
         yield from (_marker(trace, xs[i], ys[i]) for i in np.flatnonzero(known)[::every])
@@ -164,3 +169,9 @@ def svg(figure: Figure, label: str) -> str:
         height, parts = 60, [_text(_WIDTH / 2, 30, words, "middle", _MUTED)]
     named = f'role="img" aria-label="{html.escape(label)}" font-size="11"'
     return f'<svg viewBox="0 0 {_WIDTH} {height}" {named}>{"".join(parts)}</svg>'
+
+
+def svg_file(figure: Figure, label: str) -> str:
+    """The same as a file of its own."""
+    root = '<svg xmlns="http://www.w3.org/2000/svg" font-family="Arial, Helvetica, sans-serif"'
+    return svg(figure, label).replace("<svg", root, 1)

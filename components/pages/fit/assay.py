@@ -1,0 +1,51 @@
+"""The results of an assay at one density."""
+
+from parasitoid_lab.components.figures.fit_groups import parasitism_by_group
+from parasitoid_lab.components.pages.fit import parts
+from parasitoid_lab.components.pages.fit.fitting import Fitted
+from parasitoid_lab.components.widgets import hint, plot_card, table
+from parasitoid_lab.components.words import amount
+from parasitoid_lab.models.errors import quoted
+from parasitoid_lab.models.fitting.assay import Parasitism, percentage
+from parasitoid_lab.models.fitting.inference import Estimate
+
+
+def _percent(result: Parasitism) -> Estimate:
+    return Estimate(*(100 * end for end in result.estimates["parasitism"]))
+
+
+def show(fitted: Fitted) -> parts.Shown:
+    results, comparison = fitted.report.results, fitted.report.comparison
+    between = "blocks" if fitted.result.blocked else "trials"
+    plot = plot_card(
+        "fit-assay",
+        "Parasitism, with 95% intervals",
+        hint(f"Small points are trials. The intervals allow for the scatter between {between}."),
+        figure=parasitism_by_group(results),
+        height=max(240, 80 + 26 * len(results)),
+    )
+    if not comparison:
+        finding = f"{percentage(fitted.result.share)} of the hosts were attacked."
+        tile = parts.tile(
+            "Parasitism", "%", _percent(fitted.result), f"Of {fitted.result.hosts:,.0f} hosts."
+        )
+        return parts.Shown(
+            [parts.headline(fitted, finding, [tile], fitted.result.warnings, (), True), plot], []
+        )
+    rows = [
+        [
+            label,
+            f"{len(each.selection):,}",
+            f"{each.hosts:,.0f}",
+            parts.in_cell(_percent(each)),
+            amount(each.dispersion, 2),
+        ]
+        for label, each in results.items()
+    ]
+    head = [fitted.report.selection.names["by"], "Trials", "Hosts", "Parasitism, %", "Dispersion"]
+    warnings = [
+        f"{quoted(label)}: {said}" for label, each in results.items() for said in each.warnings
+    ]
+    pairs = parts.differences(comparison.differences, {"parasitism": "Percentage points"}, 100)
+    top = parts.compared(fitted, table("Groups", head, rows), warnings=warnings[:6])
+    return parts.Shown([top, parts.side_by_side(plot, pairs)], [])

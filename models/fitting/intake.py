@@ -1,0 +1,109 @@
+"""From the tables in a file to the rows that an analysis takes. The page and the commands share it."""
+
+from collections.abc import Sequence
+
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.fitting import trials
+from parasitoid_lab.models.fitting.analyses import ANALYSES, Analysis, Settings
+from parasitoid_lab.models.tables import columns, divisions
+from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.tables.guessing import Guess, guess
+from parasitoid_lab.models.tables.reshaping import filtered, with_percentages
+from parasitoid_lab.models.tables.roles import Choices
+from parasitoid_lab.models.tables.table import Table, listed
+
+PREDATOR = (
+    "The headings speak of prey that are killed, but this is a parasitoid's equation, in which a "
+    "host can be met again. If prey were not replaced, turn on depletion (--depletion): the "
+    "estimates and the best model may change."
+)
+# A column that these settle, such as a code for each density, divides nothing further.
+_DESIGN = [
+    "by",
+    "block",
+    "series",
+    "individual",
+    "hosts",
+    "parasitoids",
+    "time",
+    "first",
+    "second",
+    "age",
+    "generation",
+]
+
+
+def guessed(table: Table, analysis: Analysis, given: Choices) -> Guess:
+    """The guess is of the table as reshaped, which it holds."""
+    named = [table.find(name) for name in given.values() if isinstance(name, str)]
+    return guess(
+        analysis.reshape(with_percentages(table), named), analysis.roles, given, analysis.forms
+    )
+
+
+def suitable(tables: list[Table], analysis: Analysis, given: Choices) -> list[Table]:
+    """The sheets that have every column that is named, and a likely one for each other need."""
+    names = {role.key: role for role in analysis.roles if isinstance(given.get(role.key), str)}
+    return [
+        table
+        for table in tables
+        if (found := guessed(table, analysis, given)).suits
+        and all(role.constant or found.table.find(str(given[key])) for key, role in names.items())
+    ]
+
+
+def choose_sheet(
+    tables: list[Table], analysis: Analysis, given: Choices
+) -> tuple[Table, list[str]]:
+    """The first sheet that suits, with a warning if others do too."""
+    if len(tables) == 1:
+        return tables[0], []
+    found = suitable(tables, analysis, given)
+    names = listed([table.sheet or "" for table in found or tables])
+    if not found:
+        usual = analysis.forms[0] if analysis.forms else ()
+        needs = listed(
+            [role.label for role in analysis.roles if role.required or role.key in usual]
+        )
+        raise InputError(
+            f"No sheet has recognisable columns for {needs}. The sheets are {names}. "
+            "Name the sheet (--sheet) and its columns.",
+            "sheet",
+        )
+    several = f"The sheets {names} all suit. Only the first was fitted; --sheet picks another."
+    return found[0], [several] * (len(found) > 1)
+
+
+def taken(
+    table: Table,
+    analysis: Analysis,
+    choices: Choices,
+    settings: Settings,
+    where: Sequence[str] = (),
+) -> tuple[Selection, list[str]]:
+    """The rows, ready to fit, and the columns whose groups they pool."""
+    for key, setting in analysis.settings.items():
+        if key in settings:
+            setting.check(key, settings[key])
+    total, table = len(table.rows), filtered(table, where)
+    chosen = columns.select(table, analysis.roles, choices, settings.get("blank") == "zero")
+    if where:
+        chosen = chosen.warn(f"The filter keeps {len(table.rows):,} of {total:,} rows.")
+    selection = analysis.prepare(chosen, settings)
+    if pooled := divisions.pooled(table, selection, _DESIGN):
+        apart = (
+            "Fit them apart (--by), or keep"
+            if "by" in {r.key for r in analysis.roles}
+            else "If they differ, keep"
+        )
+        selection = selection.warn(
+            f"{listed(pooled, 4)} divide{'s' * (len(pooled) == 1)} the rows into groups, which are "
+            f"pooled here. {apart} only some rows (--where)."
+        )
+    if (
+        analysis is ANALYSES["response"]
+        and not settings.get("depletion")
+        and trials.of_a_predator(table.names, chosen)
+    ):
+        selection = selection.warn(PREDATOR)
+    return selection, pooled

@@ -1,0 +1,137 @@
+"""An analysis of one table: a fit for each group, and their comparison."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.fitting.analyses import ANALYSES, Settings
+from parasitoid_lab.models.fitting.intake import taken
+from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.tables.roles import Choices
+from parasitoid_lab.models.tables.table import Table
+from parasitoid_lab.models.wording.numbers import figure, listed
+from parasitoid_lab.models.work import Arrays
+
+MOST_DROPPED_LISTED = 1000
+_SECONDS_A_ROW = 2e-5
+
+
+@dataclass(frozen=True)
+class Report:
+    """A result for each group, or the reason why it has none. Without groups the label is `""`."""
+
+    selection: Selection
+    results: Mapping[str, Any]
+    failures: Mapping[str, str]
+    comparison: Any = None
+    pooled: Sequence[str] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        """About the table as a whole."""
+        failed = [f"{quoted(label)} was not fitted. {why}" for label, why in self.failures.items()]
+        return [*self.selection.warnings, *self.selection.dropped_in_words(), *failed]
+
+    def to_dict(self) -> dict[str, Any]:
+        dropped = self.selection.dropped
+        rest = {
+            "dropped": len(dropped),
+            "dropped_rows": [row._asdict() for row in dropped[:MOST_DROPPED_LISTED]],
+        }
+        groups = {label: result.to_dict() for label, result in self.results.items()}
+        if "" in groups:
+            return groups[""] | {"warnings": self.warnings + groups[""]["warnings"]} | rest
+        compared = self.comparison and self.comparison.to_dict()
+        return {"groups": groups, "comparison": compared, "warnings": self.warnings} | rest
+
+
+class Study:
+    """Work with a piece for each group. One group that fails does not stop the others."""
+
+    private = True
+
+    def __init__(
+        self,
+        name: str,
+        table: Table,
+        choices: Choices,
+        settings: Settings,
+        where: Sequence[str] = (),
+    ) -> None:
+        self.name, self.analysis, self.settings = name, ANALYSES[name], settings
+        self.selection, self.pooled = taken(table, self.analysis, choices, settings, where)
+        self.groups = list(self.selection.groups().items())
+        self.zeroed = None  # the rows if blanks meant 0, where that is quick to try
+        if self.selection.blanks and len(self.groups) == 1:
+            with suppress(InputError):
+                self.zeroed = taken(
+                    table, self.analysis, choices, {**settings, "blank": "zero"}, where
+                )[0]
+
+    @property
+    def pieces(self) -> int:
+        return len(self.groups)
+
+    def key(self) -> Any:
+        digest = hashlib.sha256(repr(self.selection.names).encode())
+        for values in (self.selection.rows, *self.selection.values.values()):
+            digest.update(
+                repr(values.tolist()).encode() if values.dtype == object else values.tobytes()
+            )
+        own = {key: value for key, value in self.settings.items() if key != "model"}
+        return [self.name, own, digest.hexdigest()]
+
+    def cost(self) -> float:
+        return self.pieces * self.analysis.seconds + len(self.selection) * _SECONDS_A_ROW
+
+    def compute(self, index: int) -> Arrays:
+        found = np.empty((), object)
+        try:
+            found[()] = self.analysis.fit(self.groups[index][1], self.settings)
+        except InputError as error:
+            found[()] = error
+        return {"found": found}
+
+    def _about_blanks(self, result: Any) -> str:
+        count, change = self.selection.blanks, "the estimates are biased"
+        with suppress(InputError):
+            other = self.zeroed and self.analysis.fit(self.zeroed, self.settings).estimates
+            shifts = [
+                f"{name.replace('_', ' ')} is {figure(other[name].value)} in place of {figure(own.value)}"
+                for name, own in result.estimates.items()
+                if other and name in other and np.isfinite(other[name].value + own.value)
+            ]
+            change = listed(shifts[:3]) if shifts else change
+        return (
+            f"{count:,} row{' has' if count == 1 else 's have'} a blank count, read as missing. "
+            f"If a blank means 0 (--blank zero), {change}."
+        )
+
+    def assemble(self, done: Mapping[int, Arrays]) -> Report:
+        found = {self.groups[index][0]: done[index]["found"][()] for index in sorted(done)}
+        results = {label: each for label, each in found.items() if not isinstance(each, InputError)}
+        failures = {label: str(each) for label, each in found.items() if label not in results}
+        report = Report(self.selection, results, failures, pooled=self.pooled)
+        if len(done) < self.pieces:
+            return report
+        if not results:
+            label, why = next(iter(failures.items()))
+            raise InputError(f"No group can be fitted. In {quoted(label)}: {why}" if label else why)
+        selection, compared = self.selection, None
+        if selection.blanks:
+            selection = selection.warn(self._about_blanks(next(iter(results.values()))))
+        if self.analysis.compare and len(results) > 1:
+            try:
+                compared = self.analysis.compare(results, self.settings)
+            except InputError as error:
+                selection = selection.warn(f"The groups are not compared. {error}")
+        return replace(report, selection=selection, comparison=compared)
+
+    def report(self) -> Report:
+        """All of it, now."""
+        return self.assemble({index: self.compute(index) for index in range(self.pieces)})
