@@ -23,6 +23,7 @@ class View:
     name: str
     render: Callable[[State], Updates]
     depends: Callable[[State], Any] = _everything  # JSON; the view is redrawn when it changes
+    follows: bool = True  # a moving slider; or else it waits until that stops
 
 
 @dataclass(frozen=True)

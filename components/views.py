@@ -97,6 +97,8 @@ def drawn(page: Page, view: View | Job, state: State, request: Message) -> Messa
     try:
         if isinstance(view, Job):
             return _job(view, state, request)
+        if request.get("moving") and not view.follows:
+            return {"rough": True}
         return {"updates": view.render(state) | _status(view, None)}
     except InputError as error:
         return _refused(view, in_labels(str(error), page, state))
