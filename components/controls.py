@@ -96,7 +96,7 @@ def number_slider(
     )
 
 
-def _typed_slider(path: str, model: TypedModel) -> Element:
+def _typed_slider(path: str, model: TypedModel, span: tuple[float, float] | None) -> Element:
     """It warns of a name, such as `aP`, that looks like a product."""
     found, name = model.describe(path), path.partition(".")[2]
     names = {each.partition(".")[2] for each in model.values()}
@@ -107,15 +107,16 @@ def _typed_slider(path: str, model: TypedModel) -> Element:
     )
     cut = None if found.label else next(cuts, None)
     slip = f"This is one name. For a product, write {name[:cut]}*{name[cut:]}." if cut else ""
+    span = span or found.slider
     return number_slider(
-        path, found.label, found.slider, symbol=found.symbol, meaning=slip, log=found.log
+        path, found.label, span, symbol=found.symbol, meaning=slip, log=found.log and span[0] > 0
     )
 
 
 def slider(path: str, state: State, span: tuple[float, float] | None = None) -> Element:
     """The slider for a path of the model."""
     if isinstance(state.model, TypedModel) and path not in PARAMETERS:
-        return _typed_slider(path, state.model)
+        return _typed_slider(path, state.model, span)
     parameter = as_model(state.subject).describe(path)
     empty = f" Empty: {parameter.absent}." if parameter.absent else ""
     block = path.partition(".")[0]
@@ -197,6 +198,17 @@ def editor(key: Key, label: str, focus: bool) -> Element:
     )
 
 
+def kept_box(
+    name: str, label: str, longest: int, *, placeholder: str = "", lines: bool = False
+) -> Element:
+    """A box for a person's own words, which the browser keeps from visit to visit as `kept.NAME`."""
+    shape = {"multiline": True} if lines else {"type": "text", "autoComplete": "off"}
+    box = _control(
+        "Box", f"held.kept.{name}", label, maxLength=longest, placeholder=placeholder, **shape
+    )
+    return el("label", el("span", label, cls="control-name"), box, cls="text-box words")
+
+
 def text_area(key: Key, label: str | None = None, *, placeholder: str = "", rows: int = 5) -> Any:
     """A box for many lines, sent when typing or pasting pauses."""
     return _control(
@@ -269,13 +281,17 @@ def switch(option: Option[bool], label: str | None = None) -> Any:
     return _control("Switch", option, words, label=words)
 
 
-def upload(key: str, *body: Any, accept: str | None = None, cls: str = "dropzone") -> Any:
+def upload(
+    key: str, *body: Any, accept: str | None = None, cls: str = "dropzone", many: bool = False
+) -> Any:
     """A file, as `{"name", "content"}` with the content in base64.
 
     With the key `held.NAME` it stays in the browser; with `action.NAME` it goes once to that action.
+    `many` gathers any number of them, by their place.
     """
     opener = el("button", *body, type="button", cls=cls)
-    return el("div", opener, el("input", type="file", accept=accept), data_upload=key)
+    chooser = el("input", type="file", accept=accept, multiple=many or None)
+    return el("div", opener, chooser, data_upload=key)
 
 
 def preset_select(names: Iterable[str] = PRESETS, label: str = "Start from") -> Any:

@@ -78,7 +78,8 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
     if not name:
         return state, {}
     if name == "share":
-        return state, {"dialog": share(page.of(state), state, request["route"], str(argument))}
+        given = page.of(state).shared(state)
+        return state, {"dialog": share(page.of(state), given, request["route"], str(argument))}
     actions = {"save": save, **page.of(state).actions}
     if name not in actions:
         raise InputError(f"This page has no action {quoted(name)}.")

@@ -73,6 +73,8 @@ class Page:
     preset: str = DEFAULT_PRESET  # what an address with no scenario amends
     opening: str | None = None  # the preset of the bare route, if that is another
     python: Callable[[State], str] | None = None  # lines after `scenario = …` for "copy as Python"
+    # What a link that is given to others holds of a state.
+    shared: Callable[[State], State] = lambda state: state
     # The model behind the page's run, for the browser to compute while an answer is late.
     preview: Callable[[State], dict[str, Any] | None] = lambda state: None
     # The page that stands in for this one with typed equations or a schedule. It shares its options.

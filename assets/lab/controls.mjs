@@ -1,5 +1,5 @@
 // The controls, each showing one setting and sending the changes to it.
-import { change } from "./exchange.mjs";
+import { change, hold } from "./exchange.mjs";
 import { written } from "./scale.mjs";
 import { useAccepted, useEdit } from "./settings.mjs";
 import { Slider } from "./slider.mjs";
@@ -30,9 +30,14 @@ function Box({ node }) {
   const value = edit ? edit.value : accepted;
   const exact = typeof value === "number" && typed.current && Number(typed.current) === value;
   const shown = exact ? typed.current : written(value);
+  const kept = id.key.startsWith("held.kept."); // stored as it is typed, so that a reload loses nothing
+  function type({ target }) {
+    setTyping(target.value);
+    if (kept) hold(id.key.slice(5), target.value);
+  }
   function send() {
     setTyping(null);
-    if (typing === null || typing === shown) return;
+    if (typing === null || (typing === shown && !kept)) return;
     typed.current = typing;
     change({ [id.key]: typing }, { value: typing, typed: true });
   }
@@ -46,7 +51,7 @@ function Box({ node }) {
     inputMode: signed && PAD_LACKS_MINUS ? undefined : inputMode,
     placeholder: value === undefined && id.key.startsWith("both.") ? "differs" : placeholder,
     "aria-invalid": edit?.refused && true,
-    onChange: ({ target }) => setTyping(target.value),
+    onChange: type,
     onBlur: send,
     onKeyDown: ({ key, ctrlKey, metaKey }) => key === "Enter" && (!multiline || ctrlKey || metaKey) && send(),
   });

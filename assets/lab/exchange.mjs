@@ -3,6 +3,7 @@
 // One request is in flight at a time, and the newest changes go next: a drag is answered as often
 // as the server and the line allow, and never builds a queue.
 import { ask } from "./asking.mjs";
+import { isKept, store, stored } from "./kept.mjs";
 import { say, sayWaiting, unsay } from "./messages.mjs";
 import { changedOtherwise, motion, slid } from "./motion.mjs";
 import { announce, on, root } from "./page.mjs";
@@ -36,12 +37,22 @@ let previewed = false; // the plots show values that the server has not yet acce
 let restoring = false; // the request in flight only takes back such values
 let unshown = null; // a dragged thumb's place, which waits for the answer
 
-export const held = () => (heldByRoute[place.route] ??= {});
+export const held = () => (heldByRoute[place.route] ??= stored(place.route) ?? {});
 
-function hold(key, value) {
+export function hold(key, value) {
   if (value === null || value === "") delete held()[key];
   else held()[key] = value;
+  if (isKept(key)) store(place.route, key, value);
 }
+
+// Another tab may have kept something since, which this one must not overwrite.
+function catchUp() {
+  for (const [route, values] of Object.entries(heldByRoute)) {
+    const passing = Object.entries(values).filter(([key]) => !isKept(key));
+    heldByRoute[route] = { ...Object.fromEntries(passing), ...(stored(route) ?? values) };
+  }
+}
+for (const type of ["storage", "pageshow"]) addEventListener(type, catchUp);
 
 function showBusy() {
   const busy = motion.moving ? "sliding" : asking ? "lead" : retry || viewsBusy() ? "views" : "no";

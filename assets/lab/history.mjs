@@ -1,5 +1,6 @@
 // The address bar: one history entry for each gesture, so that Back undoes it.
 import { held, open, place } from "./exchange.mjs";
+import { isKept } from "./kept.mjs";
 import { motion } from "./motion.mjs";
 import { announce, config, on } from "./page.mjs";
 
@@ -40,7 +41,7 @@ function write() {
 
 /** `gesture` names the drag, click or key press behind the change; none when an address opens. */
 function record(gesture) {
-  const holds = Object.keys(held()).length > 0;
+  const holds = !Object.keys(held()).every(isKept);
   lastSeen[place.route] = { carried: carried(), own: fields(place.address, isOwn), holds };
   const last = waiting ? shown : location.search.slice(1);
   if (gesture && gesture !== recorded && last !== place.address) {

@@ -64,6 +64,7 @@ const orders = {
   close: () => dialog().close(),
   skip: () => document.getElementById("lab-page").focus(),
   copy,
+  print: () => print(),
   theme() {
     const scheme = root.dataset.mantineColorScheme === "dark" ? "light" : "dark";
     remember("mantine-color-scheme-value", scheme);

@@ -1,24 +1,30 @@
 // Files that are chosen in, or dropped on, an element with `data-upload`.
-import { act, change } from "./exchange.mjs";
-import { say } from "./messages.mjs";
+import { act, change, held } from "./exchange.mjs";
+import { say, unsay } from "./messages.mjs";
 
 const LARGEST = 10 * 2 ** 20;
 const zoneOf = (event) => event.target.closest?.("[data-upload]");
 
-function send(key, chosen) {
-  if (!chosen) return;
-  if (chosen.size > LARGEST) {
-    say("refusal", `“${chosen.name}” is larger than 10 MB, the most that can be read.`);
-    return;
-  }
-  const reader = new FileReader();
-  reader.onerror = () => say("refusal", `“${chosen.name}” could not be read from this device.`);
-  reader.onload = () => {
-    const file = { name: chosen.name, content: reader.result.split(",").slice(1).at(-1) ?? "" };
-    if (key.startsWith("action.")) act(key.slice(7), file);
-    else change({ [key]: file });
-  };
-  reader.readAsDataURL(chosen);
+/** A file as `{ name, content }`; or nothing, once the reason has been said. */
+function read(chosen) {
+  return new Promise((resolve) => {
+    const refuse = (why) => resolve(say("upload-refusal", `“${chosen.name}” ${why}.`));
+    if (chosen.size > LARGEST) return refuse("is larger than 10 MB, the most that can be read");
+    const reader = new FileReader();
+    reader.onerror = () => refuse("could not be read from this device");
+    reader.onload = () => resolve({ name: chosen.name, content: reader.result.split(",").slice(1).at(-1) ?? "" });
+    reader.readAsDataURL(chosen);
+  });
+}
+
+/** A zone that takes many files adds them, by number, to those that it holds. */
+async function send(zone, chosen) {
+  const [key, many] = [zone.dataset.upload, zone.querySelector("input").multiple];
+  unsay("upload-refusal");
+  const files = (await Promise.all([...chosen].slice(0, many ? undefined : 1).map(read))).filter(Boolean);
+  if (!files.length) return;
+  if (key.startsWith("action.")) act(key.slice(7), files[0]);
+  else change({ [key]: many ? { ...[...Object.values(held()[key.slice(5)] ?? {}), ...files] } : files[0] });
 }
 
 addEventListener("click", (event) => {
@@ -27,7 +33,7 @@ addEventListener("click", (event) => {
 
 addEventListener("change", (event) => {
   if (!zoneOf(event)) return;
-  send(zoneOf(event).dataset.upload, event.target.files[0]);
+  send(zoneOf(event), event.target.files);
   event.target.value = ""; // so that the same file can be chosen again once it is mended
 });
 
@@ -37,6 +43,6 @@ for (const type of ["dragover", "dragleave", "drop"]) {
     if (!zone) return;
     event.preventDefault();
     zone.toggleAttribute("data-dropping", type === "dragover");
-    if (type === "drop") send(zone.dataset.upload, event.dataTransfer.files[0]);
+    if (type === "drop") send(zone, event.dataTransfer.files);
   });
 }

@@ -19,16 +19,17 @@ _TITLE_LETTERS = 28  # that fit beside a plot on a small projector
 _HIDDEN = {"visible": False, "fixedrange": True}
 
 
-def eggs(facts: Facts) -> Figure:
-    """A hundred hosts, each with the eggs that it received."""
+def eggs(facts: Facts, before: Facts | None = None) -> Figure:
+    """A hundred hosts, each with the eggs that it received. The legend recalls how it was `before`."""
     counts = eggs_in_hosts(facts)
+    recalled = f" (before: {(eggs_in_hosts(before) == 0).sum()})" if before else ""
     rows, columns = np.divmod(np.arange(HOSTS), _COLUMNS)
 
     def hosts(chosen: np.ndarray, name: str, shade: str, symbol: str) -> dict[str, Any]:
         return {
             "type": "scatter",
             "mode": "markers+text",
-            "name": f"{name}: {chosen.sum()}",
+            "name": name.format(chosen.sum()),
             "x": typed(columns[chosen]),
             "y": typed(rows[chosen]),
             "text": [str(count) if count else "" for count in counts[chosen]],
@@ -39,8 +40,8 @@ def eggs(facts: Facts) -> Figure:
         }
 
     data = [
-        hosts(counts == 0, "Escaped", "host", "circle"),
-        hosts(counts > 0, "With eggs", "first", "square"),
+        hosts(counts == 0, f"Escaped: {{}}{recalled}", "host", "circle"),
+        hosts(counts > 0, "With eggs: {}", "first", "square"),
     ]
     span = {"range": [-0.6, _COLUMNS - 0.4]}
     return figure(data, xaxis=_HIDDEN | span, yaxis=_HIDDEN | span, showlegend=True)

@@ -95,18 +95,25 @@ def reading(text: str) -> Reading:
         raise InputError(f"{quoted(text)} cannot be read as a condition.") from None
 
 
+def names_in(text: str) -> list[str]:
+    """The facts and paths that a readable condition asks about, once each, without `before.`."""
+    nodes = list(ast.walk(ast.parse(text.strip(), mode="eval")))
+    parts = {node.value for node in nodes if isinstance(node, ast.Attribute)}
+    whole = [
+        node for node in nodes if isinstance(node, ast.Name | ast.Attribute) and node not in parts
+    ]
+    whole.sort(key=lambda node: node.col_offset)
+    return list(dict.fromkeys(ast.unparse(node).removeprefix("before.") for node in whole))
+
+
 def check_names(text: str, model: Model, field: str) -> None:
     """Refuse a readable condition that asks what this model cannot tell."""
     known = [
         *facts_about(model),
         *(model.values() if isinstance(model, TypedModel) else PARAMETERS),
     ]
-    nodes = list(ast.walk(ast.parse(text.strip(), mode="eval")))
-    parts = {node.value for node in nodes if isinstance(node, ast.Attribute)}
-    for node in (
-        node for node in nodes if isinstance(node, ast.Name | ast.Attribute) and node not in parts
-    ):
-        if (name := ast.unparse(node).removeprefix("before.")) not in known:
+    for name in names_in(text):
+        if name not in known:
             raise InputError(
                 f"in {field}, {quoted(name)} is neither a fact nor a parameter.{did_you_mean(name, known)}"
             )

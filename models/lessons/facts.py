@@ -104,7 +104,7 @@ def _of_species(column: int, species: str) -> dict[str, tuple[str, Reader]]:
     if species != "host":
         facts["invasion"] = ("Growth when rare", lambda f: f.analysis.invasion.get(species))
         facts["suppression"] = (
-            "Host with ÷ without it",
+            "Host's level with it ÷ without it",
             lambda f: f.analysis.suppression.get(species),
         )
     return {f"{species}_{name}": fact for name, fact in facts.items()}
@@ -154,6 +154,17 @@ _OF_THE_FAMILY: dict[str, tuple[str, Reader]] = {
     "unrest": ("Late variation in host numbers", _unrest),
 }
 SIMULATED = ("persistence", "unrest")
+_STATES = {
+    "steady": "The numbers settle",
+    "neutral": "A disturbance neither grows nor fades",
+    "fluctuating": "The numbers swing for ever, within bounds",
+    "unregulated": "The numbers leave all bounds",
+    "periodic": "The run repeats exactly",
+    "quasiperiodic": "The run circles a closed loop",
+    "chaotic": "The run is chaotic",
+    "widening": "The swings widen",
+    "escapes": "The host escapes",
+}
 
 
 @lru_cache(64)
@@ -163,3 +174,16 @@ def facts_about(model: Model) -> dict[str, tuple[str, Reader]]:
         name: fact for each in enumerate(model.columns) for name, fact in _of_species(*each).items()
     }
     return _OF_ANY_MODEL | own | ({} if isinstance(model, TypedModel) else _OF_THE_FAMILY)
+
+
+def is_yes_or_no(name: str) -> bool:
+    return name in _STATES or name.endswith("_persists")
+
+
+def fact_words(model: Model, name: str) -> str:
+    """A fact in words that stand alone: with its species, if it has one."""
+    words, species = facts_about(model)[name][0], name.rpartition("_")[0]
+    if name in _OF_ANY_MODEL or species not in model.names:
+        return _STATES.get(name, words)
+    joint = " " if is_yes_or_no(name) else ", "
+    return f"{model.names[species]}{joint}{words[0].lower()}{words[1:]}"

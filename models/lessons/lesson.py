@@ -1,9 +1,12 @@
 """A lesson's file: TOML, validated."""
 
+import hashlib
+import json
+import math
 import re
 import tomllib
-from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import product
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -18,6 +21,8 @@ from pydantic import (
 
 from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.illustrations import NAMES
+from parasitoid_lab.models.lessons.changes import changed, path_words
 from parasitoid_lab.models.lessons.conditions import check_names, reading
 from parasitoid_lab.models.lessons.facts import SIMULATED, facts_about
 from parasitoid_lab.models.presets import preset
@@ -27,6 +32,8 @@ from parasitoid_lab.models.system.model import Subject, TypedModel, as_model, pa
 from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
 LARGEST_FILE = 200_000
+MOST_STEPS = 40
+MOST_VARIANTS = 200  # of one step. Checking a lesson tries every one
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 FIGURES = ("series", "log-series", "phase", "eggs", "curve", "map", "runs", "lattice", "enemies")
 
@@ -42,6 +49,12 @@ def _fillable(text: str) -> str:
     return text
 
 
+def digest(*values: Any) -> str:
+    """A short name for some JSON, the same on every machine."""
+    text = json.dumps(values, sort_keys=True, default=str)
+    return hashlib.blake2b(text.encode(), digest_size=6).hexdigest()
+
+
 def _by_path(table: Any) -> Any:
     """TOML has no null, so the word "none" leaves a parameter out."""
     if not isinstance(table, dict):
@@ -49,19 +62,8 @@ def _by_path(table: Any) -> Any:
     return {path: None if value == "none" else value for path, value in flatten(table).items()}
 
 
-def changed(subject: Subject, changes: Mapping[str, Any]) -> Subject:
-    """With some paths set. `schedule` replaces the whole of one."""
-    subject = subject.with_values(
-        {path: value for path, value in changes.items() if path != "schedule"}
-    )
-    return (
-        parse_model(subject.to_dict() | {"schedule": changes["schedule"]})
-        if "schedule" in changes
-        else subject
-    )
-
-
 Condition = Annotated[str, AfterValidator(_readable)]
+Fillable = Annotated[str, AfterValidator(_fillable)]
 Changes = Annotated[dict[str, Any], BeforeValidator(_by_path)]
 Generations = Annotated[int, Field(ge=1, le=5000)]
 
@@ -73,6 +75,7 @@ class _Table(BaseModel):
 class Choice(_Table):
     text: str
     when: Condition
+    feedback: Fillable = ""  # for whoever chose it wrongly
 
 
 class Claim(_Table):
@@ -86,11 +89,13 @@ class Challenge(_Table):
     text: str
     goal: Condition
     example: Changes  # one way to meet it with the step's sliders, which shows that it can be met
+    explanation: Fillable = ""  # held back until it is met
 
 
 class Step(_Table):
     title: str
     text: str
+    illustration: Literal[NAMES] | None = None  # type: ignore[valid-type]
     preset: str | None = None
     scenario: dict[str, Any] | None = None
     set: Changes = {}
@@ -98,6 +103,8 @@ class Step(_Table):
     figure: Literal[FIGURES] = "series"  # type: ignore[valid-type]
     x: str | None = None  # the axis of a curve or a map, as PATH=LO:HI:N[:log]
     y: str | None = None  # a curve's fact, or a map's other axis
+    show: list[str] = []  # the variables of a time series, where all would be too many
+    equations: Literal["shown", "editable"] | None = None
     hidden: bool = False  # the figure would give the answer away, so it waits
     verdict: bool = True  # whether the long-run outcome is stated once the step is tried
     sliders: Annotated[dict[str, tuple[float, float]], BeforeValidator(_by_path)] = {}
@@ -106,13 +113,52 @@ class Step(_Table):
     number: Condition | None = None
     within: float = Field(0.1, gt=0)
     change: Changes = {}
+    # Values from which each student of an assignment draws one: for the change, or else the start.
+    vary: Annotated[
+        dict[str, Annotated[list[float], Field(min_length=1)]], BeforeValidator(_by_path)
+    ] = {}
     generations_after: Generations | None = None
     action: str = "Try it"
-    explanation: Annotated[str, AfterValidator(_fillable)]
+    explanation: Fillable
     challenge: Challenge | None = None
     claims: list[
         Annotated[Claim, BeforeValidator(lambda c: {"holds": c} if isinstance(c, str) else c)]
     ] = []
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    @cached_property
+    def key(self) -> str:
+        """Changes only with what is asked. Kept answers name their question by it, so its recipe is fixed."""
+        asked = [self.title, self.question, *(choice.text for choice in self.choices)]
+        return digest(
+            [text.split() for text in asked],
+            [
+                [each.when for each in self.choices],
+                self.number,
+                self.challenge and self.challenge.goal,
+            ],
+            [self.preset, self.scenario, self.set, self.change],
+            [self.generations, self.generations_after],
+        )
+
+    @property
+    def predicts(self) -> bool:
+        """Whether its question has a right answer. Otherwise it is for thought."""
+        return bool(self.choices or self.number)
+
+    def drawn(self, draw: str) -> "Step":
+        """With the numbers of the student whose work has this `draw`."""
+        picks = (
+            values[int(digest(draw, self.key, path), 16) % len(values)]
+            for path, values in self.vary.items()
+        )
+        return _with_numbers(self, tuple(picks))
+
+    def variants(self) -> list["Step"]:
+        """With every set of numbers that a student may draw."""
+        return [_with_numbers(self, picks) for picks in product(*self.vary.values()) if picks]
 
     @cached_property
     def before(self) -> Subject:
@@ -129,11 +175,16 @@ class Step(_Table):
     @property
     def conditions(self) -> dict[str, list[str]]:
         """By the field that holds them."""
+        task = self.challenge
+        worded = [self.text, self.question, self.action, *(each.text for each in self.choices)]
         return {
             "number": [self.number] if self.number else [],
             "choices": [each.when for each in self.choices],
             "explanation": PLACEHOLDER.findall(self.explanation),
-            "challenge": [self.challenge.goal] if self.challenge else [],
+            "feedback": [p for each in self.choices for p in PLACEHOLDER.findall(each.feedback)],
+            "text": [p for text in worded for p in PLACEHOLDER.findall(text) if self.vary],
+            "challenge": [task.goal] if task else [],
+            "challenge's explanation": PLACEHOLDER.findall(task.explanation) if task else [],
             "claims": [each.holds for each in self.claims],
         }
 
@@ -146,11 +197,20 @@ class Step(_Table):
         model = as_model(self.after)
         for field, texts in self.conditions.items():
             for text in texts:
-                check_names(text, model, field)
+                check_names(_readable(text), model, field)
+        if self.equations == "editable" and not isinstance(model, TypedModel):
+            raise InputError("only typed equations are editable.")
+        if unknown := [name for name in self.show if name not in model.variables]:
+            raise InputError(f"in show, {quoted(unknown[0])} is not a variable of this model.")
+        if math.prod(map(len, self.vary.values())) > MOST_VARIANTS:
+            raise InputError(f"vary may give at most {MOST_VARIANTS} sets of numbers.")
+        for path, values in self.vary.items():
+            for value in values:
+                changed(self.after if path in self.change else self.before, {path: value})
         if self.figure == "eggs" and isinstance(model, TypedModel):
             raise InputError("the figure eggs needs a built-in model.")
         for path, (low, high) in self.sliders.items():
-            model.describe(path)  # which refuses an unknown one
+            path_words(self.after, path)  # which refuses an unknown one
             if not low < high:
                 raise InputError(f"the slider for {path} needs its lower end first.")
         kind = model.simulated and ("runs" if is_random(model) else "lattice")
@@ -178,14 +238,26 @@ class Step(_Table):
             self.after.with_values({x.path: x.low}).with_values({x.path: x.high})
 
 
+@lru_cache(maxsize=4096)
+def _with_numbers(step: Step, picks: tuple[float, ...]) -> Step:
+    if not picks:
+        return step
+    fields = {name: getattr(step, name) for name in Step.model_fields}
+    for path, value in zip(step.vary, picks, strict=True):
+        part = "change" if path in step.change else "set"
+        fields[part] = fields[part] | {path: value}
+    return Step.model_construct(**fields)
+
+
 class Lesson(_Table):
     format: Literal[1] = 1
     title: str
     summary: str = ""
-    step: list[Step] = Field(min_length=1, max_length=40)
+    step: list[Step] = Field(min_length=1, max_length=MOST_STEPS)
 
 
-def _explain(error: ValidationError) -> str:
+def explained(error: ValidationError) -> str:
+    """The likeliest cause, with its place in the file."""
     problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
     place = " ".join(
         f"{part + 1}," if isinstance(part, int) else quoted(part).strip("“”")
@@ -209,7 +281,7 @@ def parse_lesson(content: bytes, name: str) -> Lesson:
     except UnicodeDecodeError:
         cause = "this is not UTF-8 text. Save the lesson as UTF-8."
     except ValidationError as error:
-        cause = _explain(error)
+        cause = explained(error)
     except InputError as error:
         cause = str(error)
     except (ValueError, RecursionError) as error:

@@ -56,7 +56,11 @@ def unlike(one, other):
     [
         ("/", "Host growth", ["series", "phase", "map"]),
         ("/?preset=chaos&explore.scale=log", "Carrying capacity", ["series", "phase"]),
-        ("/lessons?lessons.name=aggregation&lessons.step=4", "Aggregation", ["figure"]),
+        (
+            "/lessons?lessons.name=aggregation&lessons.step=4&lessons.tried=on",
+            "Aggregation",
+            ["figure"],
+        ),
         ("/biocontrol", "Searching efficiency", ["pest", "levels"]),
         ("/maps?maps.x_cells=20&maps.y_cells=20", "Host growth", ["map", "run"]),
     ],

@@ -27,6 +27,8 @@ def test_every_step_opens_from_a_short_link_and_can_be_tried(name):
             assert all(answer["values"][path] == scenario.get(path) for path in scenario.values())
         live = answer_view({"route": "/lessons", "address": tried["address"], "view": "live"})
         assert live["updates"]["status-live"]["children"] is None
+        assert tried["updates"]["controls"] == {"hidden": False}
+        assert opened["updates"]["controls"]["hidden"] or not step.predicts
         if step.figure not in ("lattice", "map"):
             assert go.Figure((tried["updates"] | live["updates"])["figure"]["figure"]).data
 
@@ -40,20 +42,21 @@ def test_a_link_keeps_the_students_slider_and_the_next_step_resets_it():
     )
 
 
-@pytest.mark.parametrize(("guess", "mark"), [("35", "Right"), ("0", "Not quite")])
+@pytest.mark.parametrize(
+    ("guess", "mark"),
+    [("35", "Right: you said 35"), ("0", "Not quite: you said 0, which is more than 15% too low")],
+)
 def test_an_estimate_is_marked_by_the_model(guess, mark):
     answer = lead(
         f"lessons.name=nicholson-bailey&lessons.step=2&lessons.guess={guess}&lessons.tried=on"
     )
-    assert f"{mark}: you said {guess}. The model gives 36.8." in json.dumps(
-        answer["updates"]["outcome"]
-    )
+    assert f"{mark}. The model gives 36.8." in json.dumps(answer["updates"]["outcome"])
 
 
 def test_a_lecturers_lessons_come_from_a_folder_or_the_browser(tmp_path, monkeypatch):
-    text = base64.b64decode(lead(action="template")["download"]["content"]).replace(
-        b"Aggregation and", b"My own"
-    )
+    text = base64.b64decode(
+        lead("lessons.name=aggregation", action="file")["download"]["content"]
+    ).replace(b"Aggregation and", b"My own")
     held = {"lesson": {"name": "mine.toml", "content": base64.b64encode(text).decode()}}
     assert "My own refuges" in str(lead(changes={"held.lesson": ""}, held=held)["layout"])
     (tmp_path / "mine.toml").write_bytes(text)
@@ -108,6 +111,7 @@ def test_a_lesson_can_use_typed_equations_and_schedules(number):
         go.Figure(tried["updates"]["figure"]["figure"]).data
         and tried["updates"]["verdict"]["children"]
     )
+    held |= tried["held"]
     assert lead(tried["address"], held=held)["address"] == tried["address"] != opened["address"]
 
 

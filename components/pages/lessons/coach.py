@@ -2,84 +2,114 @@
 
 from typing import Any
 
-from parasitoid_lab.components.controls import text_box
-from parasitoid_lab.components.pages.lessons.place import CHOICE, GUESS, TRIED, Place
+from parasitoid_lab.components.controls import kept_box, text_box
+from parasitoid_lab.components.pages.lessons.kept import written_name
+from parasitoid_lab.components.pages.lessons.options import CHOICE, TRIED
+from parasitoid_lab.components.pages.lessons.place import GUESS, Place
 from parasitoid_lab.components.pages.lessons.prose import phrase, prose
 from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import Element, button, el, row
-from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.lessons.conditions import true
-from parasitoid_lab.models.lessons.lesson import PLACEHOLDER, Step
-from parasitoid_lab.models.lessons.marking import near_enough, read, right_choices
-from parasitoid_lab.models.wording.numbers import figure
+from parasitoid_lab.components.widgets import Element, button, el, hint, row
+from parasitoid_lab.models.lessons.lesson import Choice, Step
+from parasitoid_lab.models.lessons.marking import (
+    is_right,
+    meets,
+    right_choices,
+    right_number,
+    solution_in,
+)
+from parasitoid_lab.models.lessons.wording import exactly, filled, in_prose, posed, readings
+from parasitoid_lab.models.lessons.work import LONGEST_WRITTEN
 
 
-def _in_prose(value: float) -> str:
-    """A student reads 2.4 × 10⁻²⁵ more readily than 2.4e−25."""
-    return figure(value) if value > 0 else amount(value)
-
-
-def choices(state: State, place: Place) -> list[Element]:
-    right = right_choices(place.step) if place.tried else []
+def choices(place: Place) -> list[Element]:
+    """Or the box for an estimate, which goes once the step is tried."""
+    step = place.step
+    if step.number:
+        return [] if place.tried else [text_box(GUESS, placeholder="a number")]
+    right = right_choices(step) if place.tried and step.choices else []
     buttons = []
-    for index, choice in enumerate(place.step.choices):
-        chosen = state[CHOICE] == index + 1
+    for index, choice in enumerate(step.choices):
+        chosen = place.answer.choice == index + 1
         mark = "right" if index in right else "wrong" if chosen and place.tried else ""
         words = {"right": "✓ The model", "wrong": "✗ You"}.get(mark)
-        label = el("span", el("span", *phrase(choice.text)), el("b", words) if words else None)
-        pressed = "true" if chosen else "false"
+        text = el("span", *phrase(posed(step, choice.text)))
         buttons.append(
             button(
-                label,
+                el("span", text, el("b", words) if words else None),
                 changes={CHOICE: index + 1},
                 cls=f"choice {mark}",
-                aria_pressed=pressed,
+                aria_pressed="true" if chosen else "false",
                 disabled=place.tried,
             )
         )
     return buttons
 
 
-def question(step: Step) -> Element:
-    guess = text_box(GUESS, placeholder="a number") if step.number else None
-    kind = "Predict" if step.choices or step.number else "Think"
-    return el(
-        "div",
-        el("p", el("span", kind, cls="badge"), " ", *phrase(step.question), cls="question"),
-        el("div", id="choices", cls="choices") if step.choices else guess,
-        cls="stack",
-    )
+def asked(step: Step) -> Element:
+    badge = el("span", "Predict" if step.predicts else "Think", cls="badge")
+    return el("p", badge, " ", *phrase(posed(step, step.question)), cls="question")
 
 
-def _result(state: State, step: Step) -> str | None:
+def question(place: Place) -> Element:
+    answer = None
+    if place.step.predicts:
+        answer = el("div", id="choices", cls="choices")
+    elif place.work:
+        name = written_name(place.lesson, place.step)
+        answer = kept_box(name, "Your answer", LONGEST_WRITTEN, lines=True)
+    return el("div", asked(place.step), answer, cls="stack")
+
+
+def feedback(step: Step, choice: Choice) -> str:
+    """On one mistake: the author's words, or else what the model gives where that choice went wrong."""
+    found = " ".join(f"{words}: {value}." for words, value in readings(step, choice.when))
+    return filled(step, choice.feedback) or found
+
+
+def _result(place: Place) -> list[Element]:
+    step, answer = place.step, place.answer
+    right = is_right(step, answer)
     if step.number:
-        found = f"The model gives {amount(read(step, step.number))}."
-        if state[GUESS] is None:
-            return found
-        return f"{'Right' if near_enough(step, state[GUESS]) else 'Not quite'}: you said {amount(state[GUESS], 6)}. {found}"
-    if state[CHOICE] is None or not step.choices:
-        return None
-    return (
-        "Right: the model agrees."
-        if state[CHOICE] - 1 in right_choices(step)
-        else "Not quite: the model does otherwise."
-    )
+        words = f"The model gives {in_prose(right_number(step))}."
+        if right is not None and answer.guess is not None:
+            side = "high" if answer.guess > right_number(step) else "low"
+            slip = "" if right else f", which is more than {100 * step.within:g}% too {side}"
+            words = f"{'Right' if right else 'Not quite'}: you said {exactly(answer.guess)}{slip}. {words}"
+        return [el("p", words, cls="result")]
+    if right is None or not answer.choice or answer.choice > len(step.choices):
+        return []
+    if right:
+        return [el("p", "Right: the model agrees.", cls="result")]
+    said = phrase(feedback(step, step.choices[answer.choice - 1]))
+    return [el("p", el("strong", "Not quite. "), *said, cls="feedback")]
 
 
-def outcome(state: State, place: Place) -> list[Any]:
+def outcome(place: Place) -> list[Any]:
     step = place.step
-    if not place.tried:
-        words = step.action if step.choices or step.number or step.change else "Show an answer"
-        return [row(button(words, changes={TRIED: True}, look="primary", data_step="next"))]
-    result = _result(state, step)
-    filled = PLACEHOLDER.sub(lambda found: _in_prose(read(step, found[1])), step.explanation)
-    return [el("p", result, cls="result") if result else None, prose(filled)]
+    if place.tried:
+        return [*_result(place), prose(filled(step, step.explanation))]
+    words = posed(step, step.action) if step.predicts or step.change else "Show an answer"
+    if not (step.predicts and place.work):
+        return [row(button(words, changes={TRIED: "on"}, look="primary", data_step="next"))]
+    go = button(words, action="try", look="primary")
+    skip = button("Skip the prediction", changes={TRIED: "on"}, look="quiet")
+    return [row(go, skip), hint("Once you try it, your prediction is fixed.")]
 
 
 def challenge(state: State, place: Place) -> list[Any]:
-    task = place.step.challenge
+    step, task = place.step, place.step.challenge
     if not (task and place.tried):
         return []
-    met = true(read(place.step, task.goal, state.subject))
-    badge = el("span", "✓ Done" if met else "Challenge", cls="badge" if met else "badge warn")
-    return [badge, " ", *phrase(task.text)]
+    met = meets(step, solution_in(step, state.subject))
+    done = met or place.kept.solution is not None
+    words = "✓ Done" if met else "✓ Done earlier" if done else "Challenge"
+    badge = el("span", words, cls="badge" if done else "badge warn")
+    shown = (
+        el("div", el("dt", what), el("dd", value))
+        for what, value in readings(step, task.goal, state.subject)
+    )
+    return [
+        el("p", badge, " ", *phrase(task.text)),
+        el("dl", *shown, cls="readings"),
+        el("p", *phrase(filled(step, task.explanation))) if done and task.explanation else None,
+    ]

@@ -1,140 +1,160 @@
-"""The list of lessons, and the frame of one step."""
+"""The frame of one step."""
 
 from typing import Any
 
-from parasitoid_lab.components.controls import slider, upload
+from parasitoid_lab.components.controls import editor, number_slider, slider
+from parasitoid_lab.components.food_web import food_web
+from parasitoid_lab.components.formulas import formulas
+from parasitoid_lab.components.illustrations import illustration
 from parasitoid_lab.components.lattice import lattice_view
 from parasitoid_lab.components.pages.lessons.coach import question
-from parasitoid_lab.components.pages.lessons.library import lesson_files, load
-from parasitoid_lab.components.pages.lessons.place import NAME, STEP, Place, place_of
+from parasitoid_lab.components.pages.lessons.drawing import PLAYED, TITLES
+from parasitoid_lab.components.pages.lessons.kept import done, part_in
+from parasitoid_lab.components.pages.lessons.library import lesson_files
+from parasitoid_lab.components.pages.lessons.options import NAME, STEP, VIEW
+from parasitoid_lab.components.pages.lessons.place import Place
 from parasitoid_lab.components.pages.lessons.prose import prose
 from parasitoid_lab.components.runs import play_buttons, verdict_box
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import (
     Element,
-    article,
     button,
     card,
     el,
+    group,
     hint,
-    note,
     plot_card,
     row,
     status,
 )
-from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.lessons.changes import EVENT, path_words
+from parasitoid_lab.models.lessons.wording import posed
+from parasitoid_lab.models.system.model import TypedModel, as_model
 
-PLAYED = ("series", "log-series", "phase")
-_TITLES = {
-    "series": "Numbers through time",
-    "log-series": "Numbers through time, on a log scale",
-    "phase": "Phase portrait",
-    "eggs": "Eggs in 100 typical hosts",
-    "curve": "What the model gives",
-    "map": "Who persists",
-    "runs": "Simulated runs",
-    "enemies": "Natural enemies",
-}
+_GRAMMAR = "Use + − * / ^ and exp(…), and write every product with *. A new name gets a slider."
 
 
-def _index() -> Element:
-    entries = []
-    for number, (name, file) in enumerate(lesson_files().items(), 1):
-        try:
-            lesson = load(file)
-        except InputError as error:
-            entries.append(note(str(error), kind="bad"))
-            continue
-        words = el(
-            "span",
-            el("strong", lesson.title),
-            el("span", lesson.summary),
-            el("small", f"{len(lesson.step)} steps"),
-        )
-        entries.append(
-            button(
-                [el("span", str(number), cls="ordinal"), words],
-                changes={NAME: name},
-                cls="lesson-entry",
-                data_turn="true",
-            )
-        )
-    own = row(
-        upload("held.lesson", "Open a lesson file", accept=".toml,.txt", cls="button"),
-        button("Download one to adapt", action="template"),
-        hint("A lesson is a text file, and needs no programming. Yours stays in this browser."),
-    )
-    lead = "In each step you predict what the insects will do, try it, and read why. The model itself marks your answer."
-    return article("Lessons", lead, el("div", *entries, cls="columns"), own, cls="lessons")
+def turn(words: Any, changes: dict[Any, Any], **more: Any) -> Element:
+    """A button to what is a new page to the reader, and so opens at its top."""
+    return button(words, changes=changes, data_turn="true", **more)
 
 
-def _heading(place: Place) -> Element:
-    dots = [
+def to_the_list() -> Element:
+    return turn("‹ Lessons", {NAME: None, VIEW: None}, look="quiet", cls="to-the-list")
+
+
+def to_the_next_lesson(name: str, **more: Any) -> Element:
+    names = list(lesson_files())
+    later = names[names.index(name) + 1 :] if name in names else []
+    changes = {NAME: later[0] if later else None, STEP: None, VIEW: None}
+    return turn("Next lesson ›" if later else "All lessons", changes, **more)
+
+
+def dots(state: State, place: Place) -> list[Element]:
+    steps = place.lesson.step
+    finished = done(part_in(state, place.lesson)) if place.work else [False] * len(steps)
+    return [
         button(
             str(number),
             changes={STEP: number},
-            cls="dot",
-            aria_label=f"Step {number}: {step.title}",
+            cls="dot done" if over else "dot",
+            aria_label=f"Step {number}: {step.title}{', done' * over}",
             aria_pressed=str(number == place.number).lower(),
         )
-        for number, step in enumerate(place.lesson.step, 1)
+        for number, (step, over) in enumerate(zip(steps, finished, strict=True), 1)
     ]
-    back = button("‹ Lessons", changes={NAME: None}, look="quiet")
-    return el("div", back, el("h1", place.lesson.title), row(*dots), cls="lesson-head")
+
+
+def _heading(place: Place) -> Element:
+    own = place.work and place.work.own_numbers and place.step.vary
+    return el(
+        "div",
+        to_the_list(),
+        el("h1", place.lesson.title),
+        el("span", "Your own numbers", cls="badge") if own else None,
+        el("div", id="dots", cls="row"),
+        cls="lesson-head",
+    )
 
 
 def _onward(place: Place) -> Element:
-    names = list(lesson_files())
-    later = names[names.index(place.name) + 1 :] if place.name in names else []
-    changes: dict[Any, Any]
     if place.number < len(place.lesson.step):
-        words, changes = "Next step ›", {STEP: place.number + 1}
+        onward = turn("Next step ›", {STEP: place.number + 1}, data_step="next")
+    elif place.work:
+        onward = turn("Summary ›", {VIEW: "summary"})
     else:
-        words = "Next lesson ›" if later else "All lessons"
-        changes = {NAME: later[0] if later else None, STEP: None}
-    back = button(
-        "‹ Back", changes={STEP: place.number - 1}, data_step="previous", data_turn="true"
-    )
-    return row(
-        back if place.number > 1 else None,
-        button(words, changes=changes, data_step="next", data_turn="true"),
-        cls="onward",
-    )
+        onward = to_the_next_lesson(place.name, data_step="next")
+    back = turn("‹ Back", {STEP: place.number - 1}, data_step="previous")
+    return row(back if place.number > 1 else None, onward, cls="onward")
 
 
 def lattice_name(place: Place) -> str:
     return f"lattice-{place.number}"
 
 
+def slider_paths(state: State, place: Place) -> list[str]:
+    """Equations that can be edited bring a slider for each of their parameters."""
+    values, step = as_model(state.subject).values(), place.step
+    if step.equations != "editable":
+        return [
+            p for p in step.sliders if p in values or not p.startswith(("parameters.", "start."))
+        ]
+    return [path for path in values if path.startswith("parameters.") or path in step.sliders]
+
+
+def _controls(state: State, place: Place) -> Element | None:
+    step = place.step
+    sliders = [
+        number_slider(path, path_words(step.after, path), step.sliders[path])
+        if EVENT.fullmatch(path)
+        else slider(path, state, step.sliders.get(path))
+        for path in slider_paths(state, place)
+    ]
+    text = None
+    if step.equations == "editable":
+        apply = button("Apply", look="primary", cls="tiny", title="Or press Ctrl+Enter")
+        text = el(
+            "div", editor("equations", "Equations", False), row(apply, hint(_GRAMMAR)), cls="stack"
+        )
+    if not (sliders or text or step.challenge):
+        return None
+    task = el("div", id="challenge", role="status")
+    return card(None, text, el("div", *sliders, cls="columns"), task, id="controls", hidden=True)
+
+
 def _stage(state: State, place: Place) -> list[Any]:
     step = place.step
-    sliders = [slider(path, state, span) for path, span in step.sliders.items()]
     if step.figure == "lattice":
-        shown = card(
-            None,
-            lattice_view(state.subject, name=lattice_name(place), keys=False),
-            status("live"),
-            data_pinned=True,
-        )
+        grid = lattice_view(state.subject, name=lattice_name(place), keys=False)
+        shown = card(None, grid, status("live"), data_pinned=True)
     else:
         tools = [play_buttons(keys=False)] if step.figure in PLAYED else []
         shown = plot_card(
-            "figure", _TITLES[step.figure], status("live"), status("map"), tools=tools, main=True
+            "figure", TITLES[step.figure], status("live"), status("map"), tools=tools, main=True
         )
-    controls = card(
-        None, el("div", *sliders, cls="columns"), el("p", id="challenge", role="status")
+    typed = isinstance(state.model, TypedModel)
+    model = group(
+        "The model: who attacks whom",
+        food_web(state),
+        *formulas(state.subject) if typed and not step.equations else (),
+        opened=place.number == 1 and not step.illustration,
     )
-    return [shown, controls if sliders else None, verdict_box()]
+    drawing = step.illustration and card(None, illustration(step.illustration), cls="drawing")
+    return [shown, _controls(state, place), verdict_box(), drawing, card(None, model, cls="model")]
 
 
-def layout(state: State) -> Element:
-    if (place := place_of(state)) is None:
-        return _index()
+def step_layout(state: State, place: Place) -> Element:
     step = place.step
+    story = [
+        el("h2", step.title),
+        prose(posed(step, step.text)),
+        el("div", *formulas(state.subject)) if step.equations else None,
+        question(place),
+    ]
     return el(
         "div",
         _heading(place),
-        el("section", el("h2", step.title), prose(step.text), question(step), cls="story stack"),
+        el("section", *story, cls="story stack"),
         el("div", *_stage(state, place), cls="stage stack"),
         el(
             "div",

@@ -1,47 +1,75 @@
 """Lessons: a few steps each, with one live figure and only the sliders that matter."""
 
+from collections.abc import Collection
 from typing import Any
 
 from parasitoid_lab.components.choices import drafted
-from parasitoid_lab.components.figures import lessons as pictures
-from parasitoid_lab.components.figures.base import Figure, message
-from parasitoid_lab.components.figures.ensembles import trajectories
+from parasitoid_lab.components.figures.base import message
 from parasitoid_lab.components.figures.maps import marker, outcome_map
-from parasitoid_lab.components.figures.runs import phase_portrait, time_series
 from parasitoid_lab.components.lattice import lattice_updates
-from parasitoid_lab.components.page import Download, Job, Page, Updates, View
-from parasitoid_lab.components.pages.lessons import coach
-from parasitoid_lab.components.pages.lessons.layout import PLAYED, lattice_name, layout
-from parasitoid_lab.components.pages.lessons.library import TEXTS
-from parasitoid_lab.components.pages.lessons.place import OPTIONS, Place, place_of, settle
+from parasitoid_lab.components.page import Job, Page, Updates, View
+from parasitoid_lab.components.pages.lessons import (
+    builder,
+    coach,
+    index,
+    marks,
+    paper,
+    setting,
+    summary,
+)
+from parasitoid_lab.components.pages.lessons.drawing import PLAYED, earlier, step_figure
+from parasitoid_lab.components.pages.lessons.kept import kept
+from parasitoid_lab.components.pages.lessons.layout import dots, lattice_name, step_layout
+from parasitoid_lab.components.pages.lessons.library import lessons_at_hand
+from parasitoid_lab.components.pages.lessons.options import MARKED, NAME, STEP, VIEW
+from parasitoid_lab.components.pages.lessons.place import (
+    OPTIONS,
+    Place,
+    place_of,
+    settle,
+    shared,
+    try_step,
+)
 from parasitoid_lab.components.preview import preview
 from parasitoid_lab.components.runs import verdict
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.theme import shades
-from parasitoid_lab.components.widgets import el, hint
+from parasitoid_lab.components.state import MODE, State
+from parasitoid_lab.components.widgets import Element, el, hint
 from parasitoid_lab.models.analysis.axes import parse_axis
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
+from parasitoid_lab.models.lessons.changes import value_at
 from parasitoid_lab.models.lessons.facts import SEED, Facts, facts_of
 from parasitoid_lab.models.simulators.caveats import caveats
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.system.model import TypedModel, as_model
 from parasitoid_lab.runtime.limits import check
 
+_OF_A_LESSON = {
+    "summary": summary.summary,
+    "set": setting.setting,
+    "worksheet": paper.paper,
+    "key": paper.paper,
+}
+_OF_NO_LESSON = {"marks": marks.marks_layout, "build": builder.builder}
 
-def _figure(facts: Facts, place: Place) -> Figure:
-    step, scenario = place.step, facts.scenario
-    match step.figure:
-        case "phase":
-            return phase_portrait(facts.findings, facts.run, facts.model.variables[-2:])
-        case "eggs":
-            return pictures.eggs(facts)
-        case "curve":
-            return pictures.curve(facts, step.before, parse_axis(step.x or ""), step.y or "")
-        case "runs":
-            return trajectories(facts.ensemble, {})
-        case "enemies":
-            return pictures.enemies()
-    return time_series(shades(scenario.names), facts.run, log=step.figure == "log-series")
+
+def _layout(state: State) -> Element:
+    if place := place_of(state):
+        return step_layout(state, place)
+    views = _OF_NO_LESSON | (_OF_A_LESSON if state[NAME] else {})
+    return views.get(state[VIEW], index.index)(state)
+
+
+def _unlocked(place: Place) -> bool:
+    """Sliders would give the answer away, so they wait for the prediction and the step's own change."""
+    return place.tried or not (place.step.predicts or place.step.change)
+
+
+def _lasting(facts: Facts) -> str:
+    runs, lasted = facts.ensemble.runs, facts.ensemble.persisted
+    span = f"{facts.generations:,} generations"
+    if is_random(facts.scenario):
+        return f"In {lasted} of {runs} runs every species lasts {span} (seed {SEED})."
+    return f"{'Every' if lasted else 'Not every'} species lasts {span}."
 
 
 def _verdict(facts: Facts, place: Place) -> list[Any]:
@@ -50,17 +78,14 @@ def _verdict(facts: Facts, place: Place) -> list[Any]:
         return []
     if isinstance(facts.model, TypedModel) and facts.model.space:
         return []
-    if not facts.model.simulated:
-        return verdict(facts.analysis) if place.step.figure in (*PLAYED, "map") else []
-    runs, kept, span = (
-        facts.ensemble.runs,
-        facts.ensemble.persisted,
-        f"{facts.generations:,} generations",
-    )
-    words = f"In {kept} of {runs} runs every species lasts {span} (seed {SEED})."
-    if not is_random(facts.scenario):
-        words = f"{'Every' if kept else 'Not every'} species lasts {span}."
-    return [el("div", el("p", words), *map(hint, caveats(facts.scenario, "exact")))]
+    step, before = place.step, earlier(facts, place.step)
+    if facts.model.simulated:
+        recalled = [f"Before the change: {_lasting(before)}"] if before else []
+        notes = map(hint, [*recalled, *caveats(facts.scenario, "exact")])
+        return [el("div", el("p", _lasting(facts)), *notes)]
+    if step.figure == "map" and before:
+        return verdict(facts.analysis, (f"Before the change: {before.analysis.summary}",))
+    return verdict(facts.analysis) if step.figure in (*PLAYED, "map") else []
 
 
 def _live(state: State, place: Place) -> Updates:
@@ -75,7 +100,10 @@ def _live(state: State, place: Place) -> Updates:
     elif work := _map_work(state):
         updates["figure"] = {"overlay": marker(state.subject, work.x, work.y)}
     elif step.figure != "lattice":
-        updates["figure"] = {"figure": _figure(facts, place)}
+        drawn = step_figure(facts, step)
+        if not _unlocked(place):
+            drawn["layout"].get("meta", {}).pop("click", None)
+        updates["figure"] = {"figure": drawn}
     return updates
 
 
@@ -83,8 +111,10 @@ def update(state: State) -> Updates:
     if (place := place_of(state)) is None:
         return {}
     updates: Updates = {
-        "choices": {"children": coach.choices(state, place)},
-        "outcome": {"children": coach.outcome(state, place)},
+        "choices": {"children": coach.choices(place)},
+        "outcome": {"children": coach.outcome(place)},
+        "controls": {"hidden": not _unlocked(place)},
+        "dots": {"children": dots(state, place)},
     }
     if place.step.figure == "lattice":
         return updates | lattice_updates(
@@ -116,7 +146,7 @@ def _draft(state: State) -> MapWork | None:
 def _paint(state: State, grid: Grid, _: bool) -> Updates:
     drawn = outcome_map(grid, state.subject)
     place = place_of(state)
-    if not (place and {grid.x.path, grid.y.path} <= place.step.sliders.keys()):
+    if not (place and _unlocked(place) and {grid.x.path, grid.y.path} <= place.step.sliders.keys()):
         del drawn["layout"]["meta"]["click"]
     return {"figure": {"figure": drawn}}
 
@@ -127,20 +157,28 @@ def _preview(state: State) -> dict[str, Any] | None:
 
 
 def _structure(state: State) -> Any:
-    place = place_of(state)
-    return place and [place.name, place.number, place.lesson.title, place.step.model_dump()]
+    if place := place_of(state):
+        work = place.work and [place.work.own_numbers]
+        text = value_at(state.subject, "equations")
+        return [place.name, place.number, place.lesson.title, place.step.model_dump(), work, text]
+    if state[VIEW] == "marks":
+        return "marks"
+    lessons = {name: each.model_dump_json() for name, each in lessons_at_hand(state).items()}
+    about = [state[VIEW], state[NAME], state[STEP], state[MODE], state.subject.to_dict()]
+    return [about, lessons, kept(state, "")]
 
 
-def _template(state: State, _: Any) -> Download:
-    return Download("my-lesson.toml", (TEXTS / "04-aggregation.toml").read_bytes(), "text/plain")
+def _settle(state: State, edited: Collection[str]) -> State:
+    return builder.settle_draft(settle(state, edited))
 
 
 PAGE = Page(
-    layout=layout,
+    layout=_layout,
     options=OPTIONS,
     update=update,
     structure=_structure,
-    settle=settle,
+    settle=_settle,
+    shared=shared,
     views=[
         View(
             "live",
@@ -156,7 +194,23 @@ PAGE = Page(
             lambda state: (work := _map_work(state)) and work.key(),
             draft=_draft,
         ),
+        View(
+            "desk",
+            lambda state: (
+                paper.sheets_of_paper(state)
+                | marks.class_marks(state)
+                | builder.checked_step(state)
+            ),
+            lambda state: [state[VIEW], state[MARKED]],
+        ),
     ],
-    actions={"template": _template},
+    actions={
+        "try": try_step,
+        "sheet": summary.sheet,
+        "forget": index.forget,
+        "file": setting.lesson_file,
+        "gradebook": marks.gradebook,
+        **builder.ACTIONS,
+    },
     preview=_preview,
 )

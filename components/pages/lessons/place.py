@@ -1,33 +1,48 @@
-"""Where a student is: the lesson, the step, the prediction, and whether it has been tried."""
+"""Where a student is: the lesson, the step, and the answer so far."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from parasitoid_lab.components.address import encode
 from parasitoid_lab.components.model_fields import with_model
-from parasitoid_lab.components.pages.lessons.library import lesson_files, load, parsed
-from parasitoid_lab.components.state import (
-    PRESET,
-    Option,
-    State,
-    flag_option,
-    number_option,
-    text_option,
+from parasitoid_lab.components.pages.lessons.kept import with_work, work_on
+from parasitoid_lab.components.pages.lessons.library import file_of, lesson_named
+from parasitoid_lab.components.pages.lessons.options import (
+    CHOICE,
+    LINKED,
+    MARKED,
+    NAME,
+    OPENED,
+    OWN_NUMBERS,
+    STEP,
+    TEXT,
+    TRIED,
+    VARY,
+    VIEW,
 )
-from parasitoid_lab.components.uploads import uploaded
-from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.lessons.lesson import LARGEST_FILE, Lesson, Step, changed
-from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.components.state import MODE, PRESET, Option, State, number_option
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.lessons.changes import changed, value_at
+from parasitoid_lab.models.lessons.lesson import Lesson, Step
+from parasitoid_lab.models.lessons.marking import meets, solution_in
+from parasitoid_lab.models.lessons.packing import pack
+from parasitoid_lab.models.lessons.work import Answer, Work
 from parasitoid_lab.models.presets import DEFAULT_PRESET, PRESETS
+from parasitoid_lab.models.system.model import Subject, TypedModel
+from parasitoid_lab.runtime.limits import limit
 
-OPENED = "opened-file"  # the name of a lesson that is held in the browser
+_LINK_ROOM = 600  # characters for what a student's sliders and equations add to a step's address
 
-NAME = text_option("lessons.name", "Lesson")
-STEP = number_option("lessons.step", "Step", 1, low=1, whole=True)
-CHOICE = number_option("lessons.choice", "Your choice", None, low=1, whole=True)
-GUESS = number_option("lessons.guess", "Your estimate", None)
-TRIED = flag_option("lessons.tried", "Tried")
-OPTIONS: Collection[Option[Any]] = (NAME, STEP, CHOICE, GUESS, TRIED)
+
+def _kept_guess(state: State) -> float | None:
+    place = place_of(state)
+    return place.answer.guess if place else None
+
+
+GUESS = number_option("lessons.guess", "Your estimate", _kept_guess)
+_ANSWER = (CHOICE, GUESS, TRIED)
+OPTIONS: Collection[Option[Any]] = (NAME, TEXT, VIEW, STEP, *_ANSWER, OWN_NUMBERS, VARY, MARKED)
 
 
 @dataclass(frozen=True)
@@ -35,73 +50,156 @@ class Place:
     name: str
     lesson: Lesson
     number: int
-    tried: bool
+    step: Step  # with the student's own numbers
+    answer: Answer
+    work: Work | None  # None before a class, where nothing is kept and nothing kept is shown
 
     @property
-    def step(self) -> Step:
-        return self.lesson.step[self.number - 1]
+    def tried(self) -> bool:
+        return self.answer.tried
+
+    @property
+    def kept(self) -> Answer:
+        return self.work.answer(self.step) if self.work else Answer()
 
     @property
     def generations(self) -> int:
         return (self.tried and self.step.generations_after) or self.step.generations
 
 
-def _lesson(state: State) -> Lesson:
-    name, files = state[NAME], lesson_files()
-    if name == OPENED and "lesson" in state.held:
-        title, content = uploaded(state.held["lesson"])
-        return parsed(content[: LARGEST_FILE + 1], title)
-    if name == OPENED:
-        raise InputError(
-            "That lesson was a file in a browser, which a link cannot hold. Open the file again."
-        )
-    if name not in files:
-        raise InputError(
-            f"{NAME.key}: there is no lesson {quoted(name)}.{did_you_mean(name, files)}"
-        )
-    return load(files[name])
-
-
 def place_of(state: State) -> Place | None:
-    """None on the list of lessons."""
-    if not state[NAME]:
+    """None in every view but a step's."""
+    if not state[NAME] or state[VIEW] != "step":
         return None
-    lesson = _lesson(state)
+    lesson = lesson_named(state, state[NAME])
     if state[STEP] > len(lesson.step):
         raise InputError(f"{STEP.key}: this lesson has {len(lesson.step)} steps.", STEP.key)
-    return Place(state[NAME], lesson, state[STEP], state[TRIED])
+    work = None if state[MODE] == "present" else work_on(state, lesson)
+    step = (work.steps(lesson) if work else lesson.step)[state[STEP] - 1]
+    answer = work.answer(step) if work else Answer()
+    if not answer.tried:  # after that, the first prediction stands whatever the address says
+        answer = Answer(
+            choice=state[CHOICE] or answer.choice,
+            guess=state[GUESS] if GUESS.key in state.options else answer.guess,
+            tried=state[TRIED] == "on",
+        )
+    return Place(state[NAME], lesson, state[STEP], step, answer, work)
 
 
-def _belongs(state: State, step: Step) -> bool:
+def _belongs(subject: Subject, place: Place) -> bool:
     """Whether the scenario is the step's own, apart from what its sliders and its change may set."""
+    step = place.step
+    own = step.after if place.tried else step.before
+    if step.equations == "editable" and place.tried:
+        return isinstance(subject, TypedModel)
+    if step.vary and place.work and place.work.own_numbers and not place.tried:
+        return own == subject  # an assignment's link holds the common numbers
+    free = [path for path in (*step.sliders, *step.change) if path != "equations"]
     try:
-        free = {
-            path: state.subject.to_dict().get(path)
-            if path == "schedule"
-            else state.subject.get(path)
-            for path in (*step.sliders, *step.change)
-        }
-        return changed(step.before, free) == state.subject
+        return own == subject or changed(own, {p: value_at(subject, p) for p in free}) == subject
     except InputError:
         return False
 
 
-def settle(state: State, edited: Collection[str]) -> State:
-    """A new step brings its own scenario, and trying it makes the step's change."""
+def _showing(state: State, step: Step, scenario: Subject) -> State:
+    fresh = with_model(state.afresh(state.scenario), scenario.to_dict())
+    return fresh.with_options(
+        {o: state.options.get(o.key) for o in OPTIONS} | {PRESET: step.preset}
+    )
+
+
+def _answering(state: State, place: Place, answer: Answer) -> State:
+    assert place.work
+    answers = place.work.answers | {place.step.key: answer}
+    return with_work(state, place.lesson, place.work.model_copy(update={"answers": answers}))
+
+
+def _kept(state: State, place: Place, edited: Collection[str]) -> State:
+    """Move what the student has just answered out of the address, and into the browser's keeping."""
+    if place.work is None:  # a step that was tried a moment ago stays so for the hall
+        return state.with_options({TRIED: "on"}) if state[TRIED] == "mine" and edited else state
+    if state[OWN_NUMBERS] and not place.work.own_numbers:
+        state = with_work(state, place.lesson, place.work.model_copy(update={"own_numbers": True}))
+        return state.with_options(dict.fromkeys(_ANSWER))
+    if all(option.key not in edited for option in _ANSWER):
+        return state
+    answer = place.answer
+    if GUESS.key in edited and GUESS.key not in state.options and not place.kept.tried:
+        answer = answer.model_copy(update={"guess": None})
+    return _answering(state, place, answer).with_options(dict.fromkeys(_ANSWER))
+
+
+def _moved(state: State, edited: Collection[str]) -> tuple[State, bool]:
+    """With nothing left over from the last view, lesson or step; and whether there was a move."""
     if "held.lesson" in edited and "lesson" in state.held:
         state = state.with_options({NAME: OPENED, STEP: None})
-    moved = not {NAME.key, STEP.key, "held.lesson"}.isdisjoint(edited)
-    if moved:
-        state = state.with_options({CHOICE: None, GUESS: None, TRIED: None})
+    if {NAME.key, "held.lesson"} & set(edited):
+        state = state.with_options({OWN_NUMBERS: None})
+    if moved := bool({NAME.key, STEP.key, VIEW.key, "held.lesson"} & set(edited)):
+        state = state.with_options(dict.fromkeys(_ANSWER))
+    if state[VIEW] != "marks":  # a class's sheets would slow every request
+        held = {key: value for key, value in state.held.items() if key != "sheets"}
+        state = replace(state, held=held).with_options({MARKED: None})
+    return state, moved
+
+
+def settle(state: State, edited: Collection[str]) -> State:
+    """A new step brings its own scenario, and trying it makes the step's change."""
+    state, moved = _moved(state, edited)
     if (place := place_of(state)) is None:
-        return state.with_options({STEP: None})
+        return state if state[VIEW] == "build" else state.with_options({STEP: None})
+    was_tried = state[TRIED] != "off" and TRIED.key not in edited
+    state = _kept(state, place, edited)
+    place = place_of(state) or place
+    if state[TRIED] != "on":
+        state = state.with_options({TRIED: "mine" if place.tried else None})
     step = place.step
     short_link = not edited and state.subject == PRESETS[DEFAULT_PRESET].scenario
-    if moved or short_link or TRIED.key in edited or not _belongs(state, step):
-        fresh = with_model(
-            state.afresh(state.scenario), (step.after if place.tried else step.before).to_dict()
-        )
-        return fresh.with_options(
-            {o: state.options.get(o.key) for o in OPTIONS} | {PRESET: step.preset}
-        )
+    if moved or short_link or was_tried != place.tried or not _belongs(state.subject, place):
+        return _showing(state, step, step.after if place.tried else step.before)
+    if edited and step.challenge and place.kept.tried and place.kept.solution is None:
+        solution = solution_in(step, state.subject)
+        if meets(step, solution):
+            return _answering(state, place, place.kept.model_copy(update={"solution": solution}))
     return state
+
+
+def try_step(state: State, _: Any) -> State:
+    """Only the first prediction counts, so a step is not tried by a slip with none."""
+    place = place_of(state)
+    if place and not place.tried and place.answer.choice is None and place.answer.guess is None:
+        wanted = "Type your estimate, as a number," if place.step.number else "Choose an answer"
+        raise InputError(f"{wanted} first.")
+    return settle(state.with_options({TRIED: "on"}), [TRIED.key])
+
+
+def packed(state: State) -> str | None:
+    """The open lesson as a link holds it, if it leaves room for its longest scenario."""
+    text = pack(file_of(state, state[NAME])[0])
+    bare = state.with_options({TEXT: None})
+    longest = max(
+        len(encode(_showing(bare, step, scenario)))
+        for step in lesson_named(state, state[NAME]).step
+        for scenario in (step.before, step.after)
+    )
+    return text if len(text) + longest + _LINK_ROOM <= limit("link_length") else None
+
+
+def shared(state: State) -> State:
+    """The step as it is before anybody has answered; from a lecturer's views, the lesson's first."""
+    given, name = replace(state, held={}), state[NAME]
+    if not name or state[VIEW] in ("marks", "build"):
+        return given.with_options({TEXT: None, MARKED: None})
+    if name == OPENED:
+        if (text := packed(state)) is None:
+            raise InputError("This lesson is too long for a link. Give it out as a file.")
+        given = given.with_options({NAME: LINKED, TEXT: text})
+    elif name != LINKED:
+        given = given.with_options({TEXT: None})
+    if state[VIEW] == "set":
+        given = given.with_options({OWN_NUMBERS: state[VARY] or None})
+    view = "worksheet" if state[VIEW] in ("worksheet", "key") else None
+    given = given.with_options({VIEW: view, VARY: None, **dict.fromkeys(_ANSWER)})
+    place = place_of(state)
+    step = lesson_named(state, name).step[place.number - 1 if place else 0]
+    return _showing(given, step, step.before)

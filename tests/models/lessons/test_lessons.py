@@ -1,4 +1,5 @@
 import re
+import tomllib
 
 import pytest
 
@@ -8,7 +9,9 @@ from parasitoid_lab.models.lessons.conditions import check_names, reading
 from parasitoid_lab.models.lessons.facts import facts_about, facts_of
 from parasitoid_lab.models.lessons.lesson import parse_lesson
 from parasitoid_lab.models.lessons.marking import faults, right_choices
+from parasitoid_lab.models.lessons.packing import as_toml, pack, unpack
 from parasitoid_lab.models.lessons.pictures import eggs_in_hosts
+from parasitoid_lab.models.lessons.wording import posed, readings
 from parasitoid_lab.models.presets import PRESETS
 from parasitoid_lab.models.system.model import as_model
 from support import ROOT
@@ -27,7 +30,44 @@ def example(old="", new=""):
 def test_the_model_bears_out_every_answer_claim_and_challenge(name):
     lesson = load(lesson_files()[name])
     assert faults(lesson) == []
-    assert all(step.claims for step in lesson.step if step.choices or step.number)
+    assert all(step.claims for step in lesson.step if step.predicts)
+    assert any(len(step.variants()) > 1 for step in lesson.step)
+    for step in lesson.step:
+        wrong = [each for at, each in enumerate(step.choices) if at not in right_choices(step)]
+        assert all(each.feedback for each in wrong), step.title
+        assert not step.challenge or readings(step, step.challenge.goal), step.title
+
+
+def test_a_released_lesson_file_opens_and_holds():
+    lesson = load(ROOT / "tests" / "saved" / "lesson-1.toml")
+    assert (len(lesson.step), faults(lesson)) == (5, [])
+
+
+def test_a_fast_wasp_leaves_the_host_as_it_was():
+    step = load(lesson_files()["adults"]).step[1]
+    slow, fast = (each.with_values({"start.P": 0}) for each in (step.before, step.after))
+    slow = slow.with_values({"start.L1": 0, "start.L2": 0})
+    assert (facts_of(slow, 30).run[:, :4] == facts_of(fast, 30).run[:, :4]).all()
+    assert len(slow.variables) == len(fast.variables) + 2
+
+
+def test_a_fault_that_only_some_students_would_meet_is_found():
+    lesson = example("claims =", "vary = { first.aggregation = [0.5, 1.5] }\nclaims =")
+    assert faults(lesson)[0].startswith("step 1: with first.aggregation = 1.5, ")
+
+
+def test_braces_are_text_where_no_number_varies():
+    step = example("With *mild*", "With {mild}").step[0]
+    assert posed(step, step.text).startswith("With {mild}")
+
+
+def test_a_written_lesson_reads_back_whole_also_from_a_link():
+    words = "A \"quote\", \\n, \x7f, \x00, é,\r\n🐝 and ''' [[step]]"
+    fields = tomllib.loads(EXAMPLE) | {"summary": words}
+    content = unpack(pack(as_toml(fields)))
+    assert parse_lesson(content, "x") == example().model_copy(update={"summary": words})
+    with pytest.raises(InputError, match="cut short"):
+        unpack(pack(content)[:-9])
 
 
 def test_the_manuals_example_holds_and_every_fact_is_documented():
@@ -55,6 +95,10 @@ def test_the_right_answer_follows_the_model_and_not_a_key():
         ("{host_level}", "{host_levels}", "explanation"),
         ("first.aggregation = 2", "first.aggregation = -2", "first.aggregation"),
         ("[[step]]", "[[step]", "line"),
+        ("claims =", 'illustration = "wasp"\nclaims =', "illustration.*life-cycle"),
+        ("claims =", "vary = { first.aggregation = [-1] }\nclaims =", "first.aggregation"),
+        ("claims =", 'equations = "editable"\nclaims =', "only typed equations"),
+        ("sliders = {", 'sliders = { "schedule.0.kill.host" = [0, 1],', "not a part of this sch"),
     ],
 )
 def test_a_fault_in_a_file_is_named(old, new, named):

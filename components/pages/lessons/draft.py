@@ -1,0 +1,250 @@
+"""The builder's draft: the boxes that a lecturer has filled in, and the lesson that they make."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.components.choices import population_paths
+from parasitoid_lab.components.controls import slider_span
+from parasitoid_lab.components.model_fields import state_of_model
+from parasitoid_lab.components.pages.lessons.kept import kept, text_of
+from parasitoid_lab.components.pages.lessons.library import parsed
+from parasitoid_lab.components.state import State, read_number
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.lessons.changes import EVENT, path_words, value_at
+from parasitoid_lab.models.lessons.facts import fact_words, facts_about, is_yes_or_no
+from parasitoid_lab.models.lessons.lesson import MOST_STEPS, Lesson, Step
+from parasitoid_lab.models.lessons.marking import meets
+from parasitoid_lab.models.lessons.packing import as_toml
+from parasitoid_lab.models.lessons.wording import exactly
+from parasitoid_lab.models.scenario import read_json
+from parasitoid_lab.models.simulators.engine import is_random
+from parasitoid_lab.models.system.model import BuiltInModel, Subject, as_model
+
+DRAFT = "draft."
+ORDER, TITLE, SUMMARY = (f"{DRAFT}{name}" for name in ("steps", "title", "summary"))
+NONE, FATE = "none", "fate"  # as a choice in a drop-down: nothing; and the long-run dynamics
+_OFFERED = ("level", "persists", "highest", "lowest", "next", "equilibrium", "invasion")
+_SEARCHED = 81  # places on a slider that are tried in search of a challenge's solution
+
+
+@dataclass(frozen=True)
+class Draft:
+    """One step's boxes."""
+
+    id: str
+    boxes: dict[str, str]
+
+    def __getitem__(self, box: str) -> str:
+        text = self.boxes.get(box, "").strip()
+        return "" if text == NONE and box in ("path", "goal", "illustration") else text
+
+    def name(self, box: str) -> str:
+        return f"{DRAFT}{self.id}.{box}"
+
+    @cached_property
+    def scenario(self) -> Subject:
+        data = read_json(self["scenario"])
+        return state_of_model(data if isinstance(data, dict) else {}).subject
+
+    @cached_property
+    def paths(self) -> dict[str, str]:
+        sizes = [
+            f"schedule.{at}.{kind}.{variable}"
+            for at, event in enumerate(as_model(self.scenario).events)
+            for kind in ("kill", "add")
+            for variable in event.get(kind) or {}
+        ]
+        subject, found = self.scenario, {}
+        for path in (*sizes, *population_paths(subject)):
+            block, names = path.partition(".")[0], as_model(subject).names | {"both": "Both wasps"}
+            words = path_words(subject, path)
+            found[path] = (
+                f"{words} ({names[block]})"
+                if block in names and names[block] not in words
+                else words
+            )
+        return found
+
+    @cached_property
+    def facts(self) -> dict[str, str]:
+        """Those worth asking about, in words."""
+        model = as_model(self.scenario)
+        names = ["persistence"] * (model.simulated and isinstance(model, BuiltInModel))
+        names += [f"{variable}_{fact}" for variable in model.variables for fact in _OFFERED]
+        offered = (name for name in (*names, "radius") if name in facts_about(model))
+        return {name: fact_words(model, name) for name in offered}
+
+    @property
+    def questions(self) -> dict[str, str]:
+        if self["kind"] == "number":
+            return {name: words for name, words in self.facts.items() if not is_yes_or_no(name)}
+        return {FATE: "What the numbers do in the long run"} | self.facts
+
+    @property
+    def fact(self) -> str:
+        return self["fact"] if self["fact"] in self.questions else next(iter(self.questions))
+
+    @property
+    def goals(self) -> dict[str, str]:
+        """Conditions; one that ends in a sign still needs its number."""
+        found = {"steady": "The numbers settle", "not steady": "The numbers do not settle"}
+        for name, words in self.facts.items():
+            if is_yes_or_no(name):
+                found |= {name: words, f"not {name}": words.removesuffix("persists") + "dies out"}
+            else:
+                found |= {f"{name} <": f"{words}, is below", f"{name} >": f"{words}, is above"}
+        return found
+
+    @property
+    def choices(self) -> dict[str, str]:
+        """Each condition, with its usual words."""
+        if (fact := self.fact) == FATE:
+            return {
+                "steady": "They settle",
+                "fluctuating or neutral": "They swing for ever, within bounds",
+                "unregulated": "They leave all bounds",
+            }
+        if is_yes_or_no(fact):
+            return {fact: "Yes", f"not {fact}": "No"}
+        sides = {"<": "It falls", "==": "It stays the same", ">": "It rises"}
+        return {f"{fact} {sign} before.{fact}": words for sign, words in sides.items()}
+
+    @property
+    def usual_question(self) -> str:
+        if self["kind"] == "written":
+            return ""
+        if self.fact == FATE:
+            return "What do the numbers do in the long run?"
+        ask = "what will it be?" if self["kind"] == "number" else "what happens to it?"
+        words = self.facts[self.fact]
+        return f"{words}: yes or no?" if is_yes_or_no(self.fact) else f"{words}: {ask}"
+
+    def number(self, box: str, label: str) -> float:
+        if not self[box]:
+            raise InputError(f"“{label}” is empty.")
+        return read_number(self[box], box, f"“{label}”")
+
+
+def drafts(state: State) -> list[Draft]:
+    order = text_of(state, ORDER).split()[:MOST_STEPS]
+    return [Draft(each, kept(state, f"{DRAFT}{each}.")) for each in order]
+
+
+def _span(draft: Draft, values: list[float]) -> tuple[float, float]:
+    path = draft["path"]
+    if EVENT.fullmatch(path):
+        return 0, 1 if ".kill." in path else 2 * max(values) or 1
+    parameter = as_model(draft.scenario).describe(path)
+    ends = [*values, *(end for value in values for end in slider_span(parameter, value))]
+    return min(ends), max(ends)
+
+
+def _change(draft: Draft) -> tuple[dict[str, Any], str]:
+    """The step's fields for it, and a sentence that tells of it."""
+    if (path := draft["path"]) not in draft.paths:
+        return {}, ""
+    old, new = value_at(draft.scenario, path), draft.number("value", "New value")
+    listed = draft["values"].replace(";", " ").replace(", ", " ").split()
+    others = [read_number(each, "values", "Each of the other values") for each in listed]
+    if others and (EVENT.fullmatch(path) or "/" in path):
+        raise InputError("Other values cannot be given for a spray, a release or a ratio.")
+    shown = f"{{{path.replace('both.', 'first.')}}}" if others else exactly(new)
+    fields = {
+        "sliders": {path: _span(draft, [each for each in (old, new, *others) if each is not None])},
+        "change": {path: new},
+        "vary": {path: list(dict.fromkeys([new, *others]))} if others else None,
+        "action": f"Set it to {shown}",
+    }
+    verb = "is set" if old is None else f"goes from {exactly(old)}"
+    return fields, f"{draft.paths[path]} {verb} to {shown}. "
+
+
+def _question(draft: Draft) -> dict[str, Any]:
+    if draft["kind"] == "number":
+        return {"number": draft.fact, "within": draft.number("within", "Error allowed, in %") / 100}
+    choices = [
+        {
+            "text": draft[f"{draft.fact}.choice{at}"] or words,
+            "when": condition,
+            "feedback": draft[f"{draft.fact}.feedback{at}"] or None,
+        }
+        for at, (condition, words) in enumerate(draft.choices.items())
+    ]
+    return {"choices": choices} if draft["kind"] == "choice" else {}
+
+
+def _challenge(draft: Draft, fields: dict[str, Any]) -> dict[str, Any] | None:
+    """With a solution that the model has found on the step's slider."""
+    if (goal := draft["goal"]) not in draft.goals or "sliders" not in fields:
+        return None
+    words = draft.goals[goal]
+    if goal.endswith(("<", ">")):
+        bound = draft.number("bound", "Target")
+        goal, words = f"{goal} {bound!r}", f"{words} {exactly(bound)}"
+    task = {"text": f"Move the slider to reach this goal. {words}.", "goal": goal, "example": {}}
+    step, ((path, (low, high)),) = step_of(fields | {"challenge": task}), fields["sliders"].items()
+    places = (np.geomspace if low > 0 else np.linspace)(low, high, _SEARCHED)
+    tried = (min(max(float(f"{each:.3g}"), low), high) for each in places)
+    if not (solutions := [value for value in tried if meets(step, {path: value})]):
+        raise InputError(
+            f"The challenge was not met anywhere on the slider, from {low:g} to {high:g}."
+        )
+    return task | {"example": {path: solutions[len(solutions) // 2]}}
+
+
+def step_of(fields: dict[str, Any]) -> Step:
+    try:
+        return parsed(as_toml({"title": "", "step": [fields]}), "").step[0]
+    except InputError as error:
+        cause = str(error).partition("step 1")[2].lstrip(",: ")
+        raise InputError(cause or str(error)) from None
+
+
+def step_fields(draft: Draft, number: int) -> dict[str, Any]:
+    model, (change, told) = as_model(draft.scenario), _change(draft)
+    if not (question := draft["question"] or draft.usual_question):
+        raise InputError("Write a question.")
+    if not change and draft["kind"] == "choice" and "before." in next(iter(draft.choices)):
+        raise InputError("Choose a parameter to change: this question compares before and after.")
+    generations = draft.number("generations", "Generations")
+    fields = {
+        "title": draft["title"] or f"Step {number}",
+        "text": draft["text"],
+        "illustration": draft["illustration"] or None,
+        "scenario": draft.scenario.to_dict(),
+        "generations": int(generations) if generations.is_integer() else generations,
+        "figure": ("runs" if is_random(model) else "lattice")
+        if model.simulated
+        else draft["figure"],
+        "question": told + question,
+        **_question(draft),
+        **change,
+        "explanation": draft["explanation"],
+    }
+    step_of(fields)
+    return fields | {"challenge": _challenge(draft, fields)}
+
+
+def draft_file(state: State) -> bytes:
+    if not (title := text_of(state, TITLE).strip()):
+        raise InputError("Give the lesson a title.")
+    steps = []
+    for number, draft in enumerate(drafts(state), 1):
+        try:
+            steps.append(step_fields(draft, number))
+        except InputError as error:
+            raise InputError(f"Step {number}: {error}") from None
+    if not steps:
+        raise InputError("Add a step first.")
+    return as_toml({"title": title, "summary": text_of(state, SUMMARY).strip(), "step": steps})
+
+
+def drafted_lessons(state: State) -> list[Lesson]:
+    """The draft, if it is a whole lesson yet."""
+    with suppress(InputError):
+        return [parsed(draft_file(state), "lesson.toml")]
+    return []

@@ -1,0 +1,76 @@
+"""The list of lessons, with a student's progress and the way in for a lecturer."""
+
+from typing import Any
+
+from parasitoid_lab.components.controls import upload
+from parasitoid_lab.components.glossary import glossary
+from parasitoid_lab.components.pages.lessons.kept import STUDENT, done, forgetting, kept, part_in
+from parasitoid_lab.components.pages.lessons.layout import turn
+from parasitoid_lab.components.pages.lessons.library import (
+    lesson_files,
+    lesson_named,
+    lessons_at_hand,
+)
+from parasitoid_lab.components.pages.lessons.options import NAME, STEP, VIEW
+from parasitoid_lab.components.pages.lessons.summary import hand_in
+from parasitoid_lab.components.state import MODE, State
+from parasitoid_lab.components.widgets import Element, article, button, el, group, hint, note, row
+from parasitoid_lab.models.errors import InputError
+
+_LEAD = (
+    "Predict what the insects will do, try it, and read why. The model itself marks your answer."
+)
+
+
+def _entry(state: State, name: str, ordinal: str) -> Element:
+    try:
+        lesson = lesson_named(state, name)
+    except InputError as error:
+        return note(str(error), kind="bad")
+    steps = [False] * len(lesson.step) if state[MODE] == "present" else done(part_in(state, lesson))
+    progress = f"{len(steps)} step{'s' * (len(steps) > 1)}"
+    if any(steps):
+        progress = f"✓ All {progress} done" if all(steps) else f"{sum(steps)} of {progress} done"
+    marks = (el("i", cls="done" if each else None) for each in steps if any(steps))
+    words = el(
+        "span",
+        el("strong", lesson.title),
+        el("span", lesson.summary),
+        el("small", *marks, progress),
+    )
+    onward = {VIEW: "summary"} if all(steps) else {STEP: steps.index(False) + 1}
+    return turn(
+        [el("span", ordinal, cls="ordinal"), words], {NAME: name} | onward, cls="lesson-entry"
+    )
+
+
+def _work(state: State) -> Element | None:
+    if not kept(state, STUDENT):
+        return None
+    clear = row(
+        button("Clear my name and all my answers", action="forget"),
+        hint("For a shared computer. It cannot be undone, so download your sheet first."),
+    )
+    return group(
+        "Your work", hand_in("Download one sheet for all my lessons"), group("Start again", clear)
+    )
+
+
+def index(state: State) -> Element:
+    files = lesson_files()
+    entries = [_entry(state, name, "★") for name in lessons_at_hand(state) if name not in files]
+    entries += [_entry(state, name, str(number)) for number, name in enumerate(files, 1)]
+    lecturer = row(
+        el("h2", "For lecturers"),
+        turn("Set a lesson as work", {VIEW: "set", NAME: next(iter(files))}),
+        turn("Mark answer sheets", {VIEW: "marks"}),
+        turn("Build a lesson", {VIEW: "build"}),
+    )
+    opener = upload("held.lesson", "Open a lesson file", accept=".toml,.txt", cls="button")
+    folds = el("div", _work(state), group("Glossary", glossary()))
+    body = [el("div", *entries, cls="columns"), row(opener, lecturer, cls="apart"), folds]
+    return article("Lessons", _LEAD, *body, cls="lessons")
+
+
+def forget(state: State, _: Any) -> State:
+    return forgetting(state, STUDENT)

@@ -1,0 +1,65 @@
+"""Setting a lesson as work: its link, its file, and the way to its worksheet, key and marks."""
+
+from typing import Any
+
+from parasitoid_lab.components.controls import select, switch
+from parasitoid_lab.components.page import Download
+from parasitoid_lab.components.pages.lessons.layout import turn
+from parasitoid_lab.components.pages.lessons.library import file_of, lesson_named, lessons_at_hand
+from parasitoid_lab.components.pages.lessons.options import NAME, OPENED, VARY, VIEW
+from parasitoid_lab.components.pages.lessons.place import packed
+from parasitoid_lab.components.pages.lessons.summary import PRACTICE, desk, file_stem
+from parasitoid_lab.components.state import State
+from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row
+from parasitoid_lab.models.lessons.lesson import Lesson
+from parasitoid_lab.models.wording.numbers import listed
+
+LEAD = (
+    "There are no accounts, and nothing is stored on the server. Each student downloads an answer "
+    f"sheet, and you mark the sheets here. {PRACTICE}: a student can read the key, start again, or "
+    "edit a sheet."
+)
+
+
+def _own_numbers(lesson: Lesson) -> list[Element]:
+    varied = {
+        number: len(step.variants()) for number, step in enumerate(lesson.step, 1) if step.vary
+    }
+    if not varied:
+        return [hint("This lesson has the same numbers for everyone.")]
+    sets = listed(f"{count} for step {number}" for number, count in varied.items())
+    return [switch(VARY), hint(f"Each student draws at random from the sets of numbers: {sets}.")]
+
+
+def setting(state: State) -> Element:
+    lesson = lesson_named(state, state[NAME])
+    titles = {name: each.title for name, each in lessons_at_hand(state).items()}
+    fits = state[NAME] != OPENED or packed(state)
+    link = button("Get the link", action="share", look="primary") if fits else None
+    give = card(
+        "1. Give it out",
+        *_own_numbers(lesson) * bool(fits),
+        None if fits else note("This lesson is too long for a link. Give it out as a file."),
+        row(link, button("Download the lesson file", action="file")),
+        hint(
+            "Students open a file from the list of lessons. A file gives everyone the same numbers."
+        ),
+    )
+    paper = card(
+        "2. Or print it",
+        row(turn("Worksheet", {VIEW: "worksheet"}), turn("Key", {VIEW: "key"})),
+    )
+    mark = card(
+        "3. Mark it",
+        el("p", "Collect the sheets by email or on your course site, as any other file."),
+        row(turn("Mark answer sheets", {VIEW: "marks"})),
+    )
+    chosen = row(
+        select(NAME, choices=titles), turn("See it as a student", {VIEW: None}), cls="chosen"
+    )
+    return desk("Set a lesson as work", LEAD, chosen, give, paper, mark, cls="narrow")
+
+
+def lesson_file(state: State, _: Any) -> Download:
+    title = lesson_named(state, state[NAME]).title
+    return Download(f"{file_stem(title)}.toml", file_of(state, state[NAME])[0], "text/plain")
