@@ -44,8 +44,11 @@ def _places(count: int, web: Sequence[Link]) -> list[complex]:
             for place, at in enumerate(row)
         }
         return [complex(across[at], -_ROW * levels[at]) for at in range(count)]
-    angles = (2 * math.pi * (at + 0.5) / count for at in range(count))
-    return [complex(-122 * math.sin(each), 20 * count * math.cos(each)) for each in angles]
+    ring = []
+    for angle in (2 * math.pi * (at + 0.5) / count for at in range(count)):
+        side = round(-math.sin(angle), 6)  # a circle's own sides would leave no room between boxes
+        ring.append(complex(math.copysign(abs(side) ** 0.5, side), math.cos(angle)))
+    return [complex(each.real * (_WIDTH - _BOX.real) / 2, each.imag * 20 * count) for each in ring]
 
 
 def _inside(point: complex, centre: complex) -> bool:

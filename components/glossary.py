@@ -14,7 +14,7 @@ class _Entry(NamedTuple):
 # fmt: off
 _ENTRIES = {
     "Aggregation": _Entry("Attacks fall unevenly, so that some hosts are attacked many times and others escape. The smaller k is, the more uneven they are.", "aggregation|aggregated"),
-    "Alternative states": _Entry("Two or more long-run fates under the same conditions. The starting numbers decide which is reached."),
+    "Alternative states": _Entry("Two or more long-run fates under the same conditions. The start decides which is reached."),
     "Apparent competition": _Entry("One host harms another by feeding an enemy that they share, even if the two never meet."),
     "Attractor": _Entry("What a run settles on in the end: a steady level, a cycle or chaos."),
     "Augmentative control": _Entry("Releasing reared enemies again and again, without counting on them to establish.", "augmentative(?: control)?"),

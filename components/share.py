@@ -1,4 +1,4 @@
-"""The Share dialog: the link, its QR code, the scenario's file, the embedding tag and Python."""
+"""The Share dialog: the link, its QR code, the scenario's file, the embedding tag, a page and Python."""
 
 import html
 import shlex
@@ -48,6 +48,14 @@ def _qr_code(link: str) -> Element:
     return el("img", src=picture, alt="QR code of the link", cls="qr")
 
 
+def _offline() -> Element:
+    download = button("Download as a page", action="as_page", cls="tiny")
+    words = "One HTML file with these sliders and plots, which runs from a disk or a course site."
+    return el(
+        "section", el("div", el("h3", "With no server"), download, cls="card-head"), hint(words)
+    )
+
+
 def share(page: Page, state: State, route: str, origin: str) -> list[Any]:
     link, framed = (
         f"{origin[:200]}{href(route)}?{shortest(state.with_options({MODE: mode}), page_at(route).options)}"
@@ -72,6 +80,7 @@ def share(page: Page, state: State, route: str, origin: str) -> list[Any]:
             _copyable("Link to this state", "link", link),
             hint(private) if state.held else None,
             _copyable("For a course page", "embed code", tag),
+            _offline() if "as_page" in page.actions else None,
             _copyable("For a notebook", "as Python", python_lines(page, state)),
         ),
     ]

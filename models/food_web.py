@@ -1,13 +1,14 @@
 """Who affects whom in any model, found by leaving each variable out of one generation in turn."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import permutations
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.system.model import Model, Subject, as_model
+from parasitoid_lab.models.system.model import Model, Subject, TypedModel, as_model
 from parasitoid_lab.models.system.quantities import quantities
 
 _TRIALS = (
@@ -17,6 +18,9 @@ _REACH = 3  # powers of ten on either side of the start, which is about what a r
 _NOTICEABLE = 1e-7  # a smaller relative change may be rounding
 
 Kind = Literal["attacks", "lowers", "raises", "unclear"]
+Effects = dict[
+    tuple[int, int], set[float]
+]  # the signs seen in one's effect on another's next value
 
 
 class Link(NamedTuple):
@@ -25,23 +29,21 @@ class Link(NamedTuple):
     target: int
 
 
-def _effects(model: Model) -> dict[tuple[int, int], set[float]]:
-    """The signs seen in one variable's effect on another's next value: NaN if it is never defined."""
+def _effects(model: Model, among: Sequence[int]) -> Effects:
+    """With only the variables `among` present. An effect that is never defined has the sign NaN."""
     values = model.values()
     names = model.system(values).step.equations.variables
-    starts = np.array([values[path] or 1.0 for path in model.starts])
+    starts = [(values[path] or 1.0) * (at in among) for at, path in enumerate(model.starts)]
     powers = np.random.default_rng(0).uniform(-_REACH, _REACH, (_TRIALS, len(names)))
 
     def following(state: list[float]) -> list[float]:
         found = quantities(model, state)
         return [found[f"{name}'"] for name in names]
 
-    signs: dict[tuple[int, int], set[float]] = {
-        pair: set() for pair in permutations(range(len(names)), 2)
-    }
-    for state in (starts * 10**powers).tolist():
+    signs: Effects = {(one, other): set() for one, other in permutations(among, 2)}
+    for state in (10**powers * starts).tolist():
         present = following(state)
-        absent = [following([*state[:at], 0.0, *state[at + 1 :]]) for at in range(len(names))]
+        absent = {at: following([*state[:at], 0.0, *state[at + 1 :]]) for at in among}
         for (source, target), seen in signs.items():
             given, without = present[target], absent[source][target]
             if 0 <= given < math.inf and without >= 0:
@@ -50,15 +52,25 @@ def _effects(model: Model) -> dict[tuple[int, int], set[float]]:
     return {pair: seen - {0} if seen else {math.nan} for pair, seen in signs.items()}
 
 
+def _attacks(model: Model, effects: Effects, pair: tuple[int, int]) -> bool:
+    """One always lowers the other and gains by it: in company, or else where the two are alone."""
+    if -1 not in effects[pair] or 1 not in effects[pair[::-1]]:
+        return False
+    if pair[1] and not isinstance(model, TypedModel):  # no built-in wasp feeds on another
+        return False
+
+    def plainly(seen: Effects) -> bool:
+        return seen[pair] == {-1} and seen[pair[::-1]] == {1}
+
+    return plainly(effects) or plainly(_effects(model, pair))
+
+
 @lru_cache(64)
 def links(subject: Subject) -> tuple[Link, ...]:
-    """An attacker always lowers its victim's next value, and can gain by it. The schedule plays no part."""
-    effects = _effects(as_model(as_model(subject).unscheduled()))
-    attacks = {
-        (one, other)
-        for (one, other), signs in effects.items()
-        if signs == {-1} and 1 in effects[other, one]
-    }
+    """The effects between variables, within one generation. The schedule plays no part."""
+    model = as_model(as_model(subject).unscheduled())
+    effects = _effects(model, range(len(model.variables)))
+    attacks = {pair for pair in effects if _attacks(model, effects, pair)}
     # A hyperparasitoid gains from the host only through the parasitoid, so that needs no arrow.
     chains = {(low, top) for top, middle in attacks for one, low in attacks if one == middle}
     found = []

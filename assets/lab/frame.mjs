@@ -62,8 +62,8 @@ export function rescaled({ axes, panels }, layout) {
   return { axes: { ...axes, ...Object.fromEntries(moved) }, panels };
 }
 
-/** Null for a figure whose ranges or panels only Plotly can work out. */
-export function estimatedFrame(layout, width, height) {
+/** Null for a figure whose ranges or panels only Plotly can work out. `top` is the lines left for its legend. */
+export function estimatedFrame(layout, width, height, top = MARGINS.top) {
   const names = axisNames(layout);
   if (!names.length || layout.grid || names.some((name) => !layout[name].range && layout[name].visible !== false)) {
     return null;
@@ -74,7 +74,7 @@ export function estimatedFrame(layout, width, height) {
     ...(layout.yaxis.type === "log" ? [] : (layout.yaxis.ticktext ?? [])).map((words) => words.length),
   );
   const l = line * Math.max(MARGINS.left, 1 + 0.58 * longest);
-  const t = line * MARGINS.top;
+  const t = line * top;
   const size = { l, t, w: width - l - line * MARGINS.right, h: height - t - line * MARGINS.bottom };
   const axes = paper(size);
   for (const name of names) {

@@ -17,6 +17,7 @@ _HATCH_LINES = (44, 20)  # on a whole map, and on a small one
 _LABELLED_SHARE = (0.015, 0.12)
 _LABEL_GRID = 40
 _LABEL_ROOM = (0.14, 0.1)  # shares of the axes that half a label and the marker take up
+MARKER = ((8, "ink"), (6, "surface"), (3.5, "ink"))  # the rings of a scenario's own point
 _CIRCLE = np.exp(2j * np.pi * np.arange(20) / 20)
 
 
@@ -322,4 +323,4 @@ def own_point(scenario: Subject, x: Axis, y: Axis) -> tuple[float, float] | None
 def marker(scenario: Subject, x: Axis, y: Axis) -> list[dict[str, Any]]:
     """The scenario's own point on a map, as an overlay; nothing if it lies outside."""
     point = own_point(scenario, x, y)
-    return dot(*point, ((8, "ink"), (6, "surface"), (3.5, "ink"))) if point else []
+    return dot(*point, MARKER) if point else []

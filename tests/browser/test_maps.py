@@ -33,7 +33,7 @@ def test_hover_zoom_click_and_open_in_explore(visit):
     tab.press("Zoom out")
     assert cell_edges(tab)[-1] > 3
     tab.page.get_by_role("link", name="Open in Explore").click()
-    tab.page.get_by_text("Phase portrait").wait_for()
+    tab.page.get_by_role("heading", name="Phase portrait").wait_for()
     assert tab.fields()["host.growth"] == growth
 
 

@@ -58,7 +58,7 @@ def test_every_class_on_the_map_is_in_its_legend():
 
 def test_moving_along_the_maps_axes_does_not_recompute_it():
     stamps = [
-        lead(changes=changes)["views"]
+        dict(lead(changes=changes)["views"])["map"]
         for changes in ({}, {"host.growth": "2", "both.aggregation": "1"}, {"correlation": "0.9"})
     ]
     assert stamps[0] == stamps[1] != stamps[2]

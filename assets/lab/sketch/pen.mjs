@@ -18,6 +18,9 @@ const OUTLINES = {
   "triangle-left": [[0.5, -1.155], [0.5, 1.155], [-1, 0]],
   "triangle-right": [[-0.5, -1.155], [-0.5, 1.155], [1, 0]],
   "x-thin": [[1, 1], [-1, -1], [0, 0], [1, -1], [-1, 1], [0, 0]],
+  "line-ne": [[-1, 1], [1, -1]],
+  "line-ew": [[-1, 0], [1, 0]],
+  "line-nw": [[-1, -1], [1, 1]],
   star,
 };
 
@@ -80,13 +83,17 @@ function typeset(pen, markup, { size, family }) {
   return lines;
 }
 
+const lengthOf = (pieces) => pieces.reduce((sum, piece) => sum + piece.width, 0);
+
+export const widthOf = (pen, markup, font) => Math.max(...typeset(pen, markup, font).map(lengthOf));
+
 /**
  * Writes `markup` in a box, and returns the box's width. `anchor` is the point of the box that lies
  * at (x, y), as shares of its width and of its height from the top left.
  */
 export function words(pen, x, y, markup, font, { anchor = [0.5, 0.5], pad = 0, background, angle = 0 } = {}) {
   const lines = typeset(pen, markup, font);
-  const widths = lines.map((pieces) => pieces.reduce((sum, piece) => sum + piece.width, 0));
+  const widths = lines.map(lengthOf);
   const [width, height] = [Math.max(...widths) + 2 * pad, lines.length * LINE_HEIGHT * font.size + 2 * pad];
   pen.save();
   pen.translate(x, y);

@@ -1,7 +1,9 @@
 // Axes and a legend for a sketch, with the ticks that Plotly will choose when it draws them.
-import { marker, stroke, words } from "./pen.mjs";
+import { marker, stroke, widthOf, words } from "./pen.mjs";
 
 const TICK_GAP = { x: 80, y: 40 }; // pixels between ticks, about
+const KEY = { line: 40, marker: 22, gap: 8 }; // pixels for a legend's key, and between its entries
+export const LEGEND_ROW = 1.45; // lines of the figure's type
 const PLAIN = new Intl.NumberFormat("en", { maximumFractionDigits: 12 });
 
 function roundStep(rough) {
@@ -57,16 +59,38 @@ function drawAxis(pen, declared, axis, other, font, labelled, titled) {
   words(pen, ...point(axis.along(0.5), across), declared.title.text, font, { angle: axis.upright ? -90 : 0 });
 }
 
-export function drawLegend(pen, { data, layout }, { axes }) {
-  const font = { ...layout.font, ...layout.legend?.font };
+/** The legend's entries, in rows that fit a width. Each has its trace, its place and its key's length. */
+export function legendRows(pen, { data, layout }, room) {
   const listed = data.filter((trace) => trace.name && trace.showlegend !== false && trace.type !== "heatmap");
-  const y = axes["y paper"].offset - 1.2 * layout.font.size;
-  let x = axes["x paper"].offset;
-  for (const { name, mode = "markers", line, marker: style } of layout.showlegend === false ? [] : listed) {
-    if (mode.includes("lines")) stroke(pen, new Path2D(`M${x + 5},${y}h30`), line);
-    if (mode.includes("markers")) marker(pen, x + 20, y, { color: line?.color, ...style });
-    x += 45 + words(pen, x + 40, y, name, font, { anchor: [0, 0.5] });
+  const rows = [];
+  let left = Number.POSITIVE_INFINITY;
+  for (const trace of layout.showlegend === false ? [] : listed) {
+    const key = trace.mode?.includes("lines") ? KEY.line : KEY.marker;
+    const width = key + widthOf(pen, trace.name, { ...layout.font, ...layout.legend?.font });
+    if (left + width > room) {
+      rows.push([]);
+      left = 0;
+    }
+    rows.at(-1).push({ trace, left, key });
+    left += width + KEY.gap;
   }
+  return rows;
+}
+
+export function drawLegend(pen, figure, { axes }) {
+  const { font, legend } = figure.layout;
+  const rows = legendRows(pen, figure, axes["x paper"].length);
+  rows.forEach((row, at) => {
+    const y = axes["y paper"].offset - font.size * (1.2 + LEGEND_ROW * (rows.length - 1 - at));
+    for (const { trace, left, key } of row) {
+      const { name, mode = "markers", line, type } = trace;
+      const x = axes["x paper"].offset + left;
+      const swatch = type === "bar" && { symbol: "square", size: 12 };
+      if (mode.includes("lines")) stroke(pen, new Path2D(`M${x + 5},${y}h${key - 10}`), line);
+      if (mode.includes("markers")) marker(pen, x + key / 2, y, { color: line?.color, ...swatch, ...trace.marker });
+      words(pen, x + key, y, name, { ...font, ...legend?.font }, { anchor: [0, 0.5] });
+    }
+  });
 }
 
 export function drawAxes(pen, layout, { axes, panels }, titled) {

@@ -12,6 +12,7 @@ from parasitoid_lab.components.controls import (
     text_box,
     upload,
 )
+from parasitoid_lab.components.glossary import glossary, with_terms
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.components.pages.lessons import place as lessons
@@ -22,6 +23,7 @@ from parasitoid_lab.components.widgets import (
     button,
     card,
     el,
+    group,
     link,
     plot_card,
     row,
@@ -86,7 +88,7 @@ def _welcome(state: State) -> Any:
     )
     return el(
         "div",
-        el("p", words),
+        el("p", *with_terms(words)),
         link("Take the first lesson", "/lessons", first_lesson, cls="button tiny primary"),
         button("Dismiss", look="quiet", cls="tiny", data_dismiss="welcome"),
         cls="welcome",
@@ -155,7 +157,13 @@ def arranged(
                 tools=[edit_button()] if editable else [],
                 cls="equations",
             ),
-            card("In the long run", el("div", id="long-run", cls="stack")),
+            el(
+                "div",
+                card("Who attacks whom", el("div", id="web"), status("web")),
+                card("In the long run", el("div", id="long-run", cls="stack")),
+                cls="beside-equations",
+            ),
+            el("section", group("Glossary", glossary()), cls="card terms"),
             cls="explore-details",
         ),
     ]

@@ -1,5 +1,6 @@
 """Explore: the verdict, the run and its portrait follow the sliders; the map follows at its own pace."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from parasitoid_lab.components.figures.maps import marker, outcome_map
 from parasitoid_lab.components.figures.runs import phase_portrait, time_series
 from parasitoid_lab.components.formulas import formulas
 from parasitoid_lab.components.page import Job, Page, Updates
-from parasitoid_lab.components.pages.explore import options
+from parasitoid_lab.components.pages.explore import options, web
 from parasitoid_lab.components.pages.explore.actions import (
     FAMILY_ACTIONS,
     preview_of,
@@ -19,6 +20,7 @@ from parasitoid_lab.components.pages.explore.actions import (
 from parasitoid_lab.components.pages.explore.comparison import comparison
 from parasitoid_lab.components.pages.explore.layout import layout, structure
 from parasitoid_lab.components.pages.explore.model import page as model_page
+from parasitoid_lab.components.pages.explore.offline.page import download
 from parasitoid_lab.components.pages.explore.readouts import hints, long_run, source
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.state import State
@@ -115,8 +117,11 @@ PAGE = Page(
     meanwhile=_meanwhile,
     structure=structure,
     settle=options.settle,
-    views=[Job("map", map_work, _paint, _map_depends, draft=_draft, draft_pause=_DRAFT_PAUSE)],
-    actions=FAMILY_ACTIONS,
+    views=[
+        Job("map", map_work, _paint, _map_depends, draft=_draft, draft_pause=_DRAFT_PAUSE),
+        web.VIEW,
+    ],
+    actions=FAMILY_ACTIONS | {"as_page": partial(download, update, map_work)},
     opening=OPENING_PRESET,
     python=python,
     preview=preview_of,

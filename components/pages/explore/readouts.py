@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from parasitoid_lab.components.address import preset_state
+from parasitoid_lab.components.glossary import with_terms
 from parasitoid_lab.components.page import Updates
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
@@ -15,7 +16,10 @@ from parasitoid_lab.models.scenario import Scenario
 from parasitoid_lab.models.system.model import Subject
 from parasitoid_lab.models.system.quantities import quantities
 
-Fact = tuple[str, Any, Any]
+Fact = tuple[Any, Any, Any]
+
+_TERMS = ("Attractor", "Lyapunov exponent", "Invasion", "Suppression", "Equilibria", "Eigenvalues")
+_ATTRACTOR, _LYAPUNOV, _INVASION, _SUPPRESSION, _EQUILIBRIA, _EIGENVALUES = map(with_terms, _TERMS)
 
 
 def source(state: State) -> list[Any]:
@@ -60,21 +64,21 @@ def _attractor(analysis: Analysis) -> Fact:
     found = analysis.attractor
     if found is None:
         return (
-            "Attractor",
+            _ATTRACTOR,
             "None" if analysis.dynamics in ("unregulated", "invalid") else "Undecided",
             None,
         )
     kind = f"{found.period}-generation cycle" if found.points else found.kind.capitalize()
     if found.lyapunov is None:
-        return "Attractor", kind, analysis.reasons.get("attractor.lyapunov")
-    return "Attractor", kind, f"Lyapunov exponent {amount(round(found.lyapunov, 3) + 0.0)}"
+        return _ATTRACTOR, kind, analysis.reasons.get("attractor.lyapunov")
+    return _ATTRACTOR, kind, [*_LYAPUNOV, f" {amount(round(found.lyapunov, 3) + 0.0)}"]
 
 
 def _invasion(analysis: Analysis, key: str, name: str) -> Fact:
     rate, reason = analysis.invasion[key], analysis.reasons.get(f"invasion.{key}")
     if rate is None:
-        return f"Invasion by {name}", "–", reason
-    return f"Invasion by {name}", f"× {amount(rate, 4)}", "growth per generation when rare"
+        return [*_INVASION, f" by {name}"], "–", reason
+    return [*_INVASION, f" by {name}"], f"× {amount(rate, 4)}", "growth per generation when rare"
 
 
 def per_host_correlation(scenario: Scenario, levels: Sequence[float]) -> float:
@@ -96,7 +100,7 @@ def _facts(subject: Subject, analysis: Analysis) -> list[Fact]:
         ratio, reason = analysis.suppression[key], analysis.reasons.get(f"suppression.{key}")
         whose = "host level" if "host" in names else f"level of {next(iter(names.values()))}"
         meaning = reason if ratio is None else f"{whose}, with it ÷ without"
-        facts.append((f"Suppression by {names[key]}", amount(ratio), meaning))
+        facts.append(([*_SUPPRESSION, f" by {names[key]}"], amount(ratio), meaning))
     if (
         isinstance(subject, Scenario)
         and subject.correlation
@@ -111,7 +115,7 @@ def _facts(subject: Subject, analysis: Analysis) -> list[Fact]:
 
 
 def long_run(subject: Subject, analysis: Analysis) -> list[Any]:
-    names, shown = subject.names, [tiles(*_facts(subject, analysis)), el("h3", "Equilibria")]
+    names, shown = subject.names, [tiles(*_facts(subject, analysis)), el("h3", *_EQUILIBRIA)]
     rows = [
         [
             *(amount(each.densities[key], 4) for key in names),
@@ -124,7 +128,9 @@ def long_run(subject: Subject, analysis: Analysis) -> list[Any]:
     if rows:
         shown.append(
             table(
-                "Equilibria", [*names.values(), "Stability", "Eigenvalues, species present"], rows
+                "Equilibria",
+                [*names.values(), "Stability", [*_EIGENVALUES, ", species present"]],
+                rows,
             )
         )
     shown.append(hint(stable * bool(rows) + analysis.on_equilibria))

@@ -45,14 +45,14 @@ def kinds(event: dict[str, Any]) -> list[str]:
     return [kind for kind in _KINDS if event.get(kind)]
 
 
-def _event(model: Model, number: int, event: dict[str, Any]) -> Element:
-    key, title = (
-        f"schedule.{number}",
-        f"{' and '.join(_KINDS[kind] for kind in kinds(event)).capitalize()} {number + 1}",
-    )
-    sliders = [
+def title_of(number: int, event: dict[str, Any]) -> str:
+    return f"{' and '.join(_KINDS[kind] for kind in kinds(event)).capitalize()} {number + 1}"
+
+
+def sliders(model: Model, number: int, event: dict[str, Any]) -> list[Element]:
+    return [
         number_slider(
-            f"{key}.{kind}.{variable}",
+            f"schedule.{number}.{kind}.{variable}",
             f"Share of {name} killed" if kind == "kill" else f"{name} released",
             (0, 1) if kind == "kill" else (0.1, 1000),
             log=kind == "add",
@@ -62,6 +62,10 @@ def _event(model: Model, number: int, event: dict[str, Any]) -> Element:
         for kind in kinds(event)
         for shade, (variable, name) in zip(SERIES, model.names.items(), strict=False)
     ]
+
+
+def _event(model: Model, number: int, event: dict[str, Any]) -> Element:
+    key, title = f"schedule.{number}", title_of(number, event)
     remove = button(
         "Remove",
         action="remove_event",
@@ -81,7 +85,7 @@ def _event(model: Model, number: int, event: dict[str, Any]) -> Element:
     return el(
         "section",
         el("div", el("h3", title), remove, cls="card-head"),
-        *sliders,
+        *sliders(model, number, event),
         text_box(f"{key}.at", "In generations", placeholder="such as 5, 10, 15"),
         el("div", *repeats, cls="repeats"),
         segments(f"{key}.timing", f"Timing of {title.lower()}", _TIMINGS),

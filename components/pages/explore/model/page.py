@@ -1,7 +1,7 @@
 """The verdict, the run and its portrait, for a model with typed equations or a schedule."""
 
 from collections.abc import Collection
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,11 @@ from parasitoid_lab.components.figures.maps import marker, outcome_map
 from parasitoid_lab.components.figures.runs import phase_portrait, time_series
 from parasitoid_lab.components.formulas import formulas
 from parasitoid_lab.components.page import Job, Page, Updates
-from parasitoid_lab.components.pages.explore import actions, options, readouts
+from parasitoid_lab.components.pages.explore import actions, options, readouts, web
 from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.components.pages.explore.model.axes import map_axes, map_paths, model_of
 from parasitoid_lab.components.pages.explore.model.layout import layout, structure
+from parasitoid_lab.components.pages.explore.offline.page import download
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.theme import shades
@@ -125,8 +126,8 @@ PAGE = Page(
     update=update,
     structure=structure,
     settle=settle,
-    views=[Job("map", _work, _paint, _map_depends)],
-    actions=actions.ACTIONS,
+    views=[Job("map", _work, _paint, _map_depends), web.VIEW],
+    actions=actions.ACTIONS | {"as_page": partial(download, update, _work)},
     python=actions.python,
     preview=actions.preview_of,
 )
