@@ -59,6 +59,7 @@ class Dashboard(Dash):
                 f"{url}?m={file.stat().st_mtime:.0f}"
             )
             for file in sorted(folder.rglob("*.mjs"))
+            if file.parent.name != "offline"  # those run only in a downloaded page
         }
 
     def interpolate_index(self, *_: Any, **parts: str) -> str:
