@@ -80,6 +80,7 @@ addEventListener("click", (event) => {
   const node = event.target.closest?.(ordering);
   if (!node || (node.href && (event.ctrlKey || event.metaKey || event.shiftKey))) return;
   event.preventDefault();
+  if ("close" in node.dataset) dialog().close(); // also for an action, whose messages it would hide
   // A box that this click has just left sends its text first.
   setTimeout(() => orders[Object.keys(orders).find((name) => name in node.dataset)](node), 20);
 });
@@ -90,6 +91,7 @@ addEventListener(
   "keydown",
   (event) => {
     if (root.dataset.mode !== "present" || dialog().open) return;
+    if (event.key === "Escape" && document.querySelector("[popover]:popover-open")) return;
     if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input, textarea")) return;
     if (event.key === "Escape") return orders.present();
     const taken = event.key === " " ? "button, summary" : event.key.startsWith("Arrow") && "[role=slider]";
