@@ -49,7 +49,7 @@ def _qr_code(link: str) -> Element:
 
 
 def _offline() -> Element:
-    download = button("Download as a page", action="as_page", cls="tiny")
+    download = button("Download as a page", action="as_page", cls="tiny", data_close="true")
     words = "One HTML file with these sliders and plots, which runs from a disk or a course site."
     return el(
         "section", el("div", el("h3", "With no server"), download, cls="card-head"), hint(words)

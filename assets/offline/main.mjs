@@ -21,10 +21,12 @@ function describeRun(floor) {
   const last = found.columns[0].length - 1;
   const levels = Object.values(config.names).map((name, at) => `${name} ${brief(found.columns[at][last])}`);
   const fallen = found.columns.some((column) => column.some((each, time) => each < floor && column[time - 1] > 0));
+  const vanished = found.columns.some((column) => column[last] === 0 && column.some((each) => each > 0));
   const why = "The run ends early: next, a density is negative, undefined or above 10²⁵⁰. ";
   part("series-hint").replaceChildren(
     last < generations ? tag("strong", {}, why) : "",
     build(`Generation ${last}: ${levels.join(", ")}.`),
+    vanished ? " A 0 may be a density too small to write." : "",
     fallen ? ` Densities under ${brief(floor)} are off the plot.` : "",
   );
 }

@@ -78,6 +78,7 @@ def test_explore_gives_a_page_whose_run_follows_its_sliders_and_whose_analysis_d
     served = visit().press("Share")
     verdict = served.page.locator("#verdict p").first.inner_text()
     tab = offline(served.download("Download as a page"))
+    assert not served.page.get_by_role("dialog").count()  # it would hide a word of delay
     page, address = tab.page, "preset=two-wasps"
     agrees(tab, address)
     assert verdict in page.locator(".verdict").inner_text()

@@ -13,7 +13,7 @@ def _depends(state: State) -> Any:
     if isinstance(state.model, TypedModel):
         return state.model.to_dict()
     scenario = state.scenario
-    active = [(abs(value) > 0, value == 1) for value in scenario.values().values()]
+    active = [(abs(value) > 0) + (value == 1) for value in scenario.values().values()]
     return [scenario.names, scenario.shared_host, active, state.model and state.model.events]
 
 

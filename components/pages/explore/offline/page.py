@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from parasitoid_lab import __version__
-from parasitoid_lab.components.figures.base import Figure
+from parasitoid_lab.components.figures.base import Figure, message
 from parasitoid_lab.components.figures.maps import MARKER, dot, outcome_map
 from parasitoid_lab.components.formulas import formulas
 from parasitoid_lab.components.glossary import entries
@@ -36,6 +36,8 @@ _FOLLOWING = {"Start": "start", "No schedule": "unscheduled", "Spray": "top", "R
 
 def _emptied(figure: Figure) -> Figure:
     """Without the runs, which the page computes, or the marks that stand in step with them."""
+    if not figure["data"]:
+        return message("The saved run was too short to make this plot from.")
     data = []
     for trace in figure["data"]:
         if (trace.get("meta") or {}).get("run"):
