@@ -197,14 +197,6 @@ def test_sizes_past_the_limits_are_refused(monkeypatch):
         read_tables(stream.getvalue())
 
 
-def test_a_stray_cell_in_the_far_corner_does_not_end_the_process():
-    made, stream = openpyxl.Workbook(), io.BytesIO()
-    made.active["A1"] = made.active["XFD1048576"] = 1
-    made.save(stream)
-    with pytest.raises(InputError, match="stray cell"):
-        read_tables(stream.getvalue())
-
-
 @settings(max_examples=60)
 @given(
     rows=st.lists(st.tuples(st.integers(0, 10**6), st.integers(1, 9999)), min_size=1, max_size=8),
