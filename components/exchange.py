@@ -8,6 +8,7 @@ from base64 import b64encode
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from inspect import signature
 from typing import Any
 
 from parasitoid_lab.components import views
@@ -177,6 +178,17 @@ def _lead(request: Message) -> Message:
     return _shown(page, state, request) | drawn | effects
 
 
+def _asks_for_a_download(request: Any) -> bool:
+    """Such an action says so in its signature."""
+    if not isinstance(request, dict) or not isinstance(name := request.get("action"), str):
+        return False
+    with suppress(InputError):
+        page = page_at(part(request, "route", str))
+        actions = (each.actions.get(name) for each in (page, page.with_model) if each)
+        return any(signature(each).return_annotation is Download for each in actions if each)
+    return False
+
+
 def answer_lead(request: Any) -> Message:
     """Open an address, or apply a user's changes or action to it."""
-    return answer(_lead, request)
+    return answer(_lead, request, _asks_for_a_download(request))

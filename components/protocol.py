@@ -2,8 +2,10 @@
 
 import hashlib
 import logging
+import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import orjson
@@ -11,8 +13,9 @@ import orjson
 from parasitoid_lab.components.address import decode
 from parasitoid_lab.components.page import Page
 from parasitoid_lab.components.state import State
-from parasitoid_lab.components.uploads import turn_for
+from parasitoid_lab.components.uploads import is_large
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.runtime import requests_in_line
 from parasitoid_lab.runtime.limits import check
 from parasitoid_lab.runtime.progress import NotYet
 
@@ -34,7 +37,8 @@ def problem(message: str, field: str | None = None) -> Message:
 
 
 def waiting(delay: NotYet) -> Message:
-    return {"wait": {"message": str(delay), "fraction": delay.fraction, "pause": delay.pause}}
+    shown = {"message": str(delay), "fraction": delay.fraction}
+    return {"wait": shown | {"pause": delay.pause, "ticket": delay.ticket}}
 
 
 def part(request: Message, name: str, kind: type) -> Any:
@@ -51,16 +55,35 @@ def state_of(request: Message, page: Page) -> State:
     return replace(state, held=part(request, "held", dict))
 
 
-def answer(handle: Callable[[Message], Message], request: Any) -> Message:
-    if not isinstance(request, dict):
-        return problem("The request is malformed.")
+def _guarded(handle: Callable[[], Message], address: Any) -> Message:
     try:
-        with turn_for(request.get("held")):
-            return handle(request)
+        return handle()
     except InputError as error:
         return problem(str(error), error.field)
     except NotYet as delay:
         return waiting(delay)
     except Exception:
-        _log.exception("Could not answer for %.500r", request.get("address"))
+        _log.exception("Could not answer for %.500r", address)
         return problem(_FAULT)
+
+
+def _by_ticket(ticket: Any) -> Message:
+    return _guarded(lambda: requests_in_line.collect(str(ticket)) or {"unknown": True}, None)
+
+
+def answer(handle: Callable[[Message], Message], request: Any, download: bool = False) -> Message:
+    """Large uploads and downloads wait in line. A caller that sends no `ticket` key waits with them."""
+    if not isinstance(request, dict):
+        return problem("The request is malformed.")
+    if request.get("ticket"):
+        return _by_ticket(request["ticket"])
+    address, large = request.get("address"), is_large(request.get("held"))
+    at_once = partial(_guarded, partial(handle, request), address)
+    if not large and not download:
+        return at_once()
+    kind = "upload" if large else "download"
+    reply = _guarded(partial(requests_in_line.submit, kind, at_once), address)
+    while "ticket" not in request and (ticket := reply.get("wait", {}).get("ticket")):
+        time.sleep(reply["wait"]["pause"])
+        reply = _by_ticket(ticket)
+    return reply

@@ -10,11 +10,17 @@ from parasitoid_lab.models.work import Arrays, Result, Work
 
 
 class NotYet(Exception):
-    """Nothing is wrong, but the answer takes time: ask again after `pause` seconds."""
+    """Nothing is wrong, but the answer takes time: ask again after `pause` seconds, by `ticket` if there is one."""
 
-    def __init__(self, message: str, fraction: float | None = None, pause: float = 0.6) -> None:
+    def __init__(
+        self,
+        message: str,
+        fraction: float | None = None,
+        pause: float = 0.6,
+        ticket: str | None = None,
+    ) -> None:
         super().__init__(message)
-        self.fraction, self.pause = fraction, pause
+        self.fraction, self.pause, self.ticket = fraction, pause, ticket
 
 
 @dataclass

@@ -2,6 +2,12 @@
 import { say, sayWaiting, unsay } from "./messages.mjs";
 import { call } from "./transport.mjs";
 
+// A ticket is known to one worker only. After this many others have answered, that one is gone.
+const MOST_MISSES = 12;
+const MISS_MS = 100;
+
+const sleep = (ms) => new Promise((resume) => setTimeout(resume, ms));
+
 function onSent(share) {
   if (share < 1) sayWaiting("upload", `Sending your file: ${Math.floor(100 * share)}%`, share);
   else sayWaiting("upload", "Reading your file…");
@@ -14,15 +20,24 @@ export async function ask(callback, request, signal) {
   const kind = `wait-${callback}-${request.view}`;
   const quiet = () => unsay(kind);
   signal.addEventListener("abort", quiet);
+  let ticket = null;
+  let misses = 0;
   for (;;) {
-    const answer = await call(callback, request, { signal, onSent, onFailure });
+    const answer = await call(callback, ticket ? { ticket } : { ...request, ticket }, { signal, onSent, onFailure });
     unsay("offline");
     unsay("upload");
+    misses = answer.unknown ? misses + 1 : 0;
+    if (misses) {
+      if (misses >= MOST_MISSES) ticket = null;
+      await sleep(MISS_MS);
+      continue;
+    }
     if (!answer.wait || answer.address !== undefined) {
       quiet();
       return answer;
     }
     sayWaiting(kind, answer.wait.message, answer.wait.fraction);
-    await new Promise((resume) => setTimeout(resume, 1000 * answer.wait.pause));
+    ticket = answer.wait.ticket;
+    await sleep(1000 * answer.wait.pause);
   }
 }

@@ -2,26 +2,42 @@ import threading
 
 import pytest
 
-from parasitoid_lab.components import uploads
+from parasitoid_lab.components import protocol, uploads
 from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.pages.explore import actions
+from parasitoid_lab.components.pages.explore.page import PAGE
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.runtime import requests_in_line
 
 LARGE = {"table": {"name": "big.csv", "content": "A" * 300_000}}
 
 
-def test_large_uploads_take_turns_while_small_requests_go_on(monkeypatch):
-    monkeypatch.setattr(uploads, "_WAIT_SECONDS", 0.01)
-    answers = []
-    with uploads.turn_for(LARGE):
-        for held in (LARGE, {}):
-            request = {"route": "/fit", "address": "", "held": held}
-            other = threading.Thread(target=lambda r=request: answers.append(answer_lead(r)))
-            other.start()
-            other.join()
-    assert "busy with other large tables" in answers[0]["wait"]["message"]
-    assert "wait" not in answers[1] and "error" not in answers[1]
-    with uploads.turn_for(LARGE):
-        assert uploads.uploaded({"name": "a", "content": "aGk="}) == ("a", b"hi")
+def collected(answer):
+    while ticket := answer.get("wait", {}).get("ticket"):
+        answer = answer_lead({"ticket": ticket})
+    return answer
+
+
+def test_large_uploads_wait_in_line_with_a_ticket_while_small_requests_go_on(monkeypatch):
+    monkeypatch.setitem(requests_in_line.KINDS, "upload", (2, "Reading…"))
+    release, request = threading.Event(), {"route": "/fit", "address": "", "ticket": None}
+    first = protocol.answer(lambda _: {"read": release.wait(60)}, request | {"held": LARGE})
+    second, third = (answer_lead(request | {"held": LARGE}) for _ in range(2))
+    assert second["wait"]["ticket"] and "busy with other uploads" in third["wait"]["message"]
+    assert "layout" in answer_lead(request)
+    release.set()
+    assert collected(first) == {"read": True} and "layout" in collected(second)
+    assert answer_lead({"ticket": "from another worker"}) == {"unknown": True}
+
+
+def test_a_download_is_made_outside_the_requests_thread(monkeypatch):
+    threads = []
+    monkeypatch.setattr(
+        actions, "csv_text", lambda *_: threads.append(threading.get_ident()) or "a"
+    )
+    name = next(name for name, each in PAGE.actions.items() if "csv_text" in each.__code__.co_names)
+    answer = collected(answer_lead({"route": "/", "address": "", "action": name, "ticket": None}))
+    assert answer["download"]["name"] == "run.csv" and threads != [threading.get_ident()]
 
 
 @pytest.mark.parametrize("file", [None, {}, {"name": "a", "content": "*"}])

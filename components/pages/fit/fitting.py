@@ -1,23 +1,21 @@
 """The analysis of the browser's table. It is redone for each request, or held briefly by the job runner."""
 
-import math
 import time
 from dataclasses import dataclass
 from typing import Any
 
 from parasitoid_lab.components.pages.fit import options, source
 from parasitoid_lab.components.state import State
-from parasitoid_lab.components.uploads import size_of
 from parasitoid_lab.models.fitting.ranking import SUPPORTED, Ranked, Ranking
 from parasitoid_lab.models.fitting.study import Report, Study
 from parasitoid_lab.models.tables.guessing import Guess
 from parasitoid_lab.runtime.cache import work_key
 from parasitoid_lab.runtime.jobs import runner
 from parasitoid_lab.runtime.progress import NotYet
+from parasitoid_lab.runtime.requests_in_line import tell
 
 _QUICK = 0.3  # seconds, by the work's own estimate. Anything longer goes through the job runner
 _PATIENCE = 1.0  # seconds, after which progress is shown and the browser asks again
-_SLOW_TO_SEND = 500_000  # characters. To send more again could take longer than the fit itself
 
 
 @dataclass(frozen=True)
@@ -41,15 +39,14 @@ class Fitted:
         return ranking.named(self.model) or usual
 
 
-def _report(study: Study, patience: float) -> Report:
+def _report(study: Study) -> Report:
     if study.cost() < _QUICK:
         return study.report()
-    until, visitor = time.monotonic() + patience, work_key(study)
+    until, visitor = time.monotonic() + _PATIENCE, work_key(study)
     while not (progress := runner().poll(study, visitor, "fit", wait=0.2)).finished:
-        if time.monotonic() > until:
-            raise NotYet(
-                f"Fitted {progress.done} of {progress.total} groups…", progress.fraction, 0.2
-            )
+        said = f"Fitted {progress.done} of {progress.total} groups…"
+        if not tell(said, progress.fraction) and time.monotonic() > until:
+            raise NotYet(said, progress.fraction, 0.2)
         time.sleep(progress.pause)
     if progress.error:
         raise progress.error
@@ -60,7 +57,7 @@ def fitted(state: State, guess: Guess | None = None) -> Fitted:
     guess = guess or source.guessed(state, source.sheet(state, source.tables(state)))
     name, settings = state[options.ANALYSIS], source.settings(state)
     study = Study(name, guess.table, guess.settled(), settings, source.filters(state))
-    report = _report(study, _PATIENCE if size_of(state.held) < _SLOW_TO_SEND else math.inf)
+    report = _report(study)
     group = state[options.GROUP]
     shown = group if group in report.results else next(iter(report.results))
     return Fitted(report, shown, state[options.MODEL])

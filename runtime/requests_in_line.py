@@ -1,0 +1,114 @@
+"""Requests that may take seconds, answered by a job runner so that they hold none of the server's threads.
+
+Each kind has a runner of its own, with one thread, so that none of them holds up a map. The browser
+gets a ticket, and asks with that alone: an upload need not be sent again.
+"""
+
+import os
+import secrets
+import threading
+from collections.abc import Callable, Mapping
+from contextvars import Context, ContextVar, copy_context
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.work import Arrays
+from parasitoid_lab.runtime.board import Board
+from parasitoid_lab.runtime.cache import PieceCache
+from parasitoid_lab.runtime.computers import Cores
+from parasitoid_lab.runtime.jobs import Runner
+from parasitoid_lab.runtime.progress import NotYet
+
+# For each kind: how many may be in line, since each is held in memory; and what to say meanwhile.
+KINDS = {"upload": (6, "Reading your file…"), "download": (32, "Preparing your download…")}
+_PATIENCE, _PAUSE, _RETRY = 0.5, 0.2, 5.0  # seconds
+
+
+class _OneThread(Cores):
+    def lanes(self) -> int:
+        return 1
+
+
+class _Request:
+    private, pieces = True, 1
+
+    def __init__(self, kind: str, handle: Callable[[], Any]) -> None:
+        self.kind, self.ticket = kind, secrets.token_hex(16)
+        self.status: tuple[str, float | None] = (KINDS[kind][1], None)
+        self.handle: Callable[[], Any] | None = handle
+        self._context = (
+            copy_context()
+        )  # with the web request, for those that ask where it came from
+
+    def key(self) -> Any:
+        return self.ticket
+
+    def cost(self) -> float:
+        return 1.0
+
+    def compute(self, index: int) -> Arrays:
+        found = np.empty((), object)
+        try:
+            self._context.run(_current.set, self)
+            found[()] = self.handle and self._context.run(self.handle)
+        finally:
+            self.handle, self._context = None, Context()  # the upload is needed no longer
+        return {"answer": found}
+
+    def assemble(self, done: Mapping[int, Arrays]) -> Any:
+        return done[0]["answer"][()] if done else None
+
+
+_current: ContextVar[_Request | None] = ContextVar("request", default=None)
+_tickets: WeakValueDictionary[str, _Request] = WeakValueDictionary()  # while a runner holds them
+_runners: dict[tuple[int, str], Runner] = {}
+_lock = threading.Lock()
+
+
+def _runner(kind: str) -> Runner:
+    with _lock:
+        if (place := (os.getpid(), kind)) not in _runners:
+            _runners[place] = Runner(PieceCache([]), Board([]), _OneThread(), True)
+        return _runners[place]
+
+
+def _poll(request: _Request) -> Any:
+    progress = _runner(request.kind).poll(request, request.ticket, request.kind, wait=_PATIENCE)
+    if progress.error:
+        raise InputError(progress.message)
+    if not progress.finished:
+        raise NotYet(*request.status, pause=_PAUSE, ticket=request.ticket)
+    return progress.result
+
+
+def submit(kind: str, handle: Callable[[], Any]) -> Any:
+    """What `handle` returns, or `NotYet` with a ticket for it."""
+    request = _Request(kind, handle)
+    with _lock:
+        if (
+            sum(each.kind == kind and bool(each.handle) for each in _tickets.values())
+            >= KINDS[kind][0]
+        ):
+            raise NotYet(
+                f"The server is busy with other {kind}s. Yours is tried again shortly.",
+                pause=_RETRY,
+            )
+        _tickets[request.ticket] = request
+    return _poll(request)
+
+
+def collect(ticket: str) -> Any:
+    """The same for a ticket. None if this worker does not know it."""
+    with _lock:
+        request = _tickets.get(ticket)
+    return request and _poll(request)
+
+
+def tell(message: str, fraction: float) -> bool:
+    """Show progress, if this is a request in line."""
+    if request := _current.get():
+        request.status = message, fraction
+    return request is not None
