@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from parasitoid_lab import __version__
 from parasitoid_lab.models.analysis.attractor import Attractor
 from parasitoid_lab.models.analysis.equilibria import Equilibrium
 from parasitoid_lab.models.analysis.findings import Findings, findings
@@ -42,6 +43,7 @@ class Analysis:
             vars(self)
             | lists
             | {
+                "version": __version__,
                 "attractor": self.attractor and asdict(self.attractor),
                 "equilibria": [equilibrium.to_dict() for equilibrium in self.equilibria],
             }

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab import __version__
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.fitting.analyses import ANALYSES, Settings
 from parasitoid_lab.models.fitting.intake import taken
@@ -40,6 +41,7 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         dropped = self.selection.dropped
         rest = {
+            "version": __version__,
             "dropped": len(dropped),
             "dropped_rows": [row._asdict() for row in dropped[:MOST_DROPPED_LISTED]],
         }

@@ -167,6 +167,7 @@ def python(state: State) -> str:
     if state[options.START] != "scenario":
         rest += f', start="{state[options.START]}"'
     if not values:
-        return f"rows = lab.parameter_map(scenario, {rest})"
+        return f"rows = lab.parameter_map(scenario, {rest})\nprint(*rows, sep='\\n')"
     each = f'scenario.with_values({{"{options.PANEL.path(state)}": value}})'
-    return f"panels = {{value: lab.parameter_map({each}, {rest}) for value in {values}}}"
+    made = f"panels = {{value: lab.parameter_map({each}, {rest}) for value in {values}}}"
+    return f"{made}\nfor value, rows in panels.items():\n    print(value, *rows, sep='\\n')"
