@@ -1,6 +1,7 @@
 """The `parasitoid-lab` command: parse, call, print."""
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -67,8 +68,23 @@ def command(*words: "str | float | os.PathLike[str] | Scenario | Model") -> str:
     return printed.getvalue()
 
 
+def _output_failed(error: OSError) -> int:
+    """A reader that has had enough, as in `… | head`, is no fault. Windows calls that EINVAL."""
+    with suppress(OSError, ValueError):  # or Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if error.errno == errno.EPIPE or (error.errno == errno.EINVAL and not error.filename):
+        return 0
+    where = f" ({error.filename})" if error.filename else ""
+    with suppress(OSError):
+        print(
+            f"parasitoid-lab: The output is incomplete. {error.strerror or error}{where}.",
+            file=sys.stderr,
+        )
+    return 1
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status: 2 for bad input."""
+    """Run one command and return its exit status: 2 for bad input, and 1 if the system fails it."""
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
@@ -81,8 +97,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"parasitoid-lab: {error}", file=sys.stderr)
         return 2
-    except BrokenPipeError:  # as in `… | head`; Python would complain again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        return _output_failed(error)
     except KeyboardInterrupt:
         return 130
     return 0

@@ -1,7 +1,6 @@
 """The HTML document that every route serves, and the files that it loads."""
 
 import json
-import mimetypes
 import re
 from importlib.metadata import version
 from pathlib import Path
@@ -44,8 +43,6 @@ document.documentElement.dataset.mantineColorScheme = dark ? "dark" : "light";
 <script id="_dash-renderer" type="module" src="{main}"></script>
 </body>
 </html>"""
-
-mimetypes.add_type("text/javascript", ".mjs")  # a browser runs a module under no other type
 
 
 class Dashboard(Dash):

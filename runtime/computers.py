@@ -91,7 +91,7 @@ class Cluster:
                 had_workers = self._threads > 0
                 try:
                     workers = self._client.sync(
-                        self._client.scheduler.ncores, callback_timeout=NO_WORKER_SECONDS
+                        self._client.nthreads, callback_timeout=NO_WORKER_SECONDS
                     )
                 except Exception as error:
                     raise ClusterError(f"{self._name} has stopped answering.") from error

@@ -8,6 +8,7 @@ import socket
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 from wsgiref.types import WSGIApplication
 
@@ -17,6 +18,9 @@ from parasitoid_lab.runtime.limits import limit
 _THREADS = 8
 _BUSY = 2  # requests under way in a worker
 _CONNECTIONS = 1000  # a browser holds up to six
+_MOST_SELECTED = 500  # Windows can watch 512 sockets at once
+_SPARE_FILES = 64  # descriptors for the cache, the static files and the libraries
+_IDLE_SECONDS, _IDLE_WHEN_SHORT = 30, 2  # after which a connection that nobody uses is closed
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -36,6 +40,23 @@ def listen(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot serve on {quoted(host)}, port {port}: {reason}.") from None
 
 
+def _connections() -> tuple[int, int]:
+    """How many a worker can hold, and for how many idle seconds. A Mac's terminal allows 256 files."""
+    if sys.platform == "win32":
+        return _MOST_SELECTED, _IDLE_SECONDS
+    import resource
+
+    wanted, (soft, hard) = _CONNECTIONS + _SPARE_FILES, resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        with suppress(ValueError, OSError):
+            most = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (most, hard))
+            soft = most
+        if soft < wanted:
+            return max(soft - _SPARE_FILES, 2 * _THREADS), _IDLE_WHEN_SHORT
+    return _CONNECTIONS, _IDLE_SECONDS
+
+
 def _settle() -> None:
     """Exempt all that is loaded from garbage collection.
 
@@ -50,12 +71,15 @@ def run_waitress(application: WSGIApplication, listener: socket.socket) -> None:
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a class is meant to queue
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    connections, idle = _connections()
     _settle()
     create_server(
         application,
         sockets=[listener],
         threads=_THREADS,
-        connection_limit=_CONNECTIONS if sys.platform != "win32" else 500,
+        connection_limit=connections,
+        channel_timeout=idle,
+        cleanup_interval=1,
         backlog=2048,
         asyncore_use_poll=True,
         ident="parasitoid-lab",
@@ -91,13 +115,14 @@ def run_gunicorn(
     """Fork workers from this process, which has already loaded the application and its kernels."""
     from gunicorn.app.base import BaseApplication
 
+    connections, idle = _connections()
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
         "worker_class": "gthread",
         "threads": _THREADS,
-        "worker_connections": _CONNECTIONS,
-        "keepalive": 30,
+        "worker_connections": connections,
+        "keepalive": idle,
         "graceful_timeout": 3,
         "limit_request_line": 8190 if limit("link_length") <= 8000 else 0,
         "loglevel": "warning",

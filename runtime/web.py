@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import mimetypes
 import os
 import re
 from collections.abc import Callable, Iterable
@@ -28,6 +29,15 @@ _POLICY = (
     "connect-src 'self' data: blob:; worker-src 'self' blob:; frame-src 'self' blob:; "
     "object-src 'none'; base-uri 'self'; form-action 'self'"
 )
+_FILE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'"
+# Python takes these from Windows' registry, where .js may be plain text, which a browser will not run.
+_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
+}
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "strict-origin",  # the address holds the visitor's scenario
@@ -75,6 +85,11 @@ def _refuse_excess() -> Response | None:
 
 def _secure(response: Response) -> Response:
     response.headers.update(_HEADERS)
+    response.headers.setdefault("Content-Security-Policy", _FILE_POLICY)
+    return response
+
+
+def _secure_page(response: Response) -> Response:
     if response.mimetype == "text/html" and not response.is_streamed:
         # The page is the same for every address, so its inline scripts are all the server's own.
         digests = (hashlib.sha256(s).digest() for s in _INLINE_SCRIPT.findall(response.get_data()))
@@ -130,8 +145,13 @@ def harden(server: Flask, warm: Callable[[], object] | None = None) -> None:
     if warm:
         server.before_request(_once_per_worker(warm))
     server.before_request(_refuse_excess)
+    for ending, kind in _TYPES.items():
+        mimetypes.add_type(kind, ending)
+    # Flask runs these last to first: a page is read before it is compressed, and a compressed
+    # file is a new response, which needs its headers afterwards.
+    server.after_request(_secure)
     compress_replies(server)
-    server.after_request(_secure)  # Flask runs these last to first, so this sees plain text
+    server.after_request(_secure_page)
 
     wrapped: Any = server
     if settings().prefix != "/":

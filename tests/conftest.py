@@ -19,6 +19,11 @@ settings.load_profile("seeded")
 
 _results = tempfile.TemporaryDirectory(prefix="parasitoid-lab-tests-", ignore_cleanup_errors=True)
 os.environ["PARASITOID_LAB_CACHE_DIR"] = _results.name
+_paths = (
+    os.path.dirname(__file__),
+    os.environ.get("PYTHONPATH"),
+)  # for the processes that tests start
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, _paths))
 
 
 def pytest_sessionstart(session):

@@ -3,9 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
-from typing import IO, Any, Protocol, TypeVar
-
-from cachelib.serializers import RedisSerializer
+from typing import Protocol, TypeVar
 
 Value = TypeVar("Value")
 
@@ -26,22 +24,6 @@ class Store(Protocol):
     def notes(self) -> set[str]: ...
     def add_note(self, note: str) -> None: ...
     def remove_notes(self, notes: Collection[str]) -> None: ...
-
-
-class Verbatim(RedisSerializer):
-    """Bytes in, the same bytes out, in place of Flask-Caching's pickle."""
-
-    def dump(self, value: Any, f: IO[bytes], protocol: int = 0) -> None:
-        f.write(value)
-
-    def load(self, f: IO[bytes]) -> bytes:
-        return f.read()
-
-    def dumps(self, value: bytes, protocol: int = 0) -> bytes:
-        return value
-
-    def loads(self, value: bytes | None) -> bytes | None:
-        return value
 
 
 class Fallback:

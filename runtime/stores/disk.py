@@ -1,37 +1,49 @@
 """The default store: a private folder, shared by the processes of one machine."""
 
 import errno
-import logging
+import hashlib
 import os
 import stat
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from flask_caching.backends import FileSystemCache
-
-from parasitoid_lab.runtime.stores.base import Verbatim
+from flask_caching.backends.base import BaseCache
 
 BLOCK = 4096
+_UNFINISHED = ".part"
 
 
-class _Files(FileSystemCache):
-    serializer: Any = Verbatim()
+class _Files(BaseCache):
+    """Bytes as they are, a file to a key. The library's own backend pickles, and logs every failure."""
 
-    def _run_safely(self, fn: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-        return fn(*args, **kwargs)  # the library would retry a denied file for ten seconds
+    def __init__(self, folder: Path) -> None:
+        super().__init__(default_timeout=0)
+        self._folder = folder
 
-    def touch(self, key: str) -> None:
+    def _file(self, key: str) -> Path:
+        return self._folder / hashlib.sha256(key.encode()).hexdigest()
+
+    def get(self, key: str) -> bytes | None:
+        value = None
         with suppress(OSError):
-            os.utime(self._get_filename(key))
+            value = self._file(key).read_bytes()
+            os.utime(self._file(key))
+        return value
 
-
-# The library logs a traceback for each damaged or unwritable file. Here those are expected.
-logging.getLogger().addFilter(lambda record: "handling cache file" not in str(record.msg))
+    def set(self, key: str, value: Any, timeout: Any = None) -> bool:
+        try:
+            descriptor, name = tempfile.mkstemp(suffix=_UNFINISHED, dir=self._folder)
+            with os.fdopen(descriptor, "wb") as file:
+                file.write(value)
+            os.replace(name, self._file(key))
+        except OSError:
+            return False
+        return True
 
 
 def _make_private(folder: Path) -> None:
@@ -79,18 +91,14 @@ class DiskStore:
         if again or self._files is None:
             _make_private(self._results)
             _make_private(self._notes)
-            self._files = _Files(str(self._results), threshold=0, default_timeout=0)
+            self._files = _Files(self._results)
         return self._files
 
     def get(self, key: str) -> bytes | None:
-        files = self._open()
-        value: bytes | None = files.get(key)
-        if value is not None:
-            files.touch(key)
-        return value
+        return self._open().get(key)
 
     def put(self, key: str, value: bytes) -> bool:
-        blocks = _blocks(len(value) + 4)
+        blocks = _blocks(len(value))
         if blocks > self._block_limit:
             return False
         if not (self._open().set(key, value) or self._open(again=True).set(key, value)):
@@ -112,7 +120,7 @@ class DiskStore:
             for entry in list(os.scandir(self._results)):
                 with suppress(OSError):
                     found = entry.stat()
-                    if not entry.name.endswith(_Files._fs_transaction_suffix):
+                    if not entry.name.endswith(_UNFINISHED):
                         if entry.name != "tally":
                             files.append((found.st_mtime_ns, _blocks(found.st_size), entry.path))
                     elif found.st_mtime < time.time() - 2:  # a write that never finished

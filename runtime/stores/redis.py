@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from flask_caching.backends import RedisCache
+from flask_caching.backends.base import BaseCache
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.runtime.stores.base import Verbatim
 
 _SPACE = "parasitoid-lab:"
 _NOTES = f"{_SPACE}jobs"
@@ -25,6 +25,20 @@ while used > tonumber(ARGV[3]) do
 end
 """
 _OVERHEAD = 256  # bytes that Redis spends on a key and its line in the ledger
+
+
+class _Keys(BaseCache):
+    """Bytes as they are. The library's own backend would unpickle what it finds."""
+
+    def __init__(self, client: Any) -> None:
+        super().__init__(default_timeout=_WEEK)
+        self._client = client
+
+    def get(self, key: str) -> Any:
+        return self._client.get(_SPACE + key)
+
+    def set(self, key: str, value: Any, timeout: Any = None) -> bool:
+        return bool(self._client.set(_SPACE + key, value, ex=_WEEK))
 
 
 class RedisStore:
@@ -53,8 +67,7 @@ class RedisStore:
         self._failure = redis.RedisError
         self._byte_limit = byte_limit
         self._account = self._client.register_script(_ACCOUNT)
-        self._results = RedisCache(self._client, default_timeout=_WEEK, key_prefix=_SPACE)
-        self._results.serializer = Verbatim()
+        self._results = _Keys(self._client)
 
     @contextmanager
     def _reaching(self) -> Iterator[None]:

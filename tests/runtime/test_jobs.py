@@ -239,7 +239,7 @@ def test_with_a_full_disk_every_worker_gets_the_right_result(worker, squares, mo
     def full(suffix, dir):
         return os.open("/dev/full", os.O_WRONLY), os.path.join(dir, f"unfinished{suffix}")
 
-    monkeypatch.setattr("cachelib.file.tempfile.mkstemp", full)
+    monkeypatch.setattr("tempfile.mkstemp", full)
     runners, work = [worker(), worker()], squares(pieces=10, pause=0.02)
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(lambda runner: runner.finish(work), runners)) == [work.right] * 2

@@ -5,6 +5,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
+import psutil
 import pytest
 import requests
 
@@ -46,7 +47,7 @@ def test_two_workers_compute_once_and_survive_the_death_of_one(tmp_path, squares
         work = squares(offset=1, pieces=30, pause=0.05)
         until(lambda: len(poll(port, work)["values"]) >= 4)
         victim = work.lines()[-1][2]
-        assert os.getpgid(victim) == server.pid != victim
+        assert psutil.Process(victim).ppid() == server.pid != victim
         os.kill(victim, signal.SIGKILL)
         assert result(port, work) == list(work.right[1].values())
         assert work.computed().count(0) == 1  # what was finished is not done again

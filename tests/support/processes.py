@@ -1,10 +1,11 @@
 """Servers that a test starts for itself, on loopback, and may break."""
 
 import os
-import signal
 import socket
 import subprocess
 from contextlib import contextmanager, suppress
+
+import psutil
 
 from support import ROOT
 from support.works import until
@@ -26,13 +27,15 @@ def running(*words, port=None, variables=None, **options):
     environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")} | (variables or {})
     options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
     words = [str(word) for word in words]
-    with subprocess.Popen(words, env=environment, start_new_session=True, **options) as process:
+    with subprocess.Popen(words, env=environment, **options) as process:
         try:
             if port:
                 until(lambda: answers(port) or process.poll() is not None, seconds=120)
                 assert process.poll() is None, f"{words} ended at once"
             yield process
         finally:
-            if process.poll() is None:
-                with suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL)
+            with suppress(psutil.NoSuchProcess):
+                family = [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
+                for member in family if process.poll() is None else ():
+                    with suppress(psutil.NoSuchProcess):
+                        member.kill()
