@@ -1,6 +1,9 @@
+// @ts-check
 // One question to the server, however many requests it takes.
 import { say, sayWaiting, unsay } from "./messages.mjs";
 import { call } from "./transport.mjs";
+
+/** @import { Callbacks, LeadAnswer } from "./protocol.js" */
 
 // A ticket is known to one worker only. After this many others have answered, that one is gone.
 const MOST_MISSES = 12;
@@ -15,14 +18,22 @@ function onSent(share) {
 
 const onFailure = () => say("offline", "The server is not answering. Your settings are kept; trying again…");
 
-/** The answer to `request`, once the server has more to say than "not yet". */
+/**
+ * The answer to `request`, once the server has more to say than "not yet".
+ * @template {keyof Callbacks} Name
+ * @param {Name} callback
+ * @param {Callbacks[Name]["request"]} request
+ * @param {AbortSignal} signal
+ * @returns {Promise<Callbacks[Name]["answer"]>}
+ */
 export async function ask(callback, request, signal) {
-  const kind = `wait-${callback}-${request.view}`;
+  const kind = `wait-${callback}-${"view" in request ? request.view : ""}`;
   const quiet = () => unsay(kind);
   signal.addEventListener("abort", quiet);
   let ticket = null;
   let misses = 0;
   for (;;) {
+    /** @type {LeadAnswer} */
     const answer = await call(callback, ticket ? { ticket } : { ...request, ticket }, { signal, onSent, onFailure });
     unsay("offline");
     unsay("upload");

@@ -1,3 +1,4 @@
+// @ts-check
 // The browser's half of the conversation with components/exchange.py.
 //
 // One request is in flight at a time, and the newest changes go next: a drag is answered as often
@@ -13,6 +14,8 @@ import { Store } from "./store.mjs";
 import { setScientificNames } from "./taxa.mjs";
 import { dropViews, viewsBusy, viewsShown, watch } from "./views.mjs";
 
+/** @import { LeadAnswer, LeadRequest } from "./protocol.js" */
+
 const PROMPT_MS = 50; // an answer this quick moves the thumb with the curves, and saves drawing a frame
 
 export const place = { route: "/", address: "", turning: false };
@@ -22,7 +25,9 @@ export const settings = new Store();
 
 const heldByRoute = {};
 let heldChanged = false; // since the views were last told
+/** @type {LeadRequest["changes"]} */
 let changes = {};
+/** @type {Pick<LeadRequest, "action" | "argument" | "again">[]} */
 let actions = [];
 let postponed = []; // actions that wait for a computation
 let due = false; // the page is to be asked for, even with no change
@@ -35,6 +40,7 @@ let prompt = true; // whether the last answer came within PROMPT_MS
 let model = null; // the graph behind the page's run, if it has one
 let previewed = false; // the plots show values that the server has not yet accepted
 let restoring = false; // the request in flight only takes back such values
+/** @type {[string, object] | null} */
 let unshown = null; // a dragged thumb's place, which waits for the answer
 
 export const held = () => (heldByRoute[place.route] ??= stored(place.route) ?? {});
@@ -77,6 +83,7 @@ async function pump() {
   if (asking || !(due || (structure && (actions.length || Object.keys(changes).length)))) return;
   const { route, address } = place;
   const shown = { ...viewsShown(), ...(heldChanged && { stamps: {} }) };
+  /** @type {LeadRequest} */
   const request = { route, address, structure, changes, gesture, ...shown, held: { ...held() }, ...actions.shift() };
   heldChanged = false;
   [changes, due, abandoned, asking, motion.awaited] = [{}, false, false, new AbortController(), true];
@@ -105,6 +112,7 @@ function settleEdits(keys, refused) {
   }
 }
 
+/** @param {LeadAnswer} answer @param {LeadRequest} request */
 function take(answer, request) {
   const edited = Object.keys(request.changes);
   if (answer.error) say("refusal", answer.error.message);
@@ -143,7 +151,11 @@ function take(answer, request) {
   announce("answer", { ...answer, gesture: request.gesture });
 }
 
-/** The server has done what it can for now. Ask for the rest shortly. */
+/**
+ * The server has done what it can for now. Ask for the rest shortly.
+ * @param {LeadAnswer} answer
+ * @param {LeadRequest} request
+ */
 function waitIfTold({ wait, postponed: undone }, { action, argument }) {
   if (!wait) {
     if (!retry) unsay("wait");

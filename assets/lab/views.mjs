@@ -1,3 +1,4 @@
+// @ts-check
 // The parts of a page that update by their own requests, and the polling of their jobs.
 import { ask } from "./asking.mjs";
 import { say } from "./messages.mjs";
@@ -5,20 +6,25 @@ import { motion } from "./motion.mjs";
 import { announce, on } from "./page.mjs";
 import { apply } from "./parts.mjs";
 
+/** @import { LeadAnswer, LeadRequest, ViewAnswer, ViewRequest } from "./protocol.js" */
+
 // A long job is polled less often: each poll may repaint a large figure.
 const POLL_MS = { first: 60, growth: 30, longest: 1000 };
 const visitor = crypto.getRandomValues(new Uint32Array(4)).join("-");
 const views = new Map();
+/** @type {Pick<ViewRequest, "route" | "address" | "held">} */
 let page; // the route, address and held values of the last answer
 
 class View {
   stamp = null; // of what is on show or has been asked for
   latest = null; // the stamp of the page's last answer
+  /** @type {Pick<ViewRequest, "again" | "polls" | "cancel"> | null} */
   next = null; // the request that is due
   rough = false; // a slider is moving, and the view is to be drawn when it stops
   drafted = false; // a draft of it is on show
   restsUntil = 0; // before which it wants no further draft
   seen = 0; // pieces on show
+  asking = null; // the controller of the request in flight
 
   constructor(name) {
     this.name = name;
@@ -48,6 +54,7 @@ class View {
     announce("progress");
   }
 
+  /** @param {ViewAnswer} answer @param {number} polls */
   poll({ seen, pause }, polls) {
     const delay = Math.min(POLL_MS.first + POLL_MS.growth * polls, POLL_MS.longest);
     this.seen = seen;
@@ -60,7 +67,11 @@ class View {
     Object.assign(this, { timer: null, asking: null, next: null });
   }
 
-  /** Show what came with the page's own answer. */
+  /**
+   * Show what came with the page's own answer.
+   * @param {string} stamp
+   * @param {ViewAnswer} answer
+   */
   take(stamp, { updates, rough = false, drafted = false, pause = 0 }) {
     this.stop();
     Object.assign(this, { stamp, rough, drafted, seen: 0, restsUntil: performance.now() + 1000 * pause });
@@ -83,7 +94,11 @@ export function viewsShown() {
   return { visitor, moving: motion.moving, stamps, resting: resting.map(({ name }) => name) };
 }
 
-/** Redraw each view whose stamp has changed, or all that are `outdated`. Some may have come `ready`. */
+/**
+ * Redraw each view whose stamp has changed, or all that are `outdated`. Some may have come `ready`.
+ * @param {LeadAnswer} answer
+ * @param {LeadRequest} request
+ */
 export function watch({ views: stamps, ready }, { resting }, shown, outdated) {
   page = shown;
   for (const [name, stamp] of stamps) {
