@@ -2,7 +2,7 @@
 // them, and tests/components/test_protocol.py holds the server to them.
 
 /** New properties by the id of an element. */
-export type Updates = Record<string, Record<string, any>>;
+export type Updates = Record<string, Record<string, unknown>>;
 
 /** What the browser keeps beside the address, such as an uploaded table. */
 export type Held = Record<string, unknown>;
