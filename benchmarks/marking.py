@@ -1,4 +1,4 @@
-"""Marking 300 answer sheets on the page, beside 300 plain analyses of May's model.
+"""Marking 300 answer sheets on the page, beside 300 plain analyses of May's model. In processor time.
 
 python benchmarks/marking.py [LESSON…]
 """
@@ -22,10 +22,10 @@ TARGET = 10  # times the baseline: a few analyses for each sheet
 def baseline() -> float:
     may = lab.load_scenario("may")
     lab.analyse(may)
-    began = time.perf_counter()
+    began = time.process_time()
     for number in range(SHEETS):
         lab.analyse(may.with_values({"first.aggregation": 0.2 + 2 * number / SHEETS}))
-    return time.perf_counter() - began
+    return time.process_time() - began
 
 
 def marking(name: str) -> float:
@@ -33,11 +33,11 @@ def marking(name: str) -> float:
     faults(lesson(name).model_copy(update={"step": lesson(name).step[:1]}))  # loads the kernels
     request = {"route": "/lessons", "address": "lessons.view=marks"}
     request |= {"held": held(whole_class(lesson(name), SHEETS))}
-    began = time.perf_counter()
+    began = time.process_time()
     while "wait" in (answer := answer_lead(request)):
         pass
     assert f"Student {SHEETS - 1}" in str(answer["ready"]["desk"]), answer
-    return time.perf_counter() - began
+    return time.process_time() - began
 
 
 if __name__ == "__main__":

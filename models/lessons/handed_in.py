@@ -1,6 +1,7 @@
 """A class's files as answer sheets, sorted by lesson. Whatever cannot be used is named, and stops nothing."""
 
 import io
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -13,12 +14,17 @@ from parasitoid_lab.models.lessons.work import LARGEST_SHEET, Part, Sheet, parse
 
 MOST_FILES = 1200  # a very large class, with its second copies
 _MOST_UNPACKED = 30_000_000  # bytes from all zip files together: 25 kB for each of those
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and other scripts
 
 File = tuple[str, bytes]
 
 
 def one_line(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    """With no control characters, and each accent in one form, so that a name equals itself."""
+    letters = unicodedata.normalize("NFC", text)
+    return " ".join(
+        "".join(c if c.isprintable() or c in _JOINERS else " " for c in letters).split()
+    )
 
 
 @dataclass(frozen=True)

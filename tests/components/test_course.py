@@ -244,7 +244,7 @@ def test_any_kind_of_scenario_makes_a_step(preset, boxes):
     ("boxes", "named"),
     [
         ({"path": "host.growth", "value": "two"}, "“New value” must be a finite number"),
-        ({"path": "host.growth", "value": "-1"}, "host.growth"),
+        ({"path": "host.growth", "value": "-1"}, "must be above 0"),
         ({"fact": "host_level"}, "Choose a parameter"),
         ({"kind": "written"}, "Write a question"),
         ({"path": "host.growth", "value": "3", "goal": "not steady"}, "not met anywhere"),

@@ -134,8 +134,8 @@ def _stage(state: State, place: Place) -> list[Any]:
         )
     typed = isinstance(state.model, TypedModel)
     model = group(
-        "The model: who attacks whom",
-        food_web(state),
+        "The model" if step.show else "The model: who attacks whom",
+        None if step.show else food_web(state),  # it would take life stages for species
         *formulas(state.subject) if typed and not step.equations else (),
         opened=place.number == 1 and not step.illustration,
     )

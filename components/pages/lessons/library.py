@@ -1,5 +1,6 @@
 """Finds the lessons: those that ship here, a lecturer's own folder, an opened file and a link's."""
 
+import os
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -19,11 +20,19 @@ TEXTS = Path(__file__).parent / "texts"
 parsed = lru_cache(maxsize=64)(parse_lesson)
 
 
-def lesson_files() -> dict[str, Path]:
-    """Each file by its lesson's name. A leading number sets the order and is not part of the name."""
-    folders = filter(None, (TEXTS, settings().lessons_dir))
-    files = (file for folder in folders for file in sorted(folder.glob("*.toml")))
+@lru_cache(maxsize=4)
+def _listed(*folders: tuple[Path, int]) -> dict[str, Path]:
+    files = (file for folder, _ in folders for file in sorted(folder.glob("*.toml")))
     return {file.stem.lstrip("0123456789-_ ") or file.stem: file for file in files}
+
+
+def lesson_files() -> dict[str, Path]:
+    """Each file by its lesson's name. A leading number sets the order and is not part of the name.
+
+    One slider move asks many times, so a folder is listed again only once it has changed.
+    """
+    folders = (each for each in (TEXTS, settings().lessons_dir) if each and os.path.isdir(each))
+    return _listed(*((folder, folder.stat().st_mtime_ns) for folder in folders))
 
 
 def _content(file: Path) -> bytes:
