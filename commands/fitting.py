@@ -35,7 +35,12 @@ _COMMANDS: dict[str, tuple[str, str, list[tuple[str, str, str]], dict[str, str]]
     "assay": (
         "assay",
         "compare parasitism between groups, in trials at one density",
-        [*_COUNTS, ("block", "COL", "the block, batch or date"), _BY],
+        [
+            ("hosts", "COL|NUMBER", "hosts offered"),
+            *_COUNTS[1:],
+            ("block", "COL", "the block, batch or date"),
+            _BY,
+        ],
         {},
     ),
     "life-table": (
@@ -87,6 +92,8 @@ _COMMANDS: dict[str, tuple[str, str, list[tuple[str, str, str]], dict[str, str]]
         [
             ("unparasitized", "COL", "hosts that escaped"),
             ("parasitized", "COL", "hosts parasitized"),
+            ("hosts", "COL", "all hosts, in place of those that escaped"),
+            ("percent", "COL", "the percentage or proportion parasitized, beside all hosts"),
             ("generation", "COL", "the generation (default: one to a row)"),
             ("date", "COL", "the date, week or day, in place of the generation"),
             ("series", "COL", "the cage or plot, if there are replicate series"),

@@ -1,6 +1,7 @@
 """Aggregation k from counts per host, and the overlap r of two species from paired counts."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -17,19 +18,21 @@ from parasitoid_lab.models.fitting.inference import (
     t95,
 )
 from parasitoid_lab.models.fitting.trials import BY
+from parasitoid_lab.models.tables.candidates import Seen, candidate
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import Role
+from parasitoid_lab.models.tables.table import Table
 from parasitoid_lab.models.uncertainty import Z95
 
-_TALLY = r"freq|^n$|^f$|^(n |no |number )(of )?(hosts|plants)$|haufigkeit|frecuencia"
+_TALLY = r"frequenc|^(n |no |number )(of )?(hosts|plants)$"
 COUNTS = Role(
     "counts",
     "Count per host",
     "Eggs, larvae or attacks in one host, with 0 for a host that escaped.",
     "count",
-    (r"\beggs?\b|attacks|larvae|borers|ovipos|count|^first|species 1|(clutch|brood) size",),
+    (r"\beggs?\b|attacks|larvae|borers|ovipos|stings|count|^first|species 1|(clutch|brood) size",),
     unless=rf"{_TALLY}|second|\b(has|hosts? (no|number))\b",
-    weak=r"^(value|x)$",
+    weak=r"^(value|x|(n |number (of )?)?(parasitoids|parasites|wasps))$",
     allows=r"first species|species 1|(clutch|brood) size",
     serial=True,
     outcome=True,
@@ -40,6 +43,7 @@ FREQUENCY = Role(
     "Only for a frequency table. Choose None if each row is one host.",
     "count",
     (_TALLY,),
+    doubtful="^[nf]$",
     required=False,
     wary=True,
 )
@@ -57,6 +61,18 @@ PAIRED = Role(
 ROLES = (FREQUENCY, PAIRED, COUNTS, BY)
 _LOG_K = (-14.0, 14.0)  # beyond the upper end the distribution is Poisson's to within rounding
 _MOST_CLASSES = 40
+
+
+def roles_for(table: Table) -> tuple[Role, ...] | None:
+    """Counts that mostly run 0, 1, 2… down the rows are classes, so another column has their frequency."""
+    for seen in (Seen(table, column) for column in table.columns):
+        steps = np.diff(seen.values) == 1
+        if steps.sum() > len(steps) / 2 and 0 in seen.values and candidate(COUNTS, seen):
+            tallies = r"^((n|no|number)( of)? )?([nf]|counts?|observed|obs|hosts|larvae|pupae)$"
+            itself = f"^{re.escape(seen.whole)}$"
+            frequency = replace(FREQUENCY, patterns=(_TALLY, tallies), doubtful="", unless=itself)
+            return frequency, *ROLES[1:]
+    return None
 
 
 def _log_chance(counts: np.ndarray, mean: float, k: float) -> np.ndarray:

@@ -20,7 +20,7 @@ from parasitoid_lab.models.fitting import (
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.guessing import Forms
 from parasitoid_lab.models.tables.reshaping import with_ages_stacked
-from parasitoid_lab.models.tables.roles import Role
+from parasitoid_lab.models.tables.roles import Choices, Role
 from parasitoid_lab.models.tables.table import Column, Table
 
 Settings = Mapping[str, Any]
@@ -45,7 +45,11 @@ class Setting(NamedTuple):
 
 @dataclass(frozen=True)
 class Analysis:
-    """`prepare` checks and drops rows, `fit` takes each group, and `compare` their results."""
+    """`prepare` checks and drops rows, `fit` takes each group, and `compare` their results.
+
+    `adapt` may give other patterns for the roles, for what a table holds. `blank` is the default
+    meaning of a blank count.
+    """
 
     roles: tuple[Role, ...]
     fit: Callable[[Selection, Settings], Any]
@@ -53,6 +57,8 @@ class Analysis:
     compare: Callable[[Mapping[str, Any], Settings], Any] | None = None
     reshape: Callable[[Table, Collection[Column | None]], Table] = lambda table, _: table
     forms: Forms = ()
+    adapt: Callable[[Table], tuple[Role, ...] | None] = lambda _: None
+    blank: Callable[[Choices], str] = lambda _: "missing"
     settings: Mapping[str, Setting] = field(default_factory=dict)
     seconds: float = 0.002  # roughly, for one group
 
@@ -74,9 +80,9 @@ ANALYSES = {
         lambda group, given: ranking.rank_models(group, given.get("depletion", False)),
         lambda selection, _: controls.corrected(trials.trials(selection)),
         lambda results, given: comparison.compare(results, given.get("model")),
-        trials.reshaped,
+        lambda table, named: controls.marked(trials.reshaped(table, named)),
         trials.FORMS,
-        {
+        settings={
             "depletion": Setting(
                 "Attacked hosts are eaten or removed",
                 "On for a predator. Off for a parasitoid, which can meet the same host again.",
@@ -92,7 +98,11 @@ ANALYSES = {
         trials.reshaped,
         trials.FORMS,
     ),
-    "aggregation": Analysis(aggregation.ROLES, lambda group, _: aggregation.fit_aggregation(group)),
+    "aggregation": Analysis(
+        aggregation.ROLES,
+        lambda group, _: aggregation.fit_aggregation(group),
+        adapt=aggregation.roles_for,
+    ),
     "life_table": Analysis(
         life_table.ROLES,
         lambda group, given: life_table.life_table(
@@ -100,6 +110,7 @@ ANALYSES = {
         ),
         reshape=with_ages_stacked,
         forms=life_table.FORMS,
+        blank=lambda choices: "missing" if choices.get("individual") else "zero",
         settings=_LIFE,
         seconds=0.03,
     ),
@@ -112,6 +123,8 @@ ANALYSES = {
         samples.ROLES,
         lambda group, given: census.fit_census(group, given.get("crowding", False)),
         lambda selection, given: samples.by_generation(selection, given.get("generation_days")),
+        forms=samples.FORMS,
+        adapt=samples.roles_for,
         settings={
             "crowding": Setting(
                 "Hosts also suffer from crowding",

@@ -25,14 +25,18 @@ BLOCK = Role(
     "Block",
     "Trials that share a day, a batch or a plot.",
     "label",
-    (r"\b(block|bloco|bloque|batch)\b", r"\b(date|run|plot)\b"),
+    (r"\b(block|batch)\b", r"\b(date|run|plot)\b"),
     required=False,
 )
-_TREATMENT = r"treatment|\btrt\b|group|species|\bspp?\b|strain|\bline\b|genotype|cultivar|variety"
-BY = replace(
-    trials.BY, meaning="The species or treatments to compare.", patterns=(_TREATMENT,), weak=""
+_TREATMENTS = (
+    r"treatment|group|species|strain|\bline\b|genotype|cultivar|variety|icide|spray",
+    r"temperature|\bdose\b|\bconc",
 )
-ROLES = (*trials.COUNTS, replace(trials.HOSTS, required=False), *trials.ERRORS, BLOCK, BY)
+BY = replace(
+    trials.BY, meaning="The species or treatments to compare.", patterns=_TREATMENTS, weak=""
+)
+_HOSTS = replace(trials.HOSTS, required=False, constant=True)
+ROLES = (*trials.COUNTS, _HOSTS, *trials.ERRORS, BLOCK, BY)
 _ONE_DENSITY = 3  # the most hosts offered over the fewest, beyond which density may matter
 
 

@@ -229,5 +229,8 @@ def compare(groups: Mapping[str, Ranking], model: str | None = None) -> Comparis
         for label in groups
         if label not in fits
     ]
+    simple = [label for label in fits if not groups[label].named(_CUSTOMARY)]
+    if "h" not in free and 0 < len(simple) < count:
+        warnings.append(words.no_handling_time(simple))
     warnings += words.cautions(list(fits.values()))
     return Comparison(fits, nll, tests, differences, warnings)

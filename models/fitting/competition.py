@@ -14,7 +14,7 @@ from parasitoid_lab.models.fitting.rivalry import PARAMETERS, Arenas, Form
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import Role
 
-_WASPS = {"first": r"first|resident|\bnative|\b1\b", "second": r"second|rival|non ?native|\b2\b"}
+_WASPS = {"first": r"first|resident|\bnative|\b1\b", "second": r"second|rival|no[nt] ?native|\b2\b"}
 _BROOD = {"daughters": r"daughter|female offspring", "sons": r"\bsons?\b|\bmale offspring"}
 _BROODS = tuple(
     Role(

@@ -1,5 +1,6 @@
 """Hosts that die with no enemy present, from a file's controls."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,64 @@ import numpy as np
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.fitting.inference import Estimate
 from parasitoid_lab.models.fitting.response import MODELS, Experiment, Problem, fit_model
+from parasitoid_lab.models.fitting.trials import PARASITOIDS
+from parasitoid_lab.models.tables.candidates import Seen, candidate
 from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.tables.notations import with_column
+from parasitoid_lab.models.tables.table import Column, Table
+from parasitoid_lab.models.tables.vocabulary import words
+
+_ENEMY = "(predator|wasp|parasitoid|enemy)s?"
+_NO_ENEMY = re.compile(rf"(control )?((no|without) {_ENEMY}|{_ENEMY} (free|absent))( control)?")
+_OF_ENEMIES = re.compile(rf"{_ENEMY}( (species|present|presence|treatment))?")
+_NONE = ("control", "none", "absent", "no", "n", "false")
+_MOST_LABELS = 20  # in a column of treatments. One with more is not searched for controls
+
+
+def _labels(table: Table, column: Column) -> dict[str, str]:
+    """Each label of a column of treatments, in plain words."""
+    labels = set() if column.numeric else set(table.labels(column)) - {""}
+    return {label: words(label) for label in labels if 1 < len(labels) <= _MOST_LABELS}
+
+
+def marked(table: Table) -> Table:
+    """With a column of females, 0 in the rows whose label says that there was no enemy."""
+    if any(c.numeric and candidate(PARASITOIDS, Seen(table, c)) for c in table.columns):
+        return table
+    for column in table.columns:
+        labels = _labels(table, column)
+        none = _NONE if _OF_ENEMIES.fullmatch(words(column.name)) else ()
+        beside = any(re.fullmatch(_ENEMY, plain) for plain in labels.values())
+        idle = {
+            label
+            for label, plain in labels.items()
+            if plain in none or _NO_ENEMY.fullmatch(plain) or (beside and plain == "control")
+        }
+        if idle:
+            own = ["0" if label in idle else "1" for label in table.labels(column)]
+            said = (
+                f"Rows with {quoted(min(idle))} in {quoted(column.name)} were taken as controls "
+                "with no enemy, and the others as having one."
+            )
+            table = with_column(table, "searching females (assumed)", [*own])
+            return replace(table, warnings=(*table.warnings, said))
+    return table
+
+
+def unmarked(table: Table, selection: Selection) -> str | None:
+    """“Control” may mean no enemy or no spray, so it is only pointed out."""
+    if "parasitoids" in selection.names:
+        return None
+    return next(
+        (
+            f"Rows with {quoted(label)} in {quoted(column.name)} are fitted like any others. If they "
+            "had no enemy, label them “no enemy”, and they will correct the rest for natural deaths."
+            for column in table.columns
+            for label, plain in _labels(table, column).items()
+            if plain == "control"
+        ),
+        None,
+    )
 
 
 def _death_rate(controls: Selection) -> Estimate:

@@ -3,42 +3,33 @@
 from collections.abc import Sequence
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.fitting import trials
+from parasitoid_lab.models.fitting import controls, trials
 from parasitoid_lab.models.fitting.analyses import ANALYSES, Analysis, Settings
 from parasitoid_lab.models.tables import columns, divisions
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.guessing import Guess, guess
-from parasitoid_lab.models.tables.reshaping import filtered, with_percentages
+from parasitoid_lab.models.tables.notations import with_percentages
+from parasitoid_lab.models.tables.reshaping import filtered
 from parasitoid_lab.models.tables.roles import Choices
 from parasitoid_lab.models.tables.table import Table, listed
 
 PREDATOR = (
-    "The headings speak of prey that are killed, but this is a parasitoid's equation, in which a "
-    "host can be met again. If prey were not replaced, turn on depletion (--depletion): the "
+    "The table speaks of prey, or of hosts that are killed, but this is a parasitoid's equation, in "
+    "which a host can be met again. If they were not replaced, turn on depletion (--depletion): the "
     "estimates and the best model may change."
 )
-# A column that these settle, such as a code for each density, divides nothing further.
-_DESIGN = [
-    "by",
-    "block",
-    "series",
-    "individual",
-    "hosts",
-    "parasitoids",
-    "time",
-    "first",
-    "second",
-    "age",
-    "generation",
+# A column that only renames one of these, such as a code for each density, divides nothing further.
+_DESIGNS = [
+    ("hosts", "parasitoids", "time", "first", "second"),
+    *((key,) for key in ("hosts", "parasitoids", "time", "block", "age", "generation")),
 ]
 
 
 def guessed(table: Table, analysis: Analysis, given: Choices) -> Guess:
     """The guess is of the table as reshaped, which it holds."""
     named = [table.find(name) for name in given.values() if isinstance(name, str)]
-    return guess(
-        analysis.reshape(with_percentages(table), named), analysis.roles, given, analysis.forms
-    )
+    table = analysis.reshape(with_percentages(table), named)
+    return guess(table, analysis.adapt(table) or analysis.roles, given, analysis.forms)
 
 
 def suitable(tables: list[Table], analysis: Analysis, given: Choices) -> list[Table]:
@@ -86,11 +77,12 @@ def taken(
         if key in settings:
             setting.check(key, settings[key])
     total, table = len(table.rows), filtered(table, where)
-    chosen = columns.select(table, analysis.roles, choices, settings.get("blank") == "zero")
+    zero = settings.get("blank", analysis.blank(choices)) == "zero"
+    chosen = columns.select(table, analysis.roles, choices, zero)
     if where:
         chosen = chosen.warn(f"The filter keeps {len(table.rows):,} of {total:,} rows.")
     selection = analysis.prepare(chosen, settings)
-    if pooled := divisions.pooled(table, selection, _DESIGN):
+    if pooled := divisions.pooled(table, selection, _DESIGNS):
         apart = (
             "Fit them apart (--by), or keep"
             if "by" in {r.key for r in analysis.roles}
@@ -100,10 +92,12 @@ def taken(
             f"{listed(pooled, 4)} divide{'s' * (len(pooled) == 1)} the rows into groups, which are "
             f"pooled here. {apart} only some rows (--where)."
         )
+    if analysis is ANALYSES["response"] and (advice := controls.unmarked(table, selection)):
+        selection = selection.warn(advice)
     if (
         analysis is ANALYSES["response"]
         and not settings.get("depletion")
-        and trials.of_a_predator(table.names, chosen)
+        and trials.of_a_predator(table, chosen)
     ):
         selection = selection.warn(PREDATOR)
     return selection, pooled

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,18 +13,20 @@ from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.fitting.inference import Estimate, finite, t95
 from parasitoid_lab.models.fitting.trials import BY
 from parasitoid_lab.models.tables.columns import Selection
-from parasitoid_lab.models.tables.roles import Role, words
+from parasitoid_lab.models.tables.dates import unit_of
+from parasitoid_lab.models.tables.roles import Role
+from parasitoid_lab.models.tables.vocabulary import words
 
-_DAUGHTERS = r"daughters|female (offspring|progeny|eggs)|^m ?x?$"
+_DAUGHTERS = r"daughters|female (offspring|eggs)|^m ?x?$|^b ?x$|^females$"
 ROLES = (
     Role(
         "age",
         "Age",
         "In days since the egg was laid.",
         "amount",
-        (r"\bage\b|^x$|\bedad\b|\bidade\b", r"^(days?|time)$"),
+        (r"\bage\b|^x$", r"^(days?|weeks?|time)$"),
         unless=r"death|first|host",
-        allows=r"\bage\b",
+        allows=r"\b(age|class|days|weeks|months|years)\b",
         serial=True,
     ),
     Role(
@@ -31,8 +34,12 @@ ROLES = (
         "Daughters",
         "Of one living female at that age.",
         "amount",
-        (_DAUGHTERS, r"offspring|eggs|fecundity|progeny|nymphs|mummies"),
-        unless=r"total|cumul|\bmale",
+        (
+            f"^(?!.*total).*({_DAUGHTERS})",
+            r"^(?!.*total).*(offspring|eggs|fecundity|nymphs|mummies|births)",
+        ),
+        weak="total (daughters|offspring|eggs|nymphs|mummies)",
+        unless=r"cumul|\bmale|lifetime",
         outcome=True,
     ),
     Role(
@@ -40,7 +47,7 @@ ROLES = (
         "Survival",
         "The share or the number still alive.",
         "amount",
-        (r"surviv|alive|living|^[ln] ?x$|^l$",),
+        (r"^l ?x?$", r"surviv|alive|^n ?x$"),
         serial=True,
         required=False,
     ),
@@ -49,7 +56,10 @@ ROLES = (
         "Individual",
         "Only if a row is one female at one age.",
         "label",
-        (r"individual|^(female|ind|mother|wasp|insect|id)( (id|no|nr|number))?$",),
+        (
+            r"individual|^(female|hembra|femea|femelle|ind|mother|wasp|insect|aphid|id)( (id|no|number))?$",
+        ),
+        weak="^replicate$",
         required=False,
     ),
     BY,
@@ -72,6 +82,11 @@ class LifeTable:
     individuals: int | None
     estimates: dict[str, Estimate]
     warnings: list[str]
+
+    @property
+    def unit(self) -> tuple[str, float]:
+        """Of the ages, and its length in days."""
+        return unit_of(self.selection.names.get("age", ""))
 
     def to_dict(self) -> dict[str, Any]:
         found = self.estimates.items()
@@ -134,7 +149,39 @@ def _schedule(selection: Selection) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     )
     percent = "percent" in words(rows.names.get("survival", ""))
     survival = alive / (1 if alive[0] <= 1 else 100 if percent else alive[0])
-    return rows["age"], survival[None], (survival * rows["daughters"])[None]
+    if "total" not in words(rows.names.get("daughters", "")):
+        return rows["age"], survival[None], (survival * rows["daughters"])[None]
+    if alive[0] <= 1 or percent:
+        raise InputError(
+            f"{quoted(rows.names['daughters'])} is a total, so survival must be the number of "
+            "females alive. Or give the daughters of one living female (--daughters).",
+            "daughters",
+        )
+    return rows["age"], survival[None], rows["daughters"][None] / alive[0]
+
+
+def _readings(selection: Selection) -> Iterator[str]:
+    """How columns were read, where they could have meant something else."""
+    if "survival" not in selection.values:
+        return
+    alive, born = selection["survival"], selection["daughters"]
+    survival, daughters = (selection.names.get(key, key) for key in ("survival", "daughters"))
+    if "individual" in selection.values:
+        if (alive % 1).any():
+            yield (
+                f"{quoted(survival)} is read only as alive or dead. If it is the share that grow up, "
+                "give that instead (--immature-survival)."
+            )
+    elif alive.max() > 1 and "percent" not in words(survival):
+        yield f"{quoted(survival)} was read as numbers alive, of a cohort of {alive.max():g}."
+        like_totals = not (born % 1).any() and born.max() > alive[born.argmax()]
+        if "total" in words(daughters):
+            yield f"{quoted(daughters)} was read as the total for all the females alive."
+        elif like_totals and not re.search(r"\bper\b|mean|^[mb] ?x?$", words(daughters)):
+            yield (
+                f"{quoted(daughters)} was read as the number for one female. If it is for all of "
+                "them together, R₀ is far too high: put “total” in its heading."
+            )
 
 
 def _individuals(selection: Selection) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -199,6 +246,12 @@ def life_table(
     if len(ages) < 2 or not fertility[:, ages > 0].any():
         raise InputError("A life table needs two or more ages, and some daughters after age 0.")
     mean_survival, mean_fertility = survival.mean(axis=0), fertility.mean(axis=0)
+    if mean_fertility[ages == 0].sum() >= 1:
+        raise InputError(
+            "A female cannot replace herself at age 0. If ages count from the adult's emergence, "
+            "give the days of development (--development).",
+            "development",
+        )
     values = _measures(ages, mean_survival[None], mean_fertility[None], share)[:, 0]
     several = len(survival) > 1
     ends = (
@@ -206,13 +259,14 @@ def life_table(
         if several
         else np.full((len(values), 2), np.nan)
     )
-    said, heading = [], selection.names.get("daughters", "daughters")
+    said, heading = [*_readings(selection)], selection.names.get("daughters", "daughters")
     if daughter_share is None and not re.search(_DAUGHTERS, words(heading)):
         said.append(
             f"All of {quoted(heading)} are taken as daughters. If some are sons, R₀ and r are too "
             "high: give the share of daughters (--daughter-share)."
         )
-    if ages[mean_fertility > 0][0] < _YOUNGEST_MOTHER:
+    days = unit_of(selection.names.get("age", ""))[1]
+    if days * ages[mean_fertility > 0][0] < _YOUNGEST_MOTHER:
         said.append(
             "Offspring begin almost at age 0. If ages count from the adult's emergence, r is far too "
             "high: give the days of development (--development)."

@@ -1,24 +1,30 @@
 """A census as people keep it, turned into series with a row for each generation."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.fitting.trials import BY
+from parasitoid_lab.models.fitting.trials import BY, PERCENT
+from parasitoid_lab.models.tables.candidates import Seen, candidate
 from parasitoid_lab.models.tables.columns import Selection
-from parasitoid_lab.models.tables.roles import SHARE, Role, words
+from parasitoid_lab.models.tables.dates import unit_of
+from parasitoid_lab.models.tables.roles import SHARE, Role
+from parasitoid_lab.models.tables.table import Table
 
-_ESCAPED = r"un ?parasit|not parasit|escaped|healthy"
+_ESCAPED = r"not (parasitized|mummies)|escaped|healthy"
+_PARASITIZED = "parasitized|mummies"
+_N = "((n|no|number|mean)( of)? )?"
+_HOSTS = rf"^{_N}(hosts?|pests?|prey|aphid|larvae|eggs)( (density|number|count))?$"
 ROLES = (
     Role(
         "unparasitized",
         "Hosts that escaped",
         "Unparasitized hosts in each generation, before they breed.",
         "amount",
-        (_ESCAPED, r"^(n|h|hosts?|pests?|prey)$"),
+        (_ESCAPED, f"^[nh]$|{_HOSTS}"),
         unless=SHARE.pattern,
+        required=False,
         outcome=True,
     ),
     Role(
@@ -26,16 +32,30 @@ ROLES = (
         "Hosts parasitized",
         "Parasitized hosts, or the wasps that emerge from them.",
         "amount",
-        (r"parasiti[sz]ed|mumm", r"^(p|parasitoids?|wasps?|parasites?)$"),
-        unless=f"{_ESCAPED}|{SHARE.pattern}",
+        (_PARASITIZED, rf"^p$|^{_N}(parasitoid|wasp|parasite)s?( (density|number|count))?$"),
+        unless=f"{_ESCAPED}|{SHARE.pattern}|survival",
+        required=False,
         outcome=True,
+    ),
+    replace(PERCENT, label="Share parasitized", patterns=PERCENT.patterns[:1]),
+    Role(
+        "hosts",
+        "All hosts",
+        "Parasitized or not, in place of those that escaped.",
+        "amount",
+        (
+            r"^(total|all)( (hosts|larvae|eggs))?$|^(hosts|larvae|eggs) (total|collected|sampled)$",
+            _HOSTS,
+        ),
+        required=False,
+        otherwise="only those that escaped (--unparasitized)",
     ),
     Role(
         "generation",
         "Generation",
         "With no generation or date, each row is the next generation.",
         "count",
-        (r"^gen(eration)?s?$|^t$", r"^year$"),
+        (r"^generations?( (no|number))?$|^t$", r"^year$"),
         allows="generation|year",
         required=False,
         serial=True,
@@ -45,7 +65,7 @@ ROLES = (
         "Date, week or day",
         "When each sample was taken.",
         "date",
-        (r"\b(date|fecha|datum)\b", r"^(sampling )?weeks?\b", r"^(sampling )?(days?|months?)\b"),
+        (r"\bdate\b", r"^(sampling )?weeks?\b", r"^(sampling )?(days?|months?)\b", r"^time\b"),
         required=False,
     ),
     Role(
@@ -53,14 +73,48 @@ ROLES = (
         "Replicate series",
         "Cages or plots that each have a census of their own.",
         "label",
-        (r"\b(series|cage|rep|replicate|plot|chamber|greenhouse|site|block|population)\b",),
+        (
+            r"\b(series|cage|replicate|plot|chamber|greenhouse|site|block|population)\b",
+            r"\b(jar|bottle|box|tank|field|orchard|m[ie][cs]r?ocosm)\b",
+        ),
         required=False,
     ),
     BY,
 )
 COUNTS = ("unparasitized", "parasitized")
-_DAYS = {"week": 7.0, "month": 365.25 / 12, "year": 365.25}
+FORMS = (COUNTS, ("parasitized", "hosts"), ("percent", "hosts"))
 _ONE_EACH = 0.75  # generations between samples, from which on each sample is a generation's own
+
+
+def roles_for(table: Table) -> tuple[Role, ...] | None:
+    """Beside a share parasitized, “hosts” are all of them. Beside a count that never exceeds them, they may be."""
+    seen = [Seen(table, column) for column in table.columns]
+    found = {role.key: [each for each in seen if candidate(role, each)] for role in ROLES}
+    escaped, parasitized, percent, hosts, *rest = ROLES
+    escaped = replace(escaped, patterns=escaped.patterns[:1])
+    parts = (each for each in found["parasitized"] if "parasitized" in each.whole)
+    if found["percent"] and not found["parasitized"]:
+        return escaped, parasitized, percent, hosts, *rest
+    if any(not (part.by_row > each.by_row).any() for part in parts for each in found["hosts"]):
+        hosts = replace(hosts, patterns=hosts.patterns[:1], doubtful=_HOSTS)
+        return escaped, parasitized, percent, hosts, *rest
+    return None
+
+
+def _both_counts(selection: Selection) -> Selection:
+    """Hosts that escaped and hosts parasitized, from whichever two columns were given."""
+    form = next((form for form in FORMS if set(form) <= set(selection.values)), None)
+    if form is None:
+        raise InputError("Choose the columns of hosts that escaped and hosts parasitized.")
+    if form == COUNTS:
+        return selection
+    hosts, part = selection["hosts"], selection[form[0]]
+    if "percent" in form:
+        part = hosts * part / (100 if part.max() > 1 else 1)
+    selection.refuse(part > hosts, "{} is more than all of the hosts, {}.", form[0], "hosts")
+    return replace(
+        selection, values=selection.values | dict(zip(COUNTS, (hosts - part, part), strict=True))
+    )
 
 
 def _members(selection: Selection) -> list[np.ndarray]:
@@ -88,7 +142,7 @@ def _times(selection: Selection, generation_days: float | None) -> tuple[np.ndar
         return times if members[1:] else np.searchsorted(every, selection.rows) * 1.0, None
     name, dates = selection.names["date"], selection["date"]
     if generation_days:
-        unit = next((days for word, days in _DAYS.items() if re.search(word, words(name))), 1.0)
+        unit = unit_of(name)[1]
         return (dates - dates.min()) * unit / generation_days, None
     steps = (dates - dates.min()) / np.diff(np.unique(dates)).min(initial=np.inf)
     if not np.allclose(steps, steps.round()):
@@ -104,6 +158,7 @@ def _times(selection: Selection, generation_days: float | None) -> tuple[np.ndar
 
 def by_generation(selection: Selection, generation_days: float | None = None) -> Selection:
     """Each series from its first row with both species, with the samples of a generation averaged."""
+    selection = _both_counts(selection)
     times, assumed = _times(selection, generation_days)
     selection = replace(selection, values=selection.values | {"generation": times})
     selection = selection.warn(assumed) if assumed else selection
@@ -117,7 +172,7 @@ def by_generation(selection: Selection, generation_days: float | None = None) ->
         )
         selection.refuse(
             repeated,
-            "{} comes twice. Name the column that tells the series apart (--series).",
+            "{} comes twice. Name the column that tells the series (--series) or the treatments (--by) apart.",
             "date"
             if "generation" not in selection.names and "date" in selection.names
             else "generation",

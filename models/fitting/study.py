@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,8 @@ class Report:
     failures: Mapping[str, str]
     comparison: Any = None
     pooled: Sequence[str] = ()
+    settings: Settings = field(default_factory=dict)
+    where: Sequence[str] = ()
 
     @property
     def warnings(self) -> list[str]:
@@ -66,6 +68,7 @@ class Study:
         where: Sequence[str] = (),
     ) -> None:
         self.name, self.analysis, self.settings = name, ANALYSES[name], settings
+        self.where = where
         self.selection, self.pooled = taken(table, self.analysis, choices, settings, where)
         self.groups = list(self.selection.groups().items())
         self.zeroed = None  # the rows if blanks meant 0, where that is quick to try
@@ -86,7 +89,7 @@ class Study:
                 repr(values.tolist()).encode() if values.dtype == object else values.tobytes()
             )
         own = {key: value for key, value in self.settings.items() if key != "model"}
-        return [self.name, own, digest.hexdigest()]
+        return [self.name, own, [*self.where], digest.hexdigest()]
 
     def cost(self) -> float:
         return self.pieces * self.analysis.seconds + len(self.selection) * _SECONDS_A_ROW
@@ -118,7 +121,9 @@ class Study:
         found = {self.groups[index][0]: done[index]["found"][()] for index in sorted(done)}
         results = {label: each for label, each in found.items() if not isinstance(each, InputError)}
         failures = {label: str(each) for label, each in found.items() if label not in results}
-        report = Report(self.selection, results, failures, pooled=self.pooled)
+        report = Report(
+            self.selection, results, failures, None, self.pooled, self.settings, self.where
+        )
         if len(done) < self.pieces:
             return report
         if not results:

@@ -8,20 +8,25 @@ import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.tables.columns import Selection
+from parasitoid_lab.models.tables.notations import with_answers, with_errors_apart
 from parasitoid_lab.models.tables.reshaping import with_replicates_stacked
-from parasitoid_lab.models.tables.roles import SHARE, Role, words
+from parasitoid_lab.models.tables.roles import SHARE, Role
 from parasitoid_lab.models.tables.table import MOST_ROWS, Column, Table
+from parasitoid_lab.models.tables.vocabulary import words
 
-_LEFT = (
-    r"(un|not |non ) ?(parasit|attack|eat|consum)|alive|surviv|remain|\bleft\b|\bend\b|final"
-    r"|escaped|healthy|\bout$"
-)
-_ATTACKED = r"parasit[io][sz]ed|parasitad|parasitiert|attacked|atacad|consumed|eaten|killed|mumm"
-_FEMALES = r"parasitoid|predator|wasps?\b|females\b|hembras|femeas|weibchen|parasites|consumers"
-_OTHER_ATTACKS = r"(super|hyper|multi) ?parasit|\b(not|non|control)\b"
-_PREDATION = re.compile(r"predat|prey|eaten|consum|killed|alive|surviv")
-_PARASITISM = re.compile(r"parasit|mumm|wasp")
-_ROUNDING = 0.005  # of a share, as when a percentage is given in whole numbers
+_ATTACKED = r"parasitized|attacked|eaten|killed|mummies"
+_LEFT = rf"not ({_ATTACKED}|parasitism)|escaped|healthy|alive|surviv|\bleft\b|\bend\b|final|\b(out|after)$"
+_LOSSES = r"parasitism|predation|consumption|mortality"
+_FEMALES = r"parasitoid|predator|wasps?\b|females\b|parasites"
+_OTHER_ATTACKS = r"(super|hyper|multi) ?parasit|partial|in controls?\b|emerg"
+_OTHER_FATES = r"emerg|offspring|infe[sc]ted"
+_HOSTS = r"hosts?|prey|aphid|larvae|nymphs|pupae"
+_COUNTED = "(n|no|number|total)( of)?"
+_PREDATOR = re.compile(r"predat|prey|eaten|consum|^n ?e$")
+_DEATHS = re.compile(r"killed|dead|mortality|alive|surviv")
+_PARASITISM = re.compile(r"parasit|mummies|wasp")
+_FEW_HOSTS = 5  # of which it is no surprise that at most one is attacked
+_ROUNDING = 0.005  # of a share, as when a percentage is given in whole numbers or read off a figure
 
 HOSTS = Role(
     "hosts",
@@ -29,12 +34,12 @@ HOSTS = Role(
     "How many hosts or prey the trial began with.",
     "count",
     (
-        r"offered|exposed|initial|\bstart|provided|^n ?(0|o)$",
-        r"^(n )?h$|^dens|density|densidad|dichte|host|prey|hospedeiro|hospedador|\bwirte|\bhotes"
-        r"|aphids|larvae|nymphs|pupae",
+        r"offered|exposed|initial|\bstart|^n ?(0|o|t)$",
+        rf"^(n )?h$|density|\b({_HOSTS})\b|(patch|egg mass) size",
     ),
-    unless=rf"{_LEFT}|{_ATTACKED}|{_FEMALES}|recovered|\b(time|dead|fed)\b",
-    weak=r"^o?tot(al)?$|^n$|^eggs$",
+    unless=rf"{_LEFT}|{_ATTACKED}|{_LOSSES}|{_FEMALES}|recovered|emerg|\b(dead|fed|feeding)\b",
+    weak=rf"^o?tot(al)?$|^n$|^({_COUNTED} )?eggs( {_COUNTED})?$|^(group|clutch) size$",
+    allows=r"(patch|egg mass|group|clutch) size",
 )
 ATTACKED = Role(
     "attacked",
@@ -42,10 +47,14 @@ ATTACKED = Role(
     "How many of them were parasitized or eaten.",
     "count",
     (_ATTACKED,),
-    unless=f"{_LEFT}|{_OTHER_ATTACKS}",
-    weak=r"^o?par$|^parasites?$|^n ?[ae]$|^y$|^attacks?$|^dead$|^stung$|^parasitism|^mean$",
+    unless=rf"{_LEFT}|{_OTHER_ATTACKS}|\bnot\b|per (predator|female|wasp|capita)",
+    weak=rf"^({_COUNTED} |mean )?(({_HOSTS}) )?(o?para?|parasites?|attacks?|dead|stung|{_LOSSES})( ({_HOSTS}))?$"
+    r"|^n ?[ae]$|^y$|^mean$|^black(ened)? eggs$",
     required=False,
     outcome=True,
+    within="hosts",
+    or_share=f"(mean )?({_LOSSES})|p ({_ATTACKED})",
+    contested=("dead|mortality", _OTHER_FATES),
 )
 SURVIVORS = Role(
     "survivors",
@@ -53,10 +62,12 @@ SURVIVORS = Role(
     "How many survived, or were not parasitized.",
     "count",
     (_LEFT,),
-    unless=rf"{_FEMALES}|\btime\b",
+    unless=rf"{_FEMALES}|^female",
     required=False,
     wary=True,
     outcome=True,
+    contested=("alive", _OTHER_FATES),
+    within="hosts",
 )
 PERCENT = Role(
     "percent",
@@ -64,9 +75,14 @@ PERCENT = Role(
     "As a percentage or a proportion.",
     "share",
     (
-        rf"(?=.*{SHARE.pattern})(?=.*(parasit|predation|mortality|{_ATTACKED}|{_LEFT}))|^parasitism$",
+        rf"(?=.*{SHARE.pattern})(?=.*(\bpara(sit|$)|predation|{_ATTACKED}))|^(mean )?parasitism$"
+        rf"|^p ({_ATTACKED})$",
+        rf"(?=.*{SHARE.pattern})(?=.*({_LOSSES}|dead|{_LEFT}))",
     ),
-    unless=rf"{_OTHER_ATTACKS}|attack rate",
+    weak="^mortality$",
+    allows=rf"{SHARE.pattern}|{_ATTACKED}|{_LOSSES}|para|not|survival",
+    contested=("dead|mortality", _OTHER_FATES),
+    unless=rf"{_OTHER_ATTACKS}|(attack|consumption) rate|{_FEMALES}",
     required=False,
     outcome=True,
 )
@@ -75,39 +91,52 @@ PARASITOIDS = Role(
     "Females searching",
     "How many females or predators were in the arena; 0 in a control.",
     "amount",
-    (rf"{_FEMALES}|^(n ?)?(p|pred|preds|female)$|^female (no|nr|number|density)$",),
-    unless=rf"emerg|offspring|progeny|eggs|dead|{_LEFT}|{_ATTACKED}|{SHARE.pattern}",
+    (
+        rf"predator|({_FEMALES}|female)s? (density|searching|released)",
+        rf"{_FEMALES}|^(n ?)?(p|female|parasite)$|^female (no|number)$|^n para$",
+    ),
+    unless=rf"emerg|offspring|eggs|dead|{_LEFT}|{_ATTACKED}|{SHARE.pattern}",
     required=False,
     constant=True,
     wary=True,
 )
+_OF_A_TRIAL = "total|trial|exp|experiment|experimental|foraging|elapsed"
 TIME = Role(
     "time",
     "Trial length",
     "How long the trial ran, in any one unit.",
     "amount",
     (
-        r"duration|exposure|duracion|duracao|dauer|duree|^trial length",
-        r"^(total |trial )?(time|tempo|tiempo|temps|zeit)\b"
-        r"|^(t|hours?|hrs?|days|minutes|horas|dias|stunden|tage|heures|jours)$",
+        r"duration|exposure|^(trial|experiment) length|^(time|hours|days) exposed",
+        rf"^(({_OF_A_TRIAL}) )?time\b|^(t|hours?|hr|days|minutes)$|^interval\b",
     ),
-    unless=r"handling|develop|start|\bend\b|of day|stamp",
-    allows="^trial length",
+    unless=r"handling|develop|start|starv|\bend\b|of day|stamp|per (host|prey|egg)|^egg duration",
+    doubtful="^(feeding|search|searching) time",
+    allows=rf"^(trial|experiment) length|\b({_OF_A_TRIAL}|period|time|[dhs]|hr|hours?|days?|mins?|minutes|seconds)\b",
     required=False,
     constant=True,
     wary=True,
 )
 _OF_MEANS = Role("", "", "Only where rows are means.", "amount", required=False, of_means=True)
-_SE, _SD = r"\b(se|sem|s e|st(d|andard)? ?err\w*)\b", r"\b(sd|s d|st(d|andard)? ?dev\w*)\b"
+_SE, _SD = r"\b(se|s e|st(d|andard)? ?err\w*)\b", r"\b(sd|s d|std$|st(d|andard)? ?dev\w*)\b"
 ERRORS = (
-    replace(_OF_MEANS, key="se", label="Standard error", patterns=(_SE,), allows=_SE),
+    replace(
+        _OF_MEANS,
+        key="se",
+        label="Standard error",
+        patterns=(_SE,),
+        doubtful="^error$",
+        allows=f"{_SE}|^error$",
+        otherwise="a standard deviation (--sd)",
+    ),
     replace(_OF_MEANS, key="sd", label="Standard deviation", patterns=(_SD,), allows=_SD),
     replace(
         _OF_MEANS,
         key="replicates",
         label="Replicates",
         kind="count",
-        patterns=(r"^n$|^(n |number of )?(reps|replicates|replications)$|^sample size$",),
+        patterns=(rf"^n$|^({_COUNTED} )?(replicates|trials|obs)$|^n replicate$|^sample size$",),
+        weak="^count$",
         allows=r"repl\w*|size",
         constant=True,
     ),
@@ -117,14 +146,15 @@ COUNTS = (ATTACKED, SURVIVORS, PERCENT)
 ROLES = (*COUNTS, PARASITOIDS, TIME, replace(HOSTS, required=False), *ERRORS, BY)
 FORMS = (
     ("attacked", "hosts"),
-    ("attacked", "survivors"),
-    ("survivors", "hosts"),
     ("percent", "hosts"),
+    ("survivors", "hosts"),
+    ("attacked", "survivors"),
 )
 
 
 def reshaped(table: Table, named: Collection[Column | None]) -> Table:
-    return with_replicates_stacked(table, named, f"{_ATTACKED}|{_LEFT}|offered|parasitism")
+    table = with_answers(with_errors_apart(table), f"^(host )?({_ATTACKED}|parasitism)$")
+    return with_replicates_stacked(table, named, f"{_ATTACKED}|{_LEFT}|offered|{_LOSSES}")
 
 
 def _with(selection: Selection, **values: np.ndarray) -> Selection:
@@ -156,10 +186,12 @@ def _from_shares(selection: Selection, means: bool) -> Selection:
 
 def _from_means(selection: Selection) -> Selection:
     """Each mean as so many trials with that mean and scatter. A binomial fit sees nothing else of them."""
-    if "replicates" not in selection.values or not {"se", "sd"} & set(selection.values):
+    errors, replicates = {"se", "sd"} & set(selection.values), "replicates" in selection.values
+    if not errors or not replicates:
+        lacking = "number of replicates (--replicates)" if errors else "error (--se or --sd)"
         raise InputError(
-            "Means need both their errors (--se or --sd) and the number of replicates (--replicates).",
-            "replicates",
+            f"Means need both their errors and the number of replicates, and no {lacking} is given.",
+            "replicates" if errors else "se",
         )
     counts = selection["replicates"].astype(int)
     selection.refuse(counts < 1, "a mean cannot be of {} replicates.", "replicates")
@@ -195,11 +227,22 @@ def counts(selection: Selection) -> Selection:
         more = selection["survivors"] > selection["hosts"]
         selection.refuse(more, "more hosts were left ({}) than offered ({}).", "survivors", "hosts")
         selection = _with(selection, attacked=selection["hosts"] - selection["survivors"])
+    excess = selection["attacked"] / selection["hosts"].clip(1) - 1
+    if means and (misread := (excess > 0) & (excess <= _ROUNDING)).any():
+        attacked = np.where(misread, selection["hosts"], selection["attacked"])
+        selection = _with(selection, attacked=attacked).warn(
+            "A mean just above the hosts offered, as when read off a figure, was taken as all of them."
+        )
     more = selection["attacked"] > selection["hosts"]
     selection.refuse(more, "more hosts were attacked ({}) than offered ({}).", "attacked", "hosts")
     selection = selection.drop(selection["hosts"] == 0, "no hosts were offered")
     if not len(selection):
         raise InputError("No row is a trial with hosts, females and a length above 0.")
+    if selection["attacked"].max() == 1 and selection["hosts"].max() > _FEW_HOSTS and not means:
+        selection = selection.warn(
+            "No row has more than one host attacked. If each row is one host, and not one trial, "
+            "these results are wrong: add up the rows of each trial."
+        )
     return _from_means(selection) if means else selection
 
 
@@ -220,10 +263,13 @@ def trials(selection: Selection) -> Selection:
     return selection
 
 
-def of_a_predator(headings: list[str], selection: Selection) -> bool:
-    """Whether the headings speak of prey that are killed, and the counts' own not of parasitism."""
-    own = " ".join(words(selection.names.get(role.key, "")) for role in COUNTS)
-    every = " ".join(map(words, headings))
-    return not _PARASITISM.search(own) and bool(
-        _PREDATION.search(own) or re.search("predat|prey", every)
+def of_a_predator(table: Table, selection: Selection) -> bool:
+    """Whether the table speaks of prey, or of deaths with no word of a parasitoid."""
+    own = [words(selection.names.get(role.key, "")) for role in COUNTS]
+    labels = [str(cell) for row in table.rows[:1] for cell in row.cells]
+    every = [words(each) for each in (*table.names, *labels)]
+    if any(map(_PARASITISM.search, own)):
+        return False
+    return any(map(_PREDATOR.search, every)) or (
+        any(map(_DEATHS.search, own)) and not any(map(_PARASITISM.search, every))
     )

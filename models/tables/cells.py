@@ -34,6 +34,11 @@ def folded(name: str) -> str:
     return "".join(c for c in letters if not unicodedata.combining(c))
 
 
+def is_blank(cell: Cell) -> bool:
+    """Empty, or a dash: what people leave where there was nothing to count."""
+    return not str(cell).strip().strip("-–—")
+
+
 def is_gap(cell: Cell) -> bool:
     """Whether the cell says that there is no value: blank, NA or a spreadsheet's error."""
     if isinstance(cell, float):

@@ -10,8 +10,9 @@ import numpy as np
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.tables import cells
 from parasitoid_lab.models.tables.dates import days_of
-from parasitoid_lab.models.tables.roles import MEAN, SHARE, Choices, Role, words
+from parasitoid_lab.models.tables.roles import MEAN, SHARE, Choices, Role
 from parasitoid_lab.models.tables.table import Column, Dropped, Row, Table, listed
+from parasitoid_lab.models.tables.vocabulary import words
 
 LARGEST = 1e9
 SMALLEST = 1e-9
@@ -151,10 +152,23 @@ def _with_zeros(table: Table, columns: list[Column]) -> Table:
     places, width = {c.place for c in columns}, max(c.place for c in table.columns) + 1
 
     def filled(row: Row, at: int) -> cells.Cell:
-        return "0" if at in places and not str(row.at(at)).strip() else row.at(at)
+        return "0" if at in places and cells.is_blank(row.at(at)) else row.at(at)
 
     rows = [Row(row.number, [filled(row, at) for at in range(width)]) for row in table.rows]
     return replace(table, rows=rows)
+
+
+def _with_blocks_filled(table: Table, column: Column) -> Table:
+    """A setting written only at the top of each block of rows, as merged cells leave it."""
+    tops = np.flatnonzero([row.at(column.place) != "" for row in table.rows])
+    if len(tops) < 2 or tops[0] or np.diff(tops, append=len(table.rows)).min() < 2:
+        return table
+    rows, at, value = [], column.place, table.rows[0].at(column.place)
+    for row in table.rows:
+        value = value if row.at(at) == "" else row.at(at)
+        rows.append(Row(row.number, [*map(row.at, range(at)), value, *row.cells[at + 1 :]]))
+    said = f"In {quoted(column.name)}, each value was taken to hold for the blank cells under it."
+    return replace(table, rows=rows, warnings=(*table.warnings, said))
 
 
 def _sources(
@@ -203,6 +217,8 @@ def select(
     """The chosen columns, checked. A row with a gap in any of them is dropped."""
     sources = _sources(table, roles, choices)
     columns = [(role, source) for role, source in sources if isinstance(source, Column)]
+    for column in (column for role, column in columns if not role.outcome and not role.of_means):
+        table = _with_blocks_filled(table, column)
     if blank_is_zero:
         table = _with_zeros(table, [column for role, column in columns if role.outcome])
     numbers, dropped = np.array([row.number for row in table.rows], int), list(table.dropped)

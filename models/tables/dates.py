@@ -7,10 +7,17 @@ from datetime import datetime
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.tables.vocabulary import words
 
 _ORDERS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y")
 _NAMED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _CLOCK = re.compile(r"[ T]\d\d?:\d\d.*")
+_DAYS = {"week": 7.0, "month": 365.25 / 12, "year": 365.25}
+
+
+def unit_of(heading: str) -> tuple[str, float]:
+    """The unit of time that a heading names, or else the day, and its length in days."""
+    return next((each for each in _DAYS.items() if each[0] in words(heading)), ("day", 1.0))
 
 
 def days_of(labels: list[str], name: str) -> np.ndarray:

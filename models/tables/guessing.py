@@ -1,47 +1,39 @@
 """Which column plays which part. Both heading and values must fit, and a doubt becomes a question."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.tables.roles import MEAN, SHARE, Choice, Choices, Role, words
-from parasitoid_lab.models.tables.table import Column, Table, listed
+from parasitoid_lab.models.tables.candidates import (
+    Candidate,
+    Seen,
+    candidate,
+    ruled_out,
+    values_fit,
+)
+from parasitoid_lab.models.tables.roles import Choice, Choices, Role
+from parasitoid_lab.models.tables.table import Table, listed
 
 Forms = Sequence[tuple[str, ...]]
 """Sets of roles of which any one will do, such as offered and attacked, or offered and left."""
+_Found = dict[str, list[Candidate]]
 
-NO_COUNT = re.compile(
-    r"\b(ids?|code|label|name|tag|index|order|lines?|isoline|genotype|strain|clone|family|colony"
-    r"|origin|source|batch|block|rep|repl\w*|rept|run|series|cohort|group|treatment|trt|type|class"
-    r"|category|species|spp?|sex|generation|dates?|years?|months?|ages?|stage|instar|weight|wt|mass"
-    r"|mg|size|length|width|tibia|mm|lat|latitude|lon|longitude|temp|temperature|humidity|rh"
-    r"|se|sd|sem|stdev|variance|error)\b"
+_CLOSELY = 0.6  # a correlation with the outcome that an unrelated column hardly reaches
+_UNEVEN = (
+    3  # the commonest level's rows over the rarest's, beyond which a column is hardly a design
 )
-_COUNTING = r"n|no|nr|nb|num|numbers?|counts?|total|density|dens"
-_NEUTRAL = re.compile(
-    rf"{_COUNTING}|of|the|in|at|per|each|arena|dish|vial|cage|patch|plant|leaf|trial|mean|avg|average"
-    r"|hosts?|prey|eggs?|aphids?|larvae|nymphs?|pupae|adults?|females?|searching|released|laid"
-    r"|time|h|hrs?|hours?|d|days?|mins?|minutes|s|seconds|de|individuals|ind"
-)
-_SINGULAR = re.compile(r"(wasp|female|predator|parasitoid|pred|p)( (no|nr|num|number))?")
-_YEARS = (1950, 2100)
-_LONGEST_RUN = 8  # of whole numbers in a row that a design might use; a longer one numbers things
-_STRAY = 0.2  # share of odd values that may be slips, for which the row is named later
-
-
-class _Candidate(NamedTuple):
-    rank: int  # lower is better
-    plain: bool  # the heading says nothing else, and the values raise no doubt
-    column: Column
 
 
 class Question(NamedTuple):
+    """`names` are the columns whose headings suit. If there are none, `others` suit by their values."""
+
     role: Role
     names: list[str]
+    others: Sequence[str] = ()
 
     @property
     def text(self) -> str:
@@ -50,11 +42,12 @@ class Question(NamedTuple):
             options = f"could be any of {listed(self.names)}. Choose one{or_number}"
         elif self.names:
             options = (
-                f"could be {listed(self.names)}, but that may be something else. "
+                f"could be {listed(self.names)}, but that may be {role.otherwise or 'something else'}. "
                 f"Choose it if it is right{or_number}"
             )
         else:
-            return f"No column was recognised as “{role.label}”. Choose one ({role.flag})."
+            fitting = f" By its values it could be {listed([*self.others])}." * bool(self.others)
+            return f"No column was recognised as “{role.label}”.{fitting} Choose one{or_number} ({role.flag})."
         return f"“{role.label}” {options} ({role.flag})."
 
 
@@ -68,7 +61,7 @@ class Guess:
 
     @property
     def suits(self) -> bool:
-        """Whether the table has some column for every need."""
+        """Whether the table has some heading for every need."""
         return all(question.names for question in self.questions)
 
     def settled(self) -> Choices:
@@ -79,120 +72,169 @@ class Guess:
         return self.choices
 
 
-def _in_a_run(levels: np.ndarray) -> bool:
-    return len(levels) > 1 and levels[0] in (0, 1) and bool((np.diff(levels) == 1).all())
-
-
-def _looks_like_labels(role: Role, heading: str, values: np.ndarray) -> bool:
-    levels = np.unique(values)
-    if role.serial or role.outcome or len(levels) < 2:
-        return False
-    if _SINGULAR.fullmatch(heading) and (_in_a_run(levels) or len(levels) > _LONGEST_RUN):
-        return True
-    many = len(levels) > _LONGEST_RUN
-    return many and _in_a_run(levels) and (role.wary or len(levels) == len(values))
-
-
-def _values_fit(role: Role, table: Table, column: Column) -> bool:
-    if role.kind == "label":
-        return 2 <= len(set(table.labels(column)) - {""}) <= len(table.rows) / 2
-    if role.kind == "date":
-        return True
-    values = table.sample(column)
-    years = len(values) and (values >= _YEARS[0]).all() and (values <= _YEARS[1]).all()
-    percents = role.kind != "share" or not (values > 100).any()
-    dated = years and not role.serial
-    return column.numeric and percents and not dated and (values < 0).sum() <= _STRAY * len(values)
-
-
-def is_mean(role: Role, table: Table, column: Column) -> bool:
-    """Whether an outcome could be a mean over replicates."""
-    said = any(MEAN.search(words(heading)) for heading in (column.name, *column.aliases))
-    values = table.sample(column)
-    return said or role.kind == "share" or (values % 1 > 0).sum() > _STRAY * len(values)
-
-
-def _candidate(role: Role, table: Table, column: Column) -> _Candidate | None:
-    headings = list(dict.fromkeys(map(words, (column.name, *column.aliases))))
-    whole = " ".join(headings)
-    if re.search(role.unless, whole) or (role.kind == "count" and SHARE.search(whole)):
-        return None
-    if role.kind not in ("label", "date") and NO_COUNT.search(re.sub(role.allows, "", whole)):
-        return None
-    patterns = (*role.patterns, role.weak)
-    matches = (
-        (rank, heading)
-        for rank, pattern in enumerate(patterns)
-        for heading in (*headings, whole)
-        if re.search(pattern, heading)
-    )
-    if not (found := next(matches, None)) or not _values_fit(role, table, column):
-        return None
-    rank, heading = found
-    if role.kind in ("label", "date"):
-        return None if column.numeric and patterns[rank] == "" else _Candidate(rank, True, column)
-    own = "|".join((*patterns, role.allows))
-    rest = re.sub(rf"\w*(?:{patterns[rank]})\w*", " ", heading).split()
-    plain = all(_NEUTRAL.fullmatch(word) or re.fullmatch(own, word) for word in rest)
-    rank += len(patterns) * (role.kind == "count" and is_mean(role, table, column))
-    if _looks_like_labels(role, heading, table.sample(column)):
-        return _Candidate(-1, False, column)
-    return _Candidate(rank, plain, column)
-
-
-def _pick(role: Role, table: Table, found: list[_Candidate]) -> Column | None:
+def _pick(role: Role, found: list[Candidate]) -> Seen | None:
     """The one column that is beyond doubt. Any that suits as well as it does must hold the same."""
-    plain = [each for each in found if each.plain]
-    best = min(plain or found, key=lambda each: each.rank)
-    rivals = [each for each in found if each.rank <= best.rank or not plain]
-    if best.rank < 0 or (role.wary and not plain):
+    plain = [each for each in found if each.plain and not each.doubtful]
+    if not plain and (role.wary or not found or any(each.doubtful for each in found)):
         return None
-    alike = len({tuple(table.labels(each.column)) for each in rivals}) == 1 if rivals[1:] else True
-    return best.column if alike else None
+    best = min(plain or found, key=lambda each: each.rank)
+    weak = best.rank >= len(role.patterns)  # as "n" is, which does not outweigh even a doubtful one
+    rivals = [
+        each
+        for each in found
+        if not plain or (each.rank <= best.rank and (weak or role.wary or not each.doubtful))
+    ]
+    return best.seen if not rivals[1:] or len({each.seen.labels for each in rivals}) == 1 else None
 
 
-def _form(
-    forms: Forms, given: Choices, roles: dict[str, Role], found: dict[str, list[_Candidate]]
-) -> set[str]:
-    """The form that uses what was named, lacks least, and leans least on weak headings."""
+def _bounded(role: Role, found: list[Candidate], bounds: list[Candidate]) -> list[Candidate]:
+    """Under a heading such as “parasitism”, values that no count could have are left for a share."""
+
+    def counts(seen: Seen) -> bool:
+        shares = seen.fractional and not re.search("mean", seen.whole)
+        return not shares and (not bounds or any(seen.within(each.seen) for each in bounds))
+
+    return [
+        each
+        for each in found
+        if not re.fullmatch(role.or_share, each.seen.whole) or counts(each.seen)
+    ]
+
+
+def _bounding(role: Role, found: list[Candidate], part: Seen, free: list[Seen]) -> list[Candidate]:
+    """Hosts offered are never fewer than those attacked, and the two rise together."""
+    kept = [each for each in found if part.within(each.seen)] or [
+        each
+        for each in found
+        if each.plain and not each.doubtful and each.rank < len(role.patterns)
+    ]
+    if not kept or any(each.plain for each in kept):
+        strong = [each for each in kept if each.plain and each.rank < len(role.patterns)]
+        closest = max(strong, key=lambda each: part.follows(each.seen), default=None)
+        best = min((each.rank for each in strong), default=0)
+        return [each._replace(rank=best) if each is closest else each for each in kept]
+    least = max(_CLOSELY, *(part.follows(each.seen) for each in kept))
+    closer = (
+        Candidate(seen, 0, False, True)
+        for seen in _suited(role, free)
+        if part.within(seen)
+        and part.follows(seen) > least
+        and not re.search(role.unless, seen.whole)
+    )
+    return [*kept, *closer]
+
+
+def _contested(role: Role, found: list[Candidate], free: list[Seen]) -> list[Candidate]:
+    """Beside wasps that emerged, “dead” may well count the hosts that died of something else."""
+    own, others = role.contested
+    rivals = _suited(role, [seen for seen in free if re.search(others, seen.whole)])
+    if not rivals or not found or not all(re.search(own, each.seen.whole) for each in found):
+        return found
+    doubted = [each._replace(doubtful=True) for each in found]
+    return [*doubted, *(Candidate(seen, 0, False, True) for seen in rivals)]
+
+
+def _beside(role: Role, found: list[Candidate], outcome: Seen) -> list[Candidate]:
+    """Wasps that emerged are headed like those that searched, but they follow the outcome unevenly."""
+
+    def emerged(each: Candidate) -> bool:
+        sizes = np.unique(each.seen.values, return_counts=True)[1]
+        uneven = each.rank > 0 and len(sizes) > 2 and sizes.max() > _UNEVEN * sizes.min()
+        return bool(uneven) and outcome.follows(each.seen) > _CLOSELY
+
+    return [each._replace(doubtful=each.doubtful or emerged(each)) for each in found]
+
+
+def _suited(role: Role, free: Collection[Seen]) -> list[Seen]:
+    """The columns that the values would allow, with those under an unlikely heading last."""
+    fitting = [
+        seen
+        for seen in free
+        if values_fit(role, seen) and (role.serial or not seen.numbers_rows) and len(seen.values)
+    ]
+    return [seen for seen in fitting if not ruled_out(role, seen)] or fitting
+
+
+def _part(role: Role, roles: Sequence[Role], picks: dict[str, Seen]) -> Seen | None:
+    """The chosen column that this role's cannot be less than."""
+    return next((picks[r.key] for r in roles if r.within == role.key and r.key in picks), None)
+
+
+def _others(role: Role, free: list[Seen], part: Seen | None) -> list[str]:
+    return [seen.column.name for seen in _suited(role, free) if not part or part.within(seen)]
+
+
+def _form(forms: Forms, given: Choices, roles: dict[str, Role], found: _Found) -> set[str]:
+    """The form that uses what was named, lacks least, and leans least on unclear or weak headings."""
     named = {key for form in forms for key in form if given.get(key) is not None}
 
     def faults(form: tuple[str, ...]) -> tuple[int, ...]:
-        ranks = {key: [each.rank for each in found.get(key, ())] for key in set(form) - named}
-        weak = sum(min(own, default=0) >= len(roles[key].patterns) for key, own in ranks.items())
-        return len(named - set(form)), sum(not own for own in ranks.values()), weak
+        own = {key: found.get(key, []) for key in set(form) - named}
+        ranks = {key: min((each.rank for each in own[key]), default=0) for key in own}
+        outcomes = [key for key in own if own[key] and roles[key].outcome]
+        return (
+            len(named - set(form)),
+            sum(not each for each in own.values()),
+            sum(all(one.doubtful for one in each) for each in own.values()),
+            sum(rank >= len(roles[key].patterns) for key, rank in ranks.items()),
+            sum(not any(one.plain for one in own[key]) for key in outcomes),
+            min((ranks[key] for key in outcomes), default=0),
+        )
 
     return set(min(forms, key=faults, default=()))
 
 
+def _candidates(roles: Sequence[Role], columns: list[Seen], named: dict[str, Seen]) -> _Found:
+    """Each role's candidates among the columns that earlier roles leave, in the light of those."""
+    picks, by_key = dict(named), {role.key: role for role in roles}
+    found: _Found = {}
+    for role in roles:
+        free = [seen for seen in columns if seen not in picks.values()]
+        own = [each for seen in free if (each := candidate(role, seen))]
+        outcomes = [picks[key] for key in picks if key in by_key and by_key[key].outcome]
+        if role.key in named:
+            continue
+        if own and role.within in by_key:
+            bounds = (candidate(by_key[role.within], seen) for seen in columns)
+            own = _bounded(role, own, [each for each in bounds if each])
+        if part := _part(role, roles, picks):
+            own = _bounding(role, own, part, free)
+        elif outcomes and role.wary and not role.outcome:
+            own = _beside(role, own, outcomes[0])
+        found[role.key] = own = _contested(role, own, free)
+        if not role.of_means and (seen := _pick(role, own)):
+            picks[role.key] = seen
+    return found
+
+
 def guess(table: Table, roles: Sequence[Role], given: Choices, forms: Forms = ()) -> Guess:
     """`given`, completed from the table. Earlier roles choose first."""
-    names = [
-        name for each in given.values() for name in (each if isinstance(each, tuple) else [each])
-    ]
-    taken = {table.find(name) for name in names if isinstance(name, str)}
-    found: dict[str, list[_Candidate]] = {}
-    for role in (role for role in roles if role.key not in given):
-        free = (column for column in table.columns if column not in taken)
-        found[role.key] = [each for column in free if (each := _candidate(role, table, column))]
-        if found[role.key] and not role.of_means:
-            taken.add(_pick(role, table, found[role.key]))
+    seen = {column: Seen(table, column) for column in table.columns}
+    named = {
+        key if isinstance(choice, str) else f"{key} {name}": seen[column]
+        for key, choice in given.items()
+        for name in (choice if isinstance(choice, tuple) else [choice])
+        if isinstance(name, str) and (column := table.find(name))
+    }
+    open_roles = [role for role in roles if role.key in named or role.key not in given]
+    found = _candidates(open_roles, [*seen.values()], named)
     needed = _form(forms, given, {role.key: role for role in roles}, found)
     unused = {key for form in forms for key in form} - needed
-    choices, questions, means = dict(given), [], False
+    choices, picks, asked, means = dict(given), dict(named), [], False
     for role in roles:
-        if role.key in given:
-            column = table.find(name) if isinstance(name := given[role.key], str) else None
-        else:
-            idle = role.key in unused or (role.of_means and not means)
-            own = [] if idle else found[role.key]
-            column = _pick(role, table, own) if own else None
-            choices[role.key] = column.name if column else None
-            if own and not column:
-                questions.append(Question(role, [each.column.name for each in own]))
-                del choices[role.key]
-        if choices.get(role.key, "") is None and (role.required or role.key in needed):
-            questions.append(Question(role, []))
+        own = [] if role.key in unused or (role.of_means and not means) else found.get(role.key, [])
+        if pick := _pick(role, own):
+            picks[role.key] = pick
+        if role.key not in given:
+            choices[role.key] = pick.column.name if pick else None
+        if choices[role.key] is None and (own or role.required or role.key in needed):
+            asked.append((role, [each.seen.column.name for each in own]))
             del choices[role.key]
-        means |= bool(column and role.outcome and is_mean(role, table, column))
+        if role.outcome and role.key in picks:
+            means |= role.kind == "share" or picks[role.key].means
+    free = [each for each in seen.values() if each not in picks.values()]
+    questions = [
+        Question(role, names, [] if names else _others(role, free, _part(role, roles, picks)))
+        for role, names in asked
+    ]
     return Guess(table, choices, questions)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.tables import cells
@@ -31,6 +31,7 @@ _SUMMARY = {
     False: re.compile(rf"{_TOTALS}\s*:?", re.IGNORECASE),
     True: re.compile(rf"({_TOTALS}|avg|media|median|sd|se|sem|st\.? ?dev)\s*:?", re.IGNORECASE),
 }
+_FEWEST_NUMBERED = 3  # headings that are numbers. Fewer could rise by chance in a row of data
 
 
 def _filled(row: Row) -> list[int]:
@@ -46,9 +47,22 @@ def _numeric_places(rows: list[Row]) -> set[int]:
     return {place for place, lead in balance.items() if lead > 0}
 
 
+def _heads_by_number(row: Row, numeric: set[int]) -> bool:
+    """A word and then rising numbers, as in “density, 1, 2, 3” or “replicate, 5, 10, 20”."""
+    first, *rest = _filled(row) or [0]
+    found = [next(iter(cells.readings(row.at(place)).values()), math.nan) for place in rest]
+    word = cells.is_word(row.at(first)) and not _SUMMARY[True].fullmatch(cells.text(row.at(first)))
+    counts_off = found == list(range(1, len(found) + 1)) and len(found) > _FEWEST_NUMBERED
+    rising = len(found) >= _FEWEST_NUMBERED and all(a < b for a, b in pairwise(found))
+    return word and rising and (first in numeric or counts_off)
+
+
 def _header(head: list[Row]) -> tuple[int, int]:
     """The run of rows of words that stands directly above the data."""
     numeric = _numeric_places([row for row in head if any(map(cells.is_number, row.cells))])
+    top = next((place for place, row in enumerate(head) if len(_filled(row)) > 1), 0)
+    if _heads_by_number(head[top], numeric):
+        return top, top + 1
 
     def is_words(row: Row) -> bool:
         found = [row.at(place) for place in numeric]

@@ -7,9 +7,7 @@ from dataclasses import replace
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.tables import cells
-from parasitoid_lab.models.tables.roles import words
 from parasitoid_lab.models.tables.table import (
-    HEAD,
     MOST_ROWS,
     Column,
     Row,
@@ -17,11 +15,18 @@ from parasitoid_lab.models.tables.table import (
     listed,
     too_many_rows,
 )
+from parasitoid_lab.models.tables.vocabulary import words
 
-_NUMBERED = re.compile(r"(.*?) ?(\d+)")
-_REPLICATE = re.compile(r"\b(r|rep|repl|replicate|replica|trial|arena|dish|run)$")
-_AGE = re.compile(r"\b(d|day|age|week|x)$")
+_NUMBERED = re.compile(r"(\D*?) ?(\d{1,4})\b ?(\D*)")
+_LETTERED = re.compile(r"(.*\breplicate) ([a-z])()")
+_REPLICATE = re.compile(r"\b(r|replicate|trial|arena|dish|run)\b")
+_INSECT = re.compile(r"(female|wasp|predator|parasitoid|ind|individual)?")
+_DENSITY = re.compile(r"((host|prey) )?(density|hosts|prey|n|d)?")
+_SUMMARY = re.compile(r"\b(mean|se|sd|sum)\b")
+_AGE = re.compile(r"\b(d|day|age|week|x)$|^$")
+_DEAD = ("dead", "d", "x", "")
 _FEWEST_ACROSS = 3  # numbered columns, unless their headings say that they are replicates
+_ASSUMED = "attacked (assumed)"
 
 
 def _same(label: str, wanted: str) -> bool:
@@ -68,36 +73,14 @@ def filtered(table: Table, conditions: Sequence[str]) -> Table:
     return replace(table, rows=rows)
 
 
-def _bare(cell: cells.Cell) -> cells.Cell:
-    return cell.strip().removesuffix("%") if isinstance(cell, str) else cell
-
-
-def with_percentages(table: Table) -> Table:
-    """Columns of cells such as “25%” as numbers, with the sign among their headings."""
-    places = set()
-    for column in (column for column in table.columns if not column.numeric):
-        filled = [c for row in table.rows[:HEAD] if not cells.is_gap(c := row.at(column.place))]
-        if filled and all(cells.is_number(_bare(cell)) for cell in filled):
-            places.add(column.place)
-    if not places:
-        return table
-    columns = (
-        replace(c, numeric=True, aliases=(*c.aliases, "%")) if c.place in places else c
-        for c in table.columns
-    )
-    rows = [
-        Row(row.number, [_bare(c) if at in places else c for at, c in enumerate(row.cells)])
-        for row in table.rows
-    ]
-    return replace(table, columns=tuple(columns), rows=rows)
-
-
 def _numbered(table: Table, named: Collection[Column | None]) -> dict[str, dict[int, Column]]:
-    """Columns whose headings differ only in a last number, unless the user named one of them."""
+    """Columns whose headings differ only in a number, unless the user named one of them."""
     sets: dict[str, dict[int, Column]] = defaultdict(dict)
     for column in table.columns:
-        if (found := _NUMBERED.fullmatch(words(column.name))) and len(found[2]) < 5:
-            sets[found[1]][int(found[2])] = column
+        heading = words(column.name)
+        if found := _NUMBERED.fullmatch(heading) or _LETTERED.fullmatch(heading):
+            number = int(found[2]) if found[2].isdigit() else ord(found[2]) - ord("a") + 1
+            sets[f"{found[1]} {found[3]}".strip()][number] = column
     return {
         stem: own
         for stem, own in sets.items()
@@ -128,20 +111,56 @@ def _stacked(table: Table, sets: dict[str, dict[int, Column]], warning: str) -> 
     return replace(table, columns=tuple(columns), rows=rows, warnings=(*table.warnings, said))
 
 
-def with_replicates_stacked(table: Table, named: Collection[Column | None], counted: str) -> Table:
-    """Replicates across columns, one to a row. `counted` matches the headings of counts."""
-    sets = {}
-    for stem, own in _numbered(table, named).items():
-        name = _REPLICATE.sub("", stem).strip()
-        in_a_run = sorted(own) == list(range(1, len(own) + 1))
-        enough = len(own) >= (_FEWEST_ACROSS if name == stem else 2)
-        bare = name != stem or re.fullmatch(rf"(\w*({counted})\w* ?)+", name)
-        if in_a_run and enough and bare and (not name or re.search(counted, name)):
-            sets[name or "attacked (assumed)"] = own
-    if len({len(own) for own in sets.values()}) != 1:
+def _with_densities_stacked(table: Table, sets: dict[str, dict[int, Column]]) -> Table:
+    """A column for each density, which no value under it exceeds."""
+    found = [
+        own
+        for stem, own in sets.items()
+        if len(own) >= _FEWEST_ACROSS
+        and _DENSITY.fullmatch(stem)
+        and not any((table.sample(column) > offered).any() for offered, column in own.items())
+    ]
+    if len(found) != 1:
         return table
-    assumed = ", and taken to hold the hosts attacked" * ("attacked (assumed)" in sets)
-    return _stacked(table, sets, f"were read as replicates{assumed}. Blank ones were skipped.")
+    said = "were read as the hosts attacked at each density. Blank ones were skipped."
+    table = _stacked(table, {_ASSUMED: found[0]}, said)
+    offered = Column("offered (assumed)", len(table.columns), True)
+    return replace(table, columns=(*table.columns, offered))
+
+
+def with_replicates_stacked(table: Table, named: Collection[Column | None], counted: str) -> Table:
+    """Replicates or densities across columns, one to a row. `counted` matches the headings of counts."""
+    numbered, sets = _numbered(table, named), {}
+    single = [c for c in table.columns if c not in named and not _SUMMARY.search(words(c.name))]
+    headless = not any(c.numeric and re.search(counted, words(c.name)) for c in single)
+    headless &= not any(c and re.search(counted, words(c.name)) for c in named)
+    for stem, own in numbered.items():
+        name = " ".join(_REPLICATE.sub("", stem).split())
+        in_a_run = sorted(own) == list(range(1, len(own) + 1))
+        if in_a_run and len(own) >= (_FEWEST_ACROSS if name == stem else 2):
+            bare = name != stem or re.fullmatch(rf"(\w*({counted})\w* ?)+", name)
+            if bare and re.search(counted, name):
+                sets[name] = own
+            elif headless and _INSECT.fullmatch(name):
+                sets[_ASSUMED] = own
+    if len({len(own) for own in sets.values()}) != 1:
+        return _with_densities_stacked(table, numbered) if headless else table
+    kept = tuple(c for c in table.columns if c in named or c in single)
+    assumed = ", and taken to hold the hosts attacked" * (_ASSUMED in sets)
+    said = f"were read as replicates{assumed}. Blank ones were skipped."
+    return _stacked(replace(table, columns=kept), sets, said)
+
+
+def _while_alive(row: Row, own: dict[int, Column]) -> Row:
+    """With a blank for each mark of death. One that died before the first age still belongs to the cohort."""
+    places = [own[age].place for age in sorted(own)]
+    found = [row.at(at) for at in range(max(len(row.cells), max(places) + 1))]
+    for at in places:
+        if cells.is_gap(found[at]) or words(cells.text(found[at])) in _DEAD:
+            found[at] = ""
+    if all(found[at] == "" for at in places):
+        found[places[0]] = "0"
+    return Row(row.number, found)
 
 
 def with_ages_stacked(table: Table, named: Collection[Column | None]) -> Table:
@@ -149,27 +168,16 @@ def with_ages_stacked(table: Table, named: Collection[Column | None]) -> Table:
     sets = {stem: own for stem, own in _numbered(table, named).items() if _AGE.search(stem)}
     if len(sets) != 1 or len(own := next(iter(sets.values()))) < _FEWEST_ACROSS:
         return table
-    name = _AGE.sub("", next(iter(sets))).strip() or "offspring"
-    first = min(own)
-    # One that died before the first age still belongs to the cohort.
-    rows = [
-        row
-        if any(cells.text(row.at(c.place)) for c in own.values())
-        else Row(
-            row.number,
-            [
-                "0" if at == own[first].place else row.at(at)
-                for at in range(own[first].place + len(row.cells) + 1)
-            ],
-        )
-        for row in table.rows
-    ]
+    stem = next(iter(sets))
+    name = _AGE.sub("", stem).strip() or "offspring"
+    rows = [_while_alive(row, own) for row in table.rows]
     said = "were read as ages, each row as one female, and a blank as her death."
     table = _stacked(replace(table, rows=rows), {name: own}, said)
-    added = (
-        Column(f"{name} (by {by})", len(table.columns) + n, True)
-        for n, (name, by) in enumerate((("age", "column"), ("individual", "row")))
+    headings = (
+        "age in weeks (by column)" if "week" in stem else "age (by column)",
+        "individual (by row)",
     )
+    added = (Column(each, len(table.columns) + n, True) for n, each in enumerate(headings))
     others = [
         c for c in table.columns if not re.search(r"\b(individual|female|id|ind)\b", words(c.name))
     ]

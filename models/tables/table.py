@@ -96,14 +96,15 @@ class Table:
         return [tidy[cell] for cell in raw]
 
     def sample(self, column: Column) -> np.ndarray:
-        """The numbers in rows spread through the table. Of two readings, the decimal point's is taken."""
+        """Rows spread through the table, with NaN for no number. A decimal point is preferred."""
         raw = [row.at(column.place) for row in self.rows[:: len(self.rows) // _SAMPLED + 1]]
-        found = {cell: cells.readings(cell).values() for cell in set(raw)}
-        values = np.array([next(iter(found[cell])) for cell in raw if found[cell]], float)
-        return values[np.isfinite(values)]
+        found = {cell: next(iter(cells.readings(cell).values()), math.nan) for cell in set(raw)}
+        return np.array([found[cell] for cell in raw], float)
 
     def blanks(self, column: Column) -> np.ndarray:
-        return np.array([not str(row.at(column.place)).strip() for row in self.rows], bool)
+        raw = [row.at(column.place) for row in self.rows]
+        blank = {cell for cell in set(raw) if cells.is_blank(cell)}
+        return np.array([cell in blank for cell in raw], bool)
 
     def gaps(self, column: Column) -> np.ndarray:
         raw = [row.at(column.place) for row in self.rows]

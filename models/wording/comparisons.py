@@ -62,14 +62,21 @@ def contrast(
     if len(values) == 2:
         return f"The groups differ in {trait}: {high}, against {low} ({_p(p)})."
     apart = sum(each.p_adjusted < SIGNIFICANT for each in pairs)
-    return (
-        f"The groups differ in {trait}, from {low} to {high} ({_p(p)}); "
-        f"{apart or 'none'} of the {len(pairs):,} pairs can be told apart."
+    which = {0: "but no single pair can", len(pairs): "and every pair can"}.get(
+        apart, f"and {apart:,} of the {len(pairs):,} pairs can"
     )
+    return f"The groups differ in {trait}, from {low} to {high} ({_p(p)}), {which} be told apart."
 
 
 def only_together(p: float) -> str:
     return f"Yet the curves as a whole do differ ({_p(p)}): the trials cannot tell in which trait."
+
+
+def no_handling_time(labels: Sequence[str]) -> str:
+    return (
+        f"Handling time cannot be fitted in {quoted(labels[0])}, so the groups are compared without it. "
+        "Where attacks level off, that understates searching efficiency."
+    )
 
 
 def cautions(fits: Sequence[Fit]) -> Iterator[str]:

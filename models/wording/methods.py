@@ -7,7 +7,7 @@ from parasitoid_lab.models.errors import quoted
 from parasitoid_lab.models.fitting.life_table import RESAMPLES
 from parasitoid_lab.models.fitting.response import MODELS, Model
 from parasitoid_lab.models.fitting.study import Report
-from parasitoid_lab.models.wording.numbers import listed
+from parasitoid_lab.models.wording.numbers import figure, listed
 
 _REFERENCES = {
     "Arditi and Akçakaya 1990": "Arditi, R. and Akçakaya, H. R. (1990). Underestimation of mutual interference of predators. Oecologia 83: 358–361.",
@@ -34,6 +34,11 @@ _MODELS = {
     "flexible": "a free exponent (A = aH^q; Real 1977)",
     "beddington": "time wasting (A = a/(1 + w(P − 1)); Beddington 1975; DeAngelis et al. 1975)",
 }
+_SUPPLIED = {
+    "development": "A development time of {:g} was added to every age.",
+    "immature_survival": "Survival to the first record was taken as {:g}.",
+    "daughter_share": "The share of daughters among the offspring was taken as {:g}.",
+}
 _ADJUSTED = "Intervals and p values for pairs of groups were adjusted by Bonferroni's method."
 
 
@@ -58,13 +63,29 @@ def _document(report: Report, sentences: Iterator[str], caption: str) -> str:
     return "\n\n".join("\n".join([title, *lines]) for title, lines in parts.items() if lines) + "\n"
 
 
+def _span(report: Report, key: str) -> str:
+    low, high = (figure(float(end(report.selection[key]))) for end in (min, max))
+    return low if low == high else f"{low} to {high}"
+
+
+def _left_out(report: Report) -> Iterator[str]:
+    if report.where:
+        yield f"Only rows with {listed(each.replace('!=', ' ≠ ') for each in report.where)} were used."
+    if count := len(report.selection.dropped):
+        controls = " or served only as controls" * ("background" in report.selection.values)
+        yield f"Of the table's rows, {count:,} {'was' if count == 1 else 'were'} left out{controls}."
+
+
 def _trials(report: Report) -> str:
     means = ", given as means with their errors" * ("mean" in report.selection.values)
     groups = f" in {len(report.results)} groups" * (len(report.results) > 1)
     count = sum(
         len(each) for label, each in report.selection.groups().items() if label in report.results
     )
-    return f"We analysed {count:,} trials{groups}{means}."
+    offered = f"with {_span(report, 'hosts')} hosts offered in each"
+    return " ".join(
+        [f"We analysed {count:,} trials{groups}{means}, {offered}.", *_left_out(report)]
+    )
 
 
 def _response(report: Report, models: Sequence[Model]) -> Iterator[str]:
@@ -77,7 +98,11 @@ def _response(report: Report, models: Sequence[Model]) -> Iterator[str]:
     yield _trials(report)
     yield (
         f"The number attacked, N, of H hosts offered to P females for a time T was taken as binomial, "
-        f"with its mean from the {equation} (Rogers 1972), where h is the handling time."
+        f"with its mean from the {equation} (Rogers 1972), where h is the handling time and A depends on the searching efficiency a."
+    )
+    yield (
+        f"P was {_span(report, 'parasitoids')} and T was {_span(report, 'time')}; "
+        "a is in arenas per unit of T, and h in that unit."
     )
     if "background" in report.selection.values:
         yield "Deaths with no enemy were estimated from the controls, and treated as an independent risk."
@@ -128,6 +153,12 @@ def _life_table(report: Report) -> Iterator[str]:
     yield (
         "From survival l and daughters m at each age x, we computed the net reproductive rate R₀ = Σlm, the intrinsic "
         "rate of increase r as the root of Σlm·exp(−rx) = 1, and the generation time ln(R₀)/r (Birch 1948)."
+    )
+    yield from _left_out(report)
+    yield from (
+        said.format(report.settings[key])
+        for key, said in _SUPPLIED.items()
+        if key in report.settings
     )
     if count := sum(each.individuals or 0 for each in report.results.values()):
         yield (

@@ -65,6 +65,15 @@ def test_irrelevant_columns_change_nothing_or_raise_a_question(data):
         ("eggs,Mummies,Healthy", np.c_[2 * HOSTS, ATTACKED, HOSTS - ATTACKED]),
         ("N0,remaining", np.c_[HOSTS, HOSTS - ATTACKED]),
         ("density,Rep 1,Rep 2,Rep 3", np.c_[HOSTS[:8], ATTACKED.reshape(3, 8).T]),
+        ("density,1,2,3", np.c_[HOSTS[:8], ATTACKED.reshape(3, 8).T]),
+        ("density,Female 1,Female 2,Female 3", np.c_[HOSTS[:8], ATTACKED.reshape(3, 8).T]),
+        ("density,rep a,rep b,rep c,Mean", np.c_[HOSTS[:8], ATTACKED.reshape(3, 8).T, HOSTS[:8]]),
+        ("Replicate,4,8,16,32", np.c_[1:7, ATTACKED.reshape(6, 4)]),
+        ("density,% not parasitized", np.c_[HOSTS, (100 - 100 * ATTACKED / HOSTS).round()]),
+        (
+            "density,eaten",
+            [("" if n % 6 else HOSTS[at], ATTACKED[at]) for n, at in enumerate(HOSTS.argsort())],
+        ),
         ("density,alive1,alive2,alive3", np.c_[HOSTS[:8], (HOSTS - ATTACKED).reshape(3, 8).T]),
     ],
 )
@@ -72,6 +81,87 @@ def test_plain_layouts_need_no_flags(header, rows):
     found = study("response", csv(header, rows)).selection
     pairs = sorted(zip(found["hosts"], found["attacked"], strict=True))
     assert pairs == sorted(zip(HOSTS, ATTACKED, strict=True))
+
+
+SPARED = HOSTS - ATTACKED
+KINDS = {
+    "H": HOSTS,
+    "A": ATTACKED,
+    "S": SPARED,
+    "P": FEMALES,
+    "T": HOURS,
+    "%": (100 * ATTACKED / HOSTS).round(1),
+    "few": np.minimum(SPARED, np.arange(24) % 3),
+    "emerged": ATTACKED // 2,
+    "flag": np.arange(24) % 2,
+    "123": np.repeat([1, 2, 3], 8),
+    "row": np.arange(1, 25),
+    "warm": np.repeat([20, 28], 12),
+    "large": np.arange(24) * 37 % 200 + 40,
+}
+
+
+def table_of(columns):
+    """Each column is written HEADING:KIND."""
+    headings, kinds = zip(*(each.split(":") for each in columns.split(",")), strict=True)
+    return csv(",".join(headings), zip(*map(KINDS.get, kinds), strict=True)), kinds
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        "Total eggs:H,Parasitized eggs:A",
+        "No.:row,Number of 2nd instar larvae:H,Num_para:A",
+        "N0:H,Ndead:A,pred.dens:P,Hours exposed:T",
+        "Whiteflies:H,Parasitism:%",
+        "Egg mass size:H,Nonparasitised:S",
+        "Prey before:H,Prey remaining after 24 h:S",
+        "Host plant:123,Total:H,parasitized:A,Host feeding:few",
+        "Density:H,Female alive:flag,Aphids alive:few,Parasitism (%):%",
+        "Density:H,Partially eaten:few,Alive:S",
+        "Start hour:warm,Prey:H,Kills:A,Starvation duration:warm",
+        "Huevos ofrecidos:H,Huevos parasitados:A,Hembras:P,Tiempo (h):T",
+        "Densidad:H,No parasitados:S",
+        "Densidad:H,No. parasitados:A",
+        "Ovos parasitados:A,Ovos não parasitados:S,Nº de fêmeas:P",
+        "Nombre d'hôtes:H,Hôtes parasités:A,Femelles:P,Durée (h):T",
+        "Beutedichte:H,gefressen:A,Anzahl Räuber:P",
+    ],
+)
+def test_headings_as_students_write_them(columns):
+    text, kinds = table_of(columns)
+    found = study("response", text).selection
+    assert (found["hosts"] == HOSTS).all() and (found["attacked"] == ATTACKED).all()
+    assert (found["parasitoids"] == (FEMALES if "P" in kinds else 1)).all()
+    assert (found["time"] == (HOURS if "T" in kinds else 1)).all()
+
+
+@pytest.mark.parametrize(
+    ("columns", "offered"),
+    [
+        ("hosts:H,mummies:A,Wasps:emerged", "Wasps"),
+        ("hosts:H,mummies:A,Wasp days:123", "Wasp days"),
+        ("prey:H,eaten:A,T:warm", "T"),
+        ("prey:H,eaten:A,Search time:large", "Search time"),
+        ("Start:large,density:H,eaten:A", "density"),
+        ("Plant density:large,Tuta:H,mummies:A", "Tuta"),
+        ("density:H,Dead:few,Wasps emerged:A", "Wasps emerged"),
+        ("density:H,eaten_control:few,eaten_sprayed:A", "eaten_control"),
+        ("R:H,Plate:123,Left:S", "R"),
+    ],
+)
+def test_a_doubt_is_asked_with_the_column_on_offer(columns, offered):
+    with pytest.raises(InputError, match=f"could be [^.]*“{offered}”"):
+        study("response", table_of(columns)[0])
+
+
+@pytest.mark.parametrize(
+    ("columns", "pointed"),
+    [("N:H,Ne:A", True), ("hosts:H,killed:A", True), ("hosts:H,killed:A,wasps:P", False)],
+)
+def test_only_a_predator_is_pointed_to_depletion(columns, pointed):
+    said = study("response", table_of(columns)[0]).selection.warnings
+    assert any("--depletion" in each for each in said) == pointed
 
 
 def test_counts_on_successive_days_are_not_replicates():
