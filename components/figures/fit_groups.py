@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ from parasitoid_lab.models.fitting.life_table import LifeTable
 from parasitoid_lab.models.fitting.response import Fit
 
 _LONGEST_LABEL = 28
-_LOOKS = [(*style, dash) for dash, style in product(("solid", "dash", "dot", "dashdot"), STYLES)]
+_DASHES = ("solid", "dash", "dot", "dashdot")  # so that neighbours also differ in black and white
 _MOST_IN_A_LEGEND = 12
 
 
@@ -36,7 +35,8 @@ def _label(text: str) -> str:
 
 def _looks(groups: Mapping[str, Any]) -> Iterator[tuple[str, Any, str, str, str]]:
     for place, (label, result) in enumerate(groups.items()):
-        yield _label(label), result, *_LOOKS[place % len(_LOOKS)]
+        turn, style = divmod(place, len(STYLES))
+        yield _label(label), result, *STYLES[style], _DASHES[(style + turn) % len(_DASHES)]
 
 
 def _named(label: str, groups: int) -> Trace:
@@ -46,6 +46,12 @@ def _named(label: str, groups: int) -> Trace:
         "legendgroup": label,
         "hovertemplate": "%{y:,.3~g}",
     }
+
+
+def points_and_bands(fit: Fit) -> str:
+    means = "mean" in fit.problem.experiment.trials.values
+    drawn = "means with their standard errors" if means else "single trials"
+    return f"Points are {drawn}, and bands 95% intervals for the fitted mean."
 
 
 def overlaid_curves(fits: Mapping[str, Fit]) -> tuple[Figure, str]:
@@ -80,7 +86,7 @@ def overlaid_curves(fits: Mapping[str, Fit]) -> tuple[Figure, str]:
             curve | _named(label, len(fits)),
         ]
     caption = (
-        "Points are the data, and bands 95% intervals for the mean."
+        points_and_bands(next(iter(fits.values())))
         if few
         else "Each line is one group's fitted curve."
     )
@@ -166,6 +172,6 @@ def life_schedule(groups: Mapping[str, LifeTable], name: str) -> Figure:
     title = {"survival": "Share alive, l", "fertility": "Daughters, l·m"}[name]
     return figure(
         traces,
-        xaxis=axis("Age", range=[0, 1.03 * oldest]),
+        xaxis=axis(f"Age, {next(iter(groups.values())).unit[0]}s", range=[0, 1.03 * oldest]),
         yaxis=axis(title, range=[0, 1.05 * (1 if name == "survival" else top)]),
     )

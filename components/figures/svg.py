@@ -128,12 +128,17 @@ def _legend(traces: list[dict[str, Any]]) -> tuple[list[str], float]:
     return parts, y + _LINE
 
 
+def _height(figure: Figure) -> int:
+    """Taller where named rows would overlap."""
+    return max(_HEIGHT, 60 + _LINE * len(figure["layout"]["yaxis"].get("tickvals", ())))
+
+
 def _chart(figure: Figure) -> Iterator[str]:
     xaxis, yaxis = figure["layout"]["xaxis"], figure["layout"]["yaxis"]
     keys, top = _legend(figure["data"])
     rows, title = _ticks(yaxis), yaxis["title"]["text"]
     left = 10 + _LETTER * max((len(words) for _, words in rows), default=0) + 18 * bool(title)
-    right, bottom = _WIDTH - 14, _HEIGHT - 36
+    right, bottom = _WIDTH - 14, _height(figure) - 36
     across, up = _Scale(xaxis, left, right), _Scale(yaxis, bottom, top)
     yield from keys
     for value, words in _ticks(xaxis):
@@ -147,7 +152,7 @@ def _chart(figure: Figure) -> Iterator[str]:
             yield f'<path d="M{left:.1f} {y:.1f}H{right}" stroke="{_GRID}"/>'
         yield _text(left - 6, y, words, "end", _MUTED if title else _INK)
     yield f'<path d="M{left:.1f} {top}V{bottom}H{right}" fill="none" stroke="{_MUTED}"/>'
-    yield _text((left + right) / 2, _HEIGHT - 9, xaxis["title"]["text"], "middle")
+    yield _text((left + right) / 2, bottom + 27, xaxis["title"]["text"], "middle")
     yield _text(-(top + bottom) / 2, 7, title, "middle", more=' transform="rotate(-90)"')
     # An inner <svg> clips what it holds, and needs no id that could clash with another figure's.
     width, height = right - left, bottom - top
@@ -163,7 +168,7 @@ def _chart(figure: Figure) -> Iterator[str]:
 def svg(figure: Figure, label: str) -> str:
     """The figure in the light theme. `label` describes it to a screen reader."""
     if figure["data"]:
-        height, parts = _HEIGHT, list(_chart(resolved(figure)))
+        height, parts = _height(figure), list(_chart(resolved(figure)))
     else:
         words = figure["layout"]["annotations"][0]["text"]
         height, parts = 60, [_text(_WIDTH / 2, 30, words, "middle", _MUTED)]

@@ -46,6 +46,16 @@ def test_pasting_on_a_phone(visit):
     assert not tab.settle().scrolls_sideways()
 
 
+def test_a_question_comes_before_the_columns_on_a_phone(visit, tmp_path):
+    (file := tmp_path / "trials.csv").write_text("R,Left\n4,1\n8,4\n16,10\n32,25\n4,2\n")
+    tab = visit("/fit", size=(390, 844))
+    tab.page.locator("input[type=file]").set_input_files(file)
+    asked = tab.page.get_by_role("group", name="Which column holds “Hosts offered”?")
+    assert asked.bounding_box()["y"] < tab.page.locator("#fit-columns").bounding_box()["y"]
+    asked.get_by_role("button", name="R").click()
+    tab.page.locator(".finding").wait_for()
+
+
 def test_from_a_workbook_of_two_treatments_to_the_table_for_a_paper(visit, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(

@@ -275,3 +275,9 @@ def test_a_life_table_answers_what_the_attack_trials_ask(whose, answers):
     assert whose == "pest" or float(visitor.fields["fit.lifetime"]) == pytest.approx(
         24 * life, 1e-3
     )
+
+
+def test_a_pests_life_table_takes_its_generation_time_to_biocontrol():
+    visitor = Visitor("fit.example=cohort")
+    days = json.loads(visitor.saved("json"))["generation_time"]
+    assert f"view.days={days:.4g}" in json.dumps(visitor.send(action="use"))

@@ -5,7 +5,7 @@ from typing import Any
 
 from parasitoid_lab.components.controls import select, text_box
 from parasitoid_lab.components.page import Goto
-from parasitoid_lab.components.pages.fit import fitting, options, source
+from parasitoid_lab.components.pages.fit import fitting, life_table, options, source
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, ROLE
 from parasitoid_lab.components.state import (
     AREA,
@@ -169,7 +169,10 @@ def _adopted(state: State) -> State:
     # The other analyses keep their own unit of area, of which the site knows nothing.
     unknown = dict.fromkeys((UNIT, AREA)) if state[ANALYSIS] in ("census", "competition") else {}
     return state.with_scenario(system.scenario).with_options(
-        carried | {BASIS: basis.encode(system.records)} | unknown
+        carried
+        | {BASIS: basis.encode(system.records)}
+        | unknown
+        | life_table.generation_days(state)
     )
 
 
@@ -187,9 +190,12 @@ def keep(state: State, _: Any) -> State:
 
 
 def kept(state: State) -> list[Element]:
-    """A reminder that one wasp is in the scenario already."""
+    """A reminder that one wasp is in the scenario already, or that a life table has been kept."""
     if not options.keeps_other(state):
-        return []
+        answers = (options.GROWTH, options.LIFETIME, options.EGGS)
+        held = [f"{each.label.lower()} {amount(state[each])}" for each in answers if state[each]]
+        waiting = held and state[ANALYSIS] == "response" and not source.origin(state)
+        return [note(f"Kept: {', '.join(held)}. Now open the attack trials.")] if waiting else []
     role = "resident" if state[ROLE] == "candidate" else "candidate"
     return [
         note(f"“{options.other_wasp(state)}” is kept as the {role}. Now fit the {state[ROLE]}.")

@@ -59,7 +59,7 @@ def welcome() -> list[Element]:
 
 def layout(state: State) -> Element:
     limits = f"CSV or Excel; up to {MOST_BYTES // 10**6} MB and {MOST_ROWS:,} rows"
-    sidebar: list[Any] = [
+    source: list[Any] = [
         select(options.ANALYSIS),
         el("h2", "2. Your table"),
         upload(
@@ -84,9 +84,9 @@ def layout(state: State) -> Element:
             ),
             group("If the file is misread", select(options.DECIMAL), select(options.ENCODING)),
         ),
-        el("div", id="fit-columns", cls="stack"),
         hint("Your table stays in this browser tab. The server reads it and keeps nothing."),
     ]
+    sidebar = [el("div", *source, cls="stack source"), el("div", id="fit-columns", cls="stack")]
     main = [
         status("fit"),
         el("div", id="fit-kept", cls="stack"),

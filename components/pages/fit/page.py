@@ -19,7 +19,7 @@ from parasitoid_lab.components.pages.fit import (
 from parasitoid_lab.components.pages.fit.columns import column_controls
 from parasitoid_lab.components.pages.fit.layout import layout, welcome
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, KINDS
-from parasitoid_lab.components.pages.fit.preview import preview
+from parasitoid_lab.components.pages.fit.preview import preview, short
 from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row
@@ -37,44 +37,55 @@ _SHOW = {
     "competition": competition.show,
     "census": counts.census,
 }
+_MOST_ANSWERS = 12  # buttons under a question. The list beside it has every column
 
 
-def _problem(state: State, error: InputError, table: Table | None) -> Element:
+def _other_analyses(state: State, table: Table) -> Element | None:
     others = [
         button(KINDS[name].title, changes={ANALYSIS: name}, cls="tiny")
         for name, analysis in ANALYSES.items()
-        if table and name != state[ANALYSIS] and suitable([table], analysis, {})
+        if name != state[ANALYSIS] and suitable([table], analysis, {})
     ]
+    return row(hint("Its headings would also suit:"), *others) if others else None
+
+
+def _problem(state: State, error: InputError, table: Table | None) -> Element:
+    others = _other_analyses(state, table) if table else None
     message = source.without_flags(str(error))
     if "--decimal" in str(error):
-        others = []
+        others = None
         message += " That is under “If the file is misread”."
     return card(
         "This table cannot be fitted yet" if table else f"{source.title(state)} cannot be read",
         el("div", note(message, kind="bad"), role="alert"),
         hint(f"{KINDS[state[ANALYSIS]].title}. {KINDS[state[ANALYSIS]].needs}"),
-        row(hint("Its headings would also suit:"), *others) if others else None,
+        others,
         tools=[] if table else [button("Close", action="close", look="quiet", cls="tiny")],
     )
 
 
 def _answers(question: Question) -> Element:
     option = options.COLUMNS[question.role.key]
-    choices = [button(name[:60], changes={option: name}) for name in question.names]
+    names = [*question.names, *question.others][:_MOST_ANSWERS]
+    choices = [button(short(name), changes={option: name}) for name in names]
     none = button("None of these", changes={option: options.NO_COLUMN}, look="quiet")
     asked = f"Which column holds “{question.role.label}”?"
+    other = question.role.otherwise if len(question.names) == 1 else ""
+    doubt = source.without_flags(f" This one may instead be {other}.") if other else None
     return el(
         "div",
-        el("p", el("strong", asked), " ", question.role.meaning),
-        row(*choices, None if question.role.required else none),
-        cls="stack",
+        el("p", el("strong", asked), " ", question.role.meaning, doubt),
+        row(*choices, none if question.names and not question.role.required else None),
+        cls="stack asked",
         role="group",
         aria_label=asked,
     )
 
 
-def _asked(guess: Guess) -> Element:
-    return card("A question before fitting", *map(_answers, guess.questions))
+def _asked(state: State, guess: Guess) -> Element:
+    title = "Questions before fitting" if guess.questions[1:] else "A question before fitting"
+    others = None if guess.suits else _other_analyses(state, guess.table)
+    return card(title, *map(_answers, guess.questions), others)
 
 
 def _render(state: State) -> Updates:
@@ -87,8 +98,8 @@ def _render(state: State) -> Updates:
             sheets = source.tables(state)
             guess = source.guessed(state, table := source.sheet(state, sheets))
             shown["columns"] = column_controls(state, sheets, guess.table)
-            if guess.questions and guess.suits:
-                shown["results"] = [_asked(guess)]
+            if guess.questions and all(each.names or each.others for each in guess.questions):
+                shown["results"] = [_asked(state, guess)]
             else:
                 report = (fitted := fitting.fitted(state, guess)).report
                 main, shown["more"] = _SHOW[state[ANALYSIS]](fitted)

@@ -11,6 +11,7 @@ from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.ranking import Ranked, Ranking, curves
 from parasitoid_lab.models.fitting.study import Report
 from parasitoid_lab.models.wording import methods
+from parasitoid_lab.models.wording.comparisons import TRAITS
 from parasitoid_lab.runtime.export import BOM, csv_text
 
 File = tuple[str, str]
@@ -51,10 +52,17 @@ def _response(report: Report, model: str | None) -> Iterator[File]:
     fit = next(iter(chosen.values())).fit
     figure, caption = (
         response_curves(fit, curves(fit)),
-        "Points are the data, and bands 95% intervals for the mean.",
+        fit_groups.points_and_bands(fit),
     )
     if report.comparison:
         figure, caption = fit_groups.overlaid_curves(report.comparison.fits)
+        for name in report.comparison.model.free:
+            own = {label: each.estimates[name] for label, each in report.comparison.fits.items()}
+            title = f"{TRAITS[name]} {name}, with 95% intervals"
+            yield (
+                f"estimates-{name}.svg",
+                svg_file(fit_groups.estimates_by_group(own, title), title),
+            )
         tests = ([name, *test] for name, test in report.comparison.tests.items())
         yield "tests.csv", csv_text(["hypothesis", "likelihood_ratio", "scaled", "df", "p"], tests)
     yield "figure.svg", svg_file(figure, "Hosts attacked against hosts offered")

@@ -112,7 +112,8 @@ def _comparison(fitted: Fitted, found: Comparison) -> list[Any]:
             f"fit-by-group-{name}",
             TRAITS[name],
             figure=estimates_by_group(
-                {label: fit.estimates[name] for label, fit in found.fits.items()}, name
+                {label: fit.estimates[name] for label, fit in found.fits.items()},
+                f"{name}, with 95% intervals",
             ),
             height=80 + 22 * len(rows),
         )
