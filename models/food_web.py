@@ -65,6 +65,32 @@ def _attacks(model: Model, effects: Effects, pair: tuple[int, int]) -> bool:
     return plainly(effects) or plainly(_effects(model, pair))
 
 
+def _through_young(effects: Effects, size: int) -> dict[tuple[int, int], set[int]]:
+    """Attacks whose gain is a young stage that grows into the attacker, each with the variables it lowers."""
+    raised = {
+        at: {b for (a, b), signs in effects.items() if a == at and signs == {1}}
+        for at in range(size)
+    }
+    lowered = {
+        at: {b for (a, b), signs in effects.items() if a == at and signs == {-1}}
+        for at in range(size)
+    }
+
+    def grows_into(stage: int, adult: int) -> bool:
+        later = {stage}
+        for _ in range(size):
+            later |= {b for a in later for b in raised[a]}
+        return adult in later
+
+    return {
+        (enemy, victim): harmed
+        for enemy, victim in permutations(range(size), 2)
+        if (harmed := lowered[enemy] & {victim, *raised[victim]})
+        and not raised[victim] & {enemy}
+        and any(grows_into(young, enemy) for young in raised[enemy] & raised[victim])
+    }
+
+
 @lru_cache(64)
 def links(subject: Subject) -> tuple[Link, ...]:
     """The effects between variables, within one generation. The schedule plays no part."""
@@ -73,8 +99,10 @@ def links(subject: Subject) -> tuple[Link, ...]:
     attacks = {pair for pair in effects if _attacks(model, effects, pair)}
     # A hyperparasitoid gains from the host only through the parasitoid, so that needs no arrow.
     chains = {(low, top) for top, middle in attacks for one, low in attacks if one == middle}
-    found = []
-    for pair, signs in effects.items():
+    delayed = _through_young(effects, len(model.variables))
+    explained = {(enemy, each) for (enemy, _), harmed in delayed.items() for each in harmed}
+    found = [Link(enemy, "attacks", victim) for enemy, victim in delayed]
+    for pair, signs in ((pair, signs) for pair, signs in effects.items() if pair not in explained):
         kind: Kind = "lowers" if signs == {-1} else "raises" if signs == {1} else "unclear"
         if signs and pair[::-1] not in attacks and not (kind == "raises" and pair in chains):
             found.append(Link(pair[0], "attacks" if pair in attacks else kind, pair[1]))

@@ -101,6 +101,12 @@ def test_an_effect_that_cannot_be_computed_is_not_guessed():
     assert "Y may help or harm X." in words and "cannot be computed" in words
 
 
+def test_a_wasp_attacks_the_stages_that_it_kills_though_her_young_take_time_to_grow():
+    hosts = "Y' = 2*A\nZ' = Y*exp(-P)\nA' = Z*exp(-P) + 0.5*A"
+    state = typed(f"{hosts}\nL' = (Y + Z)*(1 - exp(-P))\nP' = L", Y=1, Z=1, A=1, L=1, P=1)
+    assert "P attacks Y and Z." in said(state) and "holds back" not in said(state)
+
+
 def test_species_that_attack_one_another_in_a_ring_are_drawn():
     lines = [f"{a}' = {a}*exp({b} - {c})" for a, b, c in ("XYZ", "YZX", "ZXY")]
     state = typed("\n".join(lines), X=0.1, Y=0.1, Z=0.1)

@@ -135,7 +135,7 @@ def _stage(state: State, place: Place) -> list[Any]:
     typed = isinstance(state.model, TypedModel)
     model = group(
         "The model" if step.show else "The model: who attacks whom",
-        None if step.show else food_web(state),  # it would take life stages for species
+        food_web(state),
         *formulas(state.subject) if typed and not step.equations else (),
         opened=place.number == 1 and not step.illustration,
     )
