@@ -119,7 +119,7 @@ PAGE = Page(
         Job("details", _detail_work, _paint_details, _details_depend, options.command),
         Job("chances", _chance_work, _paint_chances, command=options.command),
         season.VIEW,
-        View("inputs", _small_print),
+        View("inputs", _small_print, follows=False),
     ],
     actions=ACTIONS,
     preset="lane-crowding",
