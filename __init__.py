@@ -8,8 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from parasitoid_lab.cli import command
-    from parasitoid_lab.models.api import (
+    from parasitoid_lab.api import (
         InputError,
         Scenario,
         analyse,
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
         replicate,
         run,
     )
+    from parasitoid_lab.cli import command
 
 __version__ = "1.0.0"
 
@@ -38,7 +38,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = "cli" if name == "command" else "models.api"
+    home = "cli" if name == "command" else "api"
     return getattr(importlib.import_module(f"parasitoid_lab.{home}"), name)
 
 

@@ -16,7 +16,7 @@ from parasitoid_lab import __version__
 from parasitoid_lab.models.errors import InputError
 
 if TYPE_CHECKING:
-    from parasitoid_lab.models.scenario import Scenario
+    from parasitoid_lab.models.scenarios.scenario import Scenario
     from parasitoid_lab.models.system.model import Model
 
 COMMANDS = (

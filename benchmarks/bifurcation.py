@@ -16,8 +16,8 @@ import numpy as np
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.bifurcation import KEPT, PARTS, DiagramWork
 from parasitoid_lab.models.analysis.sweep import DIRECTIONS, Sweep
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.work import complete
+from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.presets import load_scenario
 
 TARGET, COLUMNS, TRANSIENT = 0.5, 1000, 1000
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from parasitoid_lab.models.presets import load_scenario
+from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.simulators.replicates import Replicates
-from parasitoid_lab.models.work import complete
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support import plain_egg_limited as plain

@@ -13,8 +13,8 @@ import numpy as np
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.batch import fates
 from parasitoid_lab.models.analysis.outcomes import outcome_words
-from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.population import FAMILIES, agrees, scenarios, verdict

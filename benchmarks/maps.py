@@ -12,8 +12,8 @@ import numpy as np
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.maps import MapWork
 from parasitoid_lab.models.analysis.outcomes import Dynamics, split_outcome
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.work import complete
+from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.presets import load_scenario
 
 GENERATIONS, SIDE = 5000, 200
 TARGET, AIM, CHAOS_TARGET, MEGABYTES = 10, 50, 3, 500

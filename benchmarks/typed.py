@@ -18,11 +18,11 @@ import parasitoid_lab as lab
 from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.maps import MapWork
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.system.editing import as_typed
 from parasitoid_lab.models.system.family import as_equations
 from parasitoid_lab.models.system.model import BuiltInModel
-from parasitoid_lab.models.work import complete
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.food_webs import FoodWeb, compared

@@ -10,10 +10,10 @@ import math
 import numpy as np
 from scipy import stats
 
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.presets import load_scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.replicates import Ensemble, Replicates
-from parasitoid_lab.models.work import complete
 
 UNEQUAL = load_scenario("nasonia-within-host").with_values(
     {"first.offspring": 5.25, "second.offspring": 4.75, "first.start": 1000, "second.start": 1000}

@@ -13,14 +13,14 @@ from pathlib import Path
 import numpy as np
 
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.presets import load_scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import prepare
 from parasitoid_lab.models.simulators.persistence_map import PersistenceMap
 from parasitoid_lab.models.simulators.replicates import run_one
 from parasitoid_lab.models.simulators.within_host.broods import broods
 from parasitoid_lab.models.simulators.within_host.moments import classes
-from parasitoid_lab.models.work import complete
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support import plain_within_host as plain

@@ -101,8 +101,8 @@ def _biocontrol(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.biocontrol import basis
     from parasitoid_lab.models.biocontrol.case import Case, give_or_take
     from parasitoid_lab.models.biocontrol.site import Site
+    from parasitoid_lab.models.scenarios.uncertainty import decode
     from parasitoid_lab.models.system.presets import load_built_in
-    from parasitoid_lab.models.uncertainty import decode
 
     scenario = load_built_in(arguments.scenario)
     candidate = arguments.candidate or scenario.species[-1]

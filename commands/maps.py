@@ -43,7 +43,7 @@ def register(commands: Any) -> None:
 def _map(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
     from parasitoid_lab.models.analysis.maps import MapWork
-    from parasitoid_lab.models.scenario import Scenario
+    from parasitoid_lab.models.scenarios.scenario import Scenario
     from parasitoid_lab.models.system.model import as_model
     from parasitoid_lab.models.system.presets import load_model
 

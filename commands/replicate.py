@@ -9,7 +9,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from parasitoid_lab.models.analysis.axes import Axis
-    from parasitoid_lab.models.scenario import Scenario
+    from parasitoid_lab.models.scenarios.scenario import Scenario
     from parasitoid_lab.models.system.model import Subject
 
 

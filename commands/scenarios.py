@@ -28,7 +28,7 @@ def register(commands: Any) -> None:
 
 
 def _presets(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.presets import PRESETS, preset
+    from parasitoid_lab.models.scenarios.presets import PRESETS, preset
     from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
     if (name := arguments.name) is None:
@@ -43,9 +43,9 @@ def _presets(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    from parasitoid_lab.models.analysis.trajectory import trajectory
     from parasitoid_lab.models.system.model import as_model
     from parasitoid_lab.models.system.presets import load_model
-    from parasitoid_lab.models.trajectory import trajectory
 
     scenario = load_model(arguments.scenario)
     if as_model(scenario).simulated:
@@ -61,7 +61,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _analyse(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.report import analyse
+    from parasitoid_lab.models.analysis.report import analyse
     from parasitoid_lab.models.system.presets import load_model
 
     for scenario in [load_model(source) for source in arguments.scenarios]:

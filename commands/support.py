@@ -11,7 +11,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.runtime.export import write_rows
 
 if TYPE_CHECKING:
-    from parasitoid_lab.models.work import Work
+    from parasitoid_lab.models.computing.work import Work
     from parasitoid_lab.runtime.progress import Progress
 
 Result = TypeVar("Result")

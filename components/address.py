@@ -27,10 +27,10 @@ from parasitoid_lab.components.state import (
     read_number,
 )
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.parameters import PARAMETERS
-from parasitoid_lab.models.paths import did_you_mean, targets
-from parasitoid_lab.models.presets import DEFAULT_PRESET, preset
-from parasitoid_lab.models.scenario import (
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.paths import did_you_mean, targets
+from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, preset
+from parasitoid_lab.models.scenarios.scenario import (
     FORMAT,
     TEXT_FIELDS,
     Scenario,

@@ -10,10 +10,10 @@ from typing import Any
 from parasitoid_lab.components.controls import slider, slider_span
 from parasitoid_lab.components.state import PRESET, Option, State
 from parasitoid_lab.components.widgets import Element, el
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import TWO_WASP_SLIDERS, Span
+from parasitoid_lab.models.scenarios.offered import available
+from parasitoid_lab.models.scenarios.presets import TWO_WASP_SLIDERS, Span
 from parasitoid_lab.models.system.model import BuiltInModel, Subject, TypedModel, as_model
 from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
@@ -51,7 +51,7 @@ def main_sliders(state: State) -> Element:
 def population_paths(subject: Subject) -> tuple[str, ...]:
     """The paths that can be varied in the population model, which ignores any simulation."""
     model = as_model(subject)
-    offered = paths.available(model.scenario) if isinstance(model, BuiltInModel) else model.values()
+    offered = available(model.scenario) if isinstance(model, BuiltInModel) else model.values()
     return tuple(path for path in offered if not path.startswith("simulation."))
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from parasitoid_lab.components.state import ALL_PRESETS, PRESET, Option, State
 from parasitoid_lab.components.widgets import Element, el, group
-from parasitoid_lab.models.parameters import GROUPS, PARAMETERS, Parameter
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.parameters import GROUPS, PARAMETERS, Parameter
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.system.model import TypedModel, as_model
 
 Key = Option[Any] | str

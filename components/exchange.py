@@ -31,7 +31,7 @@ from parasitoid_lab.components.species import scientific_names
 from parasitoid_lab.components.state import CARRIED, PRESET, State
 from parasitoid_lab.components.uploads import is_large
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenario import TEXT_FIELDS
+from parasitoid_lab.models.scenarios.scenario import TEXT_FIELDS
 from parasitoid_lab.runtime.limits import check
 from parasitoid_lab.runtime.progress import NotYet
 

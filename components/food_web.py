@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.theme import SERIES, colour
 from parasitoid_lab.components.widgets import Element, el, hint
-from parasitoid_lab.models.food_web import Kind, Link, links
+from parasitoid_lab.models.analysis.food_web import Kind, Link, links
 from parasitoid_lab.models.system.model import Model, TypedModel, as_model
 from parasitoid_lab.models.wording.numbers import listed
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from parasitoid_lab.components.widgets import Element, el, hint
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.family import as_equations
 from parasitoid_lab.models.system.graph import Node
 from parasitoid_lab.models.system.model import BuiltInModel, Subject, TypedModel

@@ -8,7 +8,7 @@ from typing import Any
 from parasitoid_lab.components.page import Page
 from parasitoid_lab.components.state import CARRIED, State
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.paths import describe
+from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.runtime.progress import NotYet
 
 _KEY = r"(?:(?:parameters|start|schedule)(?:\.\w+)+|[a-z]+(?:\.[a-z_]+)+|extinct_below|shared_host)"

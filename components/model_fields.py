@@ -7,8 +7,8 @@ from typing import Any
 
 from parasitoid_lab.components.state import State, as_text, read_number
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.presets import DEFAULT_PRESET, PRESETS
-from parasitoid_lab.models.scenario import TEXT_FIELDS, flatten, nest, read_json
+from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, PRESETS
+from parasitoid_lab.models.scenarios.scenario import TEXT_FIELDS, flatten, nest, read_json
 from parasitoid_lab.models.system.editing import as_typed, retyped
 from parasitoid_lab.models.system.model import BuiltInModel, Model, TypedModel, parse_model
 from parasitoid_lab.runtime.limits import check

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from parasitoid_lab.components.state import Option, State
-from parasitoid_lab.models.presets import DEFAULT_PRESET
-from parasitoid_lab.models.work import Work
+from parasitoid_lab.models.computing.work import Work
+from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET
 
 Updates = dict[str, dict[str, Any]]
 """New properties by component id, as in `{"verdict": {"children": …}}`."""

@@ -1,7 +1,7 @@
 """A job's whole result, for a download."""
 
+from parasitoid_lab.models.computing.work import Result, Work
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.work import Result, Work
 from parasitoid_lab.runtime.cache import work_key
 from parasitoid_lab.runtime.jobs import runner
 from parasitoid_lab.runtime.progress import NotYet

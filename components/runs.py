@@ -3,7 +3,7 @@
 from typing import Any
 
 from parasitoid_lab.components.widgets import Element, el
-from parasitoid_lab.models.report import Analysis
+from parasitoid_lab.models.analysis.report import Analysis
 
 _DYNAMICS = {
     "steady": "Steady",

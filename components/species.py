@@ -2,8 +2,8 @@
 
 import re
 
-from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.model import Model
 
 # "Aphytis melinus" and "Early wasp" have one shape, so a genus that is written out must be known.

@@ -8,8 +8,8 @@ from typing import Any, Generic, TypeVar
 
 from parasitoid_lab.models.biocontrol.site import LIMITS, UNITS
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.presets import PRESETS, Preset
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.presets import PRESETS, Preset
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.model import Model, TypedModel
 from parasitoid_lab.models.system.presets import MODEL_PRESETS, ModelPreset
 

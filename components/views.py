@@ -10,8 +10,8 @@ from parasitoid_lab.components.protocol import Message, answer, part, state_of
 from parasitoid_lab.components.routes import page_at
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import Element, el, note
+from parasitoid_lab.models.computing.work import Work
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.work import Work
 from parasitoid_lab.runtime import compiling
 from parasitoid_lab.runtime.jobs import runner
 from parasitoid_lab.runtime.progress import NotYet

@@ -9,7 +9,7 @@ from pathlib import Path
 from parasitoid_lab.components.address import decode
 from parasitoid_lab.components.page import Job
 from parasitoid_lab.components.routes import page_at
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.runtime import compiling
 from parasitoid_lab.runtime.jobs import runner
 from parasitoid_lab.runtime.progress import NotYet

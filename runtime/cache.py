@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.work import Arrays, Work
+from parasitoid_lab.models.computing.work import Arrays, Work
 from parasitoid_lab.runtime.settings import settings
 from parasitoid_lab.runtime.stores.base import Fallback, Store
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from numba.core import event
 
-from parasitoid_lab.models.jit import cache_base
+from parasitoid_lab.models.computing.jit import cache_base
 from parasitoid_lab.runtime.progress import NotYet
 
 MESSAGE = "Compiling the models for this computer. This happens once, and takes a minute or two."

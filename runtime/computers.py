@@ -6,8 +6,8 @@ import time
 from contextlib import suppress
 from typing import Any, Protocol
 
+from parasitoid_lab.models.computing.work import Arrays, Work
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.work import Arrays, Work
 from parasitoid_lab.runtime.cache import MODELS_HASH
 from parasitoid_lab.runtime.settings import settings
 from parasitoid_lab.runtime.stores.base import log

@@ -4,7 +4,7 @@ import threading
 import time
 from typing import Any
 
-from parasitoid_lab.models.work import Arrays, Result, Work
+from parasitoid_lab.models.computing.work import Arrays, Result, Work
 from parasitoid_lab.runtime.cache import PieceCache
 from parasitoid_lab.runtime.progress import Progress
 

@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.models.computing.work import Result, Work
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.work import Result, Work
 from parasitoid_lab.runtime import limits
 from parasitoid_lab.runtime.board import BACKGROUND, SYNC_SECONDS, Board
 from parasitoid_lab.runtime.cache import PieceCache, configured_stores, work_key

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Generic, Literal
 
+from parasitoid_lab.models.computing.work import Arrays, Result, Work
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.work import Arrays, Result, Work
 
 
 class NotYet(Exception):

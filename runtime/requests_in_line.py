@@ -14,8 +14,8 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.work import Arrays
 from parasitoid_lab.runtime.board import Board
 from parasitoid_lab.runtime.cache import PieceCache
 from parasitoid_lab.runtime.computers import Cores

@@ -143,3 +143,20 @@ def test_every_file_has_the_security_headers_and_its_type_whatever_the_system_sa
 
 def test_importing_leaves_the_root_logger_alone():
     assert not logging.getLogger().filters
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_compiled_code_that_is_empty_or_cut_is_compiled_again(tmp_path, ending):
+    (script := tmp_path / "double.py").write_text(
+        "from parasitoid_lab.models.computing.jit import kernel\n"
+        "@kernel\ndef double(x):\n    return 2 * x\nprint(double(21), len(double.stats.cache_hits))"
+    )
+
+    def run():
+        variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.check_output([sys.executable, script], env=variables, text=True).split()
+
+    run()
+    (file,) = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(file.read_bytes()[: -9 if ending == "nbi" else 0])
+    assert [run(), run()] == [["42", "0"], ["42", "1"]]

@@ -10,8 +10,8 @@ from parasitoid_lab.components.address import decode
 from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.routes import page_at
 from parasitoid_lab.components.state import ALL_PRESETS
-from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.scenario import flatten, scenario_from_json
+from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import flatten, scenario_from_json
 from support import ROOT
 
 

@@ -16,7 +16,7 @@ from parasitoid_lab.components.figures.base import (
     typed,
 )
 from parasitoid_lab.components.theme import colour
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.replicates import Ensemble, wilson_interval
 
 _FAINT_RUNS = 4

@@ -9,7 +9,7 @@ from parasitoid_lab.components.figures.ensembles import outcome_words
 from parasitoid_lab.components.figures.maps import axis_title, marker
 from parasitoid_lab.components.theme import colour
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.persistence_map import Counts
 from parasitoid_lab.models.simulators.replicates import OUTCOMES
 

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from parasitoid_lab.components.widgets import Element, el
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.illustrations import NAMES
+from parasitoid_lab.models.lessons.illustrations import NAMES
 
 
 @cache

@@ -5,7 +5,7 @@ from typing import Any
 from parasitoid_lab.components.page import Page
 from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.components.widgets import article, button, link, row
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.system.model import TypedModel
 
 

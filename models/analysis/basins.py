@@ -17,11 +17,11 @@ from parasitoid_lab.models.analysis.fate import settle
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
 from parasitoid_lab.models.analysis.orbits import average, record, whole_periods
 from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_code, split_outcome
+from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.system.cells import Cells
 from parasitoid_lab.models.system.model import Subject, as_model
 from parasitoid_lab.models.system.sets import chunks, one_cell
-from parasitoid_lab.models.work import Arrays
 
 MOST_ATTRACTORS = 8  # with one outcome; more are shown together
 _SAMPLE, _HELD_OUT, _WATCHED = 2048, 256, 48

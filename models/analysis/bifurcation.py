@@ -16,10 +16,10 @@ from parasitoid_lab.models.analysis.orbits import record, whole_periods
 from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_code, split_outcome
 from parasitoid_lab.models.analysis.sweep import DIRECTIONS, Sweep
 from parasitoid_lab.models.analysis.turning_points import Kind, Point, equilibrium_points
+from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.system.cells import Cells
 from parasitoid_lab.models.system.model import TypedModel
-from parasitoid_lab.models.work import Arrays
 
 PARTS = ("orbits", "equilibria", "lyapunov", "invasions", "flips")
 KEPT, MOST_KEPT = 300, 10_000

@@ -15,8 +15,8 @@ from parasitoid_lab.models.analysis import tolerances as limit
 from parasitoid_lab.models.analysis.newton import solve
 from parasitoid_lab.models.analysis.outcomes import Stability
 from parasitoid_lab.models.analysis.records import ROOT, fitted, joined, new_scratch, rows_of
-from parasitoid_lab.models.inner import inner
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.computing.inner import inner
+from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.system.block import (
     AT_ONCE,
     LOGS,

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from parasitoid_lab.models.analysis import tolerances as limit
-from parasitoid_lab.models.inner import inner
+from parasitoid_lab.models.computing.inner import inner
 from parasitoid_lab.models.system.block import MOST_VARIABLES
 
 

@@ -43,8 +43,8 @@ from parasitoid_lab.models.analysis.resting import (
     sliding_out,
 )
 from parasitoid_lab.models.analysis.theorems import apply_theorems
-from parasitoid_lab.models.inner import inner
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.computing.inner import inner
+from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.system.block import ORDINARY, Compiled, new_block
 from parasitoid_lab.models.system.cells import Cells
 

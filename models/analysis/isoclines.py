@@ -7,7 +7,7 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.orbits import record
 from parasitoid_lab.models.analysis.rarity import let_in
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.system.cells import Cells
 
 _SIDE = 64

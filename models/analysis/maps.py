@@ -16,9 +16,9 @@ from parasitoid_lab.models.analysis.outcomes import (
     outcome_words,
     split_outcome,
 )
+from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.system.model import Subject, as_model
-from parasitoid_lab.models.work import Arrays
 
 _FIRST_PIECE = 700
 _CELLS_A_PIECE = {"outcome": 5000, "stability": 2500}  # the others: 1000

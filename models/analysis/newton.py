@@ -8,8 +8,8 @@ import numpy as np
 from parasitoid_lab.models.analysis import tolerances as limit
 from parasitoid_lab.models.analysis.orbits import change
 from parasitoid_lab.models.analysis.spectrum import radius, solve_in_place
-from parasitoid_lab.models.inner import inner
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.computing.inner import inner
+from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.system.block import (
     CEILING,
     LOGS,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.analysis import tolerances as limit
-from parasitoid_lab.models.inner import inlined, inner
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.computing.inner import inlined, inner
+from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.system.block import (
     AT_ONCE,
     DENSITIES,

@@ -7,7 +7,7 @@ import numpy as np
 
 from parasitoid_lab.models.analysis import tolerances as limit
 from parasitoid_lab.models.analysis.records import UNKNOWN
-from parasitoid_lab.models.inner import inlined, inner
+from parasitoid_lab.models.computing.inner import inlined, inner
 from parasitoid_lab.models.system.block import (
     LOGS,
     WIDTH,

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis, check_axes
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import nest
+from parasitoid_lab.models.scenarios import paths
+from parasitoid_lab.models.scenarios.scenario import nest
 from parasitoid_lab.models.system.model import Model, Subject
 
 

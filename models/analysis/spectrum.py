@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from parasitoid_lab.models.analysis.tolerances import UNIT
-from parasitoid_lab.models.inner import inner
+from parasitoid_lab.models.computing.inner import inner
 
 _ITERATIONS = 60  # of Laguerre's method, which mostly needs four
 

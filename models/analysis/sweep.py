@@ -9,7 +9,7 @@ import numpy as np
 from parasitoid_lab.models.analysis.axes import Axis, fixed_values
 from parasitoid_lab.models.analysis.orbits import later
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.cells import Cells
 from parasitoid_lab.models.system.model import Model, Subject, as_model
 from parasitoid_lab.models.system.sets import cells_of

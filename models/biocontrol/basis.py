@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import Scenario, read_json
+from parasitoid_lab.models.scenarios.scenario import Scenario, read_json
 
 KEY = "view.basis"
 _OTHER = {"first": "second.", "second": "first."}

@@ -20,7 +20,7 @@ from parasitoid_lab.models.biocontrol.trial import (
     ratio,
     trial,
 )
-from parasitoid_lab.models.work import Arrays
+from parasitoid_lab.models.computing.work import Arrays
 
 ASSURANCES = (50, 80, 95)  # percent
 _TOGETHER = 16

@@ -10,7 +10,7 @@ from parasitoid_lab.models.biocontrol import levers, releases
 from parasitoid_lab.models.biocontrol.answers import decided
 from parasitoid_lab.models.biocontrol.case import Case, traits
 from parasitoid_lab.models.biocontrol.trial import cells_of, trial
-from parasitoid_lab.models.work import Arrays
+from parasitoid_lab.models.computing.work import Arrays
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from parasitoid_lab.models.biocontrol.basis import Record, owned
 from parasitoid_lab.models.biocontrol.case import Case
-from parasitoid_lab.models.uncertainty import decode
+from parasitoid_lab.models.scenarios.uncertainty import decode
 
 
 def contested(case: Case) -> Iterator[tuple[str, Record]]:

@@ -16,8 +16,8 @@ from parasitoid_lab.models.biocontrol.trial import (
     invasion_rate,
     releasing,
 )
+from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.system.model import as_model
-from parasitoid_lab.models.work import Arrays
 
 ORDERS = ("earlier", "later")  # the candidate's attack, against the resident's
 CHANGE = 0.2

@@ -18,11 +18,11 @@ from parasitoid_lab.models.fitting.inference import (
     t95,
 )
 from parasitoid_lab.models.fitting.trials import BY
+from parasitoid_lab.models.scenarios.uncertainty import Z95
 from parasitoid_lab.models.tables.candidates import Seen, candidate
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import Role
 from parasitoid_lab.models.tables.table import Table
-from parasitoid_lab.models.uncertainty import Z95
 
 _TALLY = r"frequenc|^(n |no |number )(of )?(hosts|plants)$"
 COUNTS = Role(

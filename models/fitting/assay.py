@@ -15,9 +15,9 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import trials
 from parasitoid_lab.models.fitting.inference import SIGNIFICANT, Difference, Estimate, finite, t95
+from parasitoid_lab.models.scenarios.uncertainty import Z95
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import Role
-from parasitoid_lab.models.uncertainty import Z95
 from parasitoid_lab.models.wording import comparisons as words
 
 BLOCK = Role(

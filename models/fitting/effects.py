@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import chdtrc, expit, fdtrc
 
 from parasitoid_lab.models.fitting.inference import Band, distinct, finite, identifiable, t95
-from parasitoid_lab.models.uncertainty import Z95
+from parasitoid_lab.models.scenarios.uncertainty import Z95
 
 Factors = Mapping[str, np.ndarray]
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, stdtr, stdtrit
 
-from parasitoid_lab.models.uncertainty import Z95
+from parasitoid_lab.models.scenarios.uncertainty import Z95
 
 SIGNIFICANT = 0.05
 

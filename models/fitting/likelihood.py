@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.computing.jit import kernel
 
 OFFSET, POWER, LOAD, OFFERED, ATTACKED, RIVALS, BACKGROUND = range(WIDTH := 7)
 """The columns of a design: one row for each distinct trial. The third parameter multiplies `POWER`,

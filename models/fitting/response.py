@@ -31,8 +31,8 @@ from parasitoid_lab.models.fitting.likelihood import (
     exposures,
     minimise,
 )
+from parasitoid_lab.models.scenarios.uncertainty import Z95
 from parasitoid_lab.models.tables.columns import Selection
-from parasitoid_lab.models.uncertainty import Z95
 
 PLACES = {"a": 0, "h": 1, "m": 2, "q": 2, "w": 2}  # no model has two of m, q and w
 _SCOUTED = 300  # distinct trials on which the starting points are tried

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab import __version__
+from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.fitting.analyses import ANALYSES, Settings
 from parasitoid_lab.models.fitting.intake import taken
@@ -16,7 +17,6 @@ from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import Choices
 from parasitoid_lab.models.tables.table import Table
 from parasitoid_lab.models.wording.numbers import figure, listed
-from parasitoid_lab.models.work import Arrays
 
 MOST_DROPPED_LISTED = 1000
 _SECONDS_A_ROW = 2e-5

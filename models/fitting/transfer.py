@@ -17,8 +17,8 @@ from parasitoid_lab.models.fitting.field import DAUGHTERS, Answers
 from parasitoid_lab.models.fitting.inference import Estimate, correlation_of
 from parasitoid_lab.models.fitting.life_table import LifeTable
 from parasitoid_lab.models.fitting.response import Fit
-from parasitoid_lab.models.scenario import Scenario, parse_scenario
-from parasitoid_lab.models.uncertainty import Z95, Spread, Uncertainty
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
+from parasitoid_lab.models.scenarios.uncertainty import Z95, Spread, Uncertainty
 
 _OTHER = {"first": "second", "second": "first"}
 _THIRD = {

@@ -13,8 +13,8 @@ from itertools import pairwise
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.facts import Facts, facts_about
-from parasitoid_lab.models.parameters import PARAMETERS
-from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.paths import did_you_mean
 from parasitoid_lab.models.system.model import Model, TypedModel
 
 Reading = Callable[[Facts, Facts], float]

@@ -9,14 +9,14 @@ import numpy as np
 from parasitoid_lab.models.analysis.batch import equilibria_of
 from parasitoid_lab.models.analysis.equilibria import Equilibrium
 from parasitoid_lab.models.analysis.findings import Findings, findings
+from parasitoid_lab.models.analysis.report import Analysis, report
+from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.report import Analysis, report
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.replicates import Ensemble, Replicates
 from parasitoid_lab.models.system.model import Model, Subject, TypedModel, as_model
 from parasitoid_lab.models.system.quantities import quantities
-from parasitoid_lab.models.trajectory import trajectory
-from parasitoid_lab.models.work import complete
 
 RUNS, SEED = 30, 1
 _MOST_SECONDS = 1.0

@@ -21,12 +21,12 @@ from pydantic import (
 
 from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.illustrations import NAMES
 from parasitoid_lab.models.lessons.changes import changed, path_words
 from parasitoid_lab.models.lessons.conditions import check_names, reading
 from parasitoid_lab.models.lessons.facts import SIMULATED, facts_about
-from parasitoid_lab.models.presets import preset
-from parasitoid_lab.models.scenario import flatten
+from parasitoid_lab.models.lessons.illustrations import NAMES
+from parasitoid_lab.models.scenarios.presets import preset
+from parasitoid_lab.models.scenarios.scenario import flatten
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.system.model import Subject, TypedModel, as_model, parse_model
 from parasitoid_lab.models.system.presets import MODEL_PRESETS

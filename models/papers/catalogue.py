@@ -17,7 +17,7 @@ from parasitoid_lab.models.papers import (
     zhang_dishes,
 )
 from parasitoid_lab.models.papers.figure import Paper, PaperFigure
-from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.scenarios.paths import did_you_mean
 
 PAPERS = (
     Paper(

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from parasitoid_lab.models.computing.work import Arrays, Batch
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.papers.claims import Claim, Claims
 from parasitoid_lab.models.papers.findings import Finding
 from parasitoid_lab.models.papers.panels import Effort, Panel, Table
 from parasitoid_lab.models.simulators.caveats import caveats
-from parasitoid_lab.models.work import Arrays, Batch
 
 SEED = 1  # fixed, so that a whole class shares one computation
 

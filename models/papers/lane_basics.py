@@ -8,6 +8,7 @@ import numpy as np
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.analysis.maps import Grid
 from parasitoid_lab.models.analysis.outcomes import FIRST, HOST, SECOND
+from parasitoid_lab.models.analysis.report import analyse
 from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
 from parasitoid_lab.models.papers.findings import (
@@ -23,7 +24,6 @@ from parasitoid_lab.models.papers.findings import (
 )
 from parasitoid_lab.models.papers.lane_maps import INSETS, LOG, PANELS, Regions, variants
 from parasitoid_lab.models.papers.panels import MapPanel
-from parasitoid_lab.models.report import analyse
 from parasitoid_lab.models.wording.numbers import figure
 
 READING = (

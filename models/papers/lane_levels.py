@@ -10,7 +10,7 @@ from parasitoid_lab.models.analysis.outcomes import FIRST, HOST, SECOND, Dynamic
 from parasitoid_lab.models.papers.claims import Claims
 from parasitoid_lab.models.papers.findings import Finding, Verdict, found
 from parasitoid_lab.models.papers.lane_maps import system
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.numbers import figure
 
 # Every value that the paper's methods list, by role. Its maps vary the newcomer's searching and

@@ -10,8 +10,8 @@ from parasitoid_lab.models.analysis.maps import Grid
 from parasitoid_lab.models.analysis.outcomes import FIRST, HOST, SECOND, Dynamics, split_outcome
 from parasitoid_lab.models.papers.figure import Variant
 from parasitoid_lab.models.papers.panels import MapPanel
-from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _COLUMNS, _ROWS = 150, 100
 _EQUAL = (1.0, 1.0, "Equal search and eggs")

@@ -14,7 +14,7 @@ from parasitoid_lab.models.papers.findings import Finding, across, found
 from parasitoid_lab.models.papers.lane_levels import all_settle, host_levels, level
 from parasitoid_lab.models.papers.lane_maps import system
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _EGGS, _OTHERS = 100, (50, 100, 200)
 _RATIO = Axis("ratio", 0.25, 4, 41, True)

@@ -7,16 +7,16 @@ import numpy as np
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.outcomes import FIRST, HOST, Dynamics
+from parasitoid_lab.models.analysis.report import Analysis, analyse
+from parasitoid_lab.models.analysis.trajectory import trajectory
 from parasitoid_lab.models.papers import murdoch
 from parasitoid_lab.models.papers.claims import Claims, series
 from parasitoid_lab.models.papers.figure import PaperFigure, Variant
 from parasitoid_lab.models.papers.findings import Finding, found
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
-from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.report import Analysis, analyse
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.lattice import Landscape
-from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.wording.numbers import figure
 
 PLAIN = PRESETS["nicholson-bailey"].scenario

@@ -5,13 +5,13 @@ from functools import cache
 import numpy as np
 
 from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.report import analyse
+from parasitoid_lab.models.analysis.trajectory import trajectory
 from parasitoid_lab.models.papers.claims import Claims
 from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, across, far, found, provided
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
-from parasitoid_lab.models.report import analyse
 from parasitoid_lab.models.system.model import Subject, parse_model
-from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.wording.numbers import figure
 
 STAGES = 3  # steps that a young host takes to grow up, all of them open to attack

@@ -12,7 +12,7 @@ from parasitoid_lab.models.papers.figure import PaperFigure, Runs, only
 from parasitoid_lab.models.papers.findings import Finding, Verdict, across, every, found, negligible
 from parasitoid_lab.models.papers.panels import WITHOUT, Listed, RunsPanel, listed
 from parasitoid_lab.models.papers.sampling import Sample, ever, exceeds, never, sample
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.simulators.persistence_map import Counts
 
 REPLICATES = 100

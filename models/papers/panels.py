@@ -11,10 +11,10 @@ import numpy as np
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.computing.work import Arrays
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.persistence_map import Counts, PersistenceMap
 from parasitoid_lab.models.system.model import Subject
-from parasitoid_lab.models.work import Arrays
 
 Table = tuple[tuple[str, ...], Iterator[tuple[Any, ...]]]  # the header and the rows
 WITHOUT = math.inf  # on a listed axis: the parameter is left out, as in "no egg limit"

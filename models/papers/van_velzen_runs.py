@@ -5,7 +5,7 @@ from parasitoid_lab.models.papers.figure import Runs
 from parasitoid_lab.models.papers.findings import Finding
 from parasitoid_lab.models.papers.panels import Listed, RunsPanel
 from parasitoid_lab.models.papers.sampling import Sample, exceeds, steps
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 
 REPLICATES = 50
 CAPACITY, ADVANTAGE, K = "simulation.larval_capacity", "simulation.advantage", "both.aggregation"

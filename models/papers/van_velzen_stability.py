@@ -12,7 +12,7 @@ from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, across, found
 from parasitoid_lab.models.papers.panels import MapPanel
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 
 OVERLAPS = (0, 0.5, 0.8, 1)
 _ROWS = (

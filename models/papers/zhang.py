@@ -7,8 +7,8 @@ from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, found, little
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
-from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.quantities import quantities
 
 FITTED = PRESETS["zhang"].scenario

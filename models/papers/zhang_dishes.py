@@ -16,11 +16,11 @@ from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, found, unknown
 from parasitoid_lab.models.papers.panels import CurvePanel, Line
 from parasitoid_lab.models.papers.zhang import FITTED, NATIVES, OFFERED, RIVALS, offspring
+from parasitoid_lab.models.scenarios.uncertainty import Z95
 from parasitoid_lab.models.system.model import Subject
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.guessing import guess
 from parasitoid_lab.models.tables.reader import read_tables
-from parasitoid_lab.models.uncertainty import Z95
 
 _SIGNIFICANT = 0.05  # as in the paper
 _INTERFERENCE = {"alone": (0.998, 0.040), "with_rival": (0.817, 0.056)}  # their m, and its error

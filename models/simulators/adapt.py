@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from parasitoid_lab.models.scenario import Scenario, parse_scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 from parasitoid_lab.models.simulators.engine import Refusal, check
 
 

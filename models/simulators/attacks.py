@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _MOST_CLASSES = 30
 _NEGLIGIBLE = 1e-4

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.computing.jit import kernel
 
 lean = kernel(_nrt=False, no_cfunc_wrapper=True, forceinline=False, fastmath=False)
 """For kernels that allocate nothing: counting references to arrays costs more than a draw."""

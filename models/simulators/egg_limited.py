@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.parameters import EggLimited
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.parameters import EggLimited
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.attacks import negative_binomial_shares
 from parasitoid_lab.models.simulators.draws import lean, poisson, stream
 from parasitoid_lab.models.simulators.egg_draws import RANDOM, eggs_laid, hosts_hit

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, Protocol, cast
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.parameters import PARAMETERS
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.model import Subject, as_model
 
 _MODULES = {

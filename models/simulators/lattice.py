@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.jit import kernel
 from parasitoid_lab.models.simulators.engine import (
     LOST_BELOW,
     Cost,

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis, check_axes
+from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios import paths
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import (
     Stop,
     Unsupported,
@@ -28,7 +29,6 @@ from parasitoid_lab.models.simulators.replicates import (
     classify,
     end_states,
 )
-from parasitoid_lab.models.work import Arrays
 
 _CELL_SECONDS = 3e-4  # to make and check a cell's scenario
 _EXPLODED, _LOSSES, _LOSS_SUM, _INVALID = range(len(OUTCOMES), len(OUTCOMES) + 4)

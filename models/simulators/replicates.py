@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenario import SPECIES, Scenario
+from parasitoid_lab.models.scenarios.scenario import SPECIES, Scenario
 from parasitoid_lab.models.simulators.engine import (
     LOST_BELOW,
     Run,
@@ -20,7 +21,6 @@ from parasitoid_lab.models.simulators.engine import (
     prepare,
 )
 from parasitoid_lab.models.system.model import Subject, TypedModel
-from parasitoid_lab.models.work import Arrays
 
 OUTCOMES = ("both", "first_only", "second_only", "neither")
 RUN_COLUMNS = ("generation", *SPECIES)

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from parasitoid_lab.models.inner import inlined, inner
+from parasitoid_lab.models.computing.inner import inlined, inner
 
 WIDTH = 16  # LLVM maps that many columns to whatever vector registers the processor has
 MOST_VARIABLES, MOST_PARAMETERS = 8, 60

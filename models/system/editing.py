@@ -1,7 +1,7 @@
 """From a built-in model to typed equations, and from one text to the next."""
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.paths import describe
+from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.models.system.family import as_equations
 from parasitoid_lab.models.system.fields import LONGEST_LABEL
 from parasitoid_lab.models.system.model import BuiltInModel, TypedModel

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.parameters import PARAMETERS
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.system import Equations
 from parasitoid_lab.models.system.tokens import NAME
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.paths import did_you_mean
-from parasitoid_lab.models.scenario import LONGEST_NAME as LONGEST_LABEL
-from parasitoid_lab.models.scenario import one_line
+from parasitoid_lab.models.scenarios.paths import did_you_mean
+from parasitoid_lab.models.scenarios.scenario import LONGEST_NAME as LONGEST_LABEL
+from parasitoid_lab.models.scenarios.scenario import one_line
 
 _NUMBERS: Any = (int, float, np.integer, np.floating)
 

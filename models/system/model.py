@@ -9,10 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.parameters import PARAMETERS, SPACE, START, Parameter
-from parasitoid_lab.models.scenario import FORMAT, SPECIES, Scenario, check_format, parse_scenario
+from parasitoid_lab.models.scenarios import offered, paths
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS, SPACE, START, Parameter
+from parasitoid_lab.models.scenarios.scenario import (
+    FORMAT,
+    SPECIES,
+    Scenario,
+    check_format,
+    parse_scenario,
+)
 from parasitoid_lab.models.system.block import MOST_PARAMETERS, MOST_VARIABLES
 from parasitoid_lab.models.system.family import equations_of, form_of
 from parasitoid_lab.models.system.fields import block, known, label, number, slider_range, span
@@ -254,7 +260,7 @@ class BuiltInModel(Model):
         return BuiltInModel(self.scenario.with_values(changes), self.events)
 
     def describe(self, path: str) -> Parameter:
-        return paths.describe(path, self.scenario)
+        return offered.describe(path, self.scenario)
 
     def unscheduled(self) -> Scenario:
         return self.scenario

@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from parasitoid_lab.models import presets
-from parasitoid_lab.models.scenario import Scenario, parse_scenario
+from parasitoid_lab.models.scenarios import presets
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 from parasitoid_lab.models.system.model import BuiltInModel, Model, Subject, TypedModel, parse_model
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, NoReturn
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.scenarios.paths import did_you_mean
 from parasitoid_lab.models.system.graph import Graph, Node
 from parasitoid_lab.models.system.tokens import Token, lines_of, split_up
 

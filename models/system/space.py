@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.parameters import Lattice
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.parameters import Lattice
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.system.fields import block, known, number
 
 _ANY_SPECIES = {"host": {"growth": 1}, "first": {"search": 1, "offspring": 1}}

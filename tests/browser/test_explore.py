@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from parasitoid_lab.components.pages.lessons.library import lesson_files
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 
 LAST_HOST = "plot._fullData[0].y.at(-1)"
 MAIN_SLIDERS = [

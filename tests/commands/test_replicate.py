@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from parasitoid_lab.models.presets import load_scenario
+from parasitoid_lab.models.scenarios.presets import load_scenario
 
 SIZES = ("--replicates", 4, "--generations", 30)
 AXES = ("--x", "both.aggregation=0.1:1:2", "--y", "correlation=0:1:3")

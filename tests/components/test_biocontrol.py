@@ -15,7 +15,7 @@ from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.components.pages.biocontrol.page import PAGE
 from parasitoid_lab.components.views import answer_view
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 
 UNCERTAIN = "biocontrol.threshold=160&biocontrol.spread.candidate=30&biocontrol.draws=32"
 MARKUP = "<script>alert(1)</script>\"'><img src=x>"

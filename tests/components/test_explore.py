@@ -9,7 +9,7 @@ from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.routes import page_at
 from parasitoid_lab.components.share import python_lines
 from parasitoid_lab.components.views import answer_view
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 
 
 def lead(address="", **more):

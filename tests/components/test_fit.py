@@ -22,7 +22,7 @@ from parasitoid_lab.models.biocontrol.assumed import source
 from parasitoid_lab.models.biocontrol.draws import draws
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.fitting.study import Study
-from parasitoid_lab.models.uncertainty import decode
+from parasitoid_lab.models.scenarios.uncertainty import decode
 from parasitoid_lab.runtime.cache import PieceCache
 from support import ROOT
 

@@ -17,7 +17,7 @@ from parasitoid_lab.components.figures.raster import ROWS, raster
 from parasitoid_lab.components.routes import page_at
 from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.analysis.outcomes import MEASURES
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 
 SMALL = "maps.x_cells=12&maps.y_cells=10"
 DIAGRAM = "maps.view=bifurcation&maps.sweep_cells=30"

@@ -19,7 +19,7 @@ from parasitoid_lab.components.routes import page_at
 from parasitoid_lab.components.share import python_lines
 from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.analysis.measures import measures
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
 OPTIONS = page_at("/").options

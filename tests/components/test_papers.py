@@ -11,9 +11,9 @@ from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.figures.published import published_figure
 from parasitoid_lab.components.figures.thumbnails import stencils
 from parasitoid_lab.components.views import answer_view
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.papers.catalogue import FIGURES
 from parasitoid_lab.models.papers.panels import MapPanel
-from parasitoid_lab.models.work import complete
 
 
 def lead(address, **request):

@@ -14,7 +14,7 @@ from parasitoid_lab.components.pages.simulate.page import PAGE
 from parasitoid_lab.components.share import python_lines
 from parasitoid_lab.components.theme import resolved
 from parasitoid_lab.components.views import answer_view
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 
 SMALL = "simulate.replicates=6&simulate.generations=60&simulate.seed=3"
 MAPPED = f"{SMALL}&simulate.map=on&simulate.map_cells=2&simulate.map_replicates=2"

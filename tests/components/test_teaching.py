@@ -14,8 +14,8 @@ from parasitoid_lab.components.pages.explore.page import map_work
 from parasitoid_lab.components.species import scientific_names
 from parasitoid_lab.models.analysis.maps import MapWork
 from parasitoid_lab.models.analysis.outcomes import Dynamics
-from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.work import complete
+from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.presets import PRESETS
 
 
 def lead(address="", **more):

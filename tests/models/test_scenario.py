@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.parameters import PARAMETERS
-from parasitoid_lab.models.presets import PRESETS, load_scenario
-from parasitoid_lab.models.scenario import (
+from parasitoid_lab.models.scenarios import paths
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.presets import PRESETS, load_scenario
+from parasitoid_lab.models.scenarios.scenario import (
     TEXT_FIELDS,
     flatten,
     nest,

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import parse_scenario
-from parasitoid_lab.models.uncertainty import Spread, Uncertainty, decode
+from parasitoid_lab.models.scenarios import paths
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.uncertainty import Spread, Uncertainty, decode
 
 ONE = parse_scenario(
     {"host": {"growth": 1.05, "capacity": 100}, "first": {"search": 0.1, "offspring": 1}}

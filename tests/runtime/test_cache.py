@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
-from parasitoid_lab.models.work import Batch
+from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.runtime import cache
 from parasitoid_lab.runtime.cache import PieceCache, decode, encode, work_key
 from parasitoid_lab.runtime.stores.disk import DiskStore, default_folder

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.work import Batch
 from parasitoid_lab.runtime.stores.disk import DiskStore
 from support.works import Squares, to_the_end, until
 

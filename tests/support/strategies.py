@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from support.population import RULES
 
 

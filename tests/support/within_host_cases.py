@@ -1,6 +1,6 @@
 """Scenarios that the tests of the within-host model share."""
 
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 
 PAPER = parse_scenario(
     {

@@ -13,7 +13,7 @@ from parasitoid_lab.components.widgets import href
 from parasitoid_lab.models.biocontrol.assessment import assess
 from parasitoid_lab.models.biocontrol.case import roles
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.runtime.settings import settings
 
 

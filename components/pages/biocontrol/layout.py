@@ -28,8 +28,8 @@ from parasitoid_lab.components.widgets import (
     workspace,
 )
 from parasitoid_lab.models.biocontrol.case import roles
-from parasitoid_lab.models.parameters import PARAMETERS, Parasitoid
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS, Parasitoid
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.wording.biocontrol.caveats import LIMITS, shared_host_choices
 from parasitoid_lab.models.wording.biocontrol.terms import TRAITS
 

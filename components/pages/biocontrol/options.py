@@ -22,7 +22,7 @@ from parasitoid_lab.models.biocontrol import case as cases
 from parasitoid_lab.models.biocontrol.case import LIMITS, Case
 from parasitoid_lab.models.biocontrol.season import SETTINGS, Plan
 from parasitoid_lab.models.biocontrol.site import Site
-from parasitoid_lab.models.uncertainty import Uncertainty, decode
+from parasitoid_lab.models.scenarios.uncertainty import Uncertainty, decode
 
 MOST_DRAWS = 2000
 

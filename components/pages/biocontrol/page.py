@@ -10,10 +10,10 @@ from parasitoid_lab.components.pages.biocontrol.layout import layout, structure
 from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
 from parasitoid_lab.components.share import python_command
 from parasitoid_lab.components.state import AREA, DAYS, UNIT, State
+from parasitoid_lab.models.analysis.report import analyse
 from parasitoid_lab.models.biocontrol.answers import answer
 from parasitoid_lab.models.biocontrol.chances import Chances, ChanceWork
 from parasitoid_lab.models.biocontrol.details import Details, DetailWork
-from parasitoid_lab.models.report import analyse
 from parasitoid_lab.models.wording.biocontrol import advice, caveats
 
 _THRESHOLD = "The most pests that the crop can bear."

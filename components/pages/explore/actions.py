@@ -22,12 +22,12 @@ from parasitoid_lab.components.pages.explore.options import (
 from parasitoid_lab.components.preview import preview
 from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.components.uploads import uploaded
+from parasitoid_lab.models.analysis.trajectory import Trajectory, trajectory
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenario import parse_scenario, read_json
+from parasitoid_lab.models.scenarios.scenario import parse_scenario, read_json
 from parasitoid_lab.models.system.editing import as_typed
 from parasitoid_lab.models.system.family import as_equations
 from parasitoid_lab.models.system.model import BuiltInModel, as_model, parse_model
-from parasitoid_lab.models.trajectory import Trajectory, trajectory
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 

@@ -6,10 +6,10 @@ from typing import Any
 from parasitoid_lab.components.runs import verdict
 from parasitoid_lab.components.widgets import el
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.parameters import SHARED_HOST_RULES
-from parasitoid_lab.models.paths import describe
-from parasitoid_lab.models.report import Analysis, analyse
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.analysis.report import Analysis, analyse
+from parasitoid_lab.models.scenarios.offered import describe
+from parasitoid_lab.models.scenarios.parameters import SHARED_HOST_RULES
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _pinned_analysis = lru_cache(32)(analyse)  # it stays the same for every move of a slider
 

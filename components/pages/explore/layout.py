@@ -30,9 +30,9 @@ from parasitoid_lab.components.widgets import (
     status,
     workspace,
 )
-from parasitoid_lab.models.parameters import CLUMPING, SHARED_HOST_RULES
-from parasitoid_lab.models.presets import OPENING_PRESET
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
+from parasitoid_lab.models.scenarios.presets import OPENING_PRESET
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
 def _other_controls(state: State) -> list[Any]:

@@ -23,8 +23,8 @@ from parasitoid_lab.components.state import (
 )
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.parameters import PARAMETERS
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 MAP_CELLS = (160, 120)
 PORTRAITS = ("host-first", "host-second", "first-second", "host-first-second")

@@ -27,11 +27,11 @@ from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button, hint
 from parasitoid_lab.models.analysis.findings import findings
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
-from parasitoid_lab.models.paths import assign_all
-from parasitoid_lab.models.presets import OPENING_PRESET
-from parasitoid_lab.models.report import report
-from parasitoid_lab.models.scenario import Scenario
-from parasitoid_lab.models.trajectory import Trajectory
+from parasitoid_lab.models.analysis.report import report
+from parasitoid_lab.models.analysis.trajectory import Trajectory
+from parasitoid_lab.models.scenarios.paths import assign_all
+from parasitoid_lab.models.scenarios.presets import OPENING_PRESET
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _DRAFT_PAUSE = 0.25  # seconds. The run has the first claim on a drag
 _SIMULATED = "This is the population model; Simulate runs the scenario's individuals or lattice."

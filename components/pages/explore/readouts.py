@@ -11,8 +11,8 @@ from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
 from parasitoid_lab.components.widgets import button, el, group, hint, table, tiles
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.report import Analysis
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.analysis.report import Analysis
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.model import Subject
 from parasitoid_lab.models.system.quantities import quantities
 

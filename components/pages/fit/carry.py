@@ -25,9 +25,9 @@ from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import records, transfer
 from parasitoid_lab.models.fitting.field import DAUGHTERS, Answers, absurdities, unit_in_square_cm
 from parasitoid_lab.models.fitting.transfer import System
-from parasitoid_lab.models.paths import describe
-from parasitoid_lab.models.scenario import LONGEST_NAME
-from parasitoid_lab.models.uncertainty import decode
+from parasitoid_lab.models.scenarios.offered import describe
+from parasitoid_lab.models.scenarios.scenario import LONGEST_NAME
+from parasitoid_lab.models.scenarios.uncertainty import decode
 
 _MEANINGS = {
     options.GROWTH: "Offspring of one pest that escapes attack, when there is room.",

@@ -46,9 +46,9 @@ from parasitoid_lab.components.widgets import (
     status,
 )
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.illustrations import NAMES
 from parasitoid_lab.models.lessons.changes import value_at
 from parasitoid_lab.models.lessons.facts import facts_of
+from parasitoid_lab.models.lessons.illustrations import NAMES
 from parasitoid_lab.models.lessons.lesson import MOST_STEPS, Step
 from parasitoid_lab.models.lessons.marking import faults, step_faults
 from parasitoid_lab.models.lessons.wording import exactly, readings

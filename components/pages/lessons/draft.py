@@ -20,7 +20,7 @@ from parasitoid_lab.models.lessons.lesson import MOST_STEPS, Lesson, Step
 from parasitoid_lab.models.lessons.marking import meets
 from parasitoid_lab.models.lessons.packing import as_toml
 from parasitoid_lab.models.lessons.wording import exactly
-from parasitoid_lab.models.scenario import read_json
+from parasitoid_lab.models.scenarios.scenario import read_json
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.system.model import BuiltInModel, Subject, as_model
 

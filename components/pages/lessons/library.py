@@ -12,7 +12,7 @@ from parasitoid_lab.components.uploads import uploaded
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.lesson import LARGEST_FILE, Lesson, Step, parse_lesson
 from parasitoid_lab.models.lessons.packing import unpack
-from parasitoid_lab.models.paths import did_you_mean
+from parasitoid_lab.models.scenarios.paths import did_you_mean
 from parasitoid_lab.runtime.settings import settings
 
 TEXTS = Path(__file__).parent / "texts"

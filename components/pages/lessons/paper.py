@@ -23,13 +23,13 @@ from parasitoid_lab.components.theme import COLOURS, resolved
 from parasitoid_lab.components.widgets import Element, el, hint, plot, row, status
 from parasitoid_lab.models.analysis.axes import parse_axis
 from parasitoid_lab.models.analysis.maps import MapWork
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.lessons.changes import path_words
 from parasitoid_lab.models.lessons.facts import facts_of
 from parasitoid_lab.models.lessons.lesson import Step
 from parasitoid_lab.models.lessons.marking import right_choices, right_number
 from parasitoid_lab.models.lessons.wording import exactly, filled, in_prose, posed
 from parasitoid_lab.models.system.model import TypedModel
-from parasitoid_lab.models.work import complete
 
 _MAP_CELLS = 3000  # as fine as a printed map of this size shows
 _WHITE = {f"--{name}": light for name, (light, _) in COLOURS.items()}  # paper has no dark theme

@@ -28,7 +28,7 @@ from parasitoid_lab.models.lessons.lesson import Lesson, Step
 from parasitoid_lab.models.lessons.marking import meets, solution_in
 from parasitoid_lab.models.lessons.packing import pack
 from parasitoid_lab.models.lessons.work import Answer, Work
-from parasitoid_lab.models.presets import DEFAULT_PRESET, PRESETS
+from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, PRESETS
 from parasitoid_lab.models.system.model import Subject, TypedModel
 from parasitoid_lab.runtime.limits import limit
 

@@ -14,7 +14,7 @@ from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.basins import Basins, BasinWork
 from parasitoid_lab.models.analysis.tables import basin_table
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 

@@ -18,7 +18,7 @@ from parasitoid_lab.models.analysis.sweep import DIRECTIONS, Sweep
 from parasitoid_lab.models.analysis.tables import orbit_table
 from parasitoid_lab.models.analysis.turning_points import Point
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.wording.turning_points import TECHNICAL, words
 from parasitoid_lab.runtime.export import csv_text
 

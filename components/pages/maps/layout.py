@@ -31,7 +31,7 @@ from parasitoid_lab.components.widgets import (
 )
 from parasitoid_lab.models.analysis.measures import measures, starts
 from parasitoid_lab.models.analysis.sweep import is_beddington
-from parasitoid_lab.models.parameters import CLUMPING, SHARED_HOST_RULES
+from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
 from parasitoid_lab.models.system.model import TypedModel, as_model
 from parasitoid_lab.models.wording.outcomes import measure_title
 

@@ -21,7 +21,7 @@ from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.batch import equilibria_of
 from parasitoid_lab.models.analysis.outcomes import STARTS
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.model import Model, Subject, as_model, parse_model
 
 

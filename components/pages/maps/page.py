@@ -15,8 +15,8 @@ from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button, el
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.analysis.sweep import is_beddington
+from parasitoid_lab.models.computing.work import Work
 from parasitoid_lab.models.system.model import as_model
-from parasitoid_lab.models.work import Work
 from parasitoid_lab.runtime.limits import check
 
 

@@ -20,10 +20,10 @@ from parasitoid_lab.models.analysis.batch import started
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
 from parasitoid_lab.models.analysis.measures import measure_named
 from parasitoid_lab.models.analysis.slices import slice_values, slices
+from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.system.model import Subject, as_model
 from parasitoid_lab.models.system.sets import one_cell
-from parasitoid_lab.models.work import Batch
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 

@@ -14,10 +14,10 @@ from parasitoid_lab.components.widgets import button, el, link, note
 from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.analysis.batch import measure
 from parasitoid_lab.models.analysis.outcomes import Stability
+from parasitoid_lab.models.analysis.report import analyse
+from parasitoid_lab.models.analysis.trajectory import trajectory
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.report import analyse
 from parasitoid_lab.models.system.model import Subject, as_model
-from parasitoid_lab.models.trajectory import trajectory
 from parasitoid_lab.models.wording.outcomes import measure_title
 
 _AFRESH = "This run begins from the scenario's starting numbers."

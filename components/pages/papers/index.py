@@ -10,10 +10,10 @@ from parasitoid_lab.components.pages.papers.options import FIGURE, figure_of
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.theme import colour
 from parasitoid_lab.components.widgets import Element, article, el, link, status
+from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.models.papers.catalogue import FIGURES, PAPERS
 from parasitoid_lab.models.papers.figure import Paper, PaperFigure
 from parasitoid_lab.models.papers.panels import MapPanel, Panel
-from parasitoid_lab.models.work import Batch
 
 _COVER_RUNS = 3
 

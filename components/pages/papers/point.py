@@ -18,9 +18,9 @@ from parasitoid_lab.components.pages.simulate import options as simulate
 from parasitoid_lab.components.state import Option, State
 from parasitoid_lab.components.theme import colour
 from parasitoid_lab.components.widgets import Element, el, link
+from parasitoid_lab.models.analysis.report import analyse
 from parasitoid_lab.models.papers.panels import CurvePanel, MapPanel, Panel, RunsPanel
-from parasitoid_lab.models.report import analyse
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.model import Subject
 
 

@@ -7,9 +7,9 @@ from parasitoid_lab.components.pages.simulate.options import MODEL
 from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.components.widgets import Element, article, button, card, el, row
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.parameters import SHARED_HOST_RULES
-from parasitoid_lab.models.paths import describe
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.offered import describe
+from parasitoid_lab.models.scenarios.parameters import SHARED_HOST_RULES
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.adapt import Adaptation, adapt
 
 _FEW_HOSTS = 500  # fewer are likely a density, and as individuals would die out at once

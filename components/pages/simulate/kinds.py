@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from parasitoid_lab.models import paths
-from parasitoid_lab.models.presets import Span
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios import offered
+from parasitoid_lab.models.scenarios.presets import Span
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
 class Kind(NamedTuple):
@@ -103,7 +103,7 @@ def kind_of(scenario: Scenario) -> Kind:
 
 def adjustable(scenario: Scenario) -> tuple[list[str], list[str]]:
     """The paths that the scenario's simulation honours: those in view, and the others."""
-    kind, there = kind_of(scenario), paths.available(scenario)
+    kind, there = kind_of(scenario), offered.available(scenario)
     main = list(kind.main)
     if scenario.second is None:
         main = [path.replace("both.", "first.") for path in main if path != "simulation.advantage"]

@@ -29,9 +29,9 @@ from parasitoid_lab.components.widgets import (
     status,
     workspace,
 )
-from parasitoid_lab.models.parameters import CLUMPING, SHARED_HOST_RULES
-from parasitoid_lab.models.paths import describe
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.offered import describe
+from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.simulators.engine import is_random, model_of
 from parasitoid_lab.models.system.model import Subject
 

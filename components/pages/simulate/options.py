@@ -13,10 +13,10 @@ from parasitoid_lab.components.state import (
     number_option,
     text_option,
 )
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.analysis.axes import Axis
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import PRESETS, Span
+from parasitoid_lab.models.scenarios import paths
+from parasitoid_lab.models.scenarios.presets import PRESETS, Span
 from parasitoid_lab.models.simulators.adapt import adapt
 from parasitoid_lab.models.simulators.engine import Refusal, Unsupported, check, is_random
 from parasitoid_lab.models.simulators.replicates import MOST_TRACES, fresh_seed

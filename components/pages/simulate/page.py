@@ -9,6 +9,7 @@ from parasitoid_lab.components.pages.simulate import options, runs, sweep, typed
 from parasitoid_lab.components.pages.simulate.layout import layout, structure
 from parasitoid_lab.components.results import finished
 from parasitoid_lab.components.state import PRESET, State
+from parasitoid_lab.models.computing.work import Work
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.persistence_map import PersistenceMap
@@ -19,7 +20,6 @@ from parasitoid_lab.models.simulators.replicates import (
     run_one,
     run_rows,
 )
-from parasitoid_lab.models.work import Work
 from parasitoid_lab.runtime.export import csv_text
 
 

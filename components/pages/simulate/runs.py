@@ -10,7 +10,8 @@ from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button, el
 from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.scenario import SPECIES
+from parasitoid_lab.models.computing.work import Batch
+from parasitoid_lab.models.scenarios.scenario import SPECIES
 from parasitoid_lab.models.simulators.caveats import caveats
 from parasitoid_lab.models.simulators.engine import LOST_BELOW, Stop, is_random
 from parasitoid_lab.models.simulators.expected import Courses, attack_shares, one_patch
@@ -20,7 +21,6 @@ from parasitoid_lab.models.simulators.replicates import (
     Replicates,
     stop_reason,
 )
-from parasitoid_lab.models.work import Batch
 
 LOST_NOTE = f"A species counts as lost once its total stays under {LOST_BELOW:f}."
 _DRAFT_RUNS = 5  # as many as are drawn singly

@@ -8,7 +8,7 @@ from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import button
 from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.paths import assign_all
+from parasitoid_lab.models.scenarios.paths import assign_all
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.persistence_map import Counts, PersistenceMap, is_counted
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.attacks import negative_binomial_shares
 from parasitoid_lab.models.simulators.engine import Cost, start_of
 from parasitoid_lab.models.simulators.within_host.broods import tabulated_depth

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.attacks import attacks
 from parasitoid_lab.models.simulators.draws import lean, stream
 from parasitoid_lab.models.simulators.engine import (

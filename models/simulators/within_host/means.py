@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.draws import lean
 from parasitoid_lab.models.simulators.engine import start_of
 from parasitoid_lab.models.simulators.within_host.moments import (

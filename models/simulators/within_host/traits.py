@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.parameters import WithinHost
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.parameters import WithinHost
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.draws import lean
 
 CEILING = 1e7

@@ -4,7 +4,7 @@ import math
 
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.site import UNITS
-from parasitoid_lab.models.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.wording.numbers import figure
 
 SYSTEM_NAMES = {

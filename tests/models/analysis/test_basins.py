@@ -6,12 +6,12 @@ import pytest
 from parasitoid_lab.models.analysis.axes import parse_axis
 from parasitoid_lab.models.analysis.basins import BasinWork
 from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_code, split_outcome
+from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.presets import load_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.system.model import parse_model
-from parasitoid_lab.models.trajectory import trajectory
-from parasitoid_lab.models.work import complete
 
 
 def basins(scenario, x, y):

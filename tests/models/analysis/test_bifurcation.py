@@ -7,13 +7,13 @@ from parasitoid_lab.models.analysis.axes import Axis, parse_axis
 from parasitoid_lab.models.analysis.bifurcation import DiagramWork, differing
 from parasitoid_lab.models.analysis.outcomes import Dynamics, Stability, split_outcome
 from parasitoid_lab.models.analysis.sweep import Sweep
+from parasitoid_lab.models.analysis.trajectory import trajectory
 from parasitoid_lab.models.analysis.turning_points import Kind
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.scenario import parse_scenario
-from parasitoid_lab.models.trajectory import trajectory
+from parasitoid_lab.models.scenarios.presets import load_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.wording.turning_points import TECHNICAL, words
-from parasitoid_lab.models.work import complete
 
 CHAOS = load_scenario("chaos")
 GENERALIST = parse_scenario(

@@ -6,8 +6,8 @@ from scipy.optimize import root
 
 from parasitoid_lab.models.analysis.batch import equilibria_of, measure
 from parasitoid_lab.models.analysis.outcomes import Stability
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.presets import load_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from support import population
 
 

@@ -3,8 +3,8 @@ import pytest
 
 from parasitoid_lab.models.analysis.batch import fates, long_run
 from parasitoid_lab.models.analysis.outcomes import outcome_words
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.presets import load_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from support import population
 
 

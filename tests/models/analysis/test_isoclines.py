@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from parasitoid_lab.models.analysis.isoclines import zero_growth_lines
-from parasitoid_lab.models.presets import load_scenario
+from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.system.sets import one_cell
 

@@ -7,8 +7,8 @@ from parasitoid_lab.models.biocontrol.answers import TIMINGS, answer
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.site import Site
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import PRESETS
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.wording.biocontrol import verdicts
 from parasitoid_lab.models.wording.biocontrol.terms import at_least, change_words, percent
 from support import cases

@@ -5,11 +5,11 @@ import pytest
 
 from parasitoid_lab.models.biocontrol.case import Case, give_or_take
 from parasitoid_lab.models.biocontrol.chances import ChanceWork
-from parasitoid_lab.models.scenario import parse_scenario
-from parasitoid_lab.models.uncertainty import Spread, Uncertainty
+from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.uncertainty import Spread, Uncertainty
 from parasitoid_lab.models.wording.biocontrol import advice
 from parasitoid_lab.models.wording.biocontrol.terms import chance_words
-from parasitoid_lab.models.work import complete
 from support.introductions import control_time, introduce, lane
 
 

@@ -4,9 +4,9 @@ import pytest
 
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.details import DetailWork
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.wording.biocontrol import advice
-from parasitoid_lab.models.work import complete
 from support.introductions import control_time, introduce, lane
 
 

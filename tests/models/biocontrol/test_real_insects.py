@@ -7,7 +7,7 @@ import pytest
 from parasitoid_lab.models.biocontrol.answers import answer
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.site import Site
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.wording.biocontrol import verdicts
 from parasitoid_lab.models.wording.biocontrol.terms import calendar, chance_words
 from support import cases

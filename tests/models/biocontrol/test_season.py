@@ -8,7 +8,7 @@ import pytest
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.season import OPTIONS, Plan, season
 from parasitoid_lab.models.biocontrol.site import Site
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.wording.biocontrol import season as words
 from support.introductions import lane, run
 

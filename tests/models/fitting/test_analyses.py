@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import nbinom
 
+from parasitoid_lab.models.analysis.trajectory import trajectory
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import aggregation, census, examples, transfer
 from parasitoid_lab.models.fitting.analyses import ANALYSES
@@ -10,7 +11,6 @@ from parasitoid_lab.models.fitting.field import Answers
 from parasitoid_lab.models.fitting.intake import guessed
 from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.tables.reader import read_tables
-from parasitoid_lab.models.trajectory import trajectory
 from support.tables import csv, report
 
 

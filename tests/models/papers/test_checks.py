@@ -37,7 +37,7 @@ from parasitoid_lab.models.papers.findings import (
     provided,
 )
 from parasitoid_lab.models.papers.panels import CurvePanel, RunsPanel
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 
 CLAIMS = {claim.name: (figure, claim) for figure in FIGURES.values() for claim in figure.claims}
 # These fail or are undecided on the true numbers, so it is a pass that must be possible.

@@ -7,12 +7,12 @@ from functools import cache
 
 import pytest
 
+from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.papers.catalogue import FIGURES
 from parasitoid_lab.models.papers.findings import Verdict
 from parasitoid_lab.models.papers.lane_maps import system
 from parasitoid_lab.models.papers.panels import WITHOUT, MapPanel, RunsPanel, listed
-from parasitoid_lab.models.trajectory import trajectory
-from parasitoid_lab.models.work import complete
 from support import ROOT
 
 CLAIMS = {claim.name: (figure, claim) for figure in FIGURES.values() for claim in figure.claims}

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from parasitoid_lab.models.analysis import batch
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.papers import lane_maps, murdoch, okuyama, sampling, zhang
 from parasitoid_lab.models.papers.catalogue import FIGURES, figure_named
@@ -14,7 +15,6 @@ from parasitoid_lab.models.papers.figure import FigureWork
 from parasitoid_lab.models.papers.findings import every
 from parasitoid_lab.models.papers.panels import WITHOUT, Effort, listed
 from parasitoid_lab.models.papers.sampling import Sample
-from parasitoid_lab.models.work import complete
 
 PANELS = {
     "van-velzen-4.1": 16,

@@ -1,7 +1,7 @@
 import pytest
 
-from parasitoid_lab.models.parameters import SIMULATIONS
-from parasitoid_lab.models.presets import PRESETS, load_scenario
+from parasitoid_lab.models.scenarios.parameters import SIMULATIONS
+from parasitoid_lab.models.scenarios.presets import PRESETS, load_scenario
 from parasitoid_lab.models.simulators.adapt import adapt
 from parasitoid_lab.models.simulators.engine import check
 

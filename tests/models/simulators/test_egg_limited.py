@@ -4,12 +4,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.simulators import egg_limited
 from parasitoid_lab.models.simulators.engine import Stop, start_of
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one
-from parasitoid_lab.models.work import complete
 from support import cases
 from support import plain_egg_limited as plain
 

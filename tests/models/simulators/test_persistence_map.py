@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from parasitoid_lab.models.analysis.axes import parse_axis
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import load_scenario
+from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.simulators import persistence_map
 from parasitoid_lab.models.simulators.persistence_map import PersistenceMap
-from parasitoid_lab.models.work import complete
 
 RISK = load_scenario("okuyama-risk")
 EGGS, EVENNESS = "first.egg_limit=2:4:3", "simulation.risk_evenness=0.4:2:3"

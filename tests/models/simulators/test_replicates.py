@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.presets import load_scenario
+from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.simulators import replicates
 from parasitoid_lab.models.simulators.engine import Stop
 from parasitoid_lab.models.simulators.replicates import (
@@ -15,7 +16,6 @@ from parasitoid_lab.models.simulators.replicates import (
     run_one,
     wilson_interval,
 )
-from parasitoid_lab.models.work import complete
 
 FRAIL = load_scenario("okuyama-risk").with_values({"simulation.risk_evenness": 1.3})
 

@@ -6,12 +6,12 @@ from hypothesis import given, settings
 
 from parasitoid_lab.components.pages.explore.readouts import per_host_correlation
 from parasitoid_lab.models.analysis.batch import orbits
-from parasitoid_lab.models.presets import load_scenario
-from parasitoid_lab.models.scenario import SPECIES, parse_scenario
+from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.scenarios.presets import load_scenario
+from parasitoid_lab.models.scenarios.scenario import SPECIES, parse_scenario
 from parasitoid_lab.models.simulators.adapt import adapt
 from parasitoid_lab.models.system.family import as_equations
 from parasitoid_lab.models.system.quantities import quantities
-from parasitoid_lab.models.trajectory import trajectory
 from support import cases, population, strategies
 
 

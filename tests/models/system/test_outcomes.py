@@ -5,7 +5,7 @@ import pytest
 import parasitoid_lab as lab
 from parasitoid_lab.models.analysis import batch
 from parasitoid_lab.models.analysis.outcomes import Stability
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from support import cases
 from support.food_webs import FoodWeb, compared
 

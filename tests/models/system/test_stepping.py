@@ -10,11 +10,11 @@ import pytest
 import parasitoid_lab as lab
 from parasitoid_lab.models.analysis.equilibria import roots_near
 from parasitoid_lab.models.analysis.orbits import record
-from parasitoid_lab.models.presets import PRESETS
+from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.system.editing import as_typed
 from parasitoid_lab.models.system.model import BuiltInModel
 from parasitoid_lab.models.system.sets import one_cell
-from parasitoid_lab.models.trajectory import trajectory
 from support import cases
 
 NICHOLSON_BAILEY = "f = exp(-a*P)\nH' = L*H*f\nP' = c*H*(1 - f)"

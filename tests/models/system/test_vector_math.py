@@ -3,7 +3,7 @@ import pytest
 
 import parasitoid_lab as lab
 from parasitoid_lab.models.analysis.batch import orbits
-from parasitoid_lab.models.jit import kernel
+from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.system.block import DENSITIES, FROM_DENSITIES, WIDTH, in_plain, new_block
 from parasitoid_lab.models.system.sets import one_cell
 

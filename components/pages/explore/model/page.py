@@ -22,9 +22,9 @@ from parasitoid_lab.components.theme import shades
 from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.analysis.findings import findings
 from parasitoid_lab.models.analysis.maps import Grid, MapWork
-from parasitoid_lab.models.report import Analysis, report
+from parasitoid_lab.models.analysis.report import Analysis, report
+from parasitoid_lab.models.analysis.trajectory import trajectory
 from parasitoid_lab.models.system.model import Model
-from parasitoid_lab.models.trajectory import trajectory
 
 _RESURGENCE = 1.2  # times the peak with no schedule; less is hard to see on the plot
 _unscheduled_levels = lru_cache(32)(lambda model: findings(model.unscheduled()).levels)

@@ -11,8 +11,8 @@ from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.components.preview import LONGEST
 from parasitoid_lab.components.state import State
 from parasitoid_lab.components.widgets import Element, el, group, hint
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios import paths
 from parasitoid_lab.models.system.model import Model, TypedModel, as_model, parse_model
 from parasitoid_lab.models.system.schedule import Effect
 from parasitoid_lab.models.wording.numbers import listed

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from parasitoid_lab.models.scenario import parse_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.simulators.engine import Refusal, Stop, start_of
 from parasitoid_lab.models.simulators.within_host import engine as model
 from support import cases

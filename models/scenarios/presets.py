@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.paths import did_you_mean
-from parasitoid_lab.models.scenario import (
+from parasitoid_lab.models.scenarios.paths import did_you_mean
+from parasitoid_lab.models.scenarios.scenario import (
     LARGEST_FILE,
     Scenario,
     parse_scenario,

@@ -3,11 +3,14 @@
 import atexit
 import hashlib
 import os
+import pickletools
 import re
 import shutil
 import sys
 import tempfile
+from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
@@ -16,7 +19,7 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parents[2]
 _COMPILED = Path("parasitoid-lab", "compiled")
 _IMPORT = re.compile(r"^from parasitoid_lab\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -72,6 +75,23 @@ def _fingerprint(source: Path) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in _reach(source))).hexdigest()[:16]
 
 
+@cache
+def _sound(folder: Path) -> Path:
+    """The folder, rid of the files that a full disk or a power cut left empty or short.
+
+    Numba would fail on them, whereas it compiles again what is missing. An index is two pickles.
+    """
+    for file in folder.glob("*/*.nb[ic]"):
+        try:
+            with open(file, "rb") as stream:
+                for _ in range(2 if file.suffix == ".nbi" else 1):
+                    deque(pickletools.genops(stream), maxlen=0)
+        except (ValueError, OSError, MemoryError, OverflowError):
+            with suppress(OSError):
+                file.unlink()
+    return folder
+
+
 @overload
 def kernel(function: Function, /) -> Function: ...
 @overload
@@ -83,7 +103,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         source = Path(str(sys.modules[plain.__module__].__file__)).resolve()
         config: Any = numba.config
         before = config.CACHE_DIR
-        config.CACHE_DIR = str(cache_base() / _COMPILED / _fingerprint(source))
+        config.CACHE_DIR = str(_sound(cache_base() / _COMPILED / _fingerprint(source)))
         try:
             settings: Any = {"cache": True, "nogil": True, "error_model": "numpy"} | options
             return cast(Function, numba.njit(**settings)(plain))

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationError, model_validator
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.parameters import (
+from parasitoid_lab.models.scenarios import paths
+from parasitoid_lab.models.scenarios.parameters import (
     PARAMETERS,
     SIMULATIONS,
     Correlation,

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from parasitoid_lab.models import paths
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.parameters import PARAMETERS
-from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios import paths
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 KEY = "view.uncertainty"
 SCALES = ("log", "linear", "inverse")

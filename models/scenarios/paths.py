@@ -6,17 +6,13 @@ together, or a ratio `A/B` that holds A and varies B. NaN stands for a parameter
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.parameters import PARAMETERS, Parameter
-
-if TYPE_CHECKING:
-    from parasitoid_lab.models.scenario import Scenario
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 
 Values = dict[str, Any]
 
@@ -143,38 +139,3 @@ def check(values: Mapping[str, float]) -> None:
         if not holds:
             label = PARAMETERS[path].label.lower()
             raise InputError(f"{path} ({label}) {demand}. It is {values[path]:.15g}.", path)
-
-
-def describe(path: str, scenario: "Scenario") -> Parameter:
-    """The declaration behind any path, labelled with the scenario's own species."""
-    values = scenario.values()
-    places = targets(values, path)
-    if "/" in path:
-        held, varied = (describe(part, scenario) for part in path.split("/"))
-        return Parameter(
-            f"{held.label} ÷ {varied.label}",
-            f"{held.symbol}/{varied.symbol}" if held.symbol and varied.symbol else "",
-            "A ratio that holds the first parameter and varies the second.",
-            "positive",
-            (0.1, 10.0),
-            varied.group,
-            log=True,
-        )
-    parameter = PARAMETERS[places[0]]
-    block = path.partition(".")[0]
-    if block not in ("first", "second") or scenario.second is None:
-        return parameter
-    mark = "₁" if block == "first" else "₂"
-    symbol = f"P{mark}" if parameter.symbol == "P₀" else parameter.symbol + mark
-    return replace(parameter, label=f"{parameter.label}, {scenario.names[block]}", symbol=symbol)
-
-
-def available(scenario: "Scenario") -> list[str]:
-    """The paths that can be varied in a scenario: plain ones, and `both.…` with two parasitoids."""
-    places = list(scenario.values())
-    if scenario.second is None:
-        idle = ("correlation", "first.interference_relief")
-        return [place for place in places if place not in idle]
-    linked = [f"both.{place[6:]}" for place in places if place.startswith("first.")]
-    hosts = [place for place in places if place.startswith("host.")]
-    return hosts + linked + [place for place in places if place not in hosts]

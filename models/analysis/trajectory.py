@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from parasitoid_lab.models.computing.inner import inner
+from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.inner import inner
-from parasitoid_lab.models.jit import kernel
 from parasitoid_lab.models.system.block import (
     AT_ONCE,
     CEILING,

@@ -1,0 +1,1 @@
+"""How numbers get computed quickly: compiled kernels, and slow work in pieces."""

@@ -1,0 +1,1 @@
+"""What a user states: the built-in family's parameters, scenarios, presets and their uncertainty."""
