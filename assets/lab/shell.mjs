@@ -86,15 +86,17 @@ addEventListener("click", (event) => {
 });
 
 // A presenter's clicker sends PageUp and PageDown; those work even from a slider.
+const TYPED_IN = "textarea, input:not([type=radio], [type=checkbox])";
 const STEPS = { ArrowRight: "next", PageDown: "next", ArrowLeft: "previous", PageUp: "previous", " ": "toggle" };
 addEventListener(
   "keydown",
   (event) => {
     if (root.dataset.mode !== "present" || dialog().open) return;
     if (event.key === "Escape" && document.querySelector("[popover]:popover-open")) return;
-    if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input, textarea")) return;
+    if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches(TYPED_IN)) return;
     if (event.key === "Escape") return orders.present();
-    const taken = event.key === " " ? "button, summary" : event.key.startsWith("Arrow") && "[role=slider]";
+    const taken =
+      event.key === " " ? "button, summary, input" : event.key.startsWith("Arrow") && "[role=slider], input";
     if (taken && event.target.matches(taken)) return;
     const node = STEPS[event.key] && document.querySelector(`[data-step="${STEPS[event.key]}"]`);
     if (!node) return;

@@ -174,3 +174,10 @@ def test_a_lost_connection_is_said_and_the_change_is_kept(visit):
     assert tab.settle().fields()["host.growth"] == "4"
     assert tab.message() == ""
     tab.faults.clear()  # the browser logs each failed request
+
+
+def test_the_presenters_keys_work_after_a_choice_of_plot(visit):
+    tab = visit("/?preset=may&view.mode=present")
+    tab.page.get_by_role("radio", name="Portrait").focus()
+    tab.page.keyboard.press("Escape")
+    assert "view.mode" not in tab.settle(views=False).fields()
