@@ -66,6 +66,10 @@ class Assessment:
     def to_dict(self) -> dict[str, Any]:
         case, answers, details = self.case, self.answers, self.details
         slower = {key: value for key, value in asdict(details).items() if key != "level"}
+        odds = self.chances
+        doubtful = (
+            [advice.outlook(case, answers, odds)] if odds and advice.in_doubt(answers, odds) else []
+        )
         data = {
             "verdict": verdicts.verdict(case, answers).short,
             "summary": self.summary,
@@ -82,7 +86,11 @@ class Assessment:
             **asdict(answers),
             **slower,
             "chances": asdict(self.chances) if self.chances else None,
-            "warnings": [*verdicts.warnings(case, answers), *advice.release_notes(case, details)],
+            "warnings": [
+                *doubtful,
+                *verdicts.warnings(case, answers),
+                *advice.release_notes(case, details),
+            ],
             "assumptions": list(caveats.assumptions(case, answers)),
         }
         return dict(_json(data))

@@ -19,6 +19,7 @@ from parasitoid_lab.models.system.block import CEILING
 from parasitoid_lab.models.system.cells import Cells
 
 _WINDOW = 256
+_A_FEW = 0.01  # in logarithms, above the density at which a species is lost
 _LONGEST_PEAK = 16_384
 _LONGEST_WAIT = 65_536
 _SAME_CYCLE, _SAME_PEAK = 1e-6, 0.002  # in logarithms
@@ -36,7 +37,7 @@ class Ends:
     state: np.ndarray  # log densities at the pest's peak
     invasion: np.ndarray
     deepest: np.ndarray  # each species' lowest log density on the way
-    crashed: np.ndarray  # the wasps wiped out a pest that could have lasted, and died with it
+    crashed: np.ndarray  # the pest was wiped out, and any wasps that are left could not keep it out
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Ends":
         return Ends(*(column[rows] for column in vars(self).values()))
@@ -66,7 +67,7 @@ class Ends:
     def controlled(self, threshold: float) -> np.ndarray:
         """Whether the pest's peaks end at or below the threshold: 1, 0, or NaN.
 
-        A crash is no control, since the first pests to return would meet no enemy.
+        A crash is no control, since the first pests to return would multiply unchecked.
         """
         return np.where(np.isnan(self.peak), np.nan, (self.peak <= threshold) & ~self.crashed)
 
@@ -112,6 +113,13 @@ def _beside_a_runaway(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     return pests.sum(axis=1) / late.sum(axis=1), pests.max(axis=1)
 
 
+def pest_would_return(cells: Cells) -> np.ndarray:
+    """Whether a few pests that came back would multiply among these wasps."""
+    starts = cells.starts.copy()
+    starts[:, 0] = cells.log_floors[:, 0] + _A_FEW
+    return course(cells.at(starts), 1)[:, 1, 0] > starts[:, 0]
+
+
 @np.errstate(all="ignore")
 def follow(cells: Cells, means: bool = True) -> Ends:
     """Follow each run to its attractor. Means and invasion rates cost most, and may be left out."""
@@ -133,8 +141,9 @@ def follow(cells: Cells, means: bool = True) -> Ends:
     levels[unbounded, 0] = highs[unbounded, 0] = np.inf
     if len(rows := np.flatnonzero(causes(runs) == PARASITOID)):
         levels[rows, 0], highs[rows, 0] = _beside_a_runaway(cells.at(state).take(rows))
-    crashed = (runs["survivors"] == 0) & (dynamics <= FLUCTUATING)
-    crashed &= cells.value("host.growth") + cells.value("host.adult_survival") > 1
+    crashed = (runs["survivors"] & 1 == 0) & (dynamics <= FLUCTUATING)
+    if len(rows := np.flatnonzero(crashed)):
+        crashed[rows] = pest_would_return(cells.at(state).take(rows))
     return Ends(
         dynamics,
         causes(runs),

@@ -8,7 +8,7 @@ import numpy as np
 
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.releases import QUICK, ladder
-from parasitoid_lab.models.biocontrol.runs import course
+from parasitoid_lab.models.biocontrol.runs import course, pest_would_return
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.system.model import BuiltInModel
 from parasitoid_lab.models.system.schedule import parse_schedule
@@ -18,7 +18,7 @@ OPTIONS = ("nothing", "spray", "release", "both")
 IOBC = {1: (0.0, 0.25), 2: (0.25, 0.5), 3: (0.5, 0.75), 4: (0.75, 1.0)}  # shares of wasps killed
 MOST_RELEASES = 12  # in the search for the smallest programme
 _HALVINGS = 10  # of a rung of the ladder, which leaves under 0.1%
-_RESURGENCE = 1.1  # times the peak with no spray; less is no news
+_RESURGENCE = 1.1  # times the pests with no spray; less is no news
 _MOST_PESTS = 1e250
 
 # Each setting's lowest and highest value, and whether it is a whole number.
@@ -93,7 +93,9 @@ class Result:
     peak: float
     above: int  # generations over the threshold
     works: bool  # whether the pest stays at or below it from the deadline on, with no crash
-    crashed: bool  # the pest is lost from the site, and no wasp is left
+    crashed: (
+        bool  # the pest is lost from the site, and the wasps that are left could not keep it out
+    )
     cost: float | None
 
 
@@ -107,8 +109,9 @@ class Programme:
 @dataclass(frozen=True)
 class Resurgence:
     option: str  # `spray` or `both`
-    peak: float  # after the first spray
-    unsprayed: float  # the peak over the same time, with the sprays left out
+    generation: int
+    peak: float  # the most pests at any time when the sprays leave more than there would have been
+    unsprayed: float  # at that time, with the sprays left out
 
 
 @dataclass(frozen=True)
@@ -154,8 +157,8 @@ class _Runs:
             replace(cell, system=replace(cell.system, schedule=events)), plan.season, time=0
         )[0]
         pests = np.exp(logs[:, 0].clip(max=math.log(_MOST_PESTS)))
-        over, gone = pests > case.threshold * (1 + 1e-12), logs == -np.inf
-        crashed = option != "spray" and bool(gone[-1].all())
+        over, lost = pests > case.threshold * (1 + 1e-12), logs[-1, 0] == -np.inf
+        crashed = bool(lost and option != "spray" and pest_would_return(cell.at(logs[-1:]))[0])
         return Result(
             pests,
             float(pests[1:].max()),
@@ -205,14 +208,13 @@ def _cost(plan: Plan, option: str) -> float | None:
     return sum(amount * (price or 0) for amount, price in items)
 
 
-def _resurgence(plan: Plan, options: dict[str, Result]) -> Resurgence | None:
-    after = slice(min(plan.times("spray"), default=plan.season) + 1, None)
-    for sprayed, unsprayed in (("spray", "nothing"), ("both", "release")):
-        peak, usual = (
-            float(options[each].pests[after].max(initial=0)) for each in (sprayed, unsprayed)
-        )
-        if peak > _RESURGENCE * usual:
-            return Resurgence(sprayed, peak, usual)
+def _resurgence(options: dict[str, Result], threshold: float) -> Resurgence | None:
+    for option, without in (("spray", "nothing"), ("both", "release")):
+        sprayed, usual = options[option].pests, options[without].pests
+        worse = (sprayed > _RESURGENCE * usual) & (sprayed > threshold)
+        if worse.any():
+            when = int((sprayed * worse).argmax())
+            return Resurgence(option, when, float(sprayed[when]), float(usual[when]))
     return None
 
 
@@ -226,7 +228,7 @@ def season(case: Case, plan: Plan) -> Season:
     return Season(
         plan=plan,
         options=options,
-        resurgence=_resurgence(plan, options),
+        resurgence=_resurgence(options, case.threshold),
         smallest={option: runs.smallest(plan, option) for option in ("release", "both")},
         harm_matters=any(
             runs.result(replace(plan, harm=harm), option).works != options[option].works

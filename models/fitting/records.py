@@ -66,7 +66,8 @@ def of_response(
         measured=measured,
         assumed={
             field: own[field] for field, given in guessed.items() if given is None and own[field]
-        },
+        }
+        | {"start": system.scenario.get(f"{wasp}.start"), "host.start": system.scenario.host.start},
         steps=steps,
         rivals=list(_rivals(chosen, models, answers)),
     )

@@ -83,6 +83,13 @@ def test_the_page_and_its_command_agree(command, tmp_path, monkeypatch):
     assert chance in words(finished(urlsplit(link).query, "chances")["outlook"])
 
 
+@pytest.mark.parametrize(("threshold", "doubtful"), [(175, True), (600, False)])
+def test_an_answer_that_the_draws_often_contradict_is_marked(threshold, doubtful):
+    address = lead(UNCERTAIN.replace("160", str(threshold)))["address"]
+    shown = finished(address, "chances")["outlook"]
+    assert ("doubtful" in shown["className"]) == ("only at the best" in words(shown)) == doubtful
+
+
 def test_a_plan_reaches_the_page_the_command_and_the_report(command, tmp_path, monkeypatch):
     site = "view.unit=ha&view.area=2&view.days=21"
     address = lead(f"{site}&biocontrol.plan=on&biocontrol.plan.iobc=1")["address"]

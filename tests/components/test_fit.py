@@ -185,8 +185,8 @@ def test_the_report_traces_a_fit_and_the_draws_use_its_rivals():
     address = in_the_field(arena="100", role="candidate").send(action="use")["goto"]
     address = address["address"] + "&biocontrol.draws=20"
     case = case_of(address_of(address, PAGE.options))
-    sources = [source(case, f"first.{field}") for field in ("search", "offspring", "start")]
-    assert sources == ["assumed", "assumed", "typed"]
+    paths = ("first.search", "first.offspring", "first.start", "host.growth")
+    assert [source(case, path) for path in paths] == ["assumed"] * 3 + ["typed"]
     (record,) = case.records
     share = draws(replace(case, draws=4000))[1].mean()
     assert share == pytest.approx(sum(rival.weight for rival in record.rivals), abs=0.03)

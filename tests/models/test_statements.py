@@ -185,7 +185,7 @@ class Release:
 
     def __init__(self, data, candidate, floor, most):
         data, own = data | {"extinct_below": floor}, population.NAMES.index(candidate)
-        start = np.array(population.unpack(data)[-1])
+        self.data, start = data, np.array(population.unpack(data)[-1])
         start[start < math.log(floor)] = -np.inf
         self.before = before = judge(
             without(data, candidate), np.where(np.arange(3) == own, -np.inf, start)
@@ -215,7 +215,14 @@ class Release:
             self.displaces = lasts[0][3 - own] and not self.stays
 
     def controls(self, threshold):
-        return self.after.peak <= threshold and self.after.logs[-1].max() > -np.inf
+        return self.after.peak <= threshold and not self.crashed
+
+    @property
+    def crashed(self):
+        """The pest is gone, but a few that came back would multiply."""
+        pests, *wasps = self.after.logs[-1]
+        few = math.log(self.data["extinct_below"]) + 0.01
+        return pests == -np.inf and population.course(self.data, 1, [few, *wasps])[1, 0] > few
 
 
 def check_release(data, number_):
@@ -264,6 +271,9 @@ def check_release(data, number_):
             run.near(mean, run.mean) and run.near(peak, run.peak)
         ),
         "grows without limit|swings ever more widely": lambda: not run.bounded,
+        "is wiped out in a crash, and the releases are too few to stop any that return": lambda: (
+            plain.crashed
+        ),
         "dies out": lambda: not run.kept[0],
         "is wiped out in the site along with its enemies, so any that return would meet none": lambda: (
             run.logs[-1].max() == -np.inf

@@ -98,14 +98,13 @@ def _paint_chances(state: State, chances: Chances | None, finished: bool) -> Upd
     return _updates(
         {f"chance-{name}": meter for name, meter in meters.items()}
         | {
-            "outlook": advice.outlook(case, answers, chances) + so_far,
             "release-chances": readouts.release_chances(case, chances),
             "level-chances": readouts.level_chances(case, chances),
             "lever-chances": readouts.lever_chances(case, answers, chances),
             "sampling": advice.sampling(case, chances),
         },
         {"chance": figures.chance_figure(case, chances)},
-    )
+    ) | {"outlook": readouts.outlook(case, answers, chances, so_far)["props"]}
 
 
 PAGE = Page(

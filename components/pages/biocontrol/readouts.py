@@ -56,6 +56,12 @@ def verdict(case: Case, answers: Answers) -> list[Element]:
     return shown
 
 
+def outlook(case: Case, answers: Answers, chances: Chances, more: str = "") -> Element:
+    """Where it is `doubtful`, the styles take the colour of good or bad news off the answers."""
+    look = "note warn doubtful" if advice.in_doubt(answers, chances) else "outlook"
+    return el("p", advice.outlook(case, answers, chances) + more, cls=look)
+
+
 def warnings(case: Case, answers: Answers) -> list[Element]:
     return [note(line, kind="warn") for line in verdicts.warnings(case, answers)]
 
@@ -155,7 +161,13 @@ def headline_chances(case: Case, chances: Chances) -> dict[str, list[Element]]:
 
     sure = ASSURANCES[-1]
     females = chances.release["eventually"][sure]
-    number = "None" if math.isinf(females) else at_least(females) if females else "No release"
+    number = (
+        "None"
+        if math.isinf(females)
+        else f"{at_least(females)} females"
+        if females
+        else "No release"
+    )
     verb = "gives" if math.isinf(females) else "for" if females else "needed for"
     return {
         "establish": meter("establishes", "of establishing"),

@@ -84,7 +84,7 @@ def _opening(found: Assessment) -> list[Any]:
         el(
             "div",
             *readouts.verdict(case, answers),
-            el("p", advice.outlook(case, answers, chances)) if chances else None,
+            readouts.outlook(case, answers, chances) if chances else None,
             hint(assumed) if assumed else None,
             *readouts.warnings(case, answers),
             cls="decision",

@@ -77,7 +77,7 @@ def findings(case: Case, found: Season) -> list[Element]:
     priced = any(result.cost for result in found.options.values())
     head = [
         "Option",
-        f"Peak{per_unit(case)}",
+        f"Most pests{per_unit(case)}",
         "Above the threshold",
         "Works",
         f"Cost{per_unit(case)}",

@@ -235,6 +235,7 @@ def form(state: State) -> Element:
         buttons.append(button("Keep for the attack trials", action="keep_life"))
     return card(
         "Use these estimates",
+        *kept(state),
         el("p", lead),
         el("div", *fields, cls="columns answers"),
         el("h3", "From the arena to the field") if outdoors else None,

@@ -113,7 +113,7 @@ def _render(state: State) -> Updates:
 
 def _update(state: State) -> Updates:
     return {
-        "fit-kept": {"children": carry.kept(state)},
+        "fit-kept": {"children": [] if carry.possible(state) else carry.kept(state)},
         "fit-carry": {"children": [carry.form(state)] if carry.possible(state) else []},
     }
 

@@ -25,6 +25,8 @@ from parasitoid_lab.models.wording.numbers import figure
 
 _WORTH_MEASURING = 0.3
 
+_DEPENDABLE = 0.8  # share of the draws that must agree with an answer, or it is shown as doubtful
+
 
 def _amount(found: Smallest) -> str:
     return at_least(found.females) + (" or fewer" if found.females == found.least_tried else "")
@@ -81,10 +83,12 @@ def founding(details: Details) -> str:
         return f"No single founding release tried, {tried}, {verb} the candidate."
     if found.larger_fail:
         low, high = (figure(end) for end in found.larger_fail)
-        return (
-            f"The size of the founding release matters: {_amount(found)} females establish the "
-            f"candidate, but some releases from {low} to {high} do not."
+        least = (
+            "Any small release"
+            if found.females == found.least_tried
+            else f"A release of {_amount(found)}"
         )
+        return f"{least} establishes the candidate, but some larger ones, from {low} to {high} females, do not."
     if found.females == found.least_tried:
         return "The size of the founding release does not decide whether the candidate establishes."
     return f"To establish, the candidate needs at least {_amount(found)} founders."
@@ -144,6 +148,14 @@ def better_candidate(details: Details) -> list[str]:
     return said
 
 
+def in_doubt(answers: Answers, chances: Chances) -> bool:
+    """Whether the draws often contradict the best estimates about control."""
+    control = chances.events["controls"]
+    against = 1 - control.probability - control.undecided / chances.draws
+    agreeing = control.probability if answers.levels["both"].controlled else against
+    return answers.levels["both"].controlled is not None and agreeing < _DEPENDABLE
+
+
 def outlook(case: Case, answers: Answers, chances: Chances) -> str:
     shares = {name: chance.probability for name, chance in chances.events.items()}
     odds = {
@@ -157,7 +169,8 @@ def outlook(case: Case, answers: Answers, chances: Chances) -> str:
         worse = odds["worse_than_one"]
         text += f". The chance that two do worse than the better one alone is {worse}"
     fixed = " That holds only if the assumed inputs are right." if answers.doubts else ""
-    return f"{text}.{fixed}"
+    doubt = "The answer holds only at the best estimates. " * in_doubt(answers, chances)
+    return f"{doubt}{text}.{fixed}"
 
 
 def sampling(case: Case, chances: Chances) -> str:

@@ -26,7 +26,7 @@ _DOING = {
     "nothing": "doing nothing",
     "spray": "spraying",
     "release": "releasing",
-    "both": "both together",
+    "both": "spraying with releases",
 }
 
 
@@ -95,11 +95,11 @@ def warnings(case: Case, found: Season) -> Iterator[str]:
             else ("spraying and releasing", "the releases alone")
         )
         yield (
-            f"Resurgence: after {done}, the pest climbs to {figure(back.peak)}{per_unit(case)}, "
-            f"against at most {figure(back.unsprayed)} with {spared}."
+            f"Resurgence: after {done}, the pest climbs to {figure(back.peak)}{per_unit(case)} "
+            f"in generation {back.generation}, against {figure(back.unsprayed)} with {spared}."
         )
     if crashed := [_DOING[option] for option, result in found.options.items() if result.crashed]:
-        yield f"With {listed(crashed)}, the pest and the wasps are all lost from the site. Pests that return would meet no enemy, so that does not count as working."
+        yield f"With {listed(crashed)}, the pest is wiped out in the site, and the wasps crash with it. Pests that return would multiply unchecked, so that does not count as working."
     if found.harm_matters:
         low, high = IOBC[plan.iobc]
         yield f"Whether spraying works depends on where its harm to the wasps lies, from {low:.0%} to {high:.0%}. Ask for the measured share."

@@ -137,6 +137,8 @@ def _standing(case: Case, level: Level) -> str:
         return "swings ever more widely"
     if math.isinf(level.mean):
         return "grows without limit"
+    if level.crashed and level.resident + level.candidate > 0:
+        return "is wiped out in a crash, and the releases are too few to stop any that return"
     if level.crashed:
         return "is wiped out in the site along with its enemies, so any that return would meet none"
     if level.cause:

@@ -1,12 +1,14 @@
 """The cases on which an answer once misled, and the site in which insects are counted."""
 
 import json
+import math
 
 import pytest
 
 from parasitoid_lab.models.biocontrol.answers import answer
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.site import Site
+from parasitoid_lab.models.scenarios.presets import preset
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.wording.biocontrol import verdicts
 from parasitoid_lab.models.wording.biocontrol.terms import calendar, chance_words
@@ -60,6 +62,15 @@ def test_the_smallest_release_is_found_between_rungs(assessed):
 def test_under_one_female_in_the_site_is_none(area, establishes):
     case = Case(parse_scenario(lane()), "second", site=Site(area))
     assert answer(case)[0].establishes is establishes
+
+
+def test_a_token_release_does_not_turn_a_crash_into_control(command):
+    found = json.loads(command("biocontrol", "nicholson-bailey", "--no-cache")[1])
+    # The release alone must stop a returning pest: λ·exp(−a·P) < 1.
+    search, growth = (
+        preset("nicholson-bailey").scenario.get(p) for p in ("first.search", "host.growth")
+    )
+    assert 0.5 < found["release"]["eventually"]["females"] * search / math.log(growth) <= 1.001
 
 
 def test_answers_use_the_sites_units():
