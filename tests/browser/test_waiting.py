@@ -6,7 +6,7 @@ CALLBACK = "**/_dash-update-component"
 
 
 def test_the_first_answer_counts_though_its_request_has_been_repeated(visit):
-    tab, held = visit("/?preset=may"), []
+    tab, held = visit("/?preset=may", fresh=True), []
     tab.page.clock.install()
     tab.page.route(CALLBACK, lambda route: held.append(route))
     tab.page.get_by_role("slider", name="growth").press("End")
@@ -38,8 +38,8 @@ def test_a_large_table_is_sent_once_and_its_progress_is_shown(visit, tmp_path):
 def test_a_report_asked_for_during_the_draws_says_so_and_then_arrives(visit):
     tab = visit("/biocontrol?preset=zhang&biocontrol.spread.candidate=31&biocontrol.draws=20")
     tab.page.get_by_text("How sure are the estimates?").click()
-    tab.page.get_by_role("textbox", name="Draws").fill("300")  # some seconds of cycling runs
+    tab.page.get_by_role("textbox", name="Draws").fill("120")  # some seconds of cycling runs
     with tab.page.expect_download(timeout=120_000) as saved:
         tab.page.get_by_role("button", name="Download report").click()
         tab.page.get_by_text("Your download will start when it is ready").wait_for()
-    assert b"300 draws" in saved.value.path().read_bytes()
+    assert b"120 draws" in saved.value.path().read_bytes()

@@ -17,6 +17,9 @@ PATIENCE_MS = 120_000  # a cold start compiles
 FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
+    # Chromium's own toolbar and spare process, which would start with every new window.
+    "--disable-features=InitialWebUI,PreloadTopChromeWebUI,SpareRendererForSitePerProcess,"
+    "WebUIOmniboxAimPopup,WebUIOmniboxPopup,WebUIReloadButton",
     "--disable-quic",
     "--enable-unsafe-swiftshader",
 ]
@@ -57,14 +60,14 @@ def serving(**environment):
 class Tab:
     """One visitor. `faults` gathers console errors and requests that leave the host."""
 
-    def __init__(self, browser, base, size=(1366, 768), dark=False, **options):
+    def __init__(self, browser, base, size=(1366, 768), dark=False, context=None, **options):
         self.base, self.faults = base, []
-        self.context = browser.new_context(
-            viewport={"width": size[0], "height": size[1]},
-            color_scheme="dark" if dark else "light",
-            **options,
-        )
+        viewport, scheme = {"width": size[0], "height": size[1]}, "dark" if dark else "light"
+        self.context = context or browser.new_context(viewport=viewport, **options)
         self.page = page = self.context.new_page()
+        page.emulate_media(color_scheme=scheme)
+        if context:
+            page.set_viewport_size(viewport)
         page.set_default_timeout(30_000)
         page.on("console", lambda said: said.type == "error" and self.faults.append(said.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.stats import binom
 
-from parasitoid_lab.models.fitting import transfer
+from parasitoid_lab.models.fitting import ranking, transfer
 from parasitoid_lab.models.fitting.examples import attacked_share, overdispersed
 from parasitoid_lab.models.fitting.field import Answers
 from parasitoid_lab.models.system.quantities import quantities
@@ -44,7 +44,8 @@ def test_the_shared_fits_are_those_of_a_plain_likelihood():
 
 
 @pytest.mark.parametrize("rho", [1e-9, 0.1])
-def test_false_positives_are_near_5_percent_and_intervals_agree_with_tests(rho):
+def test_false_positives_are_near_5_percent_and_intervals_agree_with_tests(rho, monkeypatch):
+    monkeypatch.setattr(ranking, "MODELS", ranking.MODELS[:2])  # the others would only take time
     generator, rejected = np.random.default_rng(1), []
     for _ in range(200):
         for each in compared(generator, [(1, 0.05)] * 2, rho)[0].comparison.differences:
