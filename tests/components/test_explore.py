@@ -49,7 +49,7 @@ def test_the_portrait_in_three_dimensions_with_a_pinned_run():
 
 def test_every_class_on_the_map_is_in_its_legend():
     drawn = go.Figure(
-        finished_map("preset=nicholson-bailey&explore.x=host.capacity")["map"]["figure"]
+        finished_map("preset=lecture-cycles")["map"]["figure"]
     )
     shades = {shade for _, shade in drawn.data[0].colorscale[:-2]}
     assert len(shades) >= 2
