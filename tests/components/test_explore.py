@@ -48,9 +48,7 @@ def test_the_portrait_in_three_dimensions_with_a_pinned_run():
 
 
 def test_every_class_on_the_map_is_in_its_legend():
-    drawn = go.Figure(
-        finished_map("preset=lecture-cycles")["map"]["figure"]
-    )
+    drawn = go.Figure(finished_map("preset=lecture-cycles")["map"]["figure"])
     shades = {shade for _, shade in drawn.data[0].colorscale[:-2]}
     assert len(shades) >= 2
     assert shades <= {trace.marker.color for trace in drawn.data[1:]}
