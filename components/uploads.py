@@ -8,14 +8,14 @@ from parasitoid_lab.models.errors import InputError
 _LARGE = 50_000  # characters: a thousand rows or so, and a fifth of a second on a slow line
 
 
-def size_of(held: Any) -> int:
+def _size(held: Any) -> int:
     if isinstance(held, dict):
-        return sum(map(size_of, held.values()))
+        return sum(map(_size, held.values()))
     return len(held) if isinstance(held, str) else 0
 
 
 def is_large(held: Any) -> bool:
-    return size_of(held) >= _LARGE
+    return _size(held) >= _LARGE
 
 
 def uploaded(file: Any) -> tuple[str, bytes]:

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.computing.work import Result, Work
+from parasitoid_lab.models.computing.work import Arrays, Result, Work
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.runtime import limits
 from parasitoid_lab.runtime.board import BACKGROUND, SYNC_SECONDS, Board
@@ -244,10 +244,10 @@ class Runner:
 
     def _compute(self, job: Job, index: int) -> None:
         try:
-            arrays = self._cache.get(job.key, index)
+            arrays: Arrays | None
             if getattr(job.work, "private", False):
                 arrays, job.shared = job.work.compute(index), False
-            elif arrays is None:
+            elif (arrays := self._cache.get(job.key, index)) is None:
                 computed = self._computer.compute(job.work, index)
                 arrays = {name: np.asarray(array) for name, array in computed.items()}
                 job.shared = self._cache.put(job.key, index, arrays)

@@ -39,9 +39,8 @@ class _Request:
         self.kind, self.ticket = kind, secrets.token_hex(16)
         self.status: tuple[str, float | None] = (KINDS[kind][1], None)
         self.handle: Callable[[], Any] | None = handle
-        self._context = (
-            copy_context()
-        )  # with the web request, for those that ask where it came from
+        # With the web request, for those that ask where it came from.
+        self._context = copy_context()
 
     def key(self) -> Any:
         return self.ticket

@@ -129,9 +129,7 @@ def _measures(
 
 
 def _refuse_repeats(selection: Selection, keys: np.ndarray, hint: str) -> None:
-    repeated = np.ones(len(keys), bool)
-    repeated[np.unique(keys, return_index=True)[1]] = False
-    selection.refuse(repeated, f"the age {{}} comes twice{hint}", "age")
+    selection.refuse_repeats(keys, f"the age {{}} comes twice{hint}", "age")
 
 
 def _schedule(selection: Selection) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

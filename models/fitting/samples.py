@@ -167,11 +167,8 @@ def by_generation(selection: Selection, generation_days: float | None = None) ->
         (selection[COUNTS[0]] > 0) & (selection[COUNTS[1]] > 0),
     )
     for own in _members(selection):
-        repeated = np.isin(
-            np.arange(len(selection)), np.delete(own, np.unique(times[own], return_index=True)[1])
-        )
-        selection.refuse(
-            repeated,
+        selection.only(own).refuse_repeats(
+            times[own],
             "{} comes twice. Name the column that tells the series (--series) or the treatments (--by) apart.",
             "date"
             if "generation" not in selection.names and "date" in selection.names

@@ -70,6 +70,12 @@ class Selection:
             rest = f" The same goes for {more:,} more row{'s' * (more > 1)}." if more else ""
             raise InputError(f"Row {self.rows[first]}: {cause.format(*shown)}{rest}", keys[0])
 
+    def refuse_repeats(self, keys: np.ndarray, cause: str, key: str) -> None:
+        """Stop at the first row whose entry in `keys` has come before."""
+        repeated = np.ones(len(keys), bool)
+        repeated[np.unique(keys, return_index=True)[1]] = False
+        self.refuse(repeated, cause, key)
+
     def groups(self) -> dict[str, "Selection"]:
         """The rows of each label in the role `by`, in the file's order; else all, under `""`."""
         if "by" not in self.values:

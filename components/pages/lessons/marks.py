@@ -32,7 +32,7 @@ from parasitoid_lab.models.lessons.handed_in import HandedIn, handed_in
 from parasitoid_lab.models.lessons.lesson import Lesson, Step
 from parasitoid_lab.models.lessons.marking import right_choices
 from parasitoid_lab.models.lessons.wording import posed
-from parasitoid_lab.runtime.export import csv_text
+from parasitoid_lab.runtime.export import BOM, csv_text
 from parasitoid_lab.runtime.limits import limit
 from parasitoid_lab.runtime.progress import NotYet
 
@@ -197,5 +197,5 @@ def gradebook(state: State, _: Any) -> Download:
         raise InputError("There is no sheet to mark yet.")
     lesson, rows = _chosen(state, found)
     # The mark at its start makes a spreadsheet read accents in names as UTF-8.
-    content = "\ufeff" + csv_text(*book.gradebook(lesson, rows))
+    content = BOM + csv_text(*book.gradebook(lesson, rows))
     return Download(f"{file_stem(lesson.title, 'marks')}.csv", content)
