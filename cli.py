@@ -49,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def command(*words: "str | float | os.PathLike[str] | Scenario | Model") -> str:
+def command(*words: str | float | os.PathLike[str] | Scenario | Model) -> str:
     """Run `parasitoid-lab WORDS…` in this process, and return what it prints.
 
     A `Scenario` may stand where the command takes one. Bad input raises `InputError`.

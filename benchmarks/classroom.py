@@ -155,7 +155,7 @@ async def teach(
         await tab.change()
     background.update(asyncio.create_task(one_map_after_another()) for _ in range(maps))
     starts = [time.monotonic() + 0.5 + random.random() for _ in tabs]
-    ends = await asyncio.gather(*map(student, tabs, starts), return_exceptions=True)
+    ends = await asyncio.gather(*map(student, tabs, starts, strict=False), return_exceptions=True)
     for task in background:
         task.cancel()
     ends += await asyncio.gather(*background, return_exceptions=True)

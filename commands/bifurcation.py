@@ -64,7 +64,7 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=_basins)
 
 
-def _population(source: str) -> "Subject":
+def _population(source: str) -> Subject:
     from parasitoid_lab.models.system.model import as_model
     from parasitoid_lab.models.system.presets import load_model
 

@@ -73,7 +73,7 @@ def _numbers(items: list[str], usage: str) -> dict[str, float]:
     return numbers
 
 
-def _plan(items: list[str]) -> "Plan":
+def _plan(items: list[str]) -> Plan:
     from parasitoid_lab.models.biocontrol.plan import SETTINGS, Plan
 
     scales = [item for item in items if item.startswith("iobc_scale=")]
@@ -89,7 +89,7 @@ def _plan(items: list[str]) -> "Plan":
     return Plan(**given, iobc_scale=scales[-1].partition("=")[2] if scales else None)
 
 
-def _write_report(found: "Assessment", name: str) -> None:
+def _write_report(found: Assessment, name: str) -> None:
     from parasitoid_lab.components.pages.biocontrol.actions import link_to
     from parasitoid_lab.components.pages.biocontrol.options import state_of
     from parasitoid_lab.components.pages.biocontrol.report import report_html
@@ -102,7 +102,7 @@ def _write_report(found: "Assessment", name: str) -> None:
     )
 
 
-def _load(source: str) -> tuple["Scenario", Any]:
+def _load(source: str) -> tuple[Scenario, Any]:
     """The scenario, and any settings that its file holds."""
     from parasitoid_lab.models.scenarios.presets import load
     from parasitoid_lab.models.scenarios.scenario import SETTINGS_FIELD, parse_scenario
@@ -118,7 +118,7 @@ def _load(source: str) -> tuple["Scenario", Any]:
 
 
 def _fill_in(
-    parser: argparse.ArgumentParser, arguments: argparse.Namespace, scenario: "Scenario", saved: Any
+    parser: argparse.ArgumentParser, arguments: argparse.Namespace, scenario: Scenario, saved: Any
 ) -> None:
     """Where no flag says otherwise, take the settings that were saved with the scenario."""
     from parasitoid_lab.components.pages.biocontrol.options import flags

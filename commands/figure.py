@@ -41,7 +41,7 @@ def _tell(*lines: str) -> None:
     print(*lines, sep="\n", file=sys.stderr)
 
 
-def _axes(figure: "PaperFigure", variant: str | None) -> str:
+def _axes(figure: PaperFigure, variant: str | None) -> str:
     """What the columns x and y hold."""
     from parasitoid_lab.models.papers.panels import CurvePanel
 

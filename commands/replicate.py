@@ -76,7 +76,7 @@ def _note(message: str | None) -> None:
         print(f"parasitoid-lab: {message}", file=sys.stderr)
 
 
-def _chance(scenario: "Subject", arguments: argparse.Namespace) -> tuple[int, str]:
+def _chance(scenario: Subject, arguments: argparse.Namespace) -> tuple[int, str]:
     """The seed and the engine."""
     from parasitoid_lab.models.simulators.engine import is_random
     from parasitoid_lab.models.simulators.replicates import fresh_seed
@@ -87,7 +87,7 @@ def _chance(scenario: "Subject", arguments: argparse.Namespace) -> tuple[int, st
     return seed, arguments.engine or "exact"
 
 
-def _sizes(scenario: "Scenario", arguments: argparse.Namespace) -> tuple[int, int]:
+def _sizes(scenario: Scenario, arguments: argparse.Namespace) -> tuple[int, int]:
     """The replicates and the generations."""
     from parasitoid_lab.models.simulators.engine import is_random
 
@@ -97,7 +97,7 @@ def _sizes(scenario: "Scenario", arguments: argparse.Namespace) -> tuple[int, in
     return replicates, _GENERATIONS if generations is None else generations
 
 
-def _announce(scenario: "Subject", arguments: argparse.Namespace, seed: int, engine: str) -> None:
+def _announce(scenario: Subject, arguments: argparse.Namespace, seed: int, engine: str) -> None:
     """What a reader of the numbers must know. It comes after all checks and before the work."""
     from parasitoid_lab.models.simulators.caveats import caveats
     from parasitoid_lab.models.simulators.engine import is_random
@@ -108,7 +108,7 @@ def _announce(scenario: "Subject", arguments: argparse.Namespace, seed: int, eng
         _note(caveat)
 
 
-def print_run(scenario: "Subject", generations: int, arguments: argparse.Namespace) -> None:
+def print_run(scenario: Subject, generations: int, arguments: argparse.Namespace) -> None:
     """`run`, for a simulation."""
     from parasitoid_lab.models.simulators.replicates import (
         run_one,
@@ -140,7 +140,7 @@ def _replicate(arguments: argparse.Namespace) -> None:
     _note(ensemble.explosions())
 
 
-def print_map(scenario: "Scenario", x: "Axis", y: "Axis", arguments: argparse.Namespace) -> None:
+def print_map(scenario: Scenario, x: Axis, y: Axis, arguments: argparse.Namespace) -> None:
     """`map`, for a simulation."""
     from parasitoid_lab.models.simulators.persistence_map import PersistenceMap
 

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Iterable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.runtime.export import write_rows
@@ -13,8 +13,6 @@ from parasitoid_lab.runtime.export import write_rows
 if TYPE_CHECKING:
     from parasitoid_lab.models.computing.work import Work
     from parasitoid_lab.runtime.progress import Progress
-
-Result = TypeVar("Result")
 
 
 def add_work_flags(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +34,7 @@ class _ProgressLine:
         self._from = time.monotonic() + 0.3
         self._width = 0
 
-    def show(self, progress: "Progress[Any]") -> None:
+    def show(self, progress: Progress[Any]) -> None:
         if sys.stderr.isatty() and time.monotonic() > self._from:
             line = f"[{'#' * int(24 * progress.fraction):.<24}] {progress.message}"
             print(f"\r{line:<{self._width}}", end="", file=sys.stderr, flush=True)
@@ -47,7 +45,7 @@ class _ProgressLine:
             print(f"\r{'':<{self._width}}\r", end="", file=sys.stderr, flush=True)
 
 
-def run_work(work: "Work[Result]", arguments: argparse.Namespace) -> Result:
+def run_work[Result](work: Work[Result], arguments: argparse.Namespace) -> Result:
     """Compute all of `work`, on every core or on the cluster, free of the server's limits."""
     from parasitoid_lab.runtime.board import Board
     from parasitoid_lab.runtime.cache import PieceCache, configured_stores

@@ -47,7 +47,7 @@ def _count(value: Any, name: str) -> int:
     return value
 
 
-def _resumed(scenario: Subject, earlier: Any) -> "Landscape":
+def _resumed(scenario: Subject, earlier: Any) -> Landscape:
     from parasitoid_lab.models.simulators.lattice import Landscape
 
     try:
@@ -56,7 +56,7 @@ def _resumed(scenario: Subject, earlier: Any) -> "Landscape":
         before = _scenario(earlier["scenario"])
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError):
+    except KeyError, TypeError, ValueError:
         raise InputError("The request's earlier state is malformed.") from None
     if generations > _MOST_FRAMES:
         raise InputError(f"The request's generations must be at most {_MOST_FRAMES}.")
@@ -65,7 +65,7 @@ def _resumed(scenario: Subject, earlier: Any) -> "Landscape":
     return Landscape(scenario, landscape.patches)
 
 
-def _first_peak(landscape: "Landscape", generations: int) -> int:
+def _first_peak(landscape: Landscape, generations: int) -> int:
     """The generation in which the hosts first stop rising."""
     hosts = [landscape.totals[0]]
     while len(hosts) < generations and landscape.advance():
@@ -75,7 +75,7 @@ def _first_peak(landscape: "Landscape", generations: int) -> int:
     return int(np.argmax(hosts))
 
 
-def _frame(landscape: "Landscape", species: int) -> dict[str, Any]:
+def _frame(landscape: Landscape, species: int) -> dict[str, Any]:
     """Each patch's shade, from 0 to 255 as the square root of its share of the top of the scale."""
     patches = landscape.patches[:species].reshape(species, -1)
     tops = np.quantile(patches, _TOP_QUANTILE, axis=1, method="higher")

@@ -80,7 +80,7 @@ class Page:
     # The model behind the page's run, for the browser to compute while an answer is late.
     preview: Callable[[State], dict[str, Any] | None] = lambda state: None
     # The page that stands in for this one with typed equations or a schedule. It shares its options.
-    with_model: "Page | None" = None
+    with_model: Page | None = None
 
-    def of(self, state: State) -> "Page":
+    def of(self, state: State) -> Page:
         return self.with_model if state.model and self.with_model else self

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from parasitoid_lab.models.biocontrol.site import LIMITS, UNITS
 from parasitoid_lab.models.errors import InputError, quoted
@@ -12,8 +12,6 @@ from parasitoid_lab.models.scenarios.presets import PRESETS, Preset
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.system.model import Model, TypedModel
 from parasitoid_lab.models.system.presets import MODEL_PRESETS, ModelPreset
-
-Value = TypeVar("Value")
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
@@ -49,19 +47,19 @@ def as_text(value: Any) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Option(Generic[Value]):
+class Option[Value]:
     """A setting that is not part of the scenario. `view.…` keys travel between pages."""
 
     key: str
     label: str
-    default: "Value | Callable[[State], Value]"
+    default: Value | Callable[[State], Value]
     parse: Callable[[str], Value]
     choices: Mapping[str, str] = field(default_factory=dict)
     lowest: float | None = None  # None for what is not a number
 
 
 def choice_option(
-    key: str, label: str, choices: Mapping[str, str], default: "str | Callable[[State], str]"
+    key: str, label: str, choices: Mapping[str, str], default: str | Callable[[State], str]
 ) -> Option[str]:
     """One of the keys of `choices`, whose values are the words shown."""
 
@@ -104,7 +102,7 @@ def number_option(
     return Option(key, label, default, parse, lowest=low)
 
 
-def text_option(key: str, label: str, default: "str | Callable[[State], str]" = "") -> Option[str]:
+def text_option(key: str, label: str, default: str | Callable[[State], str] = "") -> Option[str]:
     return Option(key, label, default, str)
 
 
@@ -153,25 +151,25 @@ class State:
             return option.parse(self.options[option.key])
         return option.default(self) if callable(option.default) else option.default
 
-    def with_options(self, changes: Mapping[Option[Any], Any]) -> "State":
+    def with_options(self, changes: Mapping[Option[Any], Any]) -> State:
         """A copy with some options set. None or empty text restores the default."""
         merged = {**self.options, **{option.key: as_text(changes[option]) for option in changes}}
         return replace(self, options={key: text for key, text in merged.items() if text})
 
-    def undoable(self, what_happened: str) -> "State":
+    def undoable(self, what_happened: str) -> State:
         """For an action or a change that deletes or replaces the user's work."""
         return replace(self, undo=what_happened)
 
-    def with_scenario(self, scenario: Scenario) -> "State":
+    def with_scenario(self, scenario: Scenario) -> State:
         return replace(self, scenario=scenario, model=None)
 
-    def afresh(self, scenario: Scenario, preset: str | None = None) -> "State":
+    def afresh(self, scenario: Scenario, preset: str | None = None) -> State:
         """Another system altogether: the options chosen for the old one do not apply to it."""
         return State(scenario, held=self.held, undo=self.undo).with_options(
             {PRESET: preset, MODE: self.options.get(MODE.key)}
         )
 
-    def carried(self) -> "State":
+    def carried(self) -> State:
         """What goes along to another page."""
         kept = {key: text for key, text in self.options.items() if key.startswith(TRAVELLING)}
         return State(self.scenario, kept, model=self.model)

@@ -26,5 +26,5 @@ def uploaded(file: Any) -> tuple[str, bytes]:
     """The name and content of a file from an `upload` control."""
     try:
         return str(file["name"]), b64decode(file["content"], validate=True)
-    except (KeyError, TypeError, ValueError):
+    except KeyError, TypeError, ValueError:
         raise InputError("The file did not arrive whole. Choose it again.") from None

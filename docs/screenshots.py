@@ -35,7 +35,7 @@ class Reader(Tab):
         super().__init__(browser, base, size=(1280, 800), device_scale_factor=DENSITY)
         self.seen: list[str] = []
 
-    def settle(self, views: bool = True) -> "Reader":
+    def settle(self, views: bool = True) -> Reader:
         super().settle(views)
         self.seen.append(self.page.locator("body").inner_text())
         return self
@@ -44,7 +44,7 @@ class Reader(Tab):
         self.page.get_by_role("navigation", name="Pages").get_by_text(title).click()
         self.settle()
 
-    def choose(self, name: str, option: str, views: bool = True) -> "Reader":
+    def choose(self, name: str, option: str, views: bool = True) -> Reader:
         self.seen.append(option)
         return super().choose(name, option, views)
 

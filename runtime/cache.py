@@ -65,7 +65,7 @@ def decode(key: str, data: bytes) -> Arrays | None:
         for name, kind, shape in json.loads(body[:offset]):
             arrays[name] = np.ndarray(shape, _numeric(np.dtype(kind)), body, offset).copy()
             offset += arrays[name].nbytes
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         return None
     return arrays
 

@@ -4,7 +4,7 @@ import threading
 import time
 from typing import Any
 
-from parasitoid_lab.models.computing.work import Arrays, Result, Work
+from parasitoid_lab.models.computing.work import Arrays, Work
 from parasitoid_lab.runtime.cache import PieceCache
 from parasitoid_lab.runtime.progress import Progress
 
@@ -76,7 +76,7 @@ class Job:
                 if misses == _GAP or not self.pieces or time.monotonic() > deadline:
                     return
 
-    def progress(self, work: Work[Result]) -> Progress[Result]:
+    def progress[Result](self, work: Work[Result]) -> Progress[Result]:
         """As seen by one who asked for `work`, which may assemble the same pieces its own way."""
         with self._lock:
             pieces, done, now = self.pieces, len(self.pieces), time.monotonic()

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.computing.work import Arrays, Result, Work
+from parasitoid_lab.models.computing.work import Arrays, Work
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.runtime import limits
 from parasitoid_lab.runtime.board import BACKGROUND, SYNC_SECONDS, Board
@@ -56,7 +56,7 @@ class Runner:
         self._keeper: threading.Thread | None = None
         self._threads: list[threading.Thread] = []
 
-    def poll(
+    def poll[Result](
         self,
         work: Work[Result],
         visitor: str,
@@ -98,7 +98,7 @@ class Runner:
         """Stop the slot's job, unless someone else wants it too."""
         self._board.end_lease(visitor, slot)
 
-    def finish(
+    def finish[Result](
         self,
         work: Work[Result],
         command: str | None = None,

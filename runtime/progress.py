@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Generic, Literal
+from typing import Literal
 
-from parasitoid_lab.models.computing.work import Arrays, Result, Work
+from parasitoid_lab.models.computing.work import Arrays, Work
 from parasitoid_lab.models.errors import InputError
 
 
@@ -24,7 +24,7 @@ class NotYet(Exception):
 
 
 @dataclass
-class Progress(Generic[Result]):
+class Progress[Result]:
     work: Work[Result] = field(repr=False)
     pieces: Mapping[int, Arrays] = field(repr=False)  # may grow; the first `done` are this poll's
     done: int

@@ -72,7 +72,6 @@ def test_the_tested_versions_cover_every_dependency_and_lie_within_its_range():
     ]
     for system, machine in (
         ("linux", "x86_64"),
-        ("darwin", "x86_64"),
         ("darwin", "arm64"),
         ("win32", "AMD64"),
     ):
@@ -93,7 +92,8 @@ def test_the_launcher_mends_a_clone_that_has_moved(tmp_path):
         return runpy.run_path(str(clone / "lab"))
 
     (old := tmp_path / "clone").mkdir()
-    (old / "lab").write_bytes((ROOT / "lab").read_bytes())
+    for name in ("lab", ".python-version"):
+        (old / name).write_bytes((ROOT / name).read_bytes())
     finder = ".venv/lib/python3/site-packages/__editable___finder.py"
     for folder in (launcher(old)["BIN"], (old / finder).parent):
         folder.mkdir(parents=True)

@@ -66,7 +66,7 @@ def parse_axis(text: str) -> Axis:
         if not path or fields[3:] not in ([], ["log"]):
             raise ValueError
         low, high, count = float(fields[0]), float(fields[1]), int(fields[2])
-    except (ValueError, IndexError):
+    except ValueError, IndexError:
         raise InputError(
             f"The axis {quoted(text)} should read PATH=LO:HI:N or PATH=LO:HI:N:log, "
             "with a whole N, as in host.growth=1.1:3:50.",

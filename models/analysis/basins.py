@@ -87,7 +87,7 @@ class _Sample:
         repeats = (np.abs(orbits[:, :-1] - orbits[:, -1:]).max(axis=2) < 1e-6).any(axis=1)
         return self._near(orbits[:, -8:], np.where(repeats, _NEAR, self._reach))
 
-    def place_in(self, samples: list["_Sample"]) -> int:
+    def place_in(self, samples: list[_Sample]) -> int:
         """The index of this attractor among `samples`, which it joins if it is new."""
         for place, other in enumerate(samples):
             pairs = ((self, other), (other, self))

@@ -41,7 +41,7 @@ class Rival(_Part):
         values = {f"{wasp}.{field}": value for field, value in self.values.items()}
         return scenario.with_values(values), spreads.decode(self.uncertainty).moved_to(wasp)
 
-    def rescaled(self, scenario: Scenario, wasp: str, size: float) -> "Rival":
+    def rescaled(self, scenario: Scenario, wasp: str, size: float) -> Rival:
         other, own = rescaled(*self.applied(scenario, wasp), size)
         values = {field: other.get(f"{wasp}.{field}") for field in self.values}
         text = (own if wasp == "first" else own.swapped()).encode()
@@ -69,20 +69,20 @@ class Record(_Part):
         blocks = (path.partition(".")[0] for path in (*self.measured, *self.assumed) if "." in path)
         return next(blocks, "host")
 
-    def with_values(self, change: Callable[[dict[str, float | None]], Any]) -> "Record":
+    def with_values(self, change: Callable[[dict[str, float | None]], Any]) -> Record:
         values = {"measured": change(self.measured), "assumed": change(self.assumed)}
         return self.model_copy(update=values)
 
-    def without(self, paths: Collection[str]) -> "Record":
+    def without(self, paths: Collection[str]) -> Record:
         """The rival models stand in for all of the estimates, so they go with any one."""
         rest = self.with_values(lambda own: {p: own[p] for p in own if p not in paths})
         return rest if rest.measured == self.measured else rest.model_copy(update={"rivals": []})
 
-    def swapped(self) -> "Record":
+    def swapped(self) -> Record:
         """For the scenario in which the two parasitoids have changed places."""
         return self.with_values(lambda own: {swapped_path(path): own[path] for path in own})
 
-    def rescaled(self, old: Scenario, new: Scenario, size: float) -> "Record":
+    def rescaled(self, old: Scenario, new: Scenario, size: float) -> Record:
         """For a record that stands in `old`, which is `new` in a unit of area `size` times as large."""
         rivals = [rival.rescaled(old, self.species, size) for rival in self.rivals]
         return self.with_values(lambda own: {path: new.get(path) for path in own}).model_copy(
@@ -147,7 +147,7 @@ def encode(records: Sequence[Record]) -> str:
 def decode(text: str | None) -> tuple[Record, ...]:
     try:
         records = tuple(_Basis.model_validate(read_json(text)).records) if text else ()
-    except (InputError, ValidationError):
+    except InputError, ValidationError:
         raise InputError(f"{KEY} is damaged, or was written by a newer release.", KEY) from None
     if any(sum(rival.weight for rival in record.rivals) >= 1 for record in records):
         raise InputError(f"{KEY} is damaged: its models' weights add up to more than 1.", KEY)

@@ -39,7 +39,7 @@ class Ends:
     deepest: np.ndarray  # each species' lowest log density on the way
     crashed: np.ndarray  # the pest was wiped out, and any wasps that are left could not keep it out
 
-    def __getitem__(self, rows: slice | np.ndarray) -> "Ends":
+    def __getitem__(self, rows: slice | np.ndarray) -> Ends:
         return Ends(*(column[rows] for column in vars(self).values()))
 
     @property

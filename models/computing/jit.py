@@ -13,11 +13,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast, overload
+from typing import Any, cast, overload
 
 import numba
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _COMPILED = Path("parasitoid-lab", "compiled")
@@ -86,20 +84,20 @@ def _sound(folder: Path) -> Path:
             with open(file, "rb") as stream:
                 for _ in range(2 if file.suffix == ".nbi" else 1):
                     deque(pickletools.genops(stream), maxlen=0)
-        except (ValueError, OSError, MemoryError, OverflowError):
+        except ValueError, OSError, MemoryError, OverflowError:
             with suppress(OSError):
                 file.unlink()
     return folder
 
 
 @overload
-def kernel(function: Function, /) -> Function: ...
+def kernel[Function: Callable[..., Any]](function: Function, /) -> Function: ...
 @overload
-def kernel(**options: Any) -> Callable[[Function], Function]: ...
+def kernel[Function: Callable[..., Any]](**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
     """`numba.njit` as used here: serial, outside the GIL, IEEE division, cached on disk."""
 
-    def compile_(plain: Function) -> Function:
+    def compile_[Function: Callable[..., Any]](plain: Function) -> Function:
         source = Path(str(sys.modules[plain.__module__].__file__)).resolve()
         config: Any = numba.config
         before = config.CACHE_DIR

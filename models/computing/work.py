@@ -6,16 +6,14 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Protocol
 
 import numpy as np
 
 Arrays = dict[str, np.ndarray]
-Result = TypeVar("Result")
-Result_co = TypeVar("Result_co", covariant=True)
 
 
-class Work(Protocol[Result_co]):
+class Work[Result](Protocol):
     """A cheap, picklable description of a computation. Building one validates but computes nothing.
 
     One with a true `private` holds a visitor's data. It is computed where it is and never cached,
@@ -35,11 +33,11 @@ class Work(Protocol[Result_co]):
     def compute(self, index: int) -> Arrays:
         """One piece: about 100 ms, outside the GIL, independent of the others, numeric arrays only."""
 
-    def assemble(self, done: Mapping[int, Arrays]) -> Result_co:
+    def assemble(self, done: Mapping[int, Arrays]) -> Result:
         """The result so far, from any subset of the pieces, the empty one included."""
 
 
-class Batch(Generic[Result]):
+class Batch[Result]:
     """Several works as one, such as a figure's panels. They take turns, so all fill in together."""
 
     def __init__(self, works: Sequence[Work[Result]]) -> None:
@@ -78,7 +76,7 @@ class Batch(Generic[Result]):
         return [work.assemble(share) for work, share in zip(self.works, shares, strict=True)]
 
 
-def complete(work: Work[Result], threads: int | None = None) -> Result:
+def complete[Result](work: Work[Result], threads: int | None = None) -> Result:
     """Compute all of `work` now, on this machine's cores, with no cache."""
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
         return work.assemble(dict(enumerate(pool.map(work.compute, range(work.pieces)))))

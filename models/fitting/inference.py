@@ -130,7 +130,7 @@ class Sandwich:
     @classmethod
     def of(
         cls, slopes: np.ndarray, residuals: np.ndarray, hosts: np.ndarray, share: np.ndarray
-    ) -> "Sandwich":
+    ) -> Sandwich:
         """From Pearson residuals and the slopes of the means in the same units."""
         rows, count = slopes.shape
         binomial = inverse_information(slopes)

@@ -93,7 +93,7 @@ def reading(text: str) -> Reading:
         return _build(ast.parse(text.strip(), mode="eval").body)
     except InputError:
         raise
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+    except SyntaxError, ValueError, RecursionError, MemoryError:
         raise InputError(f"{quoted(text)} cannot be read as a condition.") from None
 
 

@@ -141,7 +141,7 @@ class Step(_Table):
         """Whether its question has a right answer. Otherwise it is for thought."""
         return bool(self.choices or self.number)
 
-    def drawn(self, draw: str) -> "Step":
+    def drawn(self, draw: str) -> Step:
         """With the numbers of the student whose work has this `draw`."""
         picks = (
             values[int(digest(draw, self.key, path), 16) % len(values)]
@@ -149,11 +149,11 @@ class Step(_Table):
         )
         return _with_numbers(self, tuple(picks))
 
-    def retitled(self, title: str) -> "Step":
+    def retitled(self, title: str) -> Step:
         """As it was before its title was mended: the title is a part of its `key`."""
         return self if title == self.title else _retitled(self, title)
 
-    def variants(self) -> list["Step"]:
+    def variants(self) -> list[Step]:
         """With every set of numbers that a student may draw."""
         return [_with_numbers(self, picks) for picks in product(*self.vary.values()) if picks]
 
@@ -191,7 +191,7 @@ class Step(_Table):
         }
 
     @model_validator(mode="after")
-    def _coherent(self) -> "Step":
+    def _coherent(self) -> Step:
         if (self.preset is None) == (self.scenario is None):
             raise InputError("give either a preset or a scenario.")
         if self.choices and self.number:

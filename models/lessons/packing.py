@@ -54,6 +54,6 @@ def unpack(text: str) -> bytes:
         content = opener.decompress(urlsafe_b64decode(f"{letters}=="), LARGEST_FILE + 1)
         if opener.eof or len(content) > LARGEST_FILE:  # which its reader then refuses by size
             return content
-    except (ValueError, zlib.error):
+    except ValueError, zlib.error:
         pass
     raise InputError("The lesson in this link is cut short or damaged. Copy the whole link again.")

@@ -72,7 +72,7 @@ class Work(_Attempt):
     def met(self) -> dict[str, str]:
         return {key: "" for key, answer in self.answers.items() if answer.tried} | self.titles
 
-    def with_titles(self, lesson: Lesson) -> "Work":
+    def with_titles(self, lesson: Lesson) -> Work:
         """As it is to be kept."""
         titles = {step.key: step.title for step in self.steps(lesson) if step.key in self.met}
         return self.model_copy(update={"format": 2, "titles": self.titles | titles})
@@ -160,6 +160,6 @@ def parse_sheet(content: bytes) -> Sheet:
         cause = f"it is cut short or was altered at line {error.lineno}."
     except UnicodeError:
         cause = "it is no longer Unicode text, as after saving in some editors."
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         cause = "it holds something that no sheet does."
     raise InputError(f"Damaged: {cause}")

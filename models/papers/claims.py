@@ -33,7 +33,7 @@ class Claims:
 
         return add
 
-    def extend(self, others: "Claims") -> None:
+    def extend(self, others: Claims) -> None:
         self._claims += others
 
     def __iter__(self) -> Iterator[Claim]:

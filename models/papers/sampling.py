@@ -23,7 +23,7 @@ class Sample:
     hits: np.ndarray
     runs: np.ndarray
 
-    def __add__(self, other: "Sample") -> "Sample":
+    def __add__(self, other: Sample) -> Sample:
         return Sample(np.append(self.hits, other.hits), np.append(self.runs, other.runs))
 
     def __str__(self) -> str:

@@ -49,7 +49,7 @@ def _in_each(panels: tuple[Counts, ...], name: str) -> Finding:
     )
     shares = [series((each.share for each in half), percent) for half in (low, high)]
     return judged(
-        every(*map(exceeds, low, high)),
+        every(*map(exceeds, low, high, strict=False)),
         f"Both lasted in {shares[0]} of runs with {name} up to 0.5, and in {shares[1]} above.",
         low[0],
     )

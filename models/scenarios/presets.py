@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.paths import did_you_mean
@@ -16,7 +16,6 @@ from parasitoid_lab.models.scenarios.scenario import (
     read_json,
 )
 
-Parsed = TypeVar("Parsed")
 Span = tuple[str, float, float, bool]  # path, low, high, on a log scale
 
 
@@ -260,7 +259,9 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     return load(source, parse_scenario)
 
 
-def load(source: str | os.PathLike[str], parse: Callable[[Any], Parsed]) -> Scenario | Parsed:
+def load[Parsed](
+    source: str | os.PathLike[str], parse: Callable[[Any], Parsed]
+) -> Scenario | Parsed:
     name = os.fspath(source)
     if name in PRESETS and not os.path.isfile(name):
         return PRESETS[name].scenario

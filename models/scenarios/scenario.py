@@ -58,7 +58,7 @@ class Scenario(Section):
     )
 
     @model_validator(mode="after")
-    def _within_range(self) -> "Scenario":
+    def _within_range(self) -> Scenario:
         for species, name in self.names.items():
             if len(name) > LONGEST_NAME or not one_line(name):
                 field = f"{species}.name"
@@ -91,7 +91,7 @@ class Scenario(Section):
         value = paths.read(self.values(), path)
         return None if math.isnan(value) else value if isinstance(value, int) else float(value)
 
-    def with_values(self, changes: Mapping[str, Any]) -> "Scenario":
+    def with_values(self, changes: Mapping[str, Any]) -> Scenario:
         """A validated copy with some paths changed. None restores a default."""
         text = {path: value for path, value in changes.items() if path in TEXT_FIELDS}
         numbers = {path: _number(path, changes[path]) for path in changes if path not in text}
@@ -101,7 +101,7 @@ class Scenario(Section):
         }
         return parse_scenario(nest(flatten(self.to_dict()) | flat | text))
 
-    def without(self, species: str) -> "Scenario":
+    def without(self, species: str) -> Scenario:
         """The same system with one of two parasitoids taken out; the other becomes `first`."""
         if self.second is None:
             raise InputError(
@@ -154,7 +154,7 @@ def _number(path: str, value: Any) -> float:
     try:
         if not isinstance(value, str | bool) and math.isfinite(value):
             return float(value)
-    except (TypeError, OverflowError):
+    except TypeError, OverflowError:
         pass
     raise InputError(f"{path} must be a finite number, not {_given(value)}.", path)
 

@@ -82,7 +82,7 @@ class Uncertainty:
             raise _refuse("its correlations contradict each other")
 
     @classmethod
-    def joint(cls, spreads: Mapping[str, Spread], correlation: np.ndarray) -> "Uncertainty":
+    def joint(cls, spreads: Mapping[str, Spread], correlation: np.ndarray) -> Uncertainty:
         """From a matrix of correlations, in the order of `spreads`."""
         pairs = combinations(enumerate(spreads), 2)
         found = {(one, other): float(correlation[i, j]) for (i, one), (j, other) in pairs}
@@ -99,24 +99,24 @@ class Uncertainty:
                 matrix[i, j] = matrix[j, i] = value
         return matrix
 
-    def without(self, places: Iterable[str]) -> "Uncertainty":
+    def without(self, places: Iterable[str]) -> Uncertainty:
         """With some paths, or whole blocks such as `first`, taken as certain."""
         gone = set(places)
         kept = {p: s for p, s in self.spreads.items() if not gone & {p, p.partition(".")[0]}}
         pairs = {pair: r for pair, r in self.correlations.items() if set(pair) <= set(kept)}
         return Uncertainty(kept, pairs)
 
-    def only(self, paths: Iterable[str]) -> "Uncertainty":
+    def only(self, paths: Iterable[str]) -> Uncertainty:
         return self.without(self.spreads.keys() - set(paths))
 
-    def merge(self, newer: "Uncertainty") -> "Uncertainty":
+    def merge(self, newer: Uncertainty) -> Uncertainty:
         """Two independent sets of estimates as one. Where both cover a path, the newer stands."""
         older = self.without(newer.spreads)
         return Uncertainty(
             {**older.spreads, **newer.spreads}, {**older.correlations, **newer.correlations}
         )
 
-    def swapped(self) -> "Uncertainty":
+    def swapped(self) -> Uncertainty:
         """For the scenario in which the two parasitoids have changed places."""
         return replace(
             self,
@@ -126,11 +126,11 @@ class Uncertainty:
             },
         )
 
-    def moved_to(self, wasp: str) -> "Uncertainty":
+    def moved_to(self, wasp: str) -> Uncertainty:
         """An uncertainty that was written for `first`, for this wasp."""
         return self if wasp == "first" else self.swapped()
 
-    def with_added(self, path: str, slopes: Mapping[str, float]) -> "Uncertainty":
+    def with_added(self, path: str, slopes: Mapping[str, float]) -> Uncertainty:
         """With so many times the error of each other path added to that of `path`, on its scale.
 
         The spreads concerned become symmetric: lopsided ones would not move together.
@@ -150,7 +150,7 @@ class Uncertainty:
         products = sizes * sizes[:, None]
         return self.joint(spreads, (covariance / np.where(products, products, 1)).clip(-1, 1))
 
-    def give_or_take(self, path: str, percent: float) -> "Uncertainty":
+    def give_or_take(self, path: str, percent: float) -> Uncertainty:
         """With 95% of a parameter's draws within `percent` of its value. 0 makes it certain."""
         if not 0 <= percent < 100:
             raise InputError(
@@ -239,6 +239,6 @@ def decode(text: str | None) -> Uncertainty:
                     raise KeyError(item)
         except InputError:
             raise
-        except (KeyError, ValueError):
+        except KeyError, ValueError:
             raise _refuse(f"{quoted(item)} is neither a new spread nor a correlation") from None
     return Uncertainty(spreads, correlations)

@@ -18,7 +18,7 @@ class Cells:
     `starts` has the model's `columns`, which can be more than the system's variables.
     """
 
-    system: "System"
+    system: System
     params: np.ndarray
     starts: np.ndarray
 
@@ -35,15 +35,15 @@ class Cells:
         np.log(floors, out=logs[:, : self.system.size], where=floors > 0)
         return logs
 
-    def take(self, rows: Any) -> "Cells":
+    def take(self, rows: Any) -> Cells:
         return Cells(self.system, self.params[rows], self.starts[rows])
 
-    def at(self, starts: np.ndarray) -> "Cells":
+    def at(self, starts: np.ndarray) -> Cells:
         """The same from other log densities. One set of parameters serves for any number of them."""
         params = self.params if len(self) == len(starts) else self.params.repeat(len(starts), 0)
         return Cells(self.system, params, np.array(starts, float, order="C"))
 
-    def without(self, *variables: int) -> "Cells":
+    def without(self, *variables: int) -> Cells:
         """The same with these variables absent, and kept out even where they are released."""
         params, starts, size = self.params.copy(), self.starts.copy(), self.system.size
         for i in (i for i in variables if i < size):
@@ -55,12 +55,12 @@ class Cells:
         paths = self.system.paths
         return self.params[:, paths.index(path)] if path in paths else np.zeros(len(self))
 
-    def with_value(self, path: str, value: Any) -> "Cells":
+    def with_value(self, path: str, value: Any) -> Cells:
         params = self.params.copy()
         params[:, self.system.paths.index(path)] = value
         return replace(self, params=params)
 
-    def joined(self, *others: "Cells") -> "Cells":
+    def joined(self, *others: Cells) -> Cells:
         parts = (self, *others)
         assert all(part.system.step is self.system.step for part in others)
         params = np.concatenate([part.params for part in parts])

@@ -64,7 +64,7 @@ class Node:
 
     __slots__ = ("arguments", "graph", "index", "operation", "value", "varies")
 
-    def __init__(self, graph: "Graph", operation: str, arguments: "Nodes", value: Any) -> None:
+    def __init__(self, graph: Graph, operation: str, arguments: Nodes, value: Any) -> None:
         self.graph, self.operation, self.arguments, self.value = graph, operation, arguments, value
         self.index = len(graph.nodes)
         # Whether it can change from one generation to the next.
@@ -73,34 +73,34 @@ class Node:
     def is_number(self, number: float) -> bool:
         return self.operation == "number" and self.value == number
 
-    def apply(self, operation: str, *others: "Node | float") -> "Node":
+    def apply(self, operation: str, *others: Node | float) -> Node:
         return self.graph.apply(operation, self, *others)
 
-    def __add__(self, other: "Node | float") -> "Node":
+    def __add__(self, other: Node | float) -> Node:
         return self.apply("add", other)
 
-    def __sub__(self, other: "Node | float") -> "Node":
+    def __sub__(self, other: Node | float) -> Node:
         return self.apply("subtract", other)
 
-    def __mul__(self, other: "Node | float") -> "Node":
+    def __mul__(self, other: Node | float) -> Node:
         return self.apply("multiply", other)
 
-    def __truediv__(self, other: "Node | float") -> "Node":
+    def __truediv__(self, other: Node | float) -> Node:
         return self.apply("divide", other)
 
-    def __neg__(self) -> "Node":
+    def __neg__(self) -> Node:
         return self.arguments[0] if self.operation == "negate" else self.apply("negate")
 
-    def __lt__(self, other: "Node | float") -> "Node":
+    def __lt__(self, other: Node | float) -> Node:
         return self.apply("less", other)
 
-    def __and__(self, other: "Node") -> "Node":
+    def __and__(self, other: Node) -> Node:
         return self.apply("and", other)
 
-    def __or__(self, other: "Node") -> "Node":
+    def __or__(self, other: Node) -> Node:
         return self.apply("or", other)
 
-    def pick(self, if_true: "Node | float", if_false: "Node | float") -> "Node":
+    def pick(self, if_true: Node | float, if_false: Node | float) -> Node:
         return self.apply("pick", if_true, if_false)
 
 

@@ -78,7 +78,7 @@ class Model(ABC):
         """The value at a path."""
 
     @abstractmethod
-    def with_values(self, changes: Mapping[str, Any]) -> "Model":
+    def with_values(self, changes: Mapping[str, Any]) -> Model:
         """A validated copy with some paths changed."""
 
     @abstractmethod
@@ -86,7 +86,7 @@ class Model(ABC):
         """A path's label, symbol and usual range."""
 
     @abstractmethod
-    def unscheduled(self) -> "Subject":
+    def unscheduled(self) -> Subject:
         """The same with no sprays or timed releases."""
 
     @abstractmethod
@@ -195,7 +195,7 @@ class TypedModel(Model):
             raise InputError(f"{quoted(path)} is not a parameter of this model.{hint}", path)
         return values[path]
 
-    def with_values(self, changes: Mapping[str, Any]) -> "TypedModel":
+    def with_values(self, changes: Mapping[str, Any]) -> TypedModel:
         data = self.to_dict()
         for path, value in changes.items():
             self.get(path)
@@ -217,7 +217,7 @@ class TypedModel(Model):
             label, symbol, "", "any", span, group, log=0 < span[0] <= span[1] / _LOG_FROM
         )
 
-    def unscheduled(self) -> "TypedModel":
+    def unscheduled(self) -> TypedModel:
         return TypedModel(self.to_dict() | {"schedule": []})
 
     def targets(self, path: str) -> list[str]:
@@ -257,7 +257,7 @@ class BuiltInModel(Model):
     def get(self, path: str) -> Any:
         return self.scenario.get(path)
 
-    def with_values(self, changes: Mapping[str, Any]) -> "BuiltInModel":
+    def with_values(self, changes: Mapping[str, Any]) -> BuiltInModel:
         return BuiltInModel(self.scenario.with_values(changes), self.events)
 
     def describe(self, path: str) -> Parameter:

@@ -96,10 +96,10 @@ class Seen:
         levels = np.unique(self.values)
         return len(self.values) == len(levels) > _LONGEST_RUN and _in_a_run(levels)
 
-    def within(self, other: "Seen") -> bool:
+    def within(self, other: Seen) -> bool:
         return bool((self.by_row > other.by_row).sum() <= STRAY * len(self.values))
 
-    def follows(self, other: "Seen") -> float:
+    def follows(self, other: Seen) -> float:
         """The correlation, or 0 where there is none to measure."""
         both = np.isfinite(self.by_row + other.by_row)
         with np.errstate(all="ignore"):

@@ -48,15 +48,15 @@ class Selection:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def only(self, wanted: np.ndarray) -> "Selection":
+    def only(self, wanted: np.ndarray) -> Selection:
         values = {key: column[wanted] for key, column in self.values.items()}
         return replace(self, values=values, rows=self.rows[wanted])
 
-    def drop(self, unwanted: np.ndarray, reason: str) -> "Selection":
+    def drop(self, unwanted: np.ndarray, reason: str) -> Selection:
         more = (Dropped(row, reason) for row in np.unique(self.rows[unwanted]).tolist())
         return replace(self.only(~unwanted), dropped=tuple(sorted((*self.dropped, *more))))
 
-    def warn(self, warning: str) -> "Selection":
+    def warn(self, warning: str) -> Selection:
         return replace(self, warnings=(*self.warnings, warning))
 
     def refuse(self, wrong: np.ndarray, cause: str, *keys: str) -> None:
@@ -77,7 +77,7 @@ class Selection:
         repeated[np.unique(keys, return_index=True)[1]] = False
         self.refuse(repeated, cause, key)
 
-    def groups(self) -> dict[str, "Selection"]:
+    def groups(self) -> dict[str, Selection]:
         """The rows of each label in the role `by`, in the file's order; else all, under `""`."""
         if "by" not in self.values:
             return {"": self}

@@ -36,7 +36,7 @@ def _strictly(content: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         line = len((content[: error.start] + b".").splitlines())
         raise InputError(f"Row {line} is not valid {quoted(encoding)} text.", "encoding") from None
-    except (LookupError, ValueError):
+    except LookupError, ValueError:
         raise InputError(f"{quoted(encoding)} is not a text encoding.", "encoding") from None
     return text
 

@@ -61,7 +61,7 @@ def _check_size(content: bytes) -> None:
                         raise too_many_rows()
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+    except zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError:
         raise InputError(_DAMAGED) from None
 
 

@@ -23,7 +23,9 @@ def _other_states(facts: Findings) -> Iterator[str]:
     resting = facts.levels if facts.dynamics <= Dynamics.NEUTRAL else None
     for other in facts.equilibria:
         levels = list(other.densities.values())
-        if other.stability != "stable" or (resting and all(map(_alike, levels, resting))):
+        if other.stability != "stable" or (
+            resting and all(map(_alike, levels, resting, strict=False))
+        ):
             continue
         kept = [at for at, level in enumerate(levels) if level > 0]
         if isinstance(facts.model, BuiltInModel):

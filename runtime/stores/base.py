@@ -3,9 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
-from typing import Protocol, TypeVar
-
-Value = TypeVar("Value")
+from typing import Protocol
 
 REST_SECONDS = 5.0
 
@@ -34,7 +32,7 @@ class Fallback:
         self._purpose = purpose
         self._resting: dict[str, float] = {}
 
-    def attempts(self, action: Callable[[Store], Value]) -> Iterator[Value]:
+    def attempts[Value](self, action: Callable[[Store], Value]) -> Iterator[Value]:
         """The outcome of `action` on each working store in turn, for as long as the caller asks."""
         for store in self._stores:
             if self._resting.get(store.name, 0) > time.monotonic():

@@ -54,7 +54,7 @@ def written_name(lesson: Lesson, step: Step) -> str:
 def _read(text: str) -> Work | None:
     try:
         return Work.model_validate_json(text)
-    except (ValidationError, ValueError):
+    except ValidationError, ValueError:
         return None
 
 

@@ -96,7 +96,7 @@ def check(figure, claim, full):
     ]
     if claim.name in ENOUGH:
         efforts = [each._replace(replicates=ENOUGH[claim.name]) for each in efforts]
-    return claim.check(*map(result, claim.panels, efforts))
+    return claim.check(*map(result, claim.panels, efforts, strict=False))
 
 
 @pytest.mark.parametrize("name", CLAIMS)
