@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import parse_axis
-from parasitoid_lab.models.analysis.maps import MapWork
-from parasitoid_lab.models.analysis.report import analyse
-from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.analysis.maps.axes import parse_axis
+from parasitoid_lab.models.analysis.maps.grid import MapWork
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.model import Model, as_model, parse_model
+from parasitoid_lab.models.scenarios.model_presets import load_model
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one, stop_reason
-from parasitoid_lab.models.system.model import Model, as_model, parse_model
-from parasitoid_lab.models.system.presets import load_model
+from parasitoid_lab.models.wording.report import analyse
 
 __all__ = ["InputError", "Scenario", "analyse"]
 

@@ -16,8 +16,8 @@ from parasitoid_lab import __version__
 from parasitoid_lab.models.errors import InputError
 
 if TYPE_CHECKING:
+    from parasitoid_lab.models.scenarios.model import Model
     from parasitoid_lab.models.scenarios.scenario import Scenario
-    from parasitoid_lab.models.system.model import Model
 
 COMMANDS = (
     "serve",

@@ -13,9 +13,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.bifurcation import KEPT, PARTS, DiagramWork
-from parasitoid_lab.models.analysis.sweep import DIRECTIONS, Sweep
+from parasitoid_lab.models.analysis.bifurcations.diagram import KEPT, PARTS, DiagramWork
+from parasitoid_lab.models.analysis.bifurcations.sweep import DIRECTIONS, Sweep
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.scenarios.presets import load_scenario
 

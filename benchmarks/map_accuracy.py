@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.batch import fates
-from parasitoid_lab.models.analysis.outcomes import outcome_words
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.batch import fates
+from parasitoid_lab.models.analysis.outcome.codes import outcome_words
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.maps import MapWork
-from parasitoid_lab.models.analysis.outcomes import Dynamics, split_outcome
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.grid import MapWork
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics, split_outcome
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.scenarios.presets import load_scenario
 

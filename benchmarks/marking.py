@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import parasitoid_lab as lab
-from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.pages.lessons.library import lesson_files
 from parasitoid_lab.models.lessons.marking import faults
 

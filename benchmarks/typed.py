@@ -15,14 +15,14 @@ from pathlib import Path
 from typing import Any
 
 import parasitoid_lab as lab
-from parasitoid_lab.components.exchange import answer_lead
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.maps import MapWork
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.grid import MapWork
 from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.editing import as_typed
+from parasitoid_lab.models.scenarios.family import as_equations
+from parasitoid_lab.models.scenarios.model import BuiltInModel
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.system.editing import as_typed
-from parasitoid_lab.models.system.family import as_equations
-from parasitoid_lab.models.system.model import BuiltInModel
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.food_webs import FoodWeb, compared

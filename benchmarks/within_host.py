@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import Scenario

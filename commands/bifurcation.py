@@ -8,7 +8,7 @@ from parasitoid_lab.commands.scenarios import SCENARIO
 from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
 
 if TYPE_CHECKING:
-    from parasitoid_lab.models.system.model import Subject
+    from parasitoid_lab.models.scenarios.model import Subject
 
 _AXIS: dict[str, Any] = {"required": True, "metavar": "PATH=LO:HI:N[:log]"}
 _PARTS = {
@@ -65,8 +65,8 @@ def register(commands: Any) -> None:
 
 
 def _population(source: str) -> Subject:
-    from parasitoid_lab.models.system.model import as_model
-    from parasitoid_lab.models.system.presets import load_model
+    from parasitoid_lab.models.scenarios.model import as_model
+    from parasitoid_lab.models.scenarios.model_presets import load_model
 
     scenario = load_model(source)
     if as_model(scenario).simulated:
@@ -76,10 +76,10 @@ def _population(source: str) -> Subject:
 
 
 def _bifurcation(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.analysis import tables
-    from parasitoid_lab.models.analysis.axes import parse_axis
-    from parasitoid_lab.models.analysis.bifurcation import DiagramWork
-    from parasitoid_lab.models.analysis.sweep import Sweep
+    from parasitoid_lab.models.analysis.bifurcations import tables
+    from parasitoid_lab.models.analysis.bifurcations.diagram import DiagramWork
+    from parasitoid_lab.models.analysis.bifurcations.sweep import Sweep
+    from parasitoid_lab.models.analysis.maps.axes import parse_axis
     from parasitoid_lab.models.wording.turning_points import point_table
 
     sweep = Sweep(_population(arguments.scenario), parse_axis(arguments.x), arguments.depression)
@@ -94,9 +94,9 @@ def _bifurcation(arguments: argparse.Namespace) -> None:
 
 
 def _basins(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.analysis.axes import parse_axis
-    from parasitoid_lab.models.analysis.basins import BasinWork
-    from parasitoid_lab.models.analysis.tables import basin_table
+    from parasitoid_lab.models.analysis.bifurcations.tables import basin_table
+    from parasitoid_lab.models.analysis.maps.axes import parse_axis
+    from parasitoid_lab.models.analysis.maps.basins import BasinWork
 
     work = BasinWork(
         _population(arguments.scenario), parse_axis(arguments.x), parse_axis(arguments.y)

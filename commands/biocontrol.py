@@ -104,10 +104,10 @@ def _write_report(found: Assessment, name: str) -> None:
 
 def _load(source: str) -> tuple[Scenario, Any]:
     """The scenario, and any settings that its file holds."""
+    from parasitoid_lab.models.scenarios.model import parse_model
+    from parasitoid_lab.models.scenarios.model_presets import load_built_in
     from parasitoid_lab.models.scenarios.presets import load
     from parasitoid_lab.models.scenarios.scenario import SETTINGS_FIELD, parse_scenario
-    from parasitoid_lab.models.system.model import parse_model
-    from parasitoid_lab.models.system.presets import load_built_in
 
     if not os.path.exists(source):
         return load_built_in(source), None
@@ -121,9 +121,9 @@ def _fill_in(
     parser: argparse.ArgumentParser, arguments: argparse.Namespace, scenario: Scenario, saved: Any
 ) -> None:
     """Where no flag says otherwise, take the settings that were saved with the scenario."""
+    from parasitoid_lab.components.framework.saving import with_settings
+    from parasitoid_lab.components.framework.state import State
     from parasitoid_lab.components.pages.biocontrol.options import flags
-    from parasitoid_lab.components.saving import with_settings
-    from parasitoid_lab.components.state import State
 
     state = with_settings(State(scenario), saved)
     theirs = parser.parse_args([*flags(state), "--", arguments.scenario])

@@ -11,7 +11,7 @@ from parasitoid_lab.commands.replicate import (
 )
 from parasitoid_lab.commands.scenarios import SCENARIO
 from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
-from parasitoid_lab.models.analysis import outcomes
+from parasitoid_lab.models.analysis.outcome import codes as outcomes
 from parasitoid_lab.models.errors import InputError
 
 
@@ -41,11 +41,11 @@ def register(commands: Any) -> None:
 
 
 def _map(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
-    from parasitoid_lab.models.analysis.maps import MapWork
+    from parasitoid_lab.models.analysis.maps.axes import check_axes, parse_axis
+    from parasitoid_lab.models.analysis.maps.grid import MapWork
+    from parasitoid_lab.models.scenarios.model import as_model
+    from parasitoid_lab.models.scenarios.model_presets import load_model
     from parasitoid_lab.models.scenarios.scenario import Scenario
-    from parasitoid_lab.models.system.model import as_model
-    from parasitoid_lab.models.system.presets import load_model
 
     scenario = load_model(arguments.scenario)
     x, y = parse_axis(arguments.x), parse_axis(arguments.y)

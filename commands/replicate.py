@@ -8,9 +8,9 @@ from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
 from parasitoid_lab.models.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from parasitoid_lab.models.analysis.axes import Axis
+    from parasitoid_lab.models.analysis.maps.axes import Axis
+    from parasitoid_lab.models.scenarios.model import Subject
     from parasitoid_lab.models.scenarios.scenario import Scenario
-    from parasitoid_lab.models.system.model import Subject
 
 
 _REPLICATES = 100
@@ -110,12 +110,12 @@ def _announce(scenario: Subject, arguments: argparse.Namespace, seed: int, engin
 
 def print_run(scenario: Subject, generations: int, arguments: argparse.Namespace) -> None:
     """`run`, for a simulation."""
+    from parasitoid_lab.models.scenarios.model import as_model
     from parasitoid_lab.models.simulators.replicates import (
         run_one,
         run_rows,
         stop_reason,
     )
-    from parasitoid_lab.models.system.model import as_model
 
     seed, engine = _chance(scenario, arguments)
     number = 1 if arguments.replicate is None else arguments.replicate
@@ -128,8 +128,8 @@ def print_run(scenario: Subject, generations: int, arguments: argparse.Namespace
 
 
 def _replicate(arguments: argparse.Namespace) -> None:
+    from parasitoid_lab.models.scenarios.model_presets import load_built_in
     from parasitoid_lab.models.simulators.replicates import Replicates
-    from parasitoid_lab.models.system.presets import load_built_in
 
     scenario = load_built_in(arguments.scenario)
     chance = _chance(scenario, arguments)

@@ -28,8 +28,8 @@ def register(commands: Any) -> None:
 
 
 def _presets(arguments: argparse.Namespace) -> None:
+    from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
     from parasitoid_lab.models.scenarios.presets import PRESETS, preset
-    from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
     if (name := arguments.name) is None:
         print(*PRESETS, *MODEL_PRESETS, sep="\n")
@@ -43,9 +43,9 @@ def _presets(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.analysis.trajectory import trajectory
-    from parasitoid_lab.models.system.model import as_model
-    from parasitoid_lab.models.system.presets import load_model
+    from parasitoid_lab.models.analysis.runs.trajectory import trajectory
+    from parasitoid_lab.models.scenarios.model import as_model
+    from parasitoid_lab.models.scenarios.model_presets import load_model
 
     scenario = load_model(arguments.scenario)
     if as_model(scenario).simulated:
@@ -61,8 +61,8 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _analyse(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.analysis.report import analyse
-    from parasitoid_lab.models.system.presets import load_model
+    from parasitoid_lab.models.scenarios.model_presets import load_model
+    from parasitoid_lab.models.wording.report import analyse
 
     for scenario in [load_model(source) for source in arguments.scenarios]:
         print(json.dumps(analyse(scenario).to_dict(), allow_nan=False))

@@ -53,7 +53,7 @@ def _serve(arguments: argparse.Namespace) -> None:
     with listen(arguments.host or settings().host, port) as listener:
         _check_services(arguments.scheduler)
         from parasitoid_lab.app import server
-        from parasitoid_lab.components import warmup
+        from parasitoid_lab.components.framework import warmup
 
         if workers > 1:  # once, before the fork, so that the workers share what is loaded
             warmup.load_all()

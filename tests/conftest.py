@@ -31,7 +31,7 @@ def pytest_sessionstart(session):
     if getattr(session.config.option, "numprocesses", None) and not hasattr(
         session.config, "workerinput"
     ):
-        from parasitoid_lab.components.warmup import PROGRAMS
+        from parasitoid_lab.components.framework.warmup import PROGRAMS
 
         for process in [subprocess.Popen([sys.executable, "-c", each]) for each in PROGRAMS]:
             process.wait()

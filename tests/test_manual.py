@@ -10,7 +10,7 @@ import pytest
 
 import parasitoid_lab as lab
 from parasitoid_lab import cli
-from parasitoid_lab.components.state import ALL_PRESETS, State
+from parasitoid_lab.components.framework.state import ALL_PRESETS, State
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from support import ROOT
 

@@ -6,10 +6,10 @@ from urllib.parse import parse_qsl
 import pytest
 
 import parasitoid_lab as lab
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead
-from parasitoid_lab.components.routes import page_at
-from parasitoid_lab.components.state import ALL_PRESETS
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.routes import page_at
+from parasitoid_lab.components.framework.state import ALL_PRESETS
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import flatten, scenario_from_json
 from support import ROOT

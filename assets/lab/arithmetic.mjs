@@ -1,4 +1,4 @@
-// Runs a model's graph, as components/preview.py sends it. The operations are those of models/system/graph.py.
+// Runs a model's graph, as components/display/preview.py sends it. The operations are those of models/compiler/graph.py.
 const OPERATIONS = {
   add: (a, b) => a + b,
   subtract: (a, b) => a - b,
@@ -15,7 +15,7 @@ const OPERATIONS = {
   log1p: Math.log1p,
   density: (a) => (a >= 0 ? a : Number.NaN),
   zero_below: (a, least) => (a < least ? 0 : a),
-  // Those of models/system/logarithms.py.
+  // Those of models/compiler/logarithms.py.
   less: (a, b) => a < b,
   equal: (a, b) => a === b,
   and: (a, b) => a && b,

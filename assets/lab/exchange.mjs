@@ -1,5 +1,5 @@
 // @ts-check
-// The browser's half of the conversation with components/exchange.py.
+// The browser's half of the conversation with components/framework/exchange.py.
 //
 // One request is in flight at a time, and the newest changes go next: a drag is answered as often
 // as the server and the line allow, and never builds a queue.

@@ -1,4 +1,4 @@
-// Plays the lattices of components/lattice.py, with frames from components/lattice_frames.py.
+// Plays the lattices of components/display/lattice.py, with frames from components/display/lattice_frames.py.
 import { bytes } from "./arrays.mjs";
 import { palette } from "./colours.mjs";
 import { root } from "./page.mjs";

@@ -7,7 +7,7 @@ import { Store } from "./store.mjs";
 export const parts = new Store();
 const texts = new Map();
 
-/** An element in the form that components/widgets.py sends. */
+/** An element in the form that components/display/widgets.py sends. */
 export const element = (type, props) => ({ type, props });
 
 // While a slider moves, a part that has scrolled out of view waits for its update.

@@ -16,7 +16,7 @@ export interface Wait {
   ticket: string | null;
 }
 
-/** Open an address, or apply changes or an action to it: components/exchange.py. */
+/** Open an address, or apply changes or an action to it: components/framework/exchange.py. */
 export interface LeadRequest {
   route: string;
   address: string;
@@ -37,7 +37,7 @@ export interface LeadRequest {
   resting: string[];
 }
 
-/** Draw one view, or report on its job: components/views.py. */
+/** Draw one view, or report on its job: components/framework/views.py. */
 export interface ViewRequest {
   route: string;
   address: string;

@@ -2,7 +2,7 @@
 import { run } from "../lab/arithmetic.mjs";
 import { config } from "../lab/page.mjs";
 
-/** Each generation's effects, as `Schedule.rows` gives them in models/system/schedule.py. */
+/** Each generation's effects, as `Schedule.rows` gives them in models/scenarios/schedule.py. */
 function effects(events, values, generations) {
   const rows = Array.from({ length: generations }, () => [...config.schedule.idle]);
   for (const { times, amounts } of events) {

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from parasitoid_lab.components.theme import FONT, SERIES, colour
+from parasitoid_lab.components.display.theme import FONT, SERIES, colour
 
 Figure = dict[str, Any]
 

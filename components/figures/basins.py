@@ -4,12 +4,12 @@ from itertools import chain, cycle
 from string import ascii_uppercase
 from typing import Any
 
+from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import Figure, typed
 from parasitoid_lab.components.figures.maps import Area, class_map, outcome_area
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.models.analysis.basins import Basin, Basins
-from parasitoid_lab.models.analysis.outcomes import Dynamics, split_outcome
-from parasitoid_lab.models.system.model import Subject, as_model
+from parasitoid_lab.models.analysis.maps.basins import Basin, Basins
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics, split_outcome
+from parasitoid_lab.models.scenarios.model import Subject, as_model
 
 _SPARE = ("second-area", "both-area", "undecided-area", "accent-soft", "first-area", "host-area")
 _KINDS = {

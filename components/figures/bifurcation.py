@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import SERIES, colour
 from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, typed
 from parasitoid_lab.components.figures.maps import (
     axis_title,
@@ -14,9 +15,8 @@ from parasitoid_lab.components.figures.maps import (
     on_scale,
 )
 from parasitoid_lab.components.figures.raster import raster
-from parasitoid_lab.components.theme import SERIES, colour
-from parasitoid_lab.models.analysis.bifurcation import Diagram, Run, differing
-from parasitoid_lab.models.analysis.outcomes import (
+from parasitoid_lab.models.analysis.bifurcations.diagram import Diagram, Run, differing
+from parasitoid_lab.models.analysis.outcome.codes import (
     Dynamics,
     Stability,
     split_outcome,

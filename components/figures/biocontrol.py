@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from parasitoid_lab.components.display.theme import colour
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import (
     STEADY_MARGIN,
     Figure,
@@ -15,8 +17,6 @@ from parasitoid_lab.components.figures.base import (
     species_line,
     typed,
 )
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.biocontrol.answers import Answers, Course, Level
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances

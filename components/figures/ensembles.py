@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import (
     SYMBOLS,
     Figure,
@@ -15,7 +16,6 @@ from parasitoid_lab.components.figures.base import (
     plain,
     typed,
 )
-from parasitoid_lab.components.theme import colour
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.replicates import Ensemble, wilson_interval
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import colour
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import Figure, axis, figure, typed
 from parasitoid_lab.components.figures.fit_curves import Trace, banded, jitter, line, points
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting.competition import Competition, brood, daily_rate
 from parasitoid_lab.models.fitting.inference import Band
 from parasitoid_lab.models.tables.columns import Selection

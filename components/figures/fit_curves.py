@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from parasitoid_lab.components.display.theme import colour
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import SYMBOLS, Figure, axis, band, figure, typed
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting.aggregation import Aggregation, Clumping
 from parasitoid_lab.models.fitting.census import Census
 from parasitoid_lab.models.fitting.inference import Band

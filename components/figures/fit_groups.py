@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import Figure, axis, figure, plain
 from parasitoid_lab.components.figures.fit_curves import (
     STYLES,
@@ -18,7 +19,6 @@ from parasitoid_lab.components.figures.fit_curves import (
     points,
     standard_errors,
 )
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting.assay import Parasitism
 from parasitoid_lab.models.fitting.inference import Estimate
 from parasitoid_lab.models.fitting.life_table import LifeTable

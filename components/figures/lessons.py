@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import STEADY_MARGIN, Figure, axis, figure, typed
 from parasitoid_lab.components.figures.maps import axis_title
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.lessons.facts import Facts, facts_about
 from parasitoid_lab.models.lessons.pictures import HOSTS, eggs_in_hosts
-from parasitoid_lab.models.system.model import Subject
+from parasitoid_lab.models.scenarios.model import Subject
 
 _COLUMNS = 10
 _TITLE_LETTERS = 28  # that fit beside a plot on a small projector

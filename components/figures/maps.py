@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import SERIES, colour
 from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, typed
-from parasitoid_lab.components.theme import SERIES, colour
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.maps import Grid
-from parasitoid_lab.models.analysis.outcomes import Dynamics, split_outcome
-from parasitoid_lab.models.system.model import Subject, TypedModel, as_model
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.grid import Grid
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics, split_outcome
+from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model
 from parasitoid_lab.models.wording.outcomes import outcome_label, who_survives
 
 _HATCH_LINES = (44, 20)  # on a whole map, and on a small one

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import SERIES, colour
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import Figure, plain, typed
 from parasitoid_lab.components.figures.maps import (
     AREAS,
@@ -23,12 +25,10 @@ from parasitoid_lab.components.figures.maps import (
     outcome_areas,
 )
 from parasitoid_lab.components.figures.panels import panels
-from parasitoid_lab.components.theme import SERIES, colour
-from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.maps import Grid
-from parasitoid_lab.models.analysis.measures import measures
-from parasitoid_lab.models.analysis.outcomes import Stability
-from parasitoid_lab.models.system.model import Subject, as_model
+from parasitoid_lab.models.analysis.maps.grid import Grid
+from parasitoid_lab.models.analysis.maps.measures import measures
+from parasitoid_lab.models.analysis.outcome.codes import Stability
+from parasitoid_lab.models.scenarios.model import Subject, as_model
 from parasitoid_lab.models.wording.outcomes import measure_title
 
 Span = tuple[float, float]

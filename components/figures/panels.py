@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from parasitoid_lab.components.display.theme import colour
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import Figure, figure, plain
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.components.words import amount
 
 NARROW_COLUMNS = 2
 _LEGEND_WIDTHS = (580, 290)  # pixels that a legend can count on: on a laptop, and on a phone

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, typed
 from parasitoid_lab.components.figures.ensembles import outcome_words
 from parasitoid_lab.components.figures.maps import axis_title, marker
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.persistence_map import Counts
 from parasitoid_lab.models.simulators.replicates import OUTCOMES

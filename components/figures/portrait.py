@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import (
     STEADY_MARGIN,
     Figure,
@@ -14,7 +15,6 @@ from parasitoid_lab.components.figures.base import (
     typed,
 )
 from parasitoid_lab.components.figures.ranges import fallen, floor_key, floor_marks, log_floor, span
-from parasitoid_lab.components.theme import colour
 
 _MOST_DOTS = 1000
 _LEGEND_ROW = 3  # entries that fit side by side above a small portrait

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, species_line, typed
 from parasitoid_lab.components.figures.fit_curves import jitter
 from parasitoid_lab.components.figures.maps import (
@@ -18,10 +19,9 @@ from parasitoid_lab.components.figures.maps import (
 from parasitoid_lab.components.figures.measures import measure_map
 from parasitoid_lab.components.figures.panels import panels
 from parasitoid_lab.components.figures.persistence import persistence_traces
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.maps import Grid
-from parasitoid_lab.models.analysis.outcomes import FIRST, HOST, SECOND
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.grid import Grid
+from parasitoid_lab.models.analysis.outcome.codes import FIRST, HOST, SECOND
 from parasitoid_lab.models.papers.panels import (
     WITHOUT,
     CurvePanel,

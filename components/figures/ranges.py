@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import typed
-from parasitoid_lab.components.theme import colour
 
 # A log axis ends this many powers of ten under the rarest species' start. That leaves a millionth
 # of a founding population in view, and keeps troughs of 10⁻²⁴⁰ from flattening all else.

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from parasitoid_lab.components.theme import COLOURS
+from parasitoid_lab.components.display.theme import COLOURS
 
 ROWS = 640
 _OPACITIES = (0, 130, 175, 210, 235, 255)  # by the number of points on a pixel

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import SERIES, colour
 from parasitoid_lab.components.figures.base import (
     STEADY_MARGIN,
     Figure,
@@ -16,12 +17,11 @@ from parasitoid_lab.components.figures.base import (
 )
 from parasitoid_lab.components.figures.portrait import Side, portrait
 from parasitoid_lab.components.figures.ranges import fallen, floor_key, floor_marks, log_floor, span
-from parasitoid_lab.components.theme import SERIES, colour
-from parasitoid_lab.models.analysis.findings import Findings
-from parasitoid_lab.models.analysis.isoclines import zero_growth_lines
-from parasitoid_lab.models.analysis.orbits import record
-from parasitoid_lab.models.system.model import Model
-from parasitoid_lab.models.system.sets import one_cell
+from parasitoid_lab.models.analysis.equilibria.isoclines import zero_growth_lines
+from parasitoid_lab.models.analysis.long_run.findings import Findings
+from parasitoid_lab.models.analysis.runs.orbits import record
+from parasitoid_lab.models.compiler.sets import one_cell
+from parasitoid_lab.models.scenarios.model import Model
 
 
 def time_series(

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import COLOURS, resolved
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import Figure
-from parasitoid_lab.components.theme import COLOURS, resolved
-from parasitoid_lab.components.words import amount
 
 _WIDTH, _HEIGHT = 420, 250
 _LETTER, _LINE = 6.0, 15  # the width of a letter and the height of a line of text

@@ -9,7 +9,7 @@ import numpy as np
 from parasitoid_lab.components.figures.maps import outcome_areas
 from parasitoid_lab.components.figures.measures import stability_areas
 from parasitoid_lab.components.figures.published import winners
-from parasitoid_lab.models.analysis.maps import Grid
+from parasitoid_lab.models.analysis.maps.grid import Grid
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, MapPanel, Panel
 from parasitoid_lab.models.simulators.persistence_map import Counts
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from parasitoid_lab.components.widgets import Element, el
+from parasitoid_lab.components.display.widgets import Element, el
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.illustrations import NAMES
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from parasitoid_lab.components.page import Page
-from parasitoid_lab.components.state import PRESET, State
-from parasitoid_lab.components.widgets import article, button, link, row
+from parasitoid_lab.components.display.widgets import article, button, link, row
+from parasitoid_lab.components.framework.page import Page
+from parasitoid_lab.components.framework.state import PRESET, State
+from parasitoid_lab.models.scenarios.model import TypedModel
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.system.model import TypedModel
 
 
 def layout(state: State) -> Any:

@@ -17,8 +17,8 @@ from parasitoid_lab.models.analysis.evidence import (
 )
 from parasitoid_lab.models.analysis.probes import influence, unchecked
 from parasitoid_lab.models.analysis.records import FLUCTUATING
+from parasitoid_lab.models.compiler.block import Compiled, floor_row
 from parasitoid_lab.models.computing.inner import inner
-from parasitoid_lab.models.system.block import Compiled, floor_row
 
 
 @inner

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from parasitoid_lab.models.analysis import tolerances as limit
+from parasitoid_lab.models.compiler.block import MOST_VARIABLES
 from parasitoid_lab.models.computing.inner import inner
-from parasitoid_lab.models.system.block import MOST_VARIABLES
 
 
 @inner

@@ -16,8 +16,8 @@ from parasitoid_lab.models.analysis.records import (
     UNDECIDED,
     UNREGULATED,
 )
+from parasitoid_lab.models.compiler.block import CEILING, LOGS, WIDTH, Compiled, strides
 from parasitoid_lab.models.computing.inner import inner
-from parasitoid_lab.models.system.block import CEILING, LOGS, WIDTH, Compiled, strides
 
 _LOOKOUT = CEILING - 2.0 * limit.GIANT  # where an escape is examined, with room above
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from parasitoid_lab.models.analysis import tolerances as limit
 from parasitoid_lab.models.analysis.cycling import keeps_cycling
+from parasitoid_lab.models.analysis.equilibria.newton import solve
 from parasitoid_lab.models.analysis.evidence import conclude, present
 from parasitoid_lab.models.analysis.extremes import (
     keep_off_the_bottom,
@@ -19,8 +20,6 @@ from parasitoid_lab.models.analysis.extremes import (
 )
 from parasitoid_lab.models.analysis.invasions import try_invasions
 from parasitoid_lab.models.analysis.leaps import glide, lift
-from parasitoid_lab.models.analysis.newton import solve
-from parasitoid_lab.models.analysis.orbits import TALLIES, record, watch
 from parasitoid_lab.models.analysis.records import (
     FLUCTUATING,
     NEUTRAL,
@@ -42,11 +41,12 @@ from parasitoid_lab.models.analysis.resting import (
     slides_to,
     sliding_out,
 )
+from parasitoid_lab.models.analysis.runs.orbits import TALLIES, record, watch
 from parasitoid_lab.models.analysis.theorems import apply_theorems
+from parasitoid_lab.models.compiler.block import ORDINARY, Compiled, new_block
+from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.computing.inner import inner
 from parasitoid_lab.models.computing.jit import kernel
-from parasitoid_lab.models.system.block import ORDINARY, Compiled, new_block
-from parasitoid_lab.models.system.cells import Cells
 
 # Plain constants would compile `solve` a second time.
 _ITERATIONS: Any = np.int64(16)

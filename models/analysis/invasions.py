@@ -7,12 +7,12 @@ go on. A variable that is declining, and would also decline when rare, is lost.
 import numpy as np
 
 from parasitoid_lab.models.analysis import tolerances as limit
-from parasitoid_lab.models.analysis.equilibria import stabilities, wide_roots
-from parasitoid_lab.models.analysis.orbits import average, later
-from parasitoid_lab.models.analysis.outcomes import Stability
-from parasitoid_lab.models.analysis.rarity import limited_rates
+from parasitoid_lab.models.analysis.equilibria.search import stabilities, wide_roots
+from parasitoid_lab.models.analysis.long_run.rarity import limited_rates
+from parasitoid_lab.models.analysis.outcome.codes import Stability
 from parasitoid_lab.models.analysis.records import FLUCTUATING, PENDING, mask_of, members, rows_of
-from parasitoid_lab.models.system.cells import Cells
+from parasitoid_lab.models.analysis.runs.orbits import average, later
+from parasitoid_lab.models.compiler.cells import Cells
 
 _GUESSES = 5  # at each equilibrium: a far one that these miss is unlikely to catch the run
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from parasitoid_lab.models.analysis import tolerances as limit
 from parasitoid_lab.models.analysis.probes import growth, influence, spread
+from parasitoid_lab.models.compiler.block import CEILING, LOGS, WIDTH, Compiled, floor_row, strides
 from parasitoid_lab.models.computing.inner import inner
-from parasitoid_lab.models.system.block import CEILING, LOGS, WIDTH, Compiled, floor_row, strides
 
 _SHORTEST = 16.0  # generations in one leap
 _UNSEEN = -1e12  # a log density at which rounding may hide a climb

@@ -7,8 +7,7 @@ import numpy as np
 
 from parasitoid_lab.models.analysis import tolerances as limit
 from parasitoid_lab.models.analysis.records import UNKNOWN
-from parasitoid_lab.models.computing.inner import inlined, inner
-from parasitoid_lab.models.system.block import (
+from parasitoid_lab.models.compiler.block import (
     LOGS,
     WIDTH,
     Compiled,
@@ -16,6 +15,7 @@ from parasitoid_lab.models.system.block import (
     load_unfloored,
     strides,
 )
+from parasitoid_lab.models.computing.inner import inlined, inner
 
 
 @inner

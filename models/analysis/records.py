@@ -10,9 +10,9 @@ from functools import cache
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.outcomes import Cause, Dynamics
+from parasitoid_lab.models.analysis.outcome.codes import Cause, Dynamics
 from parasitoid_lab.models.analysis.tolerances import MEMORY
-from parasitoid_lab.models.system.block import MOST_VARIABLES as _N
+from parasitoid_lab.models.compiler.block import MOST_VARIABLES as _N
 
 PENDING = UNKNOWN = -1
 STEADY, NEUTRAL, FLUCTUATING, UNREGULATED, UNDECIDED, INVALID = map(int, Dynamics)

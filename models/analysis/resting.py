@@ -18,8 +18,8 @@ from parasitoid_lab.models.analysis.evidence import (
 )
 from parasitoid_lab.models.analysis.probes import falls_all_the_way
 from parasitoid_lab.models.analysis.records import NEUTRAL, STEADY
+from parasitoid_lab.models.compiler.block import MOST_VARIABLES, Compiled, floor_row
 from parasitoid_lab.models.computing.inner import inner
-from parasitoid_lab.models.system.block import MOST_VARIABLES, Compiled, floor_row
 
 
 @inner

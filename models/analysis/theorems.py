@@ -4,7 +4,7 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.records import ESCAPE, PENDING, SWINGS, UNREGULATED, mask_of
 from parasitoid_lab.models.analysis.tolerances import UNIT
-from parasitoid_lab.models.system.cells import Cells
+from parasitoid_lab.models.compiler.cells import Cells
 
 _OF_MAYS_MODEL = ("growth", "search", "offspring", "aggregation", "egg_limit")
 

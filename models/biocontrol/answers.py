@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.equilibria import describe, roots_of
-from parasitoid_lab.models.analysis.outcomes import SPECIES, Cause, Dynamics
+from parasitoid_lab.models.analysis.equilibria.search import describe, roots_of
+from parasitoid_lab.models.analysis.outcome.codes import SPECIES, Cause, Dynamics
 from parasitoid_lab.models.biocontrol.assumed import Doubt, doubts
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.runs import Ends, course, follow

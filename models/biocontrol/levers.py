@@ -17,7 +17,7 @@ from parasitoid_lab.models.biocontrol.trial import (
     releasing,
 )
 from parasitoid_lab.models.computing.work import Arrays
-from parasitoid_lab.models.system.model import as_model
+from parasitoid_lab.models.scenarios.model import as_model
 
 ORDERS = ("earlier", "later")  # the candidate's attack, against the resident's
 CHANGE = 0.2

@@ -13,8 +13,8 @@ import numpy as np
 from parasitoid_lab.models.biocontrol.case import Case, natural_level
 from parasitoid_lab.models.biocontrol.runs import follow, time_to_control
 from parasitoid_lab.models.biocontrol.trial import releasing
+from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.computing.work import Arrays
-from parasitoid_lab.models.system.cells import Cells
 
 GOALS = ("eventually", "in_time")
 _LEAST, _MOST = 1e-5, 1e4  # females for each pest

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.averages import averages
 from parasitoid_lab.models.analysis.fate import settle
-from parasitoid_lab.models.analysis.orbits import record
+from parasitoid_lab.models.analysis.long_run.averages import averages
 from parasitoid_lab.models.analysis.records import (
     FLUCTUATING,
     PARASITOID,
@@ -15,8 +14,9 @@ from parasitoid_lab.models.analysis.records import (
     UNREGULATED,
     causes,
 )
-from parasitoid_lab.models.system.block import CEILING
-from parasitoid_lab.models.system.cells import Cells
+from parasitoid_lab.models.analysis.runs.orbits import record
+from parasitoid_lab.models.compiler.block import CEILING
+from parasitoid_lab.models.compiler.cells import Cells
 
 _WINDOW = 256
 _A_FEW = 0.01  # in logarithms, above the density at which a species is lost

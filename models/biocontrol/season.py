@@ -10,9 +10,9 @@ from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.plan import SETTINGS, Plan
 from parasitoid_lab.models.biocontrol.releases import QUICK, ladder
 from parasitoid_lab.models.biocontrol.runs import course, pest_would_return
-from parasitoid_lab.models.system.model import BuiltInModel
-from parasitoid_lab.models.system.schedule import parse_schedule
-from parasitoid_lab.models.system.sets import cells_of
+from parasitoid_lab.models.compiler.sets import cells_of
+from parasitoid_lab.models.scenarios.model import BuiltInModel
+from parasitoid_lab.models.scenarios.schedule import parse_schedule
 
 OPTIONS = ("nothing", "spray", "release", "both")
 MOST_RELEASES = 12  # in the search for the smallest programme

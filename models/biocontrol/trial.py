@@ -9,8 +9,8 @@ import numpy as np
 from parasitoid_lab.models.analysis.records import FLUCTUATING
 from parasitoid_lab.models.biocontrol.case import FAR_BEYOND, Case
 from parasitoid_lab.models.biocontrol.runs import Ends, follow, time_to_control
-from parasitoid_lab.models.system import sets
-from parasitoid_lab.models.system.cells import Cells
+from parasitoid_lab.models.compiler import sets
+from parasitoid_lab.models.compiler.cells import Cells
 
 SYSTEMS = ("neither", "resident", "candidate", "both")
 _NUDGE = 1e-4  # takes a pest that starts exactly at its capacity off an unstable equilibrium

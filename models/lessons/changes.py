@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.system.editing import retyped
-from parasitoid_lab.models.system.model import Subject, TypedModel, as_model, parse_model
+from parasitoid_lab.models.scenarios.editing import retyped
+from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model, parse_model
 
 EVENT = re.compile(r"schedule\.([0-9]{1,3})\.(kill|add)\.(.+)")
 """The size of one spray or release, as in `schedule.0.kill.host`."""

@@ -14,9 +14,9 @@ from itertools import pairwise
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.facts import Facts, facts_about
+from parasitoid_lab.models.scenarios.model import Model, TypedModel
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.paths import did_you_mean
-from parasitoid_lab.models.system.model import Model, TypedModel
 
 Reading = Callable[[Facts, Facts], float]
 """From the facts now, and those before the step's change."""

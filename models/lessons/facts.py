@@ -6,17 +6,17 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.batch import equilibria_of
-from parasitoid_lab.models.analysis.equilibria import Equilibrium
-from parasitoid_lab.models.analysis.findings import Findings, findings
-from parasitoid_lab.models.analysis.report import Analysis, report
-from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.analysis.equilibria.search import Equilibrium
+from parasitoid_lab.models.analysis.long_run.findings import Findings, findings
+from parasitoid_lab.models.analysis.maps.batch import equilibria_of
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
+from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.model import Model, Subject, TypedModel, as_model
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.replicates import Ensemble, Replicates
-from parasitoid_lab.models.system.model import Model, Subject, TypedModel, as_model
-from parasitoid_lab.models.system.quantities import quantities
+from parasitoid_lab.models.wording.report import Analysis, report
 
 RUNS, SEED = 30, 1
 _MOST_SECONDS = 1.0

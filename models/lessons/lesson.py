@@ -19,17 +19,17 @@ from pydantic import (
     model_validator,
 )
 
-from parasitoid_lab.models.analysis.axes import check_axes, parse_axis
+from parasitoid_lab.models.analysis.maps.axes import check_axes, parse_axis
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.changes import changed, path_words
 from parasitoid_lab.models.lessons.conditions import check_names, is_formula, reading
 from parasitoid_lab.models.lessons.facts import SIMULATED, facts_about
 from parasitoid_lab.models.lessons.illustrations import NAMES
+from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model, parse_model
+from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
 from parasitoid_lab.models.scenarios.presets import preset
 from parasitoid_lab.models.scenarios.scenario import flatten
 from parasitoid_lab.models.simulators.engine import is_random
-from parasitoid_lab.models.system.model import Subject, TypedModel, as_model, parse_model
-from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
 LARGEST_FILE = 200_000
 MOST_STEPS = 40

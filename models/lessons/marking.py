@@ -11,7 +11,7 @@ from parasitoid_lab.models.lessons.conditions import reading, true
 from parasitoid_lab.models.lessons.facts import facts_of
 from parasitoid_lab.models.lessons.lesson import Lesson, Step
 from parasitoid_lab.models.lessons.work import Answer
-from parasitoid_lab.models.system.model import Subject, as_model
+from parasitoid_lab.models.scenarios.model import Subject, as_model
 
 # Enough for every variant and solution in the largest class, so that no marking is done twice.
 _REMEMBERED = 50_000

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.maps import Grid
-from parasitoid_lab.models.analysis.outcomes import FIRST, SECOND
-from parasitoid_lab.models.analysis.report import analyse
+from parasitoid_lab.models.analysis.maps.grid import Grid
+from parasitoid_lab.models.analysis.outcome.codes import FIRST, SECOND
 from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
 from parasitoid_lab.models.papers.findings import (
@@ -20,6 +19,7 @@ from parasitoid_lab.models.papers.lane_basics import READING, corners, cycles_va
 from parasitoid_lab.models.papers.lane_maps import LEVELS, Regions, system, variants
 from parasitoid_lab.models.papers.lane_twins import twins
 from parasitoid_lab.models.wording.numbers import figure
+from parasitoid_lab.models.wording.report import analyse
 
 
 def _shrinks(old: Grid, new: Grid, names: tuple[str, str], cycling: int) -> Finding:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis import batch
-from parasitoid_lab.models.analysis.outcomes import FIRST, HOST, SECOND, Dynamics
+from parasitoid_lab.models.analysis.maps import batch
+from parasitoid_lab.models.analysis.outcome.codes import FIRST, HOST, SECOND, Dynamics
 from parasitoid_lab.models.papers.claims import Claims
 from parasitoid_lab.models.papers.findings import Finding, Verdict, found
 from parasitoid_lab.models.papers.lane_maps import system

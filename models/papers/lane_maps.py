@@ -5,9 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.maps import Grid
-from parasitoid_lab.models.analysis.outcomes import FIRST, HOST, SECOND, Dynamics, split_outcome
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.grid import Grid
+from parasitoid_lab.models.analysis.outcome.codes import (
+    FIRST,
+    HOST,
+    SECOND,
+    Dynamics,
+    split_outcome,
+)
 from parasitoid_lab.models.papers.figure import Variant
 from parasitoid_lab.models.papers.panels import MapPanel
 from parasitoid_lab.models.scenarios.presets import PRESETS

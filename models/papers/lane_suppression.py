@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis import batch
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps import batch
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.papers.claims import Claims, series
 from parasitoid_lab.models.papers.figure import PaperFigure, Variant
 from parasitoid_lab.models.papers.findings import Finding, across, found

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.batch import equilibria_of
+from parasitoid_lab.models.analysis.maps.batch import equilibria_of
 from parasitoid_lab.models.papers.claims import Claims
 from parasitoid_lab.models.papers.findings import Finding, across, found
 from parasitoid_lab.models.papers.lane_maps import system

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.papers.claims import Claims, series
 from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, found

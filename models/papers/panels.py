@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.analysis import batch
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.maps import Grid, MapWork
+from parasitoid_lab.models.analysis.maps import batch
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
 from parasitoid_lab.models.computing.work import Arrays
+from parasitoid_lab.models.scenarios.model import Subject
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.persistence_map import Counts, PersistenceMap
-from parasitoid_lab.models.system.model import Subject
 
 Table = tuple[tuple[str, ...], Iterator[tuple[Any, ...]]]  # the header and the rows
 WITHOUT = math.inf  # on a listed axis: the parameter is left out, as in "no egg limit"

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.maps import Grid
-from parasitoid_lab.models.analysis.outcomes import Stability
+from parasitoid_lab.models.analysis.maps.grid import Grid
+from parasitoid_lab.models.analysis.outcome.codes import Stability
 from parasitoid_lab.models.papers import sampling
 from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure, only

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, found, little
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.system.quantities import quantities
 
 FITTED = PRESETS["zhang"].scenario
 NATIVES, RIVALS, OFFERED = (1, 4, 16), 10, (18, 36, 72)

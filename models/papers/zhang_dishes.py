@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.fitting.analyses import ANALYSES
 from parasitoid_lab.models.fitting.competition import Competition, brood, daily_rate
 from parasitoid_lab.models.fitting.examples import EXAMPLES
@@ -16,8 +16,8 @@ from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, found, unknown
 from parasitoid_lab.models.papers.panels import CurvePanel, Line
 from parasitoid_lab.models.papers.zhang import FITTED, NATIVES, OFFERED, RIVALS, offspring
+from parasitoid_lab.models.scenarios.model import Subject
 from parasitoid_lab.models.scenarios.uncertainty import Z95
-from parasitoid_lab.models.system.model import Subject
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.guessing import guess
 from parasitoid_lab.models.tables.reader import read_tables

@@ -1,6 +1,6 @@
 """What a simulation assumes or approximates, in words to stand beside its numbers."""
 
-from parasitoid_lab.models.system.model import Subject
+from parasitoid_lab.models.scenarios.model import Subject
 
 FAST = (
     "The fast engine is an approximation: it draws each generation from a normal distribution "

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, Protocol, cast
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.scenarios.model import Subject, as_model
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.system.model import Subject, as_model
 
 _MODULES = {
     "within_host": "parasitoid_lab.models.simulators.within_host.engine",

@@ -5,12 +5,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.computing.work import Arrays
+from parasitoid_lab.models.scenarios.model import Subject
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import RandomModel, Stop, check, model_of
 from parasitoid_lab.models.simulators.replicates import run_one, trace_stride
-from parasitoid_lab.models.system.model import Subject
 
 _SECONDS_A_GENERATION = 2e-5
 

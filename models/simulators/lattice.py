@@ -4,16 +4,7 @@ import math
 
 import numpy as np
 
-from parasitoid_lab.models.computing.jit import kernel
-from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.simulators.engine import (
-    LOST_BELOW,
-    Cost,
-    Refusal,
-    Run,
-    Stop,
-)
-from parasitoid_lab.models.system.block import (
+from parasitoid_lab.models.compiler.block import (
     DENSITIES,
     FROM_DENSITIES,
     WIDTH,
@@ -24,8 +15,17 @@ from parasitoid_lab.models.system.block import (
     mend_densities,
     new_block,
 )
-from parasitoid_lab.models.system.model import Subject, TypedModel, as_model
-from parasitoid_lab.models.system.sets import one_cell
+from parasitoid_lab.models.compiler.sets import one_cell
+from parasitoid_lab.models.computing.jit import kernel
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model
+from parasitoid_lab.models.simulators.engine import (
+    LOST_BELOW,
+    Cost,
+    Refusal,
+    Run,
+    Stop,
+)
 
 NAME = "the lattice"
 ENGINES = ("exact",)

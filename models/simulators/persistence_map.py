@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.axes import Axis, check_axes
+from parasitoid_lab.models.analysis.maps.axes import Axis, check_axes
 from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios import paths

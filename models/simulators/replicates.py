@@ -10,6 +10,7 @@ import numpy as np
 
 from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.scenarios.model import Subject, TypedModel
 from parasitoid_lab.models.scenarios.scenario import SPECIES, Scenario
 from parasitoid_lab.models.simulators.engine import (
     LOST_BELOW,
@@ -20,7 +21,6 @@ from parasitoid_lab.models.simulators.engine import (
     model_of,
     prepare,
 )
-from parasitoid_lab.models.system.model import Subject, TypedModel
 
 OUTCOMES = ("both", "first_only", "second_only", "neither")
 RUN_COLUMNS = ("generation", *SPECIES)

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from parasitoid_lab.models.analysis.findings import Findings
-from parasitoid_lab.models.analysis.outcomes import Cause, Dynamics
+from parasitoid_lab.models.analysis.long_run.findings import Findings
+from parasitoid_lab.models.analysis.outcome.codes import Cause, Dynamics
 from parasitoid_lab.models.wording.numbers import figure
 from parasitoid_lab.models.wording.verdict import (
     SWINGS,

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from parasitoid_lab.models.analysis.findings import Findings
-from parasitoid_lab.models.analysis.outcomes import Dynamics
+from parasitoid_lab.models.analysis.long_run.findings import Findings
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics
 from parasitoid_lab.models.analysis.tolerances import UNIT
-from parasitoid_lab.models.system.model import BuiltInModel
+from parasitoid_lab.models.scenarios.model import BuiltInModel
 from parasitoid_lab.models.wording.family import wasps
 from parasitoid_lab.models.wording.numbers import figure, from_logarithm, listed
 from parasitoid_lab.models.wording.verdict import name_of, sentence

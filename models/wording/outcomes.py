@@ -1,14 +1,14 @@
 """Outcomes and measures in a few words, for legends and titles."""
 
-from parasitoid_lab.models.analysis.measures import measures
-from parasitoid_lab.models.analysis.outcomes import (
+from parasitoid_lab.models.analysis.maps.measures import measures
+from parasitoid_lab.models.analysis.outcome.codes import (
     HOST,
     MEASURES,
     Dynamics,
     split_outcome,
     survivor_names,
 )
-from parasitoid_lab.models.system.model import Subject, TypedModel, as_model
+from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model
 from parasitoid_lab.models.wording.numbers import listed
 
 

@@ -2,9 +2,9 @@
 
 import math
 
-from parasitoid_lab.models.analysis.findings import Findings
-from parasitoid_lab.models.analysis.outcomes import Dynamics
-from parasitoid_lab.models.system.model import BuiltInModel
+from parasitoid_lab.models.analysis.long_run.findings import Findings
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics
+from parasitoid_lab.models.scenarios.model import BuiltInModel
 
 SUPERSTABLE = "The exponent is −∞: under 10⁻⁸ of a small disturbance outlasts one round."
 _ONLY_ONE = "There is no second parasitoid."

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from parasitoid_lab.models.compiler.graph import needed
+from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.errors import quoted
-from parasitoid_lab.models.system.graph import needed
-from parasitoid_lab.models.system.model import Model
-from parasitoid_lab.models.system.quantities import quantities
+from parasitoid_lab.models.scenarios.model import Model
 
 
 def underflow(generation: int) -> str:

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from parasitoid_lab.models.analysis.bifurcation import Diagram
-from parasitoid_lab.models.analysis.outcomes import HOST, survivor_names
-from parasitoid_lab.models.analysis.tables import Table, headings
-from parasitoid_lab.models.analysis.turning_points import Kind, Point
-from parasitoid_lab.models.system.model import Subject, TypedModel
+from parasitoid_lab.models.analysis.bifurcations.diagram import Diagram
+from parasitoid_lab.models.analysis.bifurcations.tables import Table, headings
+from parasitoid_lab.models.analysis.bifurcations.turning_points import Kind, Point
+from parasitoid_lab.models.analysis.outcome.codes import HOST, survivor_names
+from parasitoid_lab.models.scenarios.model import Subject, TypedModel
 from parasitoid_lab.models.wording.numbers import listed
 
 TECHNICAL = {

@@ -2,10 +2,15 @@
 
 from collections.abc import Sequence
 
-from parasitoid_lab.models.analysis.findings import Findings
-from parasitoid_lab.models.analysis.outcomes import Cause, Dynamics, split_outcome, survivor_names
-from parasitoid_lab.models.analysis.trajectory import trajectory
-from parasitoid_lab.models.system.model import TypedModel
+from parasitoid_lab.models.analysis.long_run.findings import Findings
+from parasitoid_lab.models.analysis.outcome.codes import (
+    Cause,
+    Dynamics,
+    split_outcome,
+    survivor_names,
+)
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
+from parasitoid_lab.models.scenarios.model import TypedModel
 from parasitoid_lab.models.wording.numbers import figure, from_logarithm, listed
 
 _RETRACED = 300_000  # generations that are run again, to find the line at fault

@@ -7,9 +7,9 @@ import pytest
 from PIL import Image, ImageFilter
 
 import parasitoid_lab as lab
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead
-from parasitoid_lab.components.state import ALL_PRESETS
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.state import ALL_PRESETS
 from support.browser import Tab
 
 pytestmark = pytest.mark.long

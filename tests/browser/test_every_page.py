@@ -1,6 +1,6 @@
 import pytest
 
-from parasitoid_lab.components.routes import TITLES
+from parasitoid_lab.components.framework.routes import TITLES
 
 OFF_SCREEN = """() => [...document.querySelectorAll('main :is(a, button, input, summary, [role=slider])')]
     .filter(node => node.checkVisibility() && !node.closest('.table'))

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import parasitoid_lab as lab
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.offline import file
 from support.browser import Tab

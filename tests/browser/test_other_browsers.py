@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from parasitoid_lab.components.routes import TITLES
+from parasitoid_lab.components.framework.routes import TITLES
 from support import other_browsers
 
 pytestmark = pytest.mark.long

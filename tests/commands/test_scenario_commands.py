@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
 AXES = ("--x", "first.aggregation=0:2:5", "--y", "host.growth=1.5:2:2")
 

@@ -1,6 +1,6 @@
 import socket
 
-from parasitoid_lab.components import warmup
+from parasitoid_lab.components.framework import warmup
 from parasitoid_lab.runtime import servers
 
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parasitoid_lab.components.address import decode, edit, encode, shortest
-from parasitoid_lab.components.state import State, number_option, read_number
+from parasitoid_lab.components.framework.address import decode, edit, encode, shortest
+from parasitoid_lab.components.framework.state import State, number_option, read_number
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.presets import PRESETS

@@ -10,11 +10,11 @@ from xml.etree import ElementTree
 import plotly.graph_objects as go
 import pytest
 
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.components.pages.biocontrol.page import PAGE
-from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.scenarios.presets import PRESETS
 
 UNCERTAIN = "biocontrol.threshold=160&biocontrol.spread.candidate=30&biocontrol.draws=32"

@@ -3,8 +3,8 @@
 import pytest
 
 import parasitoid_lab as lab
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.routes import page_at
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.routes import page_at
 
 SMALL = "maps.x_cells=2&maps.y_cells=2"
 

@@ -4,11 +4,11 @@ import json
 import plotly.graph_objects as go
 import pytest
 
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead
-from parasitoid_lab.components.routes import page_at
-from parasitoid_lab.components.share import python_lines
-from parasitoid_lab.components.views import answer_view
+from parasitoid_lab.components.controls.share import python_lines
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.routes import page_at
+from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.models.scenarios.presets import PRESETS
 
 

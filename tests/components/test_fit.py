@@ -10,13 +10,14 @@ import pytest
 
 import parasitoid_lab as lab
 from parasitoid_lab import __version__
-from parasitoid_lab.components import exchange, theme
-from parasitoid_lab.components.address import decode as address_of
+from parasitoid_lab.components.display import theme
+from parasitoid_lab.components.framework import exchange
+from parasitoid_lab.components.framework.address import decode as address_of
+from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.biocontrol.options import case_of
 from parasitoid_lab.components.pages.biocontrol.page import PAGE
 from parasitoid_lab.components.pages.fit import fitting
 from parasitoid_lab.components.pages.fit.page import PAGE as FIT
-from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.biocontrol.assumed import source
 from parasitoid_lab.models.biocontrol.draws import draws
 from parasitoid_lab.models.fitting.examples import EXAMPLES

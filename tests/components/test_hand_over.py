@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import parasitoid_lab as lab
-from parasitoid_lab.components.address import decode
+from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.pages.biocontrol.options import case_of, plan_of
 from parasitoid_lab.models.biocontrol.assessment import assess
 from parasitoid_lab.models.biocontrol.assumed import inputs, source

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from flask import Flask
 
-from parasitoid_lab.components import lattice_frames
+from parasitoid_lab.components.display import lattice_frames
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.simulators.lattice import Landscape
 from parasitoid_lab.models.simulators.replicates import run_one

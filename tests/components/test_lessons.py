@@ -4,10 +4,10 @@ import json
 import plotly.graph_objects as go
 import pytest
 
-from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.lessons.library import lesson_files, load
 from parasitoid_lab.components.pages.lessons.prose import phrase
-from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.lesson import parse_lesson
 from parasitoid_lab.models.lessons.marking import faults

@@ -11,13 +11,13 @@ import plotly.graph_objects as go
 import pytest
 
 import parasitoid_lab as lab
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.figures.raster import ROWS, raster
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.routes import page_at
+from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.maps import diagram
-from parasitoid_lab.components.routes import page_at
-from parasitoid_lab.components.views import answer_view
-from parasitoid_lab.models.analysis.outcomes import MEASURES
+from parasitoid_lab.models.analysis.outcome.codes import MEASURES
 from parasitoid_lab.models.scenarios.presets import PRESETS
 
 SMALL = "maps.x_cells=12&maps.y_cells=10"

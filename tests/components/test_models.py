@@ -11,16 +11,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import parasitoid_lab as lab
-from parasitoid_lab.components.address import decode, encode, shortest
-from parasitoid_lab.components.exchange import answer_lead
-from parasitoid_lab.components.formulas import formulas
-from parasitoid_lab.components.lattice_frames import frames
-from parasitoid_lab.components.routes import page_at
-from parasitoid_lab.components.share import python_lines
-from parasitoid_lab.components.views import answer_view
-from parasitoid_lab.models.analysis.measures import measures
+from parasitoid_lab.components.controls.share import python_lines
+from parasitoid_lab.components.display.formulas import formulas
+from parasitoid_lab.components.display.lattice_frames import frames
+from parasitoid_lab.components.framework.address import decode, encode, shortest
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.routes import page_at
+from parasitoid_lab.components.framework.views import answer_view
+from parasitoid_lab.models.analysis.maps.measures import measures
+from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.system.presets import MODEL_PRESETS
 
 OPTIONS = page_at("/").options
 

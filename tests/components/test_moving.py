@@ -4,8 +4,8 @@ from collections import deque
 
 import pytest
 
-from parasitoid_lab.components import views
-from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.framework import views
+from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.runtime.jobs import Runner
 
 

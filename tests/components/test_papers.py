@@ -7,10 +7,10 @@ from urllib.parse import parse_qsl, urlsplit
 import plotly.graph_objects as go
 import pytest
 
-from parasitoid_lab.components.exchange import answer_lead
 from parasitoid_lab.components.figures.published import published_figure
 from parasitoid_lab.components.figures.thumbnails import stencils
-from parasitoid_lab.components.views import answer_view
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.papers.catalogue import FIGURES
 from parasitoid_lab.models.papers.panels import MapPanel

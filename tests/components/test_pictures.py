@@ -5,18 +5,18 @@ import re
 
 import pytest
 
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead
-from parasitoid_lab.components.food_web import food_web
-from parasitoid_lab.components.glossary import entries, with_terms
+from parasitoid_lab.components.display.food_web import food_web
+from parasitoid_lab.components.display.glossary import entries, with_terms
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.model_fields import state_of_model
 from parasitoid_lab.components.illustrations import illustration
-from parasitoid_lab.components.model_fields import state_of_model
-from parasitoid_lab.models.analysis.food_web import links
+from parasitoid_lab.models.analysis.long_run.food_web import links
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.illustrations import NAMES
+from parasitoid_lab.models.scenarios.editing import as_typed
+from parasitoid_lab.models.scenarios.model import as_model
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.system.editing import as_typed
-from parasitoid_lab.models.system.model import as_model
 from support import ROOT
 from support.food_webs import FoodWeb
 

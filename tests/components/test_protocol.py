@@ -7,8 +7,8 @@ import subprocess
 
 import pytest
 
-from parasitoid_lab.components.exchange import answer_lead
-from parasitoid_lab.components.views import answer_view
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.views import answer_view
 from support import ROOT
 
 TYPES = (ROOT / "assets/lab/protocol.d.ts").read_text(encoding="utf-8")

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.routes import page_at
-from parasitoid_lab.components.share import python_lines
+from parasitoid_lab.components.controls.share import python_lines
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.routes import page_at
 
 SMALL_MAP = "maps.x_cells=3&maps.y_cells=2"
 

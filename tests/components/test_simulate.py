@@ -7,13 +7,13 @@ from urllib.parse import parse_qsl
 import plotly.graph_objects as go
 import pytest
 
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.controls.share import python_lines
+from parasitoid_lab.components.display.theme import resolved
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.page import PAGE
-from parasitoid_lab.components.share import python_lines
-from parasitoid_lab.components.theme import resolved
-from parasitoid_lab.components.views import answer_view
 from parasitoid_lab.models.scenarios.presets import PRESETS
 
 SMALL = "simulate.replicates=6&simulate.generations=60&simulate.seed=3"

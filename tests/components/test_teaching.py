@@ -6,14 +6,14 @@ import json
 import numpy as np
 import pytest
 
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.choices import main_paths
-from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.controls.choices import main_paths
+from parasitoid_lab.components.display.species import scientific_names
 from parasitoid_lab.components.figures.maps import outcome_area
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.pages.explore.page import map_work
-from parasitoid_lab.components.species import scientific_names
-from parasitoid_lab.models.analysis.maps import MapWork
-from parasitoid_lab.models.analysis.outcomes import Dynamics
+from parasitoid_lab.models.analysis.maps.grid import MapWork
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.scenarios.presets import PRESETS
 

@@ -2,11 +2,11 @@ import threading
 
 import pytest
 
-from parasitoid_lab.components import protocol, uploads
-from parasitoid_lab.components.exchange import answer_lead
+from parasitoid_lab.components.framework import protocol, uploads
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.uploads import is_large
 from parasitoid_lab.components.pages.explore import actions
 from parasitoid_lab.components.pages.explore.page import PAGE
-from parasitoid_lab.components.uploads import is_large
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.runtime import requests_in_line
 

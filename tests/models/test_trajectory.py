@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from support import strategies

@@ -3,8 +3,8 @@
 import re
 from base64 import b64decode
 
-from parasitoid_lab.components.exchange import answer_lead
-from parasitoid_lab.components.views import answer_view
+from parasitoid_lab.components.framework.exchange import answer_lead
+from parasitoid_lab.components.framework.views import answer_view
 
 
 def words(node):

@@ -6,8 +6,8 @@ from urllib.parse import parse_qsl, urlencode
 
 from plotly.io.json import to_json_plotly
 
-from parasitoid_lab.components import exchange
-from parasitoid_lab.components.views import answer_view
+from parasitoid_lab.components.framework import exchange
+from parasitoid_lab.components.framework.views import answer_view
 
 
 class Visitor:

@@ -4,14 +4,14 @@ from typing import Any
 
 import flask
 
-from parasitoid_lab.components import decision
-from parasitoid_lab.components.page import Download, Goto
+from parasitoid_lab.components.display.widgets import href
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.page import Download, Goto
+from parasitoid_lab.components.framework.results import finished
+from parasitoid_lab.components.framework.saving import load
+from parasitoid_lab.components.framework.state import CANDIDATE, MODE, State
 from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.components.pages.biocontrol.report import report_html
-from parasitoid_lab.components.results import finished
-from parasitoid_lab.components.saving import load
-from parasitoid_lab.components.state import CANDIDATE, MODE, State
-from parasitoid_lab.components.widgets import href
 from parasitoid_lab.models.biocontrol.assessment import assess
 from parasitoid_lab.models.biocontrol.basis import standing
 from parasitoid_lab.models.biocontrol.case import roles

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from parasitoid_lab.components import decision
-from parasitoid_lab.components.controls import (
+from parasitoid_lab.components.controls.inputs import (
     number_slider,
     preset_select,
     select,
@@ -11,11 +10,7 @@ from parasitoid_lab.components.controls import (
     text_box,
     upload,
 )
-from parasitoid_lab.components.pages.biocontrol import options, season
-from parasitoid_lab.components.pages.biocontrol.readouts import QUESTIONS, bullets
-from parasitoid_lab.components.state import AREA, CANDIDATE, DAYS, PRESET, UNCERTAINTY, UNIT, State
-from parasitoid_lab.components.units import unit_controls
-from parasitoid_lab.components.widgets import (
+from parasitoid_lab.components.display.widgets import (
     Element,
     article,
     button,
@@ -29,6 +24,19 @@ from parasitoid_lab.components.widgets import (
     status,
     workspace,
 )
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.state import (
+    AREA,
+    CANDIDATE,
+    DAYS,
+    PRESET,
+    UNCERTAINTY,
+    UNIT,
+    State,
+)
+from parasitoid_lab.components.framework.units import unit_controls
+from parasitoid_lab.components.pages.biocontrol import options, season
+from parasitoid_lab.components.pages.biocontrol.readouts import QUESTIONS, bullets
 from parasitoid_lab.models.biocontrol.case import Case, roles
 from parasitoid_lab.models.biocontrol.site import unit_name
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS, Parasitoid

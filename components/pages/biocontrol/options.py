@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Collection
 
-from parasitoid_lab.components.decision import (
+from parasitoid_lab.components.framework.decision import (
     DRAWS,
     GIVE_OR_TAKE,
     MOST_DRAWS,
@@ -14,7 +14,7 @@ from parasitoid_lab.components.decision import (
     WITHIN,
     still_fitted,
 )
-from parasitoid_lab.components.state import (
+from parasitoid_lab.components.framework.state import (
     AREA,
     BASIS,
     CANDIDATE,

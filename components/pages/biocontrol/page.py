@@ -2,21 +2,21 @@
 
 from typing import Any
 
-from parasitoid_lab.components import decision
+from parasitoid_lab.components.controls.share import python_command
 from parasitoid_lab.components.figures import biocontrol as figures
-from parasitoid_lab.components.page import Job, Page, Updates, View
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.page import Job, Page, Updates, View
+from parasitoid_lab.components.framework.state import AREA, DAYS, UNIT, State
 from parasitoid_lab.components.pages.biocontrol import options, readouts, season
 from parasitoid_lab.components.pages.biocontrol.actions import ACTIONS
 from parasitoid_lab.components.pages.biocontrol.layout import fitted_hint, layout, structure
 from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
-from parasitoid_lab.components.share import python_command
-from parasitoid_lab.components.state import AREA, DAYS, UNIT, State
-from parasitoid_lab.models.analysis.report import analyse
 from parasitoid_lab.models.biocontrol.answers import answer
 from parasitoid_lab.models.biocontrol.chances import Chances, ChanceWork
 from parasitoid_lab.models.biocontrol.details import Details, DetailWork
 from parasitoid_lab.models.wording.biocontrol import advice, caveats
 from parasitoid_lab.models.wording.biocontrol.terms import per_area
+from parasitoid_lab.models.wording.report import analyse
 
 
 def _updates(children: dict[str, Any], drawn: dict[str, Any]) -> Updates:

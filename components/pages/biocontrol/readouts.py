@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from parasitoid_lab.components.widgets import Element, el, hint, note, table, tiles
-from parasitoid_lab.components.words import amount
+from parasitoid_lab.components.display.widgets import Element, el, hint, note, table, tiles
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.models.biocontrol import assumed
 from parasitoid_lab.models.biocontrol.answers import Answers
 from parasitoid_lab.models.biocontrol.case import Case

@@ -7,14 +7,14 @@ from importlib.resources import files
 from typing import Any
 
 from parasitoid_lab import __version__
-from parasitoid_lab.components.decision import PLAN
+from parasitoid_lab.components.display.species import scientific_names
+from parasitoid_lab.components.display.theme import stylesheet
+from parasitoid_lab.components.display.widgets import Element, el, hint, species_tag, table
 from parasitoid_lab.components.figures import biocontrol as figures
 from parasitoid_lab.components.figures.base import Figure
 from parasitoid_lab.components.figures.svg import svg
+from parasitoid_lab.components.framework.decision import PLAN
 from parasitoid_lab.components.pages.biocontrol import readouts, season
-from parasitoid_lab.components.species import scientific_names
-from parasitoid_lab.components.theme import stylesheet
-from parasitoid_lab.components.widgets import Element, el, hint, species_tag, table
 from parasitoid_lab.models.biocontrol.answers import Answers
 from parasitoid_lab.models.biocontrol.assessment import Assessment
 from parasitoid_lab.models.biocontrol.case import Case

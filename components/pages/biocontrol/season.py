@@ -2,13 +2,8 @@
 
 from typing import Any
 
-from parasitoid_lab.components import decision
-from parasitoid_lab.components.controls import select, text_box
-from parasitoid_lab.components.figures.biocontrol import season_figure
-from parasitoid_lab.components.page import Updates, View
-from parasitoid_lab.components.pages.biocontrol import options
-from parasitoid_lab.components.state import UNIT, State
-from parasitoid_lab.components.widgets import (
+from parasitoid_lab.components.controls.inputs import select, text_box
+from parasitoid_lab.components.display.widgets import (
     Element,
     button,
     card,
@@ -21,7 +16,12 @@ from parasitoid_lab.components.widgets import (
     status,
     table,
 )
-from parasitoid_lab.components.words import amount
+from parasitoid_lab.components.display.words import amount
+from parasitoid_lab.components.figures.biocontrol import season_figure
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.page import Updates, View
+from parasitoid_lab.components.framework.state import UNIT, State
+from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.plan import IOBC
 from parasitoid_lab.models.biocontrol.season import Season, season

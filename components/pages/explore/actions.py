@@ -4,10 +4,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from parasitoid_lab.components.address import preset_state, shortest
-from parasitoid_lab.components.choices import default_span
-from parasitoid_lab.components.model_fields import with_model
-from parasitoid_lab.components.page import Download
+from parasitoid_lab.components.controls.choices import default_span
+from parasitoid_lab.components.display.preview import preview
+from parasitoid_lab.components.framework.address import preset_state, shortest
+from parasitoid_lab.components.framework.model_fields import with_model
+from parasitoid_lab.components.framework.page import Download
+from parasitoid_lab.components.framework.saving import load
+from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.explore.model.events import add_event, remove_event
 from parasitoid_lab.components.pages.explore.options import (
     ACROSS,
@@ -19,15 +22,12 @@ from parasitoid_lab.components.pages.explore.options import (
     X,
     Y,
 )
-from parasitoid_lab.components.preview import preview
-from parasitoid_lab.components.saving import load
-from parasitoid_lab.components.state import PRESET, State
-from parasitoid_lab.models.analysis.trajectory import Trajectory, trajectory
+from parasitoid_lab.models.analysis.runs.trajectory import Trajectory, trajectory
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.editing import as_typed
+from parasitoid_lab.models.scenarios.family import as_equations
+from parasitoid_lab.models.scenarios.model import BuiltInModel, as_model
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
-from parasitoid_lab.models.system.editing import as_typed
-from parasitoid_lab.models.system.family import as_equations
-from parasitoid_lab.models.system.model import BuiltInModel, as_model
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 

@@ -3,13 +3,13 @@
 from functools import lru_cache
 from typing import Any
 
-from parasitoid_lab.components.runs import verdict
-from parasitoid_lab.components.widgets import el
-from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.report import Analysis, analyse
+from parasitoid_lab.components.display.runs import verdict
+from parasitoid_lab.components.display.widgets import el
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.models.scenarios.parameters import SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.scenario import Scenario
+from parasitoid_lab.models.wording.report import Analysis, analyse
 
 _pinned_analysis = lru_cache(32)(analyse)  # it stays the same for every move of a slider
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from parasitoid_lab.components.choices import grouped, main_sliders, other_paths
-from parasitoid_lab.components.controls import (
+from parasitoid_lab.components.controls.choices import grouped, main_sliders, other_paths
+from parasitoid_lab.components.controls.inputs import (
     Choices,
     preset_select,
     segments,
@@ -12,14 +12,9 @@ from parasitoid_lab.components.controls import (
     text_box,
     upload,
 )
-from parasitoid_lab.components.glossary import glossary, with_terms
-from parasitoid_lab.components.pages.explore import options
-from parasitoid_lab.components.pages.explore.model import events
-from parasitoid_lab.components.pages.lessons import place as lessons
-from parasitoid_lab.components.pages.lessons.library import lesson_files
-from parasitoid_lab.components.runs import play_buttons, verdict_box
-from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
-from parasitoid_lab.components.widgets import (
+from parasitoid_lab.components.display.glossary import glossary, with_terms
+from parasitoid_lab.components.display.runs import play_buttons, verdict_box
+from parasitoid_lab.components.display.widgets import (
     button,
     card,
     el,
@@ -30,6 +25,11 @@ from parasitoid_lab.components.widgets import (
     status,
     workspace,
 )
+from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
+from parasitoid_lab.components.pages.explore import options
+from parasitoid_lab.components.pages.explore.model import events
+from parasitoid_lab.components.pages.lessons import place as lessons
+from parasitoid_lab.components.pages.lessons.library import lesson_files
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.presets import OPENING_PRESET
 from parasitoid_lab.models.scenarios.scenario import Scenario

@@ -3,15 +3,15 @@
 from collections.abc import Collection
 from typing import Any
 
-from parasitoid_lab.components.address import decode
-from parasitoid_lab.components.choices import (
+from parasitoid_lab.components.controls.choices import (
     default_path,
     default_span,
     population_paths,
     usable,
     with_axis_named,
 )
-from parasitoid_lab.components.state import (
+from parasitoid_lab.components.framework.address import decode
+from parasitoid_lab.components.framework.state import (
     ALL_PRESETS,
     PRESET,
     Option,
@@ -21,7 +21,7 @@ from parasitoid_lab.components.state import (
     number_option,
     text_option,
 )
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.scenario import Scenario

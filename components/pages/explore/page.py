@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.choices import drafted
+from parasitoid_lab.components.controls.choices import drafted
+from parasitoid_lab.components.display.formulas import formulas
+from parasitoid_lab.components.display.runs import verdict
+from parasitoid_lab.components.display.widgets import button, hint
 from parasitoid_lab.components.figures.maps import marker, outcome_map
 from parasitoid_lab.components.figures.runs import phase_portrait, time_series
-from parasitoid_lab.components.formulas import formulas
-from parasitoid_lab.components.page import Job, Page, Updates
+from parasitoid_lab.components.framework.page import Job, Page, Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore import options, web
 from parasitoid_lab.components.pages.explore.actions import (
     FAMILY_ACTIONS,
@@ -22,16 +25,13 @@ from parasitoid_lab.components.pages.explore.layout import layout, structure
 from parasitoid_lab.components.pages.explore.model import page as model_page
 from parasitoid_lab.components.pages.explore.offline.page import download
 from parasitoid_lab.components.pages.explore.readouts import hints, long_run, source
-from parasitoid_lab.components.runs import verdict
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import button, hint
-from parasitoid_lab.models.analysis.findings import findings
-from parasitoid_lab.models.analysis.maps import Grid, MapWork
-from parasitoid_lab.models.analysis.report import report
-from parasitoid_lab.models.analysis.trajectory import Trajectory
+from parasitoid_lab.models.analysis.long_run.findings import findings
+from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
+from parasitoid_lab.models.analysis.runs.trajectory import Trajectory
 from parasitoid_lab.models.scenarios.paths import assign_all
 from parasitoid_lab.models.scenarios.presets import OPENING_PRESET
 from parasitoid_lab.models.scenarios.scenario import Scenario
+from parasitoid_lab.models.wording.report import report
 
 _DRAFT_PAUSE = 0.25  # seconds. The run has the first claim on a drag
 _SIMULATED = "This is the population model; Simulate runs the scenario's individuals or lattice."

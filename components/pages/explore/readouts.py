@@ -4,17 +4,17 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from parasitoid_lab.components.address import preset_state
-from parasitoid_lab.components.glossary import with_terms
-from parasitoid_lab.components.page import Updates
+from parasitoid_lab.components.display.glossary import with_terms
+from parasitoid_lab.components.display.widgets import button, el, group, hint, table, tiles
+from parasitoid_lab.components.display.words import amount
+from parasitoid_lab.components.framework.address import preset_state
+from parasitoid_lab.components.framework.page import Updates
+from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
 from parasitoid_lab.components.pages.explore import options
-from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
-from parasitoid_lab.components.widgets import button, el, group, hint, table, tiles
-from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.report import Analysis
+from parasitoid_lab.models.compiler.quantities import quantities
+from parasitoid_lab.models.scenarios.model import Subject
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.system.model import Subject
-from parasitoid_lab.models.system.quantities import quantities
+from parasitoid_lab.models.wording.report import Analysis
 
 Fact = tuple[Any, Any, Any]
 

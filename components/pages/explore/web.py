@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from parasitoid_lab.components.food_web import food_web
-from parasitoid_lab.components.page import View
-from parasitoid_lab.components.state import State
-from parasitoid_lab.models.system.model import TypedModel
+from parasitoid_lab.components.display.food_web import food_web
+from parasitoid_lab.components.framework.page import View
+from parasitoid_lab.components.framework.state import State
+from parasitoid_lab.models.scenarios.model import TypedModel
 
 
 def _depends(state: State) -> Any:

@@ -3,10 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
-from parasitoid_lab.components import decision
-from parasitoid_lab.components.pages.fit import options, source
-from parasitoid_lab.components.pages.fit.options import ANALYSIS, COLUMNS, EXAMPLE, GROUP, NAME
-from parasitoid_lab.components.state import (
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.state import (
     CANDIDATE,
     UNIT,
     Option,
@@ -14,6 +12,8 @@ from parasitoid_lab.components.state import (
     choice_option,
     number_option,
 )
+from parasitoid_lab.components.pages.fit import options, source
+from parasitoid_lab.components.pages.fit.options import ANALYSIS, COLUMNS, EXAMPLE, GROUP, NAME
 from parasitoid_lab.models.biocontrol.basis import Record
 from parasitoid_lab.models.biocontrol.case import natural_level
 from parasitoid_lab.models.biocontrol.site import size_ratio

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from parasitoid_lab.components import decision
+from parasitoid_lab.components.display.words import amount
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.state import UNIT, Option, State
 from parasitoid_lab.components.pages.fit import answers
 from parasitoid_lab.components.pages.fit.answers import (
     ARENA,
@@ -16,8 +18,6 @@ from parasitoid_lab.components.pages.fit.answers import (
     TRIAL_LENGTH,
 )
 from parasitoid_lab.components.pages.fit.options import ANALYSIS
-from parasitoid_lab.components.state import UNIT, Option, State
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.biocontrol.site import unit_name
 from parasitoid_lab.models.fitting.field import MINUTES, Answers, unit_in_square_cm
 

@@ -1,10 +1,10 @@
 """The results of an assay at one density."""
 
+from parasitoid_lab.components.display.widgets import hint, plot_card, table
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.fit_groups import parasitism_by_group
 from parasitoid_lab.components.pages.fit import parts
 from parasitoid_lab.components.pages.fit.fitting import Fitted
-from parasitoid_lab.components.widgets import hint, plot_card, table
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.errors import quoted
 from parasitoid_lab.models.fitting.assay import Parasitism, percentage
 from parasitoid_lab.models.fitting.inference import Estimate

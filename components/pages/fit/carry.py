@@ -3,9 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from parasitoid_lab.components import decision
-from parasitoid_lab.components.model_fields import with_events
-from parasitoid_lab.components.page import Goto
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.model_fields import with_events
+from parasitoid_lab.components.framework.page import Goto
+from parasitoid_lab.components.framework.state import AREA, CANDIDATE, PRESET, UNIT, State
+from parasitoid_lab.components.framework.units import PER_AREA
 from parasitoid_lab.components.pages.fit import (
     answers,
     asking,
@@ -17,16 +19,14 @@ from parasitoid_lab.components.pages.fit import (
 from parasitoid_lab.components.pages.fit.answers import KEEP, ROLE
 from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, GROUP, NAME
-from parasitoid_lab.components.state import AREA, CANDIDATE, PRESET, UNIT, State
-from parasitoid_lab.components.units import PER_AREA
 from parasitoid_lab.models.biocontrol.basis import Record
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import records, transfer
 from parasitoid_lab.models.fitting.field import absurdities, attacks_for, unit_in_square_cm
 from parasitoid_lab.models.fitting.transfer import System
+from parasitoid_lab.models.scenarios.model import BuiltInModel
 from parasitoid_lab.models.scenarios.rescaling import rescaled
 from parasitoid_lab.models.scenarios.scenario import LONGEST_NAME
-from parasitoid_lab.models.system.model import BuiltInModel
 
 
 def _present(state: State) -> System:

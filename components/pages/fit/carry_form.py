@@ -4,15 +4,24 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from parasitoid_lab.components import decision
-from parasitoid_lab.components.controls import select, text_box
+from parasitoid_lab.components.controls.inputs import select, text_box
+from parasitoid_lab.components.display.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    hint,
+    note,
+    row,
+    table,
+)
+from parasitoid_lab.components.display.words import amount
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.state import AREA, DAYS, UNIT, Option, State
+from parasitoid_lab.components.framework.units import PER_AREA, unit_controls
 from parasitoid_lab.components.pages.fit import answers, asking, carry, fitting, options, source
 from parasitoid_lab.components.pages.fit.answers import ROLE
 from parasitoid_lab.components.pages.fit.options import ANALYSIS
-from parasitoid_lab.components.state import AREA, DAYS, UNIT, Option, State
-from parasitoid_lab.components.units import PER_AREA, unit_controls
-from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row, table
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.biocontrol.site import unit_name
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.field import DAUGHTERS

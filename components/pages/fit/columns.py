@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from parasitoid_lab.components.controls import select, switch, text_box
+from parasitoid_lab.components.controls.inputs import select, switch, text_box
+from parasitoid_lab.components.display.widgets import Element, el, group, hint
+from parasitoid_lab.components.framework.state import Option, State
 from parasitoid_lab.components.pages.fit import options
 from parasitoid_lab.components.pages.fit.options import COLUMNS, NO_COLUMN
 from parasitoid_lab.components.pages.fit.preview import short
-from parasitoid_lab.components.state import Option, State
-from parasitoid_lab.components.widgets import Element, el, group, hint
 from parasitoid_lab.models.fitting.analyses import ANALYSES, Setting
 from parasitoid_lab.models.tables.roles import Role
 from parasitoid_lab.models.tables.table import Table

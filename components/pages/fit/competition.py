@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
+from parasitoid_lab.components.display.widgets import Element, card, el, hint, plot_card, table
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures import fit_competition as figures
 from parasitoid_lab.components.pages.fit import parts
 from parasitoid_lab.components.pages.fit.fitting import Fitted
-from parasitoid_lab.components.widgets import Element, card, el, hint, plot_card, table
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting.competition import TABLES, Competition
 from parasitoid_lab.models.fitting.effects import Effects
 

@@ -2,11 +2,11 @@
 
 import math
 
+from parasitoid_lab.components.display.widgets import hint, plot_card
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures import fit_curves
 from parasitoid_lab.components.pages.fit import parts
 from parasitoid_lab.components.pages.fit.fitting import Fitted
-from parasitoid_lab.components.widgets import hint, plot_card
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting.aggregation import Aggregation, Clumping
 from parasitoid_lab.models.fitting.census import Census
 

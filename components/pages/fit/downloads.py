@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from parasitoid_lab.components.page import Download
+from parasitoid_lab.components.framework.page import Download
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.fit import fitting, options
 from parasitoid_lab.components.pages.fit.paper import bundle
-from parasitoid_lab.components.state import State
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import examples
 from parasitoid_lab.models.fitting.ranking import Ranking

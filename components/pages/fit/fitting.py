@@ -4,9 +4,9 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
+from parasitoid_lab.components.framework.protocol import stamp
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.fit import options, source
-from parasitoid_lab.components.protocol import stamp
-from parasitoid_lab.components.state import State
 from parasitoid_lab.models.biocontrol.basis import Record
 from parasitoid_lab.models.fitting.ranking import SUPPORTED, Ranked, Ranking
 from parasitoid_lab.models.fitting.study import Report, Study

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from parasitoid_lab.components.controls import select, text_area, upload
-from parasitoid_lab.components.pages.fit import options
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import (
+from parasitoid_lab.components.controls.inputs import select, text_area, upload
+from parasitoid_lab.components.display.widgets import (
     Element,
     button,
     card,
@@ -16,6 +14,8 @@ from parasitoid_lab.components.widgets import (
     status,
     workspace,
 )
+from parasitoid_lab.components.framework.state import State
+from parasitoid_lab.components.pages.fit import options
 from parasitoid_lab.models.errors import quoted
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.tables.table import MOST_BYTES, MOST_ROWS

@@ -4,12 +4,12 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from parasitoid_lab.components import decision
+from parasitoid_lab.components.display.widgets import plot_card
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.fit_groups import life_schedule
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.state import DAYS, Option, State
 from parasitoid_lab.components.pages.fit import answers, fitting, options, parts, source
-from parasitoid_lab.components.state import DAYS, Option, State
-from parasitoid_lab.components.widgets import plot_card
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting import records
 from parasitoid_lab.models.fitting.life_table import LifeTable
 from parasitoid_lab.models.fitting.transfer import System, life_spread

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from parasitoid_lab.components.state import (
+from parasitoid_lab.components.framework.state import (
     Option,
     choice_option,
     flag_option,

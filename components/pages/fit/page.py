@@ -3,8 +3,11 @@
 import shlex
 from typing import Any
 
-from parasitoid_lab.components import decision
-from parasitoid_lab.components.page import Page, Updates, View
+from parasitoid_lab.components.controls.share import python_command
+from parasitoid_lab.components.display.widgets import el
+from parasitoid_lab.components.framework import decision
+from parasitoid_lab.components.framework.page import Page, Updates, View
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.fit import (
     answers,
     assay,
@@ -24,9 +27,6 @@ from parasitoid_lab.components.pages.fit.columns import column_controls
 from parasitoid_lab.components.pages.fit.layout import layout, reopen, welcome
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, KINDS
 from parasitoid_lab.components.pages.fit.preview import preview
-from parasitoid_lab.components.share import python_command
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import el
 from parasitoid_lab.models.errors import InputError
 
 _OPTIONS = (*options.FITTING, *answers.OPTIONS)

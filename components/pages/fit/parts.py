@@ -4,11 +4,20 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from parasitoid_lab.components.display.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    hint,
+    note,
+    table,
+    tiles,
+)
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.pages.fit import options
 from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.components.pages.fit.source import without_flags
-from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, table, tiles
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting.inference import Difference, Estimate
 from parasitoid_lab.models.wording.comparisons import p_value
 

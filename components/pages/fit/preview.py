@@ -2,9 +2,18 @@
 
 from typing import Any
 
+from parasitoid_lab.components.display.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    group,
+    hint,
+    row,
+    table,
+)
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.fit import options, source
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import Element, button, card, el, group, hint, row, table
 from parasitoid_lab.models.fitting.analyses import ANALYSES
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.fitting.intake import PREDATOR

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from parasitoid_lab.components.display.widgets import Element, button, card, el, hint, note, row
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.fit import options, source
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, KINDS
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.analyses import ANALYSES
 from parasitoid_lab.models.fitting.intake import suitable

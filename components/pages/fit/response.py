@@ -2,7 +2,18 @@
 
 from typing import Any
 
-from parasitoid_lab.components.controls import select
+from parasitoid_lab.components.controls.inputs import select
+from parasitoid_lab.components.display.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    hint,
+    plot_card,
+    row,
+    table,
+)
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.fit_curves import (
     MOST_POINTS,
     residual_quantiles,
@@ -12,8 +23,6 @@ from parasitoid_lab.components.figures.fit_curves import (
 from parasitoid_lab.components.figures.fit_groups import estimates_by_group, overlaid_curves
 from parasitoid_lab.components.pages.fit import options, parts
 from parasitoid_lab.components.pages.fit.fitting import Fitted
-from parasitoid_lab.components.widgets import Element, button, card, el, hint, plot_card, row, table
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.fitting.comparison import Comparison
 from parasitoid_lab.models.fitting.ranking import Curve, Ranked, Ranking, cautions, curves
 from parasitoid_lab.models.fitting.response import MODELS, Fit

@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
+from parasitoid_lab.components.framework.protocol import stamp
+from parasitoid_lab.components.framework.state import Option, State
+from parasitoid_lab.components.framework.uploads import uploaded
 from parasitoid_lab.components.pages.fit import options
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, COLUMNS, EXAMPLE, NO_COLUMN, SHEET
-from parasitoid_lab.components.protocol import stamp
-from parasitoid_lab.components.state import Option, State
-from parasitoid_lab.components.uploads import uploaded
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import intake
 from parasitoid_lab.models.fitting.analyses import ANALYSES, Settings

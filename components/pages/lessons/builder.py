@@ -3,9 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
-from parasitoid_lab.components.controls import kept_box, select, upload
+from parasitoid_lab.components.controls.inputs import kept_box, select, upload
+from parasitoid_lab.components.display.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    group,
+    hint,
+    link,
+    note,
+    plot,
+    row,
+    status,
+)
 from parasitoid_lab.components.figures.base import Figure, message
-from parasitoid_lab.components.page import Updates
+from parasitoid_lab.components.framework.page import Updates
+from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
 from parasitoid_lab.components.pages.lessons.building import open_draft, open_step
 from parasitoid_lab.components.pages.lessons.coach import asked
 from parasitoid_lab.components.pages.lessons.draft_step import (
@@ -22,20 +36,6 @@ from parasitoid_lab.components.pages.lessons.library import check_size
 from parasitoid_lab.components.pages.lessons.options import NAME, STEP, VIEW
 from parasitoid_lab.components.pages.lessons.prose import phrase, prose
 from parasitoid_lab.components.pages.lessons.summary import desk, model_answer
-from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
-from parasitoid_lab.components.widgets import (
-    Element,
-    button,
-    card,
-    el,
-    group,
-    hint,
-    link,
-    note,
-    plot,
-    row,
-    status,
-)
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.changes import value_at
 from parasitoid_lab.models.lessons.facts import facts_of
@@ -43,7 +43,7 @@ from parasitoid_lab.models.lessons.illustrations import NAMES
 from parasitoid_lab.models.lessons.lesson import LARGEST_FILE, Step
 from parasitoid_lab.models.lessons.marking import step_faults
 from parasitoid_lab.models.lessons.wording import exactly, filled, readings
-from parasitoid_lab.models.system.model import TypedModel, as_model
+from parasitoid_lab.models.scenarios.model import TypedModel, as_model
 from parasitoid_lab.models.wording.numbers import listed
 
 _LINE, _TEXT = 500, 3000  # characters in a box of one line, and of several

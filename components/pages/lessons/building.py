@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.lessons.draft_step import NEW_STEP, REST, DraftStep
 from parasitoid_lab.components.pages.lessons.drafts import Draft, all_drafts, draft_named, new_draft
 from parasitoid_lab.components.pages.lessons.kept import forgetting, keeping
 from parasitoid_lab.components.pages.lessons.library import chosen_file, file_of
 from parasitoid_lab.components.pages.lessons.options import NAME, STEP, VIEW
 from parasitoid_lab.components.pages.lessons.reopening import boxes_of
-from parasitoid_lab.components.state import State
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.lesson import MOST_STEPS
 

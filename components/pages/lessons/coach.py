@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from parasitoid_lab.components.controls import kept_box, text_box
+from parasitoid_lab.components.controls.inputs import kept_box, text_box
+from parasitoid_lab.components.display.widgets import Element, button, el, hint, note, row
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.lessons.kept import written_name
 from parasitoid_lab.components.pages.lessons.options import CHOICE, TRIED
 from parasitoid_lab.components.pages.lessons.place import GUESS, Place
 from parasitoid_lab.components.pages.lessons.prose import phrase, prose
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import Element, button, el, hint, note, row
 from parasitoid_lab.models.lessons.lesson import Choice, Step
 from parasitoid_lab.models.lessons.marking import (
     is_right,

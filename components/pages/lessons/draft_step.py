@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.choices import population_paths
-from parasitoid_lab.components.controls import slider_span
-from parasitoid_lab.components.model_fields import state_of_model
-from parasitoid_lab.components.state import read_number
+from parasitoid_lab.components.controls.choices import population_paths
+from parasitoid_lab.components.controls.inputs import slider_span
+from parasitoid_lab.components.framework.model_fields import state_of_model
+from parasitoid_lab.components.framework.state import read_number
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.changes import EVENT, path_words, value_at
 from parasitoid_lab.models.lessons.facts import fact_words, facts_about, is_yes_or_no
@@ -18,9 +18,9 @@ from parasitoid_lab.models.lessons.lesson import Step, parse_lesson
 from parasitoid_lab.models.lessons.marking import meets
 from parasitoid_lab.models.lessons.packing import as_toml
 from parasitoid_lab.models.lessons.wording import exactly
+from parasitoid_lab.models.scenarios.model import BuiltInModel, Subject, as_model
 from parasitoid_lab.models.scenarios.scenario import read_json
 from parasitoid_lab.models.simulators.engine import is_random
-from parasitoid_lab.models.system.model import BuiltInModel, Subject, as_model
 
 NONE, FATE = "none", "fate"  # as a choice in a drop-down: nothing; and the long-run dynamics
 NEW_STEP = {"kind": "choice", "fact": FATE, "figure": "series", "generations": "60", "within": "10"}

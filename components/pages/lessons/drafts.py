@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
 
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.lessons.draft_step import DraftStep, step_fields
 from parasitoid_lab.components.pages.lessons.kept import kept
 from parasitoid_lab.components.pages.lessons.options import DRAFTED
-from parasitoid_lab.components.state import State
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.lesson import MOST_STEPS
 from parasitoid_lab.models.lessons.packing import as_toml

@@ -1,7 +1,18 @@
 """The list of lessons, with a student's progress and the way in for a lecturer."""
 
-from parasitoid_lab.components.controls import upload
-from parasitoid_lab.components.glossary import glossary
+from parasitoid_lab.components.controls.inputs import upload
+from parasitoid_lab.components.display.glossary import glossary
+from parasitoid_lab.components.display.widgets import (
+    Element,
+    article,
+    button,
+    el,
+    group,
+    hint,
+    note,
+    row,
+)
+from parasitoid_lab.components.framework.state import MODE, State
 from parasitoid_lab.components.pages.lessons import kept, whose
 from parasitoid_lab.components.pages.lessons.layout import turn
 from parasitoid_lab.components.pages.lessons.library import (
@@ -11,8 +22,6 @@ from parasitoid_lab.components.pages.lessons.library import (
 )
 from parasitoid_lab.components.pages.lessons.options import NAME, STEP, VIEW
 from parasitoid_lab.components.pages.lessons.summary import hand_in
-from parasitoid_lab.components.state import MODE, State
-from parasitoid_lab.components.widgets import Element, article, button, el, group, hint, note, row
 from parasitoid_lab.models.errors import InputError
 
 _LEAD = (

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from pydantic import ValidationError
 
-from parasitoid_lab.components.state import MODE, State
+from parasitoid_lab.components.framework.state import MODE, State
 from parasitoid_lab.models.lessons.lesson import Lesson, Step, digest
 from parasitoid_lab.models.lessons.work import LONGEST_WRITTEN, Part, Work, part_of
 

@@ -2,21 +2,12 @@
 
 from typing import Any
 
-from parasitoid_lab.components.controls import editor, number_slider, slider
-from parasitoid_lab.components.food_web import food_web
-from parasitoid_lab.components.formulas import formulas
-from parasitoid_lab.components.illustrations import illustration
-from parasitoid_lab.components.lattice import lattice_view
-from parasitoid_lab.components.pages.lessons.coach import question
-from parasitoid_lab.components.pages.lessons.drawing import PLAYED, TITLES
-from parasitoid_lab.components.pages.lessons.kept import done, part_in
-from parasitoid_lab.components.pages.lessons.library import lesson_files
-from parasitoid_lab.components.pages.lessons.options import DRAFTED, NAME, STEP, VIEW
-from parasitoid_lab.components.pages.lessons.place import Place
-from parasitoid_lab.components.pages.lessons.prose import prose
-from parasitoid_lab.components.runs import play_buttons, verdict_box
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import (
+from parasitoid_lab.components.controls.inputs import editor, number_slider, slider
+from parasitoid_lab.components.display.food_web import food_web
+from parasitoid_lab.components.display.formulas import formulas
+from parasitoid_lab.components.display.lattice import lattice_view
+from parasitoid_lab.components.display.runs import play_buttons, verdict_box
+from parasitoid_lab.components.display.widgets import (
     Element,
     button,
     card,
@@ -27,9 +18,18 @@ from parasitoid_lab.components.widgets import (
     row,
     status,
 )
+from parasitoid_lab.components.framework.state import State
+from parasitoid_lab.components.illustrations import illustration
+from parasitoid_lab.components.pages.lessons.coach import question
+from parasitoid_lab.components.pages.lessons.drawing import PLAYED, TITLES
+from parasitoid_lab.components.pages.lessons.kept import done, part_in
+from parasitoid_lab.components.pages.lessons.library import lesson_files
+from parasitoid_lab.components.pages.lessons.options import DRAFTED, NAME, STEP, VIEW
+from parasitoid_lab.components.pages.lessons.place import Place
+from parasitoid_lab.components.pages.lessons.prose import prose
 from parasitoid_lab.models.lessons.changes import EVENT, path_words
 from parasitoid_lab.models.lessons.wording import posed
-from parasitoid_lab.models.system.model import TypedModel, as_model
+from parasitoid_lab.models.scenarios.model import TypedModel, as_model
 
 _GRAMMAR = "Use + − * / ^ and exp(…), and write every product with *. A new name gets a slider."
 

@@ -6,11 +6,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from parasitoid_lab.components.model_fields import state_of_model
+from parasitoid_lab.components.framework.model_fields import state_of_model
+from parasitoid_lab.components.framework.state import State
+from parasitoid_lab.components.framework.uploads import uploaded
 from parasitoid_lab.components.pages.lessons.drafts import all_drafts, draft_named
 from parasitoid_lab.components.pages.lessons.options import DRAFTED, LINKED, NAME, OPENED, TEXT
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.uploads import uploaded
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.handed_in import INSTALLED
 from parasitoid_lab.models.lessons.lesson import LARGEST_FILE, Lesson, Step, is_lesson, parse_lesson

@@ -6,20 +6,8 @@ from dataclasses import replace
 from statistics import median
 from typing import Any
 
-from parasitoid_lab.components.controls import upload
-from parasitoid_lab.components.page import Download, Updates
-from parasitoid_lab.components.pages.lessons.library import (
-    check_size,
-    lesson_named,
-    source_of,
-    titles_at_hand,
-)
-from parasitoid_lab.components.pages.lessons.options import MARKED, NAME, VIEW
-from parasitoid_lab.components.pages.lessons.prose import phrase
-from parasitoid_lab.components.pages.lessons.summary import PRACTICE, desk, file_stem
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.uploads import uploaded
-from parasitoid_lab.components.widgets import (
+from parasitoid_lab.components.controls.inputs import upload
+from parasitoid_lab.components.display.widgets import (
     Element,
     button,
     card,
@@ -32,6 +20,18 @@ from parasitoid_lab.components.widgets import (
     table,
     tiles,
 )
+from parasitoid_lab.components.framework.page import Download, Updates
+from parasitoid_lab.components.framework.state import State
+from parasitoid_lab.components.framework.uploads import uploaded
+from parasitoid_lab.components.pages.lessons.library import (
+    check_size,
+    lesson_named,
+    source_of,
+    titles_at_hand,
+)
+from parasitoid_lab.components.pages.lessons.options import MARKED, NAME, VIEW
+from parasitoid_lab.components.pages.lessons.prose import phrase
+from parasitoid_lab.components.pages.lessons.summary import PRACTICE, desk, file_stem
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons import gradebook as book
 from parasitoid_lab.models.lessons.gradebook import Marked

@@ -1,6 +1,11 @@
 """The Lessons page's keys in the address."""
 
-from parasitoid_lab.components.state import choice_option, flag_option, number_option, text_option
+from parasitoid_lab.components.framework.state import (
+    choice_option,
+    flag_option,
+    number_option,
+    text_option,
+)
 
 OPENED, LINKED = "opened-file", "linked"  # the names of a lesson held in the browser, and in TEXT
 

@@ -3,11 +3,15 @@
 from collections.abc import Collection
 from typing import Any
 
-from parasitoid_lab.components.choices import drafted
+from parasitoid_lab.components.controls.choices import drafted
+from parasitoid_lab.components.display.lattice import lattice_updates
+from parasitoid_lab.components.display.preview import preview
+from parasitoid_lab.components.display.runs import verdict
+from parasitoid_lab.components.display.widgets import Element, el, hint
 from parasitoid_lab.components.figures.base import message
 from parasitoid_lab.components.figures.maps import marker, outcome_map
-from parasitoid_lab.components.lattice import lattice_updates
-from parasitoid_lab.components.page import Job, Page, Updates, View
+from parasitoid_lab.components.framework.page import Job, Page, Updates, View
+from parasitoid_lab.components.framework.state import MODE, State
 from parasitoid_lab.components.pages.lessons import (
     builder,
     building,
@@ -32,17 +36,13 @@ from parasitoid_lab.components.pages.lessons.place import (
     shared,
     try_step,
 )
-from parasitoid_lab.components.preview import preview
-from parasitoid_lab.components.runs import verdict
-from parasitoid_lab.components.state import MODE, State
-from parasitoid_lab.components.widgets import Element, el, hint
-from parasitoid_lab.models.analysis.axes import parse_axis
-from parasitoid_lab.models.analysis.maps import Grid, MapWork
+from parasitoid_lab.models.analysis.maps.axes import parse_axis
+from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
 from parasitoid_lab.models.lessons.changes import value_at
 from parasitoid_lab.models.lessons.facts import SEED, Facts, facts_of
+from parasitoid_lab.models.scenarios.model import TypedModel, as_model
 from parasitoid_lab.models.simulators.caveats import caveats
 from parasitoid_lab.models.simulators.engine import is_random
-from parasitoid_lab.models.system.model import TypedModel, as_model
 from parasitoid_lab.runtime.limits import check
 
 _OF_A_LESSON = {

@@ -3,14 +3,17 @@
 from string import ascii_uppercase
 from typing import Any
 
-from parasitoid_lab.components.choices import drafted
+from parasitoid_lab.components.controls.choices import drafted
+from parasitoid_lab.components.display.food_web import food_web
+from parasitoid_lab.components.display.formulas import formulas
+from parasitoid_lab.components.display.theme import COLOURS, resolved
+from parasitoid_lab.components.display.widgets import Element, el, hint, plot, row, status
 from parasitoid_lab.components.figures.base import Figure, axis, figure, message
 from parasitoid_lab.components.figures.maps import marker, outcome_map
-from parasitoid_lab.components.food_web import food_web
-from parasitoid_lab.components.formulas import formulas
+from parasitoid_lab.components.framework.model_fields import state_of_model
+from parasitoid_lab.components.framework.page import Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.illustrations import illustration
-from parasitoid_lab.components.model_fields import state_of_model
-from parasitoid_lab.components.page import Updates
 from parasitoid_lab.components.pages.lessons.coach import asked, feedback
 from parasitoid_lab.components.pages.lessons.drawing import TITLES, step_figure
 from parasitoid_lab.components.pages.lessons.layout import turn
@@ -18,18 +21,15 @@ from parasitoid_lab.components.pages.lessons.library import check_size, lesson_n
 from parasitoid_lab.components.pages.lessons.options import NAME, VIEW
 from parasitoid_lab.components.pages.lessons.prose import phrase, prose
 from parasitoid_lab.components.pages.lessons.summary import model_answer
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.theme import COLOURS, resolved
-from parasitoid_lab.components.widgets import Element, el, hint, plot, row, status
-from parasitoid_lab.models.analysis.axes import parse_axis
-from parasitoid_lab.models.analysis.maps import MapWork
+from parasitoid_lab.models.analysis.maps.axes import parse_axis
+from parasitoid_lab.models.analysis.maps.grid import MapWork
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.lessons.changes import path_words
 from parasitoid_lab.models.lessons.facts import facts_of
 from parasitoid_lab.models.lessons.lesson import Step
 from parasitoid_lab.models.lessons.marking import right_choices, right_number
 from parasitoid_lab.models.lessons.wording import exactly, filled, in_prose, posed
-from parasitoid_lab.models.system.model import TypedModel
+from parasitoid_lab.models.scenarios.model import TypedModel
 
 _MAP_CELLS = 3000  # as fine as a printed map of this size shows
 _WHITE = {f"--{name}": light for name, (light, _) in COLOURS.items()}  # paper has no dark theme

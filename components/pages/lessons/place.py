@@ -5,8 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
-from parasitoid_lab.components.address import encode
-from parasitoid_lab.components.model_fields import with_model
+from parasitoid_lab.components.framework.address import encode
+from parasitoid_lab.components.framework.model_fields import with_model
+from parasitoid_lab.components.framework.state import MODE, PRESET, Option, State, read_number
 from parasitoid_lab.components.pages.lessons.kept import (
     STUDENT,
     may_be_anothers,
@@ -28,15 +29,14 @@ from parasitoid_lab.components.pages.lessons.options import (
     VARY,
     VIEW,
 )
-from parasitoid_lab.components.state import MODE, PRESET, Option, State, read_number
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.changes import changed, value_at
 from parasitoid_lab.models.lessons.lesson import Lesson, Step
 from parasitoid_lab.models.lessons.marking import meets, solution_in
 from parasitoid_lab.models.lessons.packing import pack
 from parasitoid_lab.models.lessons.work import Answer, Work
+from parasitoid_lab.models.scenarios.model import Subject, TypedModel
 from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, PRESETS
-from parasitoid_lab.models.system.model import Subject, TypedModel
 from parasitoid_lab.runtime.limits import limit
 
 _LINK_ROOM = 600  # characters for what a student's sliders and equations add to a step's address

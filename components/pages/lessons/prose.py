@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from parasitoid_lab.components.glossary import with_terms
-from parasitoid_lab.components.widgets import Element, el
+from parasitoid_lab.components.display.glossary import with_terms
+from parasitoid_lab.components.display.widgets import Element, el
 
 # Stars mark emphasis only around whole words. Those of 2*3, (1 - f)*H, a * b and N* are text.
 _WORDS = r"[^*\s](?:[^*]*[^*\s])?"

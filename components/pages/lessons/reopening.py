@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from typing import Any
 
+from parasitoid_lab.components.framework.state import as_text
 from parasitoid_lab.components.pages.lessons.draft_step import (
     FATE,
     NEW_STEP,
@@ -17,7 +18,6 @@ from parasitoid_lab.components.pages.lessons.draft_step import (
     step_of,
 )
 from parasitoid_lab.components.pages.lessons.library import check_size
-from parasitoid_lab.components.state import as_text
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.conditions import names_in
 from parasitoid_lab.models.lessons.lesson import Step, fields_in, parse_lesson

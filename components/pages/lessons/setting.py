@@ -2,8 +2,10 @@
 
 from typing import Any
 
-from parasitoid_lab.components.controls import select, switch
-from parasitoid_lab.components.page import Download
+from parasitoid_lab.components.controls.inputs import select, switch
+from parasitoid_lab.components.display.widgets import Element, button, card, el, hint, note, row
+from parasitoid_lab.components.framework.page import Download
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.lessons.layout import turn
 from parasitoid_lab.components.pages.lessons.library import (
     file_of,
@@ -16,8 +18,6 @@ from parasitoid_lab.components.pages.lessons.library import (
 from parasitoid_lab.components.pages.lessons.options import DRAFTED, NAME, VARY, VIEW
 from parasitoid_lab.components.pages.lessons.place import packed
 from parasitoid_lab.components.pages.lessons.summary import PRACTICE, desk, file_stem
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row
 from parasitoid_lab.models.lessons.lesson import Lesson
 from parasitoid_lab.models.wording.numbers import listed
 

@@ -4,8 +4,19 @@ import re
 from datetime import UTC, datetime
 from typing import Any
 
-from parasitoid_lab.components.controls import kept_box
-from parasitoid_lab.components.page import Download
+from parasitoid_lab.components.controls.inputs import kept_box
+from parasitoid_lab.components.display.widgets import (
+    Element,
+    button,
+    card,
+    el,
+    hint,
+    note,
+    row,
+    tiles,
+)
+from parasitoid_lab.components.framework.page import Download
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.lessons import kept
 from parasitoid_lab.components.pages.lessons.layout import to_the_list, to_the_next_lesson, turn
 from parasitoid_lab.components.pages.lessons.library import (
@@ -15,8 +26,6 @@ from parasitoid_lab.components.pages.lessons.library import (
 )
 from parasitoid_lab.components.pages.lessons.options import NAME, STEP, VIEW
 from parasitoid_lab.components.pages.lessons.prose import phrase
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import Element, button, card, el, hint, note, row, tiles
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.gradebook import StepMark, score, step_marks
 from parasitoid_lab.models.lessons.handed_in import one_line

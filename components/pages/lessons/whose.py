@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from parasitoid_lab.components.display.widgets import Element, button, card, el, hint, row
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.lessons import kept
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import Element, button, card, el, hint, row
 from parasitoid_lab.models.lessons.handed_in import one_line
 
 

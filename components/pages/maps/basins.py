@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from parasitoid_lab.components.choices import DRAFT_CELLS, drafted
+from parasitoid_lab.components.controls.choices import DRAFT_CELLS, drafted
+from parasitoid_lab.components.controls.share import python_command
+from parasitoid_lab.components.display.widgets import hint, table
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.basins import basin_areas, basin_map
-from parasitoid_lab.components.page import Download, Updates
+from parasitoid_lab.components.framework.page import Download, Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.pointing import marks, pointed
-from parasitoid_lab.components.share import python_command
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import hint, table
-from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.basins import Basins, BasinWork
-from parasitoid_lab.models.analysis.tables import basin_table
+from parasitoid_lab.models.analysis.bifurcations.tables import basin_table
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.basins import Basins, BasinWork
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check

@@ -4,19 +4,19 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from parasitoid_lab.components.controls.share import python_command
+from parasitoid_lab.components.display.widgets import el, group, hint
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.bifurcation import bifurcation_diagram, upright
-from parasitoid_lab.components.page import Download, Updates
+from parasitoid_lab.components.framework.page import Download, Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.pointing import pointed
-from parasitoid_lab.components.share import python_command
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import el, group, hint
-from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.bifurcation import Diagram, DiagramWork
-from parasitoid_lab.models.analysis.sweep import DIRECTIONS, Sweep
-from parasitoid_lab.models.analysis.tables import orbit_table
-from parasitoid_lab.models.analysis.turning_points import Point
+from parasitoid_lab.models.analysis.bifurcations.diagram import Diagram, DiagramWork
+from parasitoid_lab.models.analysis.bifurcations.sweep import DIRECTIONS, Sweep
+from parasitoid_lab.models.analysis.bifurcations.tables import orbit_table
+from parasitoid_lab.models.analysis.bifurcations.turning_points import Point
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.wording.turning_points import TECHNICAL, words

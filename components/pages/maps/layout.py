@@ -2,20 +2,21 @@
 
 from typing import Any
 
-from parasitoid_lab.components.choices import grouped, main_sliders, other_paths, population_paths
-from parasitoid_lab.components.controls import (
+from parasitoid_lab.components.controls.choices import (
+    grouped,
+    main_sliders,
+    other_paths,
+    population_paths,
+)
+from parasitoid_lab.components.controls.inputs import (
     preset_select,
     segments,
     select,
     slider_groups,
     text_box,
 )
-from parasitoid_lab.components.pages.maps import options
-from parasitoid_lab.components.pages.maps.parameter_map import panel_columns
-from parasitoid_lab.components.pages.maps.ranges import NONE, Range
-from parasitoid_lab.components.panels import panel_card
-from parasitoid_lab.components.state import ALL_PRESETS, State
-from parasitoid_lab.components.widgets import (
+from parasitoid_lab.components.display.panels import panel_card
+from parasitoid_lab.components.display.widgets import (
     Element,
     button,
     card,
@@ -29,10 +30,14 @@ from parasitoid_lab.components.widgets import (
     status,
     workspace,
 )
-from parasitoid_lab.models.analysis.measures import measures, starts
-from parasitoid_lab.models.analysis.sweep import is_beddington
+from parasitoid_lab.components.framework.state import ALL_PRESETS, State
+from parasitoid_lab.components.pages.maps import options
+from parasitoid_lab.components.pages.maps.parameter_map import panel_columns
+from parasitoid_lab.components.pages.maps.ranges import NONE, Range
+from parasitoid_lab.models.analysis.bifurcations.sweep import is_beddington
+from parasitoid_lab.models.analysis.maps.measures import measures, starts
+from parasitoid_lab.models.scenarios.model import TypedModel, as_model
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
-from parasitoid_lab.models.system.model import TypedModel, as_model
 from parasitoid_lab.models.wording.outcomes import measure_title
 
 _TITLES = {"map": "Map", "bifurcation": "Bifurcation diagram", "basins": "Basins of attraction"}

@@ -6,9 +6,8 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from parasitoid_lab.components.choices import default_path
-from parasitoid_lab.components.pages.maps.ranges import NONE, SCALES, Range, Span
-from parasitoid_lab.components.state import (
+from parasitoid_lab.components.controls.choices import default_path
+from parasitoid_lab.components.framework.state import (
     ALL_PRESETS,
     PRESET,
     Option,
@@ -17,12 +16,13 @@ from parasitoid_lab.components.state import (
     number_option,
     text_option,
 )
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.batch import equilibria_of
-from parasitoid_lab.models.analysis.outcomes import STARTS
+from parasitoid_lab.components.pages.maps.ranges import NONE, SCALES, Range, Span
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.batch import equilibria_of
+from parasitoid_lab.models.analysis.outcome.codes import STARTS
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.scenarios.model import Model, Subject, as_model, parse_model
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.system.model import Model, Subject, as_model, parse_model
 
 
 def population(state: State) -> Subject:

@@ -3,20 +3,24 @@
 from collections.abc import Collection
 from typing import Any, Protocol
 
-from parasitoid_lab.components.choices import default_path, suggested_paths, with_axis_named
-from parasitoid_lab.components.model_fields import with_model
-from parasitoid_lab.components.page import Download, Job, Page, Updates, View
+from parasitoid_lab.components.controls.choices import (
+    default_path,
+    suggested_paths,
+    with_axis_named,
+)
+from parasitoid_lab.components.display.widgets import button, el
+from parasitoid_lab.components.framework.model_fields import with_model
+from parasitoid_lab.components.framework.page import Download, Job, Page, Updates, View
+from parasitoid_lab.components.framework.results import finished
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import basins, diagram, options, parameter_map
 from parasitoid_lab.components.pages.maps.layout import layout, structure
 from parasitoid_lab.components.pages.maps.pointing import nearest_cell
 from parasitoid_lab.components.pages.maps.probe import probe
-from parasitoid_lab.components.results import finished
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import button, el
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.sweep import is_beddington
+from parasitoid_lab.models.analysis.bifurcations.sweep import is_beddington
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.computing.work import Work
-from parasitoid_lab.models.system.model import as_model
+from parasitoid_lab.models.scenarios.model import as_model
 from parasitoid_lab.runtime.limits import check
 
 

@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.choices import DRAFT_CELLS, drafted
+from parasitoid_lab.components.controls.choices import DRAFT_CELLS, drafted
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import Figure
 from parasitoid_lab.components.figures.measures import measure_map, measure_panels
-from parasitoid_lab.components.page import Download, Updates
+from parasitoid_lab.components.framework.page import Download, Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.pointing import marks, pointed
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.analysis.batch import started
-from parasitoid_lab.models.analysis.maps import Grid, MapWork
-from parasitoid_lab.models.analysis.measures import measure_named
-from parasitoid_lab.models.analysis.slices import slice_values, slices
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.batch import started
+from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
+from parasitoid_lab.models.analysis.maps.measures import measure_named
+from parasitoid_lab.models.analysis.maps.slices import slice_values, slices
+from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.system.model import Subject, as_model
-from parasitoid_lab.models.system.sets import one_cell
+from parasitoid_lab.models.scenarios.model import Subject, as_model
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 

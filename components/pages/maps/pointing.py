@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import Figure
 from parasitoid_lab.components.figures.maps import marker, outline
 from parasitoid_lab.components.figures.panels import on_panel, panel_axes
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps.options import AT, ZOOM
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps.axes import Axis
 
 
 def pointed(figure: Figure, axes: Sequence[Axis], panels: Sequence[float] = ()) -> Figure:

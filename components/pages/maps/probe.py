@@ -2,23 +2,23 @@
 
 from typing import Any
 
+from parasitoid_lab.components.display.runs import verdict
+from parasitoid_lab.components.display.theme import shades
+from parasitoid_lab.components.display.widgets import button, el, link, note
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import message
 from parasitoid_lab.components.figures.runs import time_series
-from parasitoid_lab.components.model_fields import with_model
-from parasitoid_lab.components.page import Updates
+from parasitoid_lab.components.framework.model_fields import with_model
+from parasitoid_lab.components.framework.page import Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options, parameter_map
-from parasitoid_lab.components.runs import verdict
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.theme import shades
-from parasitoid_lab.components.widgets import button, el, link, note
-from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.batch import measure
-from parasitoid_lab.models.analysis.outcomes import Stability
-from parasitoid_lab.models.analysis.report import analyse
-from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.analysis.maps.batch import measure
+from parasitoid_lab.models.analysis.outcome.codes import Stability
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.system.model import Subject, as_model
+from parasitoid_lab.models.scenarios.model import Subject, as_model
 from parasitoid_lab.models.wording.outcomes import measure_title
+from parasitoid_lab.models.wording.report import analyse
 
 _AFRESH = "This run begins from the scenario's starting numbers."
 

@@ -3,9 +3,15 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from parasitoid_lab.components.choices import default_span
-from parasitoid_lab.components.state import Option, State, choice_option, number_option, text_option
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.components.controls.choices import default_span
+from parasitoid_lab.components.framework.state import (
+    Option,
+    State,
+    choice_option,
+    number_option,
+    text_option,
+)
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.errors import InputError
 
 NONE = "none"

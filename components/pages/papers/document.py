@@ -5,10 +5,10 @@ from html import escape
 import orjson
 from plotly.offline import get_plotlyjs
 
+from parasitoid_lab.components.display.theme import resolved, stylesheet
 from parasitoid_lab.components.figures.panels import panel_rows
 from parasitoid_lab.components.figures.published import published_figure
 from parasitoid_lab.components.pages.papers.verdicts import kind_of
-from parasitoid_lab.components.theme import resolved, stylesheet
 from parasitoid_lab.models.papers.catalogue import paper_of
 from parasitoid_lab.models.papers.figure import Computed
 from parasitoid_lab.models.papers.panels import Effort

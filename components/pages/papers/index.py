@@ -4,12 +4,12 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from parasitoid_lab.components.display.theme import colour
+from parasitoid_lab.components.display.widgets import Element, article, el, link, status
 from parasitoid_lab.components.figures.thumbnails import stencils
-from parasitoid_lab.components.page import Job, Updates
+from parasitoid_lab.components.framework.page import Job, Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.papers.options import FIGURE, figure_of
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.components.widgets import Element, article, el, link, status
 from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.models.papers.catalogue import FIGURES, PAPERS
 from parasitoid_lab.models.papers.figure import Paper, PaperFigure

@@ -2,12 +2,9 @@
 
 from typing import Any
 
-from parasitoid_lab.components.controls import segments, select, switch, text_box
-from parasitoid_lab.components.figures.published import heading
-from parasitoid_lab.components.pages.papers import index, options, verdicts
-from parasitoid_lab.components.panels import panel_card
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import (
+from parasitoid_lab.components.controls.inputs import segments, select, switch, text_box
+from parasitoid_lab.components.display.panels import panel_card
+from parasitoid_lab.components.display.widgets import (
     Element,
     button,
     card,
@@ -17,6 +14,9 @@ from parasitoid_lab.components.widgets import (
     row,
     status,
 )
+from parasitoid_lab.components.figures.published import heading
+from parasitoid_lab.components.framework.state import State
+from parasitoid_lab.components.pages.papers import index, options, verdicts
 from parasitoid_lab.models.papers.catalogue import FIGURES, paper_of
 from parasitoid_lab.models.papers.figure import PaperFigure, Runs
 from parasitoid_lab.models.papers.panels import CurvePanel

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
-from parasitoid_lab.components.state import (
+from parasitoid_lab.components.framework.state import (
     Option,
     State,
     choice_option,

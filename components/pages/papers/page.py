@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from parasitoid_lab.components.controls.share import python_command
 from parasitoid_lab.components.figures.published import published_figure
-from parasitoid_lab.components.page import Download, Job, Page, Updates
+from parasitoid_lab.components.framework.page import Download, Job, Page, Updates
+from parasitoid_lab.components.framework.results import finished
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.papers import index, options, point, verdicts
 from parasitoid_lab.components.pages.papers.layout import layout, structure
-from parasitoid_lab.components.results import finished
-from parasitoid_lab.components.share import python_command
-from parasitoid_lab.components.state import State
 from parasitoid_lab.models.papers.figure import Computed, FigureWork
 from parasitoid_lab.models.simulators.replicates import fresh_seed
 from parasitoid_lab.runtime.export import csv_text

@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.theme import colour
+from parasitoid_lab.components.display.widgets import Element, el, link
 from parasitoid_lab.components.figures.maps import axis_title, dot
 from parasitoid_lab.components.figures.panels import on_panel, panel_axes
 from parasitoid_lab.components.figures.published import value_words
-from parasitoid_lab.components.page import Updates, View
+from parasitoid_lab.components.framework.page import Updates, View
+from parasitoid_lab.components.framework.state import Option, State
 from parasitoid_lab.components.pages.explore import options as explore
 from parasitoid_lab.components.pages.maps import options as maps
 from parasitoid_lab.components.pages.maps.ranges import NONE
 from parasitoid_lab.components.pages.papers import options
 from parasitoid_lab.components.pages.simulate import options as simulate
-from parasitoid_lab.components.state import Option, State
-from parasitoid_lab.components.theme import colour
-from parasitoid_lab.components.widgets import Element, el, link
-from parasitoid_lab.models.analysis.report import analyse
 from parasitoid_lab.models.papers.panels import CurvePanel, MapPanel, Panel, RunsPanel
+from parasitoid_lab.models.scenarios.model import Subject
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.system.model import Subject
+from parasitoid_lab.models.wording.report import analyse
 
 
 def _sides(panel: Panel) -> tuple[Option[Any], Option[Any]]:

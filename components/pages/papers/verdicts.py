@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from parasitoid_lab.components.widgets import Element, el
+from parasitoid_lab.components.display.widgets import Element, el
 from parasitoid_lab.models.papers.claims import Claim, Claims
 from parasitoid_lab.models.papers.findings import Finding, Verdict
 

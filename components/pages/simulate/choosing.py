@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from parasitoid_lab.components.display.widgets import Element, article, button, card, el, row
+from parasitoid_lab.components.display.words import amount
+from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.simulate.kinds import KINDS
 from parasitoid_lab.components.pages.simulate.options import MODEL
-from parasitoid_lab.components.state import PRESET, State
-from parasitoid_lab.components.widgets import Element, article, button, card, el, row
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.models.scenarios.parameters import SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.scenario import Scenario

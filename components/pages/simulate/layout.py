@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from parasitoid_lab.components.choices import grouped
-from parasitoid_lab.components.controls import (
+from parasitoid_lab.components.controls.choices import grouped
+from parasitoid_lab.components.controls.inputs import (
     number_slider,
     preset_select,
     segments,
@@ -12,13 +12,9 @@ from parasitoid_lab.components.controls import (
     slider_groups,
     text_box,
 )
-from parasitoid_lab.components.lattice import lattice_view
-from parasitoid_lab.components.pages.simulate import options
-from parasitoid_lab.components.pages.simulate.choosing import chooser
-from parasitoid_lab.components.pages.simulate.kinds import adjustable, kind_of
-from parasitoid_lab.components.runs import verdict_box
-from parasitoid_lab.components.state import PRESET, Option, State
-from parasitoid_lab.components.widgets import (
+from parasitoid_lab.components.display.lattice import lattice_view
+from parasitoid_lab.components.display.runs import verdict_box
+from parasitoid_lab.components.display.widgets import (
     Element,
     button,
     card,
@@ -29,11 +25,15 @@ from parasitoid_lab.components.widgets import (
     status,
     workspace,
 )
+from parasitoid_lab.components.framework.state import PRESET, Option, State
+from parasitoid_lab.components.pages.simulate import options
+from parasitoid_lab.components.pages.simulate.choosing import chooser
+from parasitoid_lab.components.pages.simulate.kinds import adjustable, kind_of
+from parasitoid_lab.models.scenarios.model import Subject
 from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.simulators.engine import is_random, model_of
-from parasitoid_lab.models.system.model import Subject
 
 _EDGES = {"absorb": "Absorb", "reflect": "Reflect", "wrap": "Wrap"}
 _EGGS = (1, 20)

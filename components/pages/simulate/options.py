@@ -3,9 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
-from parasitoid_lab.components.choices import default_span
-from parasitoid_lab.components.pages.simulate.kinds import KINDS, adjustable, kind_of
-from parasitoid_lab.components.state import (
+from parasitoid_lab.components.controls.choices import default_span
+from parasitoid_lab.components.framework.state import (
     Option,
     State,
     choice_option,
@@ -13,7 +12,8 @@ from parasitoid_lab.components.state import (
     number_option,
     text_option,
 )
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.components.pages.simulate.kinds import KINDS, adjustable, kind_of
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios import paths
 from parasitoid_lab.models.scenarios.presets import PRESETS, Span

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from parasitoid_lab.components.display.lattice import lattice_updates
 from parasitoid_lab.components.figures.persistence import ring
-from parasitoid_lab.components.lattice import lattice_updates
-from parasitoid_lab.components.page import Download, Page, Updates
+from parasitoid_lab.components.framework.page import Download, Page, Updates
+from parasitoid_lab.components.framework.results import finished
+from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.simulate import options, runs, sweep, typed
 from parasitoid_lab.components.pages.simulate.layout import layout, structure
-from parasitoid_lab.components.results import finished
-from parasitoid_lab.components.state import PRESET, State
 from parasitoid_lab.models.computing.work import Work
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.simulators.engine import is_random

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.widgets import button, el
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures import ensembles
-from parasitoid_lab.components.page import Job, Updates
+from parasitoid_lab.components.framework.page import Job, Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.simulate import options
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import button, el
-from parasitoid_lab.components.words import amount
 from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.models.scenarios.scenario import SPECIES
 from parasitoid_lab.models.simulators.caveats import caveats

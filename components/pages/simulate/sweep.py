@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from parasitoid_lab.components.display.widgets import button
 from parasitoid_lab.components.figures.persistence import persistence_map
-from parasitoid_lab.components.page import Job, Updates
+from parasitoid_lab.components.framework.page import Job, Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.simulate import options
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import button
-from parasitoid_lab.models.analysis.axes import Axis
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.scenarios.paths import assign_all
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.persistence_map import Counts, PersistenceMap, is_counted

@@ -4,24 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.controls import preset_select, slider, slider_groups
+from parasitoid_lab.components.controls.inputs import preset_select, slider, slider_groups
+from parasitoid_lab.components.display.lattice import lattice_updates
+from parasitoid_lab.components.display.theme import shades
+from parasitoid_lab.components.display.widgets import article, button, el, link, row, workspace
 from parasitoid_lab.components.figures.runs import time_series
-from parasitoid_lab.components.lattice import lattice_updates
-from parasitoid_lab.components.model_fields import with_model
-from parasitoid_lab.components.page import Download, Job, Page, Updates
+from parasitoid_lab.components.framework.model_fields import with_model
+from parasitoid_lab.components.framework.page import Download, Job, Page, Updates
+from parasitoid_lab.components.framework.results import finished
+from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
 from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.layout import edges, lattice_results
 from parasitoid_lab.components.pages.simulate.runs import LOST_NOTE, badged
-from parasitoid_lab.components.results import finished
-from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
-from parasitoid_lab.components.theme import shades
-from parasitoid_lab.components.widgets import article, button, el, link, row, workspace
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.model import TypedModel, as_model
 from parasitoid_lab.models.simulators.engine import LOST_BELOW, Stop
 from parasitoid_lab.models.simulators.expected import Totals
 from parasitoid_lab.models.simulators.replicates import stop_reason
-from parasitoid_lab.models.system.model import TypedModel, as_model
 from parasitoid_lab.models.wording.numbers import listed
 from parasitoid_lab.runtime import limits
 from parasitoid_lab.runtime.export import csv_text

@@ -3,15 +3,15 @@ import math
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis.axes import parse_axis
-from parasitoid_lab.models.analysis.basins import BasinWork
-from parasitoid_lab.models.analysis.outcomes import Dynamics, outcome_code, split_outcome
-from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.analysis.maps.axes import parse_axis
+from parasitoid_lab.models.analysis.maps.basins import BasinWork
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics, outcome_code, split_outcome
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.model import parse_model
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
-from parasitoid_lab.models.system.model import parse_model
 
 
 def basins(scenario, x, y):

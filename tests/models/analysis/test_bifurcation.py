@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis.axes import Axis, parse_axis
-from parasitoid_lab.models.analysis.bifurcation import DiagramWork, differing
-from parasitoid_lab.models.analysis.outcomes import Dynamics, Stability, split_outcome
-from parasitoid_lab.models.analysis.sweep import Sweep
-from parasitoid_lab.models.analysis.trajectory import trajectory
-from parasitoid_lab.models.analysis.turning_points import Kind
+from parasitoid_lab.models.analysis.bifurcations.diagram import DiagramWork, differing
+from parasitoid_lab.models.analysis.bifurcations.sweep import Sweep
+from parasitoid_lab.models.analysis.bifurcations.turning_points import Kind
+from parasitoid_lab.models.analysis.maps.axes import Axis, parse_axis
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics, Stability, split_outcome
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.presets import load_scenario

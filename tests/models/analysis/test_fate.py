@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis.batch import fates, long_run
-from parasitoid_lab.models.analysis.outcomes import outcome_words
+from parasitoid_lab.models.analysis.maps.batch import fates, long_run
+from parasitoid_lab.models.analysis.outcome.codes import outcome_words
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from support import population

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis.isoclines import zero_growth_lines
+from parasitoid_lab.models.analysis.equilibria.isoclines import zero_growth_lines
+from parasitoid_lab.models.compiler.quantities import quantities
+from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.scenarios.presets import load_scenario
-from parasitoid_lab.models.system.quantities import quantities
-from parasitoid_lab.models.system.sets import one_cell
 
 
 @pytest.mark.parametrize("log", [False, True])

@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis import batch
-from parasitoid_lab.models.analysis.axes import Axis, parse_axis
-from parasitoid_lab.models.analysis.maps import MapWork
-from parasitoid_lab.models.analysis.outcomes import MEASURES, outcome_code, outcome_words
-from parasitoid_lab.models.analysis.report import analyse
+from parasitoid_lab.models.analysis.maps import batch
+from parasitoid_lab.models.analysis.maps.axes import Axis, parse_axis
+from parasitoid_lab.models.analysis.maps.grid import MapWork
+from parasitoid_lab.models.analysis.outcome.codes import MEASURES, outcome_code, outcome_words
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.wording.outcomes import outcome_label
+from parasitoid_lab.models.wording.report import analyse
 
 NASONIA = load_scenario("nasonia-unequal")
 CLUMPING, GROWTH = Axis("both.aggregation", 0.05, 2, 5), Axis("host.growth", 1.05, 3, 4)

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from scipy.stats import nbinom
 
-from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
+from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import aggregation, census, examples, transfer
 from parasitoid_lab.models.fitting.analyses import ANALYSES
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.fitting.field import Answers
 from parasitoid_lab.models.fitting.intake import guessed
-from parasitoid_lab.models.system.quantities import quantities
 from parasitoid_lab.models.tables.reader import read_tables
 from support.tables import csv, report
 

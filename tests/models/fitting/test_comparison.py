@@ -6,10 +6,10 @@ import pytest
 from scipy.optimize import minimize
 from scipy.stats import binom
 
+from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.fitting import ranking, transfer
 from parasitoid_lab.models.fitting.examples import attacked_share, overdispersed
 from parasitoid_lab.models.fitting.field import Answers
-from parasitoid_lab.models.system.quantities import quantities
 from support.tables import csv, report
 
 GRID = np.array(list(product((4, 8, 16, 32, 64), (1,), (1,))) * 8, float)

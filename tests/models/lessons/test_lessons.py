@@ -12,8 +12,8 @@ from parasitoid_lab.models.lessons.marking import faults, right_choices
 from parasitoid_lab.models.lessons.packing import as_toml, pack, unpack
 from parasitoid_lab.models.lessons.pictures import eggs_in_hosts
 from parasitoid_lab.models.lessons.wording import filled, posed, readings
+from parasitoid_lab.models.scenarios.model import as_model
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.system.model import as_model
 from support import ROOT
 
 MANUAL = (ROOT / "docs" / "lessons.md").read_text(encoding="utf-8")

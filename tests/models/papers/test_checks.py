@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis.outcomes import (
+from parasitoid_lab.models.analysis.outcome.codes import (
     FIRST,
     HOST,
     SECOND,

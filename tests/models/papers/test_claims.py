@@ -7,7 +7,7 @@ from functools import cache
 
 import pytest
 
-from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.papers.catalogue import FIGURES
 from parasitoid_lab.models.papers.findings import Verdict

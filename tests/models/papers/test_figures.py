@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis import batch
+from parasitoid_lab.models.analysis.maps import batch
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.papers import lane_maps, murdoch, okuyama, sampling, zhang

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 import parasitoid_lab as lab
-from parasitoid_lab.models.analysis.trajectory import trajectory
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
+from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.computing.work import complete
+from parasitoid_lab.models.scenarios.editing import as_typed
+from parasitoid_lab.models.scenarios.model import BuiltInModel
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.simulators.engine import Stop
 from parasitoid_lab.models.simulators.lattice import CEILING, Landscape
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one
-from parasitoid_lab.models.system.editing import as_typed
-from parasitoid_lab.models.system.model import BuiltInModel
-from parasitoid_lab.models.system.quantities import quantities
 
 WAVES = load_scenario("lattice-spirals")
 ONE_PATCH = {"simulation.side": 1, "simulation.edges": "reflect"}

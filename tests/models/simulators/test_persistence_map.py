@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis.axes import parse_axis
+from parasitoid_lab.models.analysis.maps.axes import parse_axis
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.presets import load_scenario

@@ -1,10 +1,14 @@
 """The map's axes, for a model with typed equations or a schedule."""
 
-from parasitoid_lab.components.choices import default_span, population_paths, suggested_paths
+from parasitoid_lab.components.controls.choices import (
+    default_span,
+    population_paths,
+    suggested_paths,
+)
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore import options
-from parasitoid_lab.components.state import State
-from parasitoid_lab.models.analysis.axes import Axis
-from parasitoid_lab.models.system.model import Model
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.scenarios.model import Model
 
 
 def model_of(state: State) -> Model:

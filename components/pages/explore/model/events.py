@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.controls import number_slider, segments, text_box
+from parasitoid_lab.components.controls.inputs import number_slider, segments, text_box
+from parasitoid_lab.components.display.theme import SERIES, colour
+from parasitoid_lab.components.display.widgets import Element, button, el, hint, row
 from parasitoid_lab.components.figures.base import typed
-from parasitoid_lab.components.model_fields import with_events
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.theme import SERIES, colour
-from parasitoid_lab.components.widgets import Element, button, el, hint, row
+from parasitoid_lab.components.framework.model_fields import with_events
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.system.model import Model
+from parasitoid_lab.models.scenarios.model import Model
 
 TITLE = "Sprays and releases"
 _KINDS = {"kill": "Spray", "add": "Release"}

@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from parasitoid_lab.components.choices import (
+from parasitoid_lab.components.controls.choices import (
     main_paths,
     main_sliders,
     other_paths,
     population_paths,
 )
-from parasitoid_lab.components.controls import editor, select, slider_groups
+from parasitoid_lab.components.controls.inputs import editor, select, slider_groups
+from parasitoid_lab.components.display.widgets import button, el, group, hint, row
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.layout import arranged
 from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.components.pages.explore.model.axes import model_of
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import button, el, group, hint, row
-from parasitoid_lab.models.system.model import TypedModel
+from parasitoid_lab.models.scenarios.model import TypedModel
 
 _GRAMMAR = (
     "H' = … is a next value, and f = … a quantity for later lines. Use + − * / ^, exp, ln, sqrt, "

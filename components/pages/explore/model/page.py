@@ -6,25 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.components.display.formulas import formulas
+from parasitoid_lab.components.display.runs import verdict
+from parasitoid_lab.components.display.theme import shades
+from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import Figure, message
 from parasitoid_lab.components.figures.maps import marker, outcome_map
 from parasitoid_lab.components.figures.runs import phase_portrait, time_series
-from parasitoid_lab.components.formulas import formulas
-from parasitoid_lab.components.page import Job, Page, Updates
+from parasitoid_lab.components.framework.page import Job, Page, Updates
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore import actions, options, readouts, web
 from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.components.pages.explore.model.axes import map_axes, map_paths, model_of
 from parasitoid_lab.components.pages.explore.model.layout import layout, structure
 from parasitoid_lab.components.pages.explore.offline.page import download
-from parasitoid_lab.components.runs import verdict
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.theme import shades
-from parasitoid_lab.components.words import amount
-from parasitoid_lab.models.analysis.findings import findings
-from parasitoid_lab.models.analysis.maps import Grid, MapWork
-from parasitoid_lab.models.analysis.report import Analysis, report
-from parasitoid_lab.models.analysis.trajectory import trajectory
-from parasitoid_lab.models.system.model import Model
+from parasitoid_lab.models.analysis.long_run.findings import findings
+from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
+from parasitoid_lab.models.analysis.runs.trajectory import trajectory
+from parasitoid_lab.models.scenarios.model import Model
+from parasitoid_lab.models.wording.report import Analysis, report
 
 _RESURGENCE = 1.2  # times the peak with no schedule; less is hard to see on the plot
 _unscheduled_levels = lru_cache(32)(lambda model: findings(model.unscheduled()).levels)

@@ -10,9 +10,9 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from parasitoid_lab.components.display.theme import stylesheet
 from parasitoid_lab.components.figures.base import Figure
 from parasitoid_lab.components.figures.svg import svg
-from parasitoid_lab.components.theme import stylesheet
 from parasitoid_lab.models.errors import InputError
 
 FORMAT = 1

@@ -5,24 +5,24 @@ from collections.abc import Callable
 from typing import Any
 
 from parasitoid_lab import __version__
+from parasitoid_lab.components.display.formulas import formulas
+from parasitoid_lab.components.display.glossary import entries
+from parasitoid_lab.components.display.preview import LONGEST, as_data
+from parasitoid_lab.components.display.species import scientific_names
+from parasitoid_lab.components.display.widgets import Element, button, card, el, hint, row
 from parasitoid_lab.components.figures.base import Figure, message
 from parasitoid_lab.components.figures.maps import MARKER, dot, outcome_map
-from parasitoid_lab.components.formulas import formulas
-from parasitoid_lab.components.glossary import entries
-from parasitoid_lab.components.model_fields import shown_values
-from parasitoid_lab.components.page import Download, Updates
+from parasitoid_lab.components.framework.model_fields import shown_values
+from parasitoid_lab.components.framework.page import Download, Updates
+from parasitoid_lab.components.framework.results import finished
+from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.offline import sliders
 from parasitoid_lab.components.pages.explore.offline.file import packed
-from parasitoid_lab.components.preview import LONGEST, as_data
-from parasitoid_lab.components.results import finished
-from parasitoid_lab.components.species import scientific_names
-from parasitoid_lab.components.state import ALL_PRESETS, PRESET, State
-from parasitoid_lab.components.widgets import Element, button, card, el, hint, row
-from parasitoid_lab.models.analysis.maps import MapWork
-from parasitoid_lab.models.analysis.report import analyse
-from parasitoid_lab.models.system.model import as_model
+from parasitoid_lab.models.analysis.maps.grid import MapWork
+from parasitoid_lab.models.scenarios.model import as_model
 from parasitoid_lab.models.wording.numbers import listed
+from parasitoid_lab.models.wording.report import analyse
 
 _LIMITS = (
     f"This page works with no server and no network. It recomputes the run, for up to {LONGEST:,} "

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.choices import default_span, main_paths, other_paths
-from parasitoid_lab.components.controls import number_slider
+from parasitoid_lab.components.controls.choices import default_span, main_paths, other_paths
+from parasitoid_lab.components.controls.inputs import number_slider
+from parasitoid_lab.components.display.preview import LONGEST
+from parasitoid_lab.components.display.widgets import Element, el, group, hint
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore.model import events
-from parasitoid_lab.components.preview import LONGEST
-from parasitoid_lab.components.state import State
-from parasitoid_lab.components.widgets import Element, el, group, hint
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios import paths
-from parasitoid_lab.models.system.model import Model, TypedModel, as_model, parse_model
-from parasitoid_lab.models.system.schedule import Effect
+from parasitoid_lab.models.scenarios.model import Model, TypedModel, as_model, parse_model
+from parasitoid_lab.models.scenarios.schedule import Effect
 from parasitoid_lab.models.wording.numbers import listed
 
 _TRIED = 101  # places along a slider, at which its values are checked

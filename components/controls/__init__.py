@@ -1,0 +1,1 @@
+"""What the user sets things with, and which parameters are offered."""

@@ -1,0 +1,147 @@
+"""Which parameters a page offers as sliders and as axes, and over what range."""
+
+import math
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from parasitoid_lab.components.controls.inputs import slider, slider_span
+from parasitoid_lab.components.display.widgets import Element, el
+from parasitoid_lab.components.framework.state import PRESET, Option, State
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.model import BuiltInModel, Subject, TypedModel, as_model
+from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
+from parasitoid_lab.models.scenarios.offered import available
+from parasitoid_lab.models.scenarios.presets import TWO_WASP_SLIDERS, Span
+
+DRAFT_CELLS = 680  # enough to show a map's regions, in some milliseconds
+_ONE_WASP_SLIDERS = ("host.growth", "first.aggregation", "first.offspring", "first.interference")
+
+
+def main_paths(state: State) -> list[str]:
+    """The sliders always in view: the preset's own, unless a wasp has come or gone since.
+
+    One serves both wasps for as long as they agree.
+    """
+    if isinstance(state.model, TypedModel):
+        return [path for path in state.model.values() if path.startswith("parameters.")]
+    scenario, preset = state.scenario, state.preset
+    named: tuple[str, ...] = TWO_WASP_SLIDERS if scenario.second else _ONE_WASP_SLIDERS
+    if preset and preset.scenario.species == scenario.species:
+        named = preset.sliders
+
+    def apart(path: str) -> list[str]:
+        own = [path.replace("both.", wasp) for wasp in ("first.", "second.")]
+        return [path] if scenario.get(own[0]) == scenario.get(own[1]) else own
+
+    return [each for path in named for each in apart(path)]
+
+
+def main_sliders(state: State) -> Element:
+    """One that is an axis of the preset's map spans that axis, so the marker stays on the map."""
+    spans = {path: (low, high) for path, low, high, _ in _suggested(state)}
+    sliders = (slider(path, state, spans.get(path)) for path in main_paths(state))
+    return el("div", *sliders, cls="main-sliders")
+
+
+@lru_cache(64)  # one slider move asks some dozens of times
+def population_paths(subject: Subject) -> tuple[str, ...]:
+    """The paths that can be varied in the population model, which ignores any simulation."""
+    model = as_model(subject)
+    offered = available(model.scenario) if isinstance(model, BuiltInModel) else model.values()
+    return tuple(path for path in offered if not path.startswith("simulation."))
+
+
+def other_paths(state: State) -> list[str]:
+    """The rest of the population model's sliders."""
+    main, offered = main_paths(state), population_paths(state.subject)
+    return [path for path in offered if path not in main and not path.startswith("both.")]
+
+
+def usable(path: str, scenario: Subject) -> bool:
+    """Whether a path can be an axis of this scenario's population model."""
+    if "/" not in path:
+        return path in population_paths(scenario)
+    try:
+        as_model(scenario).targets(path)
+    except InputError:
+        return False
+    return True
+
+
+def _suggested(state: State) -> list[Span]:
+    spans = [state.preset.x, state.preset.y] if state.preset else []
+    if state.scenario.second is None:
+        return [(path.replace("both.", "first."), *rest) for path, *rest in spans]  # type: ignore[misc]
+    return spans
+
+
+def suggested_paths(state: State) -> list[str]:
+    """With typed equations or a schedule: every possible axis, the most telling first."""
+    offered, preset = population_paths(state.subject), MODEL_PRESETS.get(state[PRESET])
+    liked = [*(preset.axes if preset else ()), "first.aggregation", "host.growth", *offered]
+    return [path for path in dict.fromkeys(liked) if path in offered]
+
+
+def default_path(state: State, side: int) -> str:
+    """The parameter across (0) or up (1) a map, where the user has chosen none."""
+    if state.model and not state.preset:
+        if side >= len(suggested := suggested_paths(state)):
+            raise InputError("A map needs two numbers to vary, and this model has one.")
+        return suggested[side]
+    clumping = "both.aggregation" if state.scenario.second else "first.aggregation"
+    offered = [span[0] for span in _suggested(state) if usable(span[0], state.scenario)]
+    return (offered if len(offered) == 2 else [clumping, "host.growth"])[side]
+
+
+def with_axis_named(
+    state: State, changed: Collection[str], across: Option[str], related: Iterable[Option[Any]]
+) -> State:
+    """Name the axis `across` once a `related` setting depends on it, where its default has changed.
+
+    So a link that opens with such a setting and no name is a released one, and gets the axis it had.
+    """
+    former = state.preset and state.preset.sweep
+    if (
+        not former
+        or across.key in state.options
+        or all(o.key not in state.options for o in related)
+    ):
+        return state
+    return state.with_options({across: state[across] if changed else former})
+
+
+def default_span(state: State, path: str) -> tuple[float, float, bool]:
+    """Low, high and log: the preset's range or the slider's. Either holds the present value."""
+    parameter, value = as_model(state.subject).describe(path), state.subject.get(path)
+    if isinstance(state.model, TypedModel):
+        return *parameter.slider, parameter.log
+    for suggested, low, high, log in _suggested(state):
+        if suggested == path and (value is None or low <= value <= high):
+            return low, high, log
+    with suppress(InputError):  # a range that hung on the present value would shift under a drag
+        own = state.preset.scenario.get(path) if state.preset else None
+        low, high = slider_span(parameter, own)
+        if state.preset and value is not None and low <= value <= high:
+            return low, high, parameter.log
+    return *slider_span(parameter, value), parameter.log
+
+
+def grouped(offered: Iterable[str], scenario: Subject) -> dict[str, dict[str, str]]:
+    """Paths as a drop-down's choices, by mechanism."""
+    choices: dict[str, dict[str, str]] = {}
+    for path in offered:
+        parameter = as_model(scenario).describe(path)
+        both = ", both wasps" if path.startswith("both.") else ""
+        choices.setdefault(parameter.group, {})[path] = f"{parameter.label}{both}"
+    return choices
+
+
+def drafted(x: Axis, y: Axis, cells: int = DRAFT_CELLS) -> tuple[Axis, Axis]:
+    """A map's axes with about so many cells, and never more than they had."""
+    shrink = min(math.sqrt(cells / (x.count * y.count)), 1)
+    across, up = (replace(side, count=max(round(shrink * side.count), 2)) for side in (x, y))
+    return across, up

@@ -1,0 +1,1 @@
+"""The pieces that several pages show: cards, formulas, the glossary and colours."""

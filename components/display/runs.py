@@ -1,0 +1,58 @@
+"""What pages that show one run share: its verdict, and the buttons that play it."""
+
+from typing import Any
+
+from parasitoid_lab.components.display.widgets import Element, el
+from parasitoid_lab.models.wording.report import Analysis
+
+_DYNAMICS = {
+    "steady": "Steady",
+    "neutral": "Neutral",
+    "unregulated": "Unregulated",
+    "undecided": "Undecided",
+    "invalid": "Undefined",
+    "periodic": "Cycles",
+    "quasiperiodic": "Cycles",
+    "chaotic": "Chaos",
+}
+
+
+def verdict(analysis: Analysis, caveats: tuple[str, ...] = ()) -> list[Any]:
+    """The outcome as a badge and a sentence, with what qualifies it."""
+    kind = analysis.attractor.kind if analysis.attractor else ""
+    word = _DYNAMICS.get(analysis.dynamics) or _DYNAMICS.get(kind, "Fluctuating")
+    word = "By chance" if analysis.by_chance else word
+    notes = " ".join((*caveats, *analysis.notes))
+    return [
+        el("span", word, cls=f"badge {analysis.dynamics}"),
+        el("div", el("p", analysis.summary), el("p", notes, cls="hint") if notes else None),
+    ]
+
+
+def verdict_box(name: str = "verdict") -> Element:
+    return el("div", id=name, cls="verdict", role="status")
+
+
+def play_buttons(keys: bool = True) -> Element:
+    """Play the page's run. With `keys`, the presenter's arrows step it."""
+
+    def key(order: str, label: str, **props: Any) -> Element:
+        step = order if keys or order == "toggle" else None
+        return el(
+            "button",
+            label,
+            type="button",
+            cls="button tiny",
+            data_run=order,
+            data_step=step,
+            **props,
+        )
+
+    return el(
+        "span",
+        el("span", id="play-generation", cls="hint"),
+        key("previous", "‹", aria_label="One generation back"),
+        key("toggle", "Play", id="play-toggle"),
+        key("next", "›", aria_label="One generation on"),
+        cls="player",
+    )

@@ -1,0 +1,1 @@
+"""How a request becomes a state, and a page's answer goes back to the browser."""

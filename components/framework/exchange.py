@@ -1,0 +1,209 @@
+"""The server's half of the conversation with `assets/lab/exchange.mjs`.
+
+The server remembers nothing. A request carries the address and what the user changed; the answer
+carries the new address and what to redraw. A refused change leaves the address as it was.
+"""
+
+from base64 import b64encode
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from inspect import signature
+from typing import Any
+
+from parasitoid_lab.components.controls.labels import in_labels
+from parasitoid_lab.components.controls.share import share
+from parasitoid_lab.components.display.species import scientific_names
+from parasitoid_lab.components.framework import decision, units, views
+from parasitoid_lab.components.framework.address import edit, encode, preset_state
+from parasitoid_lab.components.framework.model_fields import shown_values
+from parasitoid_lab.components.framework.page import Download, Goto, Page, View
+from parasitoid_lab.components.framework.protocol import (
+    Message,
+    answer,
+    part,
+    problem,
+    stamp,
+    state_of,
+    waiting,
+)
+from parasitoid_lab.components.framework.routes import TITLES, page_at
+from parasitoid_lab.components.framework.saving import save
+from parasitoid_lab.components.framework.state import CARRIED, PRESET, TRAVELLING, State
+from parasitoid_lab.components.framework.uploads import is_large
+from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.scenarios.scenario import TEXT_FIELDS
+from parasitoid_lab.runtime.limits import check
+from parasitoid_lab.runtime.progress import NotYet
+
+
+def _values(page: Page, state: State) -> dict[str, Any]:
+    """What each control shows. `both.…` is left out where the two parasitoids differ."""
+    scenario = state.scenario
+    values: dict[str, Any] = {
+        path: None if value != value else value for path, value in scenario.values().items()
+    }
+    for name in [path[6:] for path in values if path.startswith("first.")]:
+        if values[f"first.{name}"] == values.get(f"second.{name}", values[f"first.{name}"]):
+            values[f"both.{name}"] = values[f"first.{name}"]
+    values |= {path: scenario.get(path) for path in TEXT_FIELDS}
+    for option in (*CARRIED, *page.options):
+        try:
+            value = state[option]
+        except InputError:
+            value = None
+        # JavaScript would round a long seed, and has no use for a parsed object.
+        simple = isinstance(value, bool | float | str | None)
+        values[option.key] = value if simple else state.options.get(option.key, str(value))
+    return values | (shown_values(state.model) if state.model else {})
+
+
+def _settled(page: Page, state: State, changed: Collection[str] = ()) -> State:
+    return page.of(state).settle(state, changed)
+
+
+def _changed(page: Page, state: State, changes: Mapping[str, Any]) -> State:
+    if not all(isinstance(text, str) for text in changes.values()):
+        raise InputError("The request's changes are malformed.")
+    typed = {key: text for key, text in changes.items() if not key.startswith("held.")}
+    if name := typed.get(PRESET.key):
+        lasting = {option: state.options.get(option.key) for option in page.lasting}
+        chosen = preset_state(name)
+        state = replace(state.afresh(chosen.scenario, name), model=chosen.model)
+        state = state.with_options(lasting)
+    edited = units.settled(state, edit(state, typed, page.options))
+    return _settled(page, edited, changes.keys())
+
+
+def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
+    name, argument = part(request, "action", str), request.get("argument")
+    if not name:
+        return state, {}
+    if name == "share":
+        given = page.of(state).shared(state)
+        return state, {"dialog": share(page.of(state), given, request["route"], str(argument))}
+    actions = {"save": save, **page.of(state).actions}
+    if name not in actions:
+        raise InputError(f"This page has no action {quoted(name)}.")
+    try:
+        outcome = actions[name](state, argument)
+    except NotYet as delay:
+        return state, waiting(delay) | {"postponed": True}
+    match outcome:
+        case State():
+            return _settled(page, outcome), {}
+        case Download(content=content):
+            data = b64encode(content.encode() if isinstance(content, str) else content).decode()
+            file = {"name": outcome.name, "type": outcome.media_type, "content": data}
+            return state, {"download": file}
+        case Goto():
+            goto = {"route": outcome.route, "address": encode(outcome.state.carried())}
+            return outcome.state, {"goto": goto}
+        case _:
+            return state, {"extra": outcome}
+
+
+def _drawn(page: Page, state: State, changed: Collection[str] = ()) -> Message:
+    try:
+        return {"updates": page.of(state).update(state)}
+    except InputError as error:
+        return problem(in_labels(str(error), page, state, changed), error.field)
+    except NotYet as delay:
+        with suppress(NotYet):
+            return waiting(delay) | {"updates": page.of(state).meanwhile(state)}
+        return waiting(delay)
+
+
+def _views(page: Page, state: State, request: Message, anew: bool) -> Message:
+    """Each view's stamp, and those that are drawn now, to save them a request of their own.
+
+    That is worth it while a slider moves, and with an upload that is slow to send.
+    """
+    stamps = {view.name: stamp(view.depends(state)) for view in page.views}
+    shown = {} if anew else part(request, "stamps", dict)
+    moving, resting = bool(request.get("moving")), part(request, "resting", list)
+    order = {"moving": moving, "visitor": request.get("visitor")}
+    ready = {
+        view.name: views.drawn(page, view, state, order)
+        for view in page.views
+        if shown.get(view.name) != stamps[view.name] and view.name not in resting
+        if moving or (isinstance(view, View) and is_large(state.held))
+    }
+    return {"views": list(stamps.items()), "ready": ready}
+
+
+def _travel(page: Page, state: State, address: str) -> Message:
+    """What the browser needs in order to link to other pages, and to come back to this one."""
+    own = [key for key in state.options if not key.startswith(TRAVELLING)]
+    fields = [each for each in address.split("&") if each.partition("=")[0] not in state.options]
+    lasting = [option.key for option in page.lasting if option.key in own]
+    return {"own": own, "lasting": lasting, "scenario": stamp(fields)}
+
+
+def _shown(page: Page, state: State, request: Message) -> Message:
+    address = encode(state)
+    check("link_length", len(address))
+    structure = stamp([request["route"], page.of(state).structure(state)])
+    sent, anew = part(request, "held", dict), structure != request.get("structure")
+    held = {
+        key: state.held.get(key)
+        for key in {*sent, *state.held}
+        if state.held.get(key) is not sent.get(key)
+    }
+    shown: Message = {"address": address, "structure": structure, "values": _values(page, state)}
+    if anew:
+        shown |= {"layout": page.of(state).layout(state), "title": TITLES[request["route"]]}
+        shown |= {"italic": scientific_names(state.subject)}
+    shown["travel"] = _travel(page, state, address)
+    shown |= {"held": held, "preview": page.of(state).preview(state)}
+    return shown | _views(page.of(state), state, request, anew or bool(held))
+
+
+def _open(page: Page, request: Message) -> Message:
+    """Show an address. A bad one gets its message above the page's own opening state."""
+    try:
+        state = _settled(page, state_of(request, page))
+        return _shown(page, state, request) | _drawn(page, state)
+    except InputError as error:
+        state = page.settle(state_of({}, page), ())
+        shown = _drawn(page, state) | _shown(page, state, request | {"held": {}})
+        return shown | problem(f"This link could not be opened. {error}") | {"unopened": True}
+
+
+def _lead(request: Message) -> Message:
+    page = page_at(part(request, "route", str))
+    changes = part(request, "changes", dict)
+    if not changes and not request.get("action"):
+        return _open(page, request)
+    before = state_of(request, page)
+    try:
+        state, effects = _act(page, _changed(page, before, changes), request)
+    except InputError as error:
+        in_a_file = isinstance(request.get("argument"), dict)  # where paths are what is written
+        message = str(error) if in_a_file else in_labels(str(error), page, before, changes)
+        return problem(message, error.field)
+    drawn = _drawn(page, state, changes)
+    # Where the page was already stuck, a change that mends only one of its faults must stand.
+    if "error" in drawn and "error" not in _drawn(page, before):
+        return drawn
+    if not state.undo and decision.was_discarded(before, state):
+        state = state.undoable(
+            "Another scenario has replaced your own, with its fits and settings."
+        )
+    return _shown(page, state, request) | drawn | effects | {"undo": state.undo}
+
+
+def _asks_for_a_download(request: Any) -> bool:
+    """Such an action says so in its signature."""
+    if not isinstance(request, dict) or not isinstance(name := request.get("action"), str):
+        return False
+    with suppress(InputError):
+        page = page_at(part(request, "route", str))
+        actions = (each.actions.get(name) for each in (page, page.with_model) if each)
+        return any(signature(each).return_annotation is Download for each in actions if each)
+    return False
+
+
+def answer_lead(request: Any) -> Message:
+    """Open an address, or apply a user's changes or action to it."""
+    return answer(_lead, request, _asks_for_a_download(request))

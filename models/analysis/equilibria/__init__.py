@@ -1,0 +1,1 @@
+"""Finding equilibria, and whether they are stable."""

@@ -1,0 +1,1 @@
+"""Measurements on the attractor that a run reaches, and all the findings on one scenario."""

@@ -1,0 +1,1 @@
+"""Results for many values of parameters or starting densities."""

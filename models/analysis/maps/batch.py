@@ -1,0 +1,167 @@
+"""Long-run results for many parameter sets at once.
+
+`values` maps paths to numbers or arrays that override the scenario's own. They broadcast together,
+and results have their shape. An invalid set gives `Dynamics.INVALID` or NaN, never an error.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.analysis.equilibria.search import (
+    Equilibrium,
+    describe,
+    roots_of,
+    stability,
+)
+from parasitoid_lab.models.analysis.fate import settle
+from parasitoid_lab.models.analysis.long_run.averages import averages
+from parasitoid_lab.models.analysis.maps.measures import (
+    Measure,
+    check_start,
+    measure_named,
+    measures,
+)
+from parasitoid_lab.models.analysis.outcome.codes import Stability, outcome_code
+from parasitoid_lab.models.analysis.records import FLUCTUATING, INVALID
+from parasitoid_lab.models.analysis.runs.orbits import record
+from parasitoid_lab.models.compiler.cells import Cells
+from parasitoid_lab.models.compiler.sets import chunks, shape_of
+from parasitoid_lab.models.scenarios.model import Subject, as_model
+
+INVADERS = 1e-4  # an invader's starting density, as a share of the resident's
+
+
+@dataclass(frozen=True)
+class Fates:
+    """`survivors` are bit masks and `dynamics` codes. `state` is the densities where a run ended."""
+
+    survivors: np.ndarray
+    dynamics: np.ndarray
+    state: np.ndarray
+
+    @property
+    def outcome(self) -> np.ndarray:
+        return outcome_code(self.dynamics, self.survivors)
+
+
+@dataclass(frozen=True)
+class LongRun(Fates):
+    levels: np.ndarray
+    lyapunov: np.ndarray
+
+
+def started(cells: Cells, start: str) -> Cells:
+    """The cells with their start: the scenario's, or the resident's state and a rare invader."""
+    if start == "scenario":
+        return cells
+    invader, resident = (1, 2) if start == "first_invades" else (2, 1)
+    alone = cells.without(invader)
+    runs, _ = settle(alone)
+    settled = runs["dynamics"] <= FLUCTUATING
+    starts = np.where(settled[:, None], runs["state"], cells.starts)
+    loose = np.flatnonzero(~settled)
+    if len(loose):  # a resident that cannot hold the host starts at its unstable equilibrium
+        roots = roots_of(alone.take(loose), 1 | 1 << resident)
+        starts[loose[roots["owner"]]] = roots["point"]
+    scale = np.where(starts[:, resident] > -np.inf, starts[:, resident], starts[:, 0])
+    starts[:, invader] = np.maximum(scale + math.log(INVADERS), cells.log_floors[:, invader] + 1.0)
+    return replace(cells, starts=starts)
+
+
+def _gather(
+    scenario: Subject,
+    values: Mapping[str, Any],
+    start: str,
+    compute: Callable[[Cells], tuple[np.ndarray, ...]],
+    *blanks: Any,
+) -> list[np.ndarray]:
+    """What `compute` gives for each valid set, and `blanks` for the others."""
+    check_start(start, as_model(scenario))
+    shape = shape_of(values)
+    results = [np.full((math.prod(shape), *np.shape(blank)), blank) for blank in blanks]
+    for places, cells in chunks(scenario, values):
+        for result, part in zip(results, compute(started(cells, start)), strict=True):
+            result[places] = part
+    return [result.reshape(shape + result.shape[1:]) for result in results]
+
+
+def _no_state(scenario: Subject) -> tuple[float, ...]:
+    return (math.nan,) * len(as_model(scenario).columns)
+
+
+def _ends(runs: np.ndarray) -> tuple[np.ndarray, ...]:
+    return runs["survivors"], runs["dynamics"], np.exp(np.minimum(runs["state"], 700.0))
+
+
+def fates(scenario: Subject, values: Mapping[str, Any], start: str = "scenario") -> Fates:
+    """The outcome of each parameter set: the quickest question to ask."""
+
+    def compute(cells: Cells) -> tuple[np.ndarray, ...]:
+        return _ends(settle(cells)[0])
+
+    return Fates(*_gather(scenario, values, start, compute, 0, INVALID, _no_state(scenario)))
+
+
+def long_run(
+    scenario: Subject, values: Mapping[str, Any], start: str = "scenario", lyapunov: bool = False
+) -> LongRun:
+    """Outcomes with each species' mean level, which is NaN where there is no attractor."""
+
+    def compute(cells: Cells) -> tuple[np.ndarray, ...]:
+        found = averages(cells, lyapunov)
+        return *_ends(found.runs), found.levels, found.lyapunov
+
+    blanks = (0, INVALID, _no_state(scenario), _no_state(scenario), math.nan)
+    return LongRun(*_gather(scenario, values, start, compute, *blanks))
+
+
+def _measured(cells: Cells, wanted: Measure, start: str) -> np.ndarray:
+    kind, i = wanted
+    if kind == "stability":
+        return stability(cells)
+    if kind == "invasion":
+        return averages(cells.without(i), False).invasion[:, i]
+    found = averages(started(cells, start), kind == "lyapunov")
+    if kind != "suppression":
+        return found.lyapunov if kind == "lyapunov" else found.levels[:, i]
+    with np.errstate(all="ignore"):
+        ratio = found.levels[:, 0] / averages(cells.without(i), False).levels[:, 0]
+    return np.where(ratio < np.inf, ratio, np.nan)
+
+
+def measure(
+    scenario: Subject, values: Mapping[str, Any], name: str, start: str = "scenario"
+) -> np.ndarray:
+    """One of the model's `measures` for each parameter set: codes, or numbers with NaN where it is undefined."""
+    model = as_model(scenario)
+    wanted = measures(model)[measure_named(name, model)]
+    if name == "outcome":
+        return fates(scenario, values, start).outcome
+    check_start(start, model)
+    blank = int(Stability.INVALID) if name == "stability" else math.nan
+    return _gather(scenario, values, "scenario", lambda c: (_measured(c, wanted, start),), blank)[0]
+
+
+def equilibria_of(scenario: Subject, values: Mapping[str, Any]) -> list[tuple[Equilibrium, ...]]:
+    """The equilibria of each parameter set in `values`, flattened. An invalid set has none."""
+    result: list[tuple[Equilibrium, ...]] = [()] * math.prod(shape_of(values))
+    for places, cells in chunks(scenario, values):
+        found = describe(roots_of(cells), len(cells), as_model(scenario).columns)
+        for place, own in zip(places, found, strict=True):
+            result[place] = own
+    return result
+
+
+def orbits(scenario: Subject, values: Mapping[str, Any], skip: int, keep: int) -> np.ndarray:
+    """Log densities of `keep` generations from generation `skip`, shaped (…, keep, columns).
+
+    −∞ is an absent species. A run is held once a density passes 1e250.
+    """
+    blank = np.full((keep, len(as_model(scenario).columns)), np.nan)
+    return _gather(scenario, values, "scenario", lambda c: (record(c, skip, keep, time=0),), blank)[
+        0
+    ]

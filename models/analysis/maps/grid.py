@@ -1,0 +1,142 @@
+"""A map of one measure over two parameters, computed from coarse to fine."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.analysis.maps import batch
+from parasitoid_lab.models.analysis.maps.axes import Axis, check_axes, fixed_values
+from parasitoid_lab.models.analysis.maps.measures import check_start, measure_named
+from parasitoid_lab.models.analysis.outcome.codes import (
+    Dynamics,
+    Stability,
+    outcome_words,
+    split_outcome,
+)
+from parasitoid_lab.models.computing.work import Arrays
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.model import Subject, as_model
+
+_FIRST_PIECE = 700
+_CELLS_A_PIECE = {"outcome": 5000, "stability": 2500}  # the others: 1000
+_SECONDS_A_CELL = {"outcome": 2e-5, "stability": 3e-5}  # the others: 1e-4
+_USUAL_OPERATIONS = 40  # in a step, for which those times hold
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A map so far, indexed [y, x]. NaN is a value that is undefined, or not yet known."""
+
+    x: Axis
+    y: Axis
+    measure: str
+    values: np.ndarray
+    invalid: np.ndarray
+    computed: np.ndarray  # False where the value is a nearby cell's
+    variables: tuple[str, ...]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        words = ("survivors", "dynamics") if self.measure == "outcome" else (self.measure,)
+        return "x", "y", *words
+
+    def header(self, asked: str) -> tuple[str, ...]:
+        """`columns`, with the measure under the name that it was asked for by."""
+        return self.columns if self.measure == "outcome" else ("x", "y", asked)
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """The finished map as a table under `columns`, a row for each cell, x varying fastest."""
+        xs = self.x.values.tolist()
+        for y, values, bad in zip(self.y.values.tolist(), self.values, self.invalid, strict=True):
+            for x, value, invalid in zip(xs, values.tolist(), bad.tolist(), strict=True):
+                if self.measure == "outcome":
+                    yield x, y, *outcome_words(value, self.variables)
+                elif self.measure == "stability":
+                    yield x, y, Stability(value).word
+                else:
+                    yield x, y, "invalid" if invalid else value
+
+
+class MapWork:
+    """The Work of one map. Every cell is computed by itself: none is inferred from others."""
+
+    def __init__(
+        self, scenario: Subject, x: Axis, y: Axis, measure: str = "outcome", start: str = "scenario"
+    ) -> None:
+        self.scenario, self.model, self.x, self.y = scenario, as_model(scenario), x, y
+        check_axes(scenario, x, y)
+        check_start(start, self.model)
+        for axis in (x, y):
+            if axis.path.rpartition("/")[2].startswith("simulation."):
+                raise InputError(f"{axis.path} plays no part in the population model.", axis.path)
+        self.measure, self.start = measure_named(measure, self.model), start
+
+    def key(self) -> Any:
+        fixed = fixed_values(self.scenario, self.x, self.y)
+        return ["map", fixed, str(self.x), str(self.y), self.measure, self.start]
+
+    def cost(self) -> float:
+        system = self.model.system(self.model.values())
+        length = max(system.step.operations / _USUAL_OPERATIONS, 1) * system.schedule.period
+        return self.x.count * self.y.count * length * _SECONDS_A_CELL.get(self.measure, 1e-4)
+
+    def compute(self, index: int) -> Arrays:
+        values = self.settings(index)
+        result = batch.measure(self.scenario, values, self.measure, self.start)
+        valid = np.broadcast_to(self.model.varied(values)[1], result.shape).copy()
+        if self.measure == "outcome":
+            valid &= split_outcome(result)[1] != Dynamics.INVALID
+        return {"values": result if result.dtype == float else result.astype("u2"), "valid": valid}
+
+    def _shape(self, stride: int) -> tuple[int, int]:
+        return -(-self.y.count // stride), -(-self.x.count // stride)
+
+    @cached_property
+    def _plan(self) -> list[tuple[int, int, int]]:
+        """Each piece as (stride, begin, end): a run of the cells of every stride-th row and column."""
+        strides = [1]
+        while np.prod(self._shape(strides[0])) > _FIRST_PIECE:
+            strides.insert(0, 2 * strides[0])
+        plan = []
+        for stride in strides:
+            total = int(np.prod(self._shape(stride)))
+            parts = -(-3 * total // (4 * _CELLS_A_PIECE.get(self.measure, 1000)))
+            plan += [(stride, total * k // parts, total * (k + 1) // parts) for k in range(parts)]
+        return plan
+
+    def places(self, index: int) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and columns of a piece's cells: those that no coarser piece has."""
+        stride, begin, end = self._plan[index]
+        rows, columns = np.divmod(np.arange(begin, end), self._shape(stride)[1])
+        fresh = slice(None) if stride == self._plan[0][0] else (rows | columns) & 1 == 1
+        return rows[fresh] * stride, columns[fresh] * stride
+
+    @property
+    def pieces(self) -> int:
+        return len(self._plan)
+
+    def settings(self, index: int) -> dict[str, np.ndarray]:
+        """The two parameters' values in each of a piece's cells."""
+        rows, columns = self.places(index)
+        return {self.x.path: self.x.values[columns], self.y.path: self.y.values[rows]}
+
+    def assemble(self, done: Mapping[int, Arrays]) -> Grid:
+        shape = self._shape(1)
+        values, invalid, computed = np.full(shape, np.nan), *np.zeros((2, *shape), bool)
+        for index, piece in done.items():
+            places = self.places(index)
+            values[places], invalid[places], computed[places] = piece["values"], ~piece["valid"], 1
+        rows, columns = np.nonzero(~computed)
+        stride = 2
+        while len(rows) and stride <= self._plan[0][0]:
+            nearest = tuple(
+                np.minimum((place + (stride - 1) // 2) // stride, count - 1) * stride
+                for place, count in zip((rows, columns), self._shape(stride), strict=True)
+            )
+            values[rows, columns], invalid[rows, columns] = values[nearest], invalid[nearest]
+            missing = ~computed[nearest]
+            rows, columns, stride = rows[missing], columns[missing], 2 * stride
+        return Grid(self.x, self.y, self.measure, values, invalid, computed, self.model.variables)

@@ -1,0 +1,1 @@
+"""The classifier: who survives in the long run, and whether their numbers settle."""

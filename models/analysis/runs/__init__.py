@@ -1,0 +1,1 @@
+"""Running a model: one run in full, or many at once."""

@@ -1,0 +1,1 @@
+"""From equations as text, through a graph of operations, to machine code."""

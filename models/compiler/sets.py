@@ -1,0 +1,87 @@
+"""From a model, and values that override its own, to `Cells`."""
+
+from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.compiler.cells import Cells
+from parasitoid_lab.models.compiler.system import System
+from parasitoid_lab.models.scenarios.model import Model, Subject, as_model
+
+_CHUNK = 8192
+# What stands for a parameter that is left out, beside others that are not. A limit must lie above
+# any density that a run can reach, while attacks divided by k must not underflow.
+_WITHOUT_LIMIT, _WITHOUT_CLUMPING = 1e290, 1e100
+
+
+def shape_of(changes: Mapping[str, Any]) -> tuple[int, ...]:
+    return np.broadcast_shapes(*(np.shape(value) for value in changes.values()))
+
+
+def _tabulated(
+    model: Model,
+    system: System,
+    values: Mapping[str, Any],
+    shape: tuple[int, ...],
+    places: np.ndarray,
+) -> Cells:
+    rows = [values[path] for path in system.paths] + [values.get("extinct_below", 0)] * system.size
+    rows += [values[path] for path in model.starts] + [0] * (len(model.columns) - system.size)
+    table, width = np.empty((len(places), len(rows))), len(model.columns)
+    for column, row in enumerate(rows):
+        table[:, column] = np.broadcast_to(row, shape).flat[places] if np.ndim(row) else row
+    for column, path in enumerate(system.paths):
+        absent = _WITHOUT_CLUMPING if path.endswith(".aggregation") else _WITHOUT_LIMIT
+        table[np.isnan(table[:, column]), column] = absent
+    with np.errstate(divide="ignore"):
+        return Cells(system, table[:, :-width].copy(), np.log(table[:, -width:]))
+
+
+def _varied(model: Model, changes: Mapping[str, Any]) -> tuple[dict[str, Any], np.ndarray]:
+    values, valid = model.varied({path: np.asarray(v, float) for path, v in changes.items()})
+    return values, np.flatnonzero(np.broadcast_to(valid, shape_of(changes)))
+
+
+def chunks(subject: Subject, changes: Mapping[str, Any]) -> Iterator[tuple[np.ndarray, Cells]]:
+    """The valid sets among `changes`, a bounded number at a time, each with their flat indices.
+
+    Each set has the very equations that it would have by itself, since in chaos the last bit tells.
+    """
+    model, shape = as_model(subject), shape_of(changes)
+    values, good = _varied(model, changes)
+    used = {
+        path: np.broadcast_to(abs(v) > 0, shape).flat[good]
+        for path, v in values.items()
+        if np.ndim(v)
+    }
+    kinds = sum(
+        (flags * 2**bit for bit, flags in enumerate(used.values())), np.zeros(len(good), int)
+    )
+    for kind, first in zip(*np.unique(kinds, return_index=True), strict=True):
+        system, own = (
+            model.system(values | {path: flags[first] for path, flags in used.items()}),
+            good[kinds == kind],
+        )
+        for places in (own[at : at + _CHUNK] for at in range(0, len(own), _CHUNK)):
+            yield places, _tabulated(model, system, values, shape, places)
+
+
+def cells_of(
+    subject: Subject, changes: Mapping[str, Any], also: Collection[str] = ()
+) -> tuple[np.ndarray, Cells]:
+    """All the valid sets under one step, which has the terms for the paths in `also` too."""
+    model = as_model(subject)
+    values, good = _varied(model, changes)
+    system = model.system(values | dict.fromkeys(also, 1.0))
+    return good, _tabulated(model, system, values, shape_of(changes), good)
+
+
+@lru_cache(16)  # one slider move asks several times
+def _one_cell(subject: Subject) -> Cells:
+    return cells_of(subject, {})[1]
+
+
+def one_cell(subject: Subject) -> Cells:
+    return _one_cell(as_model(subject)).take([0])
