@@ -18,8 +18,8 @@ if __name__ == "__main__":
     sys.exit(main())
 
 from parasitoid_lab.components.display import lattice_frames  # noqa: E402
+from parasitoid_lab.components.documents.dashboard import Dashboard  # noqa: E402
 from parasitoid_lab.components.framework import shell, warmup  # noqa: E402
-from parasitoid_lab.components.framework.document import Dashboard  # noqa: E402
 from parasitoid_lab.runtime.settings import settings  # noqa: E402
 from parasitoid_lab.runtime.web import harden  # noqa: E402
 

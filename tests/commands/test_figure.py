@@ -59,7 +59,7 @@ def test_the_html_file_needs_nothing_else(command, tmp_path):
     markup = re.sub(r"<script>.*?</script>", "", page, flags=re.DOTALL)
     assert "Plotly.newPlot" in page
     assert "<b>Not reproduced.</b>" in markup and "lecture notes" in markup
-    assert "src=" not in markup and "http" not in markup
+    assert "src=" not in markup and re.findall(r"http[\w-]*", markup) == ["http-equiv"]
 
 
 @pytest.mark.parametrize(

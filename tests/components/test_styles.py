@@ -17,8 +17,9 @@ OFFLINE = ROOT / "components/pages/explore/offline/page.css"
 # The sheets that each kind of document loads together.
 DOCUMENTS = [
     ASSETS,
-    [*(ROOT / "assets" / name for name in _STYLES), OFFLINE],
+    [ROOT / name for name in _STYLES],
     [ROOT / "components/pages/biocontrol/report.css"],
+    [ROOT / "components/pages/papers/document.css"],
 ]
 # A downloaded page has these same parts of Explore, and restyles them on purpose.
 MEANT = {(OFFLINE.name, name) for name in ("explore", "main-sliders", "presets")}

@@ -1,18 +1,16 @@
 """The report: one HTML file with no script, that asks for nothing from outside."""
 
-import html
-import re
 from datetime import date
-from importlib.resources import files
 from typing import Any
 
 from parasitoid_lab import __version__
 from parasitoid_lab.components.display.species import scientific_names
-from parasitoid_lab.components.display.theme import stylesheet
 from parasitoid_lab.components.display.widgets import Element, el, hint, species_tag, table
+from parasitoid_lab.components.documents.document import standalone
+from parasitoid_lab.components.documents.markup import markup
+from parasitoid_lab.components.documents.svg import svg
 from parasitoid_lab.components.figures import biocontrol as figures
 from parasitoid_lab.components.figures.base import Figure
-from parasitoid_lab.components.figures.svg import svg
 from parasitoid_lab.components.framework.decision import PLAN
 from parasitoid_lab.components.pages.biocontrol import readouts, season
 from parasitoid_lab.models.biocontrol.answers import Answers
@@ -24,7 +22,6 @@ from parasitoid_lab.models.wording.biocontrol import advice, caveats
 from parasitoid_lab.models.wording.biocontrol import season as plans
 from parasitoid_lab.models.wording.biocontrol.terms import as_given, duration, name_of, site_words
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _LONGEST_PRINTED = 600  # characters of an address. Nobody would copy more from paper
 _METHOD = (
     "The populations are stepped a generation at a time, in a model of the kind that Lane, "
@@ -34,27 +31,8 @@ _METHOD = (
 )
 
 
-class _Drawn(str):
-    """Markup of our own making: the one kind of text that is not escaped."""
-
-
-def _markup(node: Any, scientific: re.Pattern[str]) -> str:
-    if isinstance(node, _Drawn):
-        return node
-    if isinstance(node, list):
-        return "".join(_markup(each, scientific) for each in node)
-    if not isinstance(node, dict):
-        return scientific.sub(r"<em>\g<0></em>", html.escape(node or ""))
-    tag, props = node["type"].lower(), node["props"]
-    style = ";".join(f"{name}:{value}" for name, value in props.get("style", {}).items())
-    named = {"class": props.get("className"), "style": style}
-    named |= {name: props.get(name) for name in ("href", "scope")}
-    attributes = "".join(f' {name}="{html.escape(text)}"' for name, text in named.items() if text)
-    return f"<{tag}{attributes}>{_markup(props['children'], scientific)}</{tag}>"
-
-
 def _part(title: str, *body: Any, figure: Figure | None = None) -> Element:
-    drawn = _Drawn(svg(figure, title)) if figure else None
+    drawn = svg(figure, title) if figure else None
     return el("section", el("h3", title), drawn, *body)
 
 
@@ -221,13 +199,5 @@ def report_html(found: Assessment, link: str) -> str:
         *odds,
         _basis(found, link),
     )
-    longest_first = sorted(scientific_names(case.scenario), key=len, reverse=True)
-    scientific = re.compile(rf"\b(?:{'|'.join(map(re.escape, longest_first))})\b")
-    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{html.escape(title)}</title><style>{stylesheet()}\n{style}</style></head>\n"
-        f"<body>{_markup(body, scientific)}</body></html>\n"
-    )
+    styles = ["components/pages/biocontrol/report.css"]
+    return standalone(title, markup(body, scientific_names(case.scenario)), styles=styles)

@@ -4,9 +4,9 @@ import io
 import zipfile
 from collections.abc import Iterator
 
+from parasitoid_lab.components.documents.svg import svg_file
 from parasitoid_lab.components.figures import fit_groups
 from parasitoid_lab.components.figures.fit_curves import response_curves
-from parasitoid_lab.components.figures.svg import svg_file
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.ranking import Ranked, Ranking, curves
 from parasitoid_lab.models.fitting.study import Report

@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.components.display.theme import COLOURS, resolved
+from parasitoid_lab.components.display.widgets import Element, el
 from parasitoid_lab.components.display.words import amount
+from parasitoid_lab.components.documents.markup import Markup, markup
 from parasitoid_lab.components.figures.base import Figure
 
 _WIDTH, _HEIGHT = 420, 250
@@ -40,9 +42,14 @@ def _each(value: Any, count: int) -> list[Any]:
     return value if isinstance(value, list) else [value] * count
 
 
-def _text(x: float, y: float, words: str, anchor: str, fill: str = _INK, more: str = "") -> str:
-    place = f'x="{x:.1f}" y="{y + 4:.1f}" text-anchor="{anchor}" fill="{fill}"'
-    return f"<text {place}{more}>{html.escape(html.unescape(words))}</text>"
+def _pixels(**lengths: float) -> dict[str, Any]:
+    return {name: f"{length:.1f}" for name, length in lengths.items()}
+
+
+def _text(x: float, y: float, words: str, anchor: str, fill: str = _INK, **more: str) -> Element:
+    """A figure's `words` are already escaped, for Plotly."""
+    place = _pixels(x=x, y=y + 4)
+    return el("text", html.unescape(words), **place, text_anchor=anchor, fill=fill, **more)
 
 
 def _ticks(axis: dict[str, Any]) -> list[tuple[float, str]]:
@@ -68,29 +75,30 @@ class _Scale:
         return self.start + (self.end - self.start) * ((along - low) / (high - low)).clip(-50, 50)
 
 
-def _stroke(line: dict[str, Any]) -> str:
-    dashes = _DASHES[line.get("dash", "solid")]
-    return (
-        f'fill="none" stroke="{line["color"]}" stroke-width="{0.85 * line["width"]:.2g}" '
-        f'stroke-dasharray="{dashes}" stroke-linejoin="round"'
-    )
+def _line(path: str, line: dict[str, Any]) -> Element:
+    width, dashes = f"{0.85 * line['width']:.2g}", _DASHES[line.get("dash", "solid")]
+    stroke = {"stroke": line["color"], "stroke_width": width, "stroke_dasharray": dashes}
+    return el("path", d=path, fill="none", **stroke, stroke_linejoin="round")
 
 
-def _marker(trace: dict[str, Any], x: float, y: float) -> str:
+def _marker(trace: dict[str, Any], x: float, y: float) -> Element:
     fill = trace["marker"].get("color") or trace["line"]["color"]
     shape = _SYMBOLS.get(trace["marker"]["symbol"], _SYMBOLS["circle"])
     opacity = trace["marker"].get("opacity", 1)
-    return f'<path d="M{x:.1f} {y:.1f}{shape}" fill="{fill}" opacity="{opacity}"/>'
+    return el("path", d=f"M{x:.1f} {y:.1f}{shape}", fill=fill, opacity=opacity)
 
 
-def _bar(marker: dict[str, Any], fill: str, x: float, y: float, width: float, high: float) -> str:
+def _bar(
+    marker: dict[str, Any], fill: str, x: float, y: float, width: float, high: float
+) -> Element:
     edge = marker.get("line", {})
-    outline = f' stroke="{edge["color"]}" stroke-width="0.7"' if edge.get("width") else ""
-    place = f'x="{x:.1f}" y="{y - high / 2:.1f}" width="{width:.1f}" height="{high:.1f}"'
-    return f'<rect {place} fill="{fill}"{outline}/>'
+    outline = {"stroke": edge["color"], "stroke_width": 0.7} if edge.get("width") else {}
+    return el(
+        "rect", **_pixels(x=x, y=y - high / 2, width=width, height=high), fill=fill, **outline
+    )
 
 
-def _trace(trace: dict[str, Any], across: _Scale, up: _Scale) -> Iterator[str]:
+def _trace(trace: dict[str, Any], across: _Scale, up: _Scale) -> Iterator[Element]:
     xs, ys, mode = across(trace["x"]), up(trace["y"]), trace.get("mode", "")
     if trace["type"] == "bar":
         zero, high = float(across(0)), abs(float(up(trace["width"]) - up(0)))
@@ -100,8 +108,11 @@ def _trace(trace: dict[str, Any], across: _Scale, up: _Scale) -> Iterator[str]:
     if "lines" in mode and known.any():
         joined = np.append(False, known[:-1])
         moves = [f"{'ML'[int(joined[i])]}{xs[i]:.1f} {ys[i]:.1f}" for i in np.flatnonzero(known)]
-        tint = f'fill="{trace.get("fillcolor")}" opacity="{trace.get("opacity", 1)}"'
-        yield f'<path d="{"".join(moves)}" {tint if "fill" in trace else _stroke(trace["line"])}/>'
+        path = "".join(moves)
+        if "fill" in trace:
+            yield el("path", d=path, fill=trace.get("fillcolor"), opacity=trace.get("opacity", 1))
+        else:
+            yield _line(path, trace["line"])
     if "markers" in mode:
         every = math.ceil(len(xs) / trace["marker"].get("maxdisplayed", len(xs)))
         yield from (_marker(trace, xs[i], ys[i]) for i in np.flatnonzero(known)[::every])
@@ -111,7 +122,7 @@ def _trace(trace: dict[str, Any], across: _Scale, up: _Scale) -> Iterator[str]:
             yield _text(x, y, words, "end" if side.endswith("left") else "start")
 
 
-def _legend(traces: list[dict[str, Any]]) -> tuple[list[str], float]:
+def _legend(traces: list[dict[str, Any]]) -> tuple[list[Element], float]:
     """The keys, and the height that they take."""
     parts, x, y = [], 2.0, _LINE / 2
     for trace in (trace for trace in traces if trace.get("showlegend", True)):
@@ -121,7 +132,7 @@ def _legend(traces: list[dict[str, Any]]) -> tuple[list[str], float]:
         if trace["type"] == "bar":
             parts.append(_bar(trace["marker"], trace["marker"]["color"], x + 6, y, 12, 9))
         if "lines" in trace.get("mode", ""):
-            parts.append(f'<path d="M{x:.1f} {y}h19" {_stroke(trace["line"])}/>')
+            parts.append(_line(f"M{x:.1f} {y}h19", trace["line"]))
         if "markers" in trace.get("mode", ""):
             parts.append(_marker(trace, x + 10, y))
         parts.append(_text(x + 23, y, trace["name"], "start"))
@@ -134,7 +145,7 @@ def _height(figure: Figure) -> int:
     return max(_HEIGHT, 60 + _LINE * len(figure["layout"]["yaxis"].get("tickvals", ())))
 
 
-def _chart(figure: Figure) -> Iterator[str]:
+def _chart(figure: Figure) -> Iterator[Element]:
     xaxis, yaxis = figure["layout"]["xaxis"], figure["layout"]["yaxis"]
     keys, top = _legend(figure["data"])
     rows, title = _ticks(yaxis), yaxis["title"]["text"]
@@ -145,39 +156,40 @@ def _chart(figure: Figure) -> Iterator[str]:
     for value, words in _ticks(xaxis):
         x = float(across(value))
         shade = _MUTED if value == 0 and xaxis["zeroline"] else _GRID
-        yield f'<path d="M{x:.1f} {top}V{bottom}" stroke="{shade}"/>'
+        yield el("path", d=f"M{x:.1f} {top}V{bottom}", stroke=shade)
         yield _text(x, bottom + 10, words, "middle", _MUTED)
     for value, words in rows:
         y = float(up(value))
         if yaxis.get("showgrid", True):
-            yield f'<path d="M{left:.1f} {y:.1f}H{right}" stroke="{_GRID}"/>'
+            yield el("path", d=f"M{left:.1f} {y:.1f}H{right}", stroke=_GRID)
         yield _text(left - 6, y, words, "end", _MUTED if title else _INK)
-    yield f'<path d="M{left:.1f} {top}V{bottom}H{right}" fill="none" stroke="{_MUTED}"/>'
+    yield el("path", d=f"M{left:.1f} {top}V{bottom}H{right}", fill="none", stroke=_MUTED)
     yield _text((left + right) / 2, bottom + 27, xaxis["title"]["text"], "middle")
-    yield _text(-(top + bottom) / 2, 7, title, "middle", more=' transform="rotate(-90)"')
+    yield _text(-(top + bottom) / 2, 7, title, "middle", transform="rotate(-90)")
     # An inner <svg> clips what it holds, and needs no id that could clash with another figure's.
-    width, height = right - left, bottom - top
-    box = f'x="{left:.1f}" y="{top}" width="{width:.1f}" height="{height}"'
-    yield f'<svg aria-hidden="true" {box} viewBox="{left:.1f} {top} {width:.1f} {height}">'
-    for trace in (trace for trace in figure["data"] if trace.get("mode") != "text"):
-        yield from _trace(trace, across, up)
-    yield "</svg>"
-    for trace in (trace for trace in figure["data"] if trace.get("mode") == "text"):
-        yield from _trace(trace, across, up)
+    box = _pixels(x=left, y=top, width=right - left, height=bottom - top)
+    inside: list[Element] = []
+    labels: list[Element] = []
+    for trace in figure["data"]:
+        (labels if trace.get("mode") == "text" else inside).extend(_trace(trace, across, up))
+    yield el("svg", *inside, aria_hidden="true", **box, viewBox=" ".join(box.values()))
+    yield from labels
 
 
-def svg(figure: Figure, label: str) -> str:
+def svg(figure: Figure, label: str, **props: str) -> Markup:
     """The figure in the light theme. `label` describes it to a screen reader."""
     if figure["data"]:
         height, parts = _height(figure), list(_chart(resolved(figure)))
     else:
         words = figure["layout"]["annotations"][0]["text"]
         height, parts = 60, [_text(_WIDTH / 2, 30, words, "middle", _MUTED)]
-    named = f'role="img" aria-label="{html.escape(label)}" font-size="11"'
-    return f'<svg viewBox="0 0 {_WIDTH} {height}" {named}>{"".join(parts)}</svg>'
+    box = f"0 0 {_WIDTH} {height}"
+    return markup(
+        el("svg", *parts, **props, viewBox=box, role="img", aria_label=label, font_size=11)
+    )
 
 
 def svg_file(figure: Figure, label: str) -> str:
     """The same as a file of its own."""
-    root = '<svg xmlns="http://www.w3.org/2000/svg" font-family="Arial, Helvetica, sans-serif"'
-    return svg(figure, label).replace("<svg", root, 1)
+    font = "Arial, Helvetica, sans-serif"
+    return svg(figure, label, xmlns="http://www.w3.org/2000/svg", font_family=font)

@@ -1,4 +1,7 @@
-"""The HTML document that every route serves, and the files that it loads."""
+"""The HTML document that every route serves, and the files that it loads.
+
+Its security policy is sent as a header, by `runtime/web.py`.
+"""
 
 import json
 import re
@@ -8,7 +11,9 @@ from typing import Any
 
 from dash import Dash
 
-from parasitoid_lab.components.display.theme import stylesheet
+from parasitoid_lab.components.display.widgets import el
+from parasitoid_lab.components.documents.document import document, script
+from parasitoid_lab.components.documents.markup import Markup
 
 # Nothing on a page is one of Dash's own components, and a browser that runs modules needs no polyfill.
 _UNUSED = re.compile(
@@ -17,32 +22,13 @@ _UNUSED = re.compile(
 
 _PLOTLY = version("plotly")
 
-_INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>
-{metas}
-<title>{title}</title>
-<meta name="plotly" content="{plotly}">
-<link rel="icon" href="{icon}" type="image/svg+xml">
-<style>{colours}</style>
-<script>
+# Runs before the page is drawn, so that a dark page never flashes light.
+_CHOOSE_THEME = """
 let chosen = null;
-try {{ chosen = localStorage.getItem("mantine-color-scheme-value"); }} catch {{}}
+try { chosen = localStorage.getItem("mantine-color-scheme-value"); } catch {}
 const dark = chosen ? chosen === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
 document.documentElement.dataset.mantineColorScheme = dark ? "dark" : "light";
-</script>
-<script type="importmap">{imports}</script>
-{css}
-</head>
-<body>
-<noscript>Parasitoid Lab needs JavaScript.</noscript>
-{app_entry}
-{config}
-{scripts}
-{preloads}
-<script id="_dash-renderer" type="module" src="{main}"></script>
-</body>
-</html>"""
+"""
 
 
 class Dashboard(Dash):
@@ -62,17 +48,18 @@ class Dashboard(Dash):
     def interpolate_index(self, *_: Any, **parts: str) -> str:
         modules = self._modules()
         bundle = f"/_dash-component-suites/plotly/package_data/plotly.min.js?m={_PLOTLY}"
-        return _INDEX.format_map(
-            parts
-            | {
-                "scripts": _UNUSED.sub("", parts["scripts"]),
-                "plotly": self.get_relative_path(bundle),
-                "icon": self.get_asset_url("icon.svg"),
-                "colours": stylesheet(),
-                "imports": json.dumps({"imports": modules}),
-                "preloads": "".join(
-                    f'<link rel="modulepreload" href="{url}">' for url in modules.values()
-                ),
-                "main": modules[self.get_asset_url("main.mjs")],
-            }
-        )
+        main = modules[self.get_asset_url("main.mjs")]
+        head = [
+            el("meta", name="plotly", content=self.get_relative_path(bundle)),
+            el("link", rel="icon", href=self.get_asset_url("icon.svg"), type="image/svg+xml"),
+            script(_CHOOSE_THEME),
+            script(json.dumps({"imports": modules}), type="importmap"),
+            Markup(parts["css"]),
+        ]
+        body = [
+            el("noscript", "Parasitoid Lab needs JavaScript."),
+            Markup(parts["app_entry"] + parts["config"] + _UNUSED.sub("", parts["scripts"])),
+            *(el("link", rel="modulepreload", href=url) for url in modules.values()),
+            el("script", id="_dash-renderer", type="module", src=main),
+        ]
+        return document(parts["title"], head, body)
