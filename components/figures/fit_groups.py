@@ -172,6 +172,6 @@ def life_schedule(groups: Mapping[str, LifeTable], name: str) -> Figure:
     title = {"survival": "Share alive, l", "fertility": "Daughters, l·m"}[name]
     return figure(
         traces,
-        xaxis=axis(f"Age, {next(iter(groups.values())).unit[0]}s", range=[0, 1.03 * oldest]),
+        xaxis=axis(f"Age, {next(iter(groups.values())).unit[0]}", range=[0, 1.03 * oldest]),
         yaxis=axis(title, range=[0, 1.05 * (1 if name == "survival" else top)]),
     )

@@ -1,6 +1,5 @@
 """From an arena to the field: what a trial cannot tell, and whether the result is believable."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,17 +7,11 @@ import numpy as np
 
 from parasitoid_lab.models.biocontrol.site import SQUARE_CM, UNITS
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.tables.vocabulary import words
+from parasitoid_lab.models.tables.dates import units_of_time
 from parasitoid_lab.models.wording.numbers import figure
 
 DAUGHTERS = 0.5  # of a solitary wasp with an even sex ratio
-MINUTES = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 24 * 60}
-_UNITS_OF_TIME = {
-    "seconds": {"s", "sec", "secs", "second", "seconds"},
-    "minutes": {"min", "mins", "minute", "minutes"},
-    "hours": {"h", "hr", "hrs", "hour", "hours"},
-    "days": {"d", "day", "days"},
-}
+TRIAL_UNITS = ("seconds", "minutes", "hours", "days")
 _MOST_A_SQUARE_CM = 10  # pests. Even scale insects on bark hardly pack closer
 _FEWEST_IN_A_SITE = 100  # pests, under which chance outweighs the model
 _OUT_OF_RANGE = 100  # times the densities in the trials, beyond which the fitted curve is a guess
@@ -65,9 +58,8 @@ def attacks_for(daughters: float, per_host: float) -> str:
 
 
 def unit_of_time(heading: str) -> str | None:
-    """The one of `MINUTES` that a column's heading names, if it names just one."""
-    named_words = set(words(re.sub(r"['’]s\b", "", heading)).split())
-    named = [unit for unit, forms in _UNITS_OF_TIME.items() if forms & named_words]
+    """The one of `TRIAL_UNITS` that a column's heading names, if it names just one."""
+    named = [unit for unit in units_of_time(heading) if unit in TRIAL_UNITS]
     return named[0] if len(named) == 1 else None
 
 

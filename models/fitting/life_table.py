@@ -13,7 +13,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.fitting.inference import Estimate, finite, t95
 from parasitoid_lab.models.fitting.trials import BY
 from parasitoid_lab.models.tables.columns import Selection
-from parasitoid_lab.models.tables.dates import unit_of
+from parasitoid_lab.models.tables.dates import unit_or_days
 from parasitoid_lab.models.tables.roles import Role
 from parasitoid_lab.models.tables.vocabulary import words
 
@@ -88,7 +88,7 @@ class LifeTable:
     @property
     def unit(self) -> tuple[str, float]:
         """Of the ages, and its length in days."""
-        return unit_of(self.selection.names.get("age", ""))
+        return unit_or_days(self.selection.names.get("age", ""))
 
     def to_dict(self) -> dict[str, Any]:
         found = self.estimates.items()
@@ -270,7 +270,7 @@ def life_table(
             f"All of {quoted(heading)} are taken as daughters. If some are sons, R₀ and r are too "
             "high: give the share of daughters (--daughter-share)."
         )
-    days = unit_of(selection.names.get("age", ""))[1]
+    days = unit_or_days(selection.names.get("age", ""))[1]
     if days * ages[mean_fertility > 0][0] < _YOUNGEST_MOTHER:
         said.append(
             "Offspring begin almost at age 0. If ages count from the adult's emergence, r is far too "

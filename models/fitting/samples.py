@@ -10,7 +10,7 @@ from parasitoid_lab.models.fitting import trials
 from parasitoid_lab.models.fitting.trials import BY, PERCENT
 from parasitoid_lab.models.tables.candidates import Seen, candidate
 from parasitoid_lab.models.tables.columns import Selection
-from parasitoid_lab.models.tables.dates import unit_of
+from parasitoid_lab.models.tables.dates import unit_or_days
 from parasitoid_lab.models.tables.roles import SHARE, Choices, Role
 from parasitoid_lab.models.tables.table import Table
 from parasitoid_lab.models.tables.vocabulary import NOT_HIT
@@ -154,7 +154,7 @@ def _times(selection: Selection, generation_days: float | None) -> tuple[np.ndar
         return times if members[1:] else np.searchsorted(every, selection.rows) * 1.0, None
     name, dates = selection.names["date"], selection["date"]
     if generation_days:
-        unit = unit_of(name)[1]
+        unit = unit_or_days(name)[1]
         return (dates - dates.min()) * unit / generation_days, None
     steps = (dates - dates.min()) / np.diff(np.unique(dates)).min(initial=np.inf)
     if not np.allclose(steps, steps.round()):

@@ -18,7 +18,7 @@ from parasitoid_lab.models.biocontrol.basis import Record
 from parasitoid_lab.models.biocontrol.case import natural_level
 from parasitoid_lab.models.biocontrol.site import size_ratio
 from parasitoid_lab.models.fitting.examples import EXAMPLES
-from parasitoid_lab.models.fitting.field import MINUTES, unit_of_time
+from parasitoid_lab.models.fitting.field import TRIAL_UNITS, unit_of_time
 from parasitoid_lab.models.fitting.life_table import names_daughters
 from parasitoid_lab.models.scenarios.rescaling import scaled
 
@@ -27,7 +27,7 @@ WHOLE_SYSTEMS = ("competition", "census")
 # These give only a value or two, and put them into the present scenario.
 AMENDMENTS = ("aggregation", "life_table")
 _EXAMPLE_PEST = {"growth": 2.0, "capacity": 100.0}
-_TIME_UNITS = {unit: unit.capitalize() for unit in MINUTES}
+_TIME_UNITS = {unit: unit.capitalize() for unit in TRIAL_UNITS}
 
 
 def from_a_fit(state: State) -> bool:

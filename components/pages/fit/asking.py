@@ -19,7 +19,8 @@ from parasitoid_lab.components.pages.fit.answers import (
 )
 from parasitoid_lab.components.pages.fit.options import ANALYSIS
 from parasitoid_lab.models.biocontrol.site import unit_name
-from parasitoid_lab.models.fitting.field import MINUTES, Answers, unit_in_square_cm
+from parasitoid_lab.models.fitting.field import Answers, unit_in_square_cm
+from parasitoid_lab.models.tables.dates import MINUTES
 
 _REQUIRED = (TRIAL_LENGTH, TIMED_IN, LIFETIME, GROWTH, ARENA, PLANT)
 

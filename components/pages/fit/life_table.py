@@ -27,7 +27,7 @@ _TILES = {
 def _finding(result: LifeTable) -> str:
     total, rate = (result.estimates[name].value for name in ("net_reproduction", "rate"))
     pace = (
-        f", so numbers {'double' if rate > 0 else 'halve'} in {amount(math.log(2) / abs(rate))} {result.unit[0]}s"
+        f", so numbers {'double' if rate > 0 else 'halve'} in {amount(math.log(2) / abs(rate))} {result.unit[0]}"
         if abs(rate) > 1e-9
         else ""
     )

@@ -73,7 +73,7 @@ def test_life_tables_as_they_are_kept(header, rows):
 def test_a_life_table_says_what_it_assumed():
     text = csv("week,alive,eggs", [(0, 10, 0), (2, 5, 20), (3, 2, 10)])
     found = report("life_table", text, daughter_share=0.6)
-    assert found.results[""].unit == ("week", 7)
+    assert found.results[""].unit == ("weeks", 7)
     assert "among the offspring was taken as 0.6" in (written := methods.life_table(found))
     assert "put “total” in its heading" in written
     with pytest.raises(InputError, match="cannot replace herself at age 0"):

@@ -89,6 +89,24 @@ def test_a_wrong_life_table_says_why(text, message):
         report("life_table", text)
 
 
+@pytest.mark.parametrize(
+    ("heading", "unit", "days"),
+    [
+        ("age", "days", 1),
+        ("age (min)", "minutes", 1 / 1440),
+        ("age (s)", "seconds", 1 / 86400),
+        ("age (h)", "hours", 1 / 24),
+        ("age in weeks from day 0", "weeks", 7),
+        ("age (months)", "months", 365.25 / 12),
+        ("age(s)", "days", 1),
+        ("age of second brood", "days", 1),
+    ],
+)
+def test_ages_are_in_the_unit_that_their_heading_names(heading, unit, days):
+    text = csv(f"{heading},survival,daughters", [(10, 1, 0), (20, 0.5, 4), (30, 0.2, 1)])
+    assert report("life_table", text, {"age": heading}).results[""].unit == (unit, days)
+
+
 def test_what_a_life_table_assumes_is_said():
     said = " ".join(report("life_table", "age,survival,eggs\n1,1,5\n2,0.9,3").results[""].warnings)
     assert all(
