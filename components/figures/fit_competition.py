@@ -8,7 +8,12 @@ from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import Figure, axis, figure, typed
 from parasitoid_lab.components.figures.fit_curves import Trace, banded, jitter, line, points
-from parasitoid_lab.models.fitting.competition import Competition, brood, daily_rate
+from parasitoid_lab.models.fitting.competition import (
+    Competition,
+    brood,
+    daily_rate,
+    share_parasitized,
+)
 from parasitoid_lab.models.fitting.inference import Band
 from parasitoid_lab.models.tables.columns import Selection
 
@@ -57,9 +62,7 @@ def reproduction(result: Competition, along: str) -> Figure:
 
 
 def parasitism(result: Competition, by: str) -> Figure:
-    rows = result.mixed
-    wasps = ("first", "second") if by == "both" else (by,)
-    share = np.sum([brood(rows, wasp) for wasp in wasps], axis=0) / rows["hosts"]
+    share = share_parasitized(result.mixed, by)
     sides = (True,) if by == "second" else (False, True)
     traces, across = _against(result, f"parasitism_by_{by}", "h", share, sides, 100)
     return figure(traces, xaxis=across, yaxis=axis("Hosts parasitized (%)", range=[-3, 103]))

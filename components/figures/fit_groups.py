@@ -22,6 +22,7 @@ from parasitoid_lab.components.figures.fit_curves import (
 from parasitoid_lab.models.fitting.assay import Parasitism
 from parasitoid_lab.models.fitting.inference import Estimate
 from parasitoid_lab.models.fitting.life_table import LifeTable
+from parasitoid_lab.models.fitting.ranking import densities_to_draw
 from parasitoid_lab.models.fitting.response import Fit
 
 _LONGEST_LABEL = 28
@@ -63,12 +64,7 @@ def overlaid_curves(fits: Mapping[str, Fit]) -> tuple[Figure, str]:
     top = 0.0
     for label, fit, shade, symbol, dash in _looks(fits):
         trials, seen = fit.problem.experiment.trials, fit.observed
-        offered = (
-            np.linspace(
-                min(1.0, trials["hosts"].min() / 2) ** 0.5, trials["hosts"].max() ** 0.5, 60
-            )
-            ** 2
-        )
+        offered = densities_to_draw(trials["hosts"])
         band, curve = banded(fitted := fit.band(offered, females, time), shade, label, dash)
         own = ((trials["parasitoids"] == females) & (trials["time"] == time))[seen.places]
         top = max(top, fitted.y.max(), seen.attacked[own].max(initial=0) * few)

@@ -19,7 +19,7 @@ from parasitoid_lab.models.fitting.inference import (
 )
 from parasitoid_lab.models.fitting.trials import BY
 from parasitoid_lab.models.scenarios.uncertainty import Z95
-from parasitoid_lab.models.tables.candidates import Seen, candidate
+from parasitoid_lab.models.tables.candidates import ColumnView, candidate
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import Role
 from parasitoid_lab.models.tables.table import Table
@@ -46,7 +46,7 @@ FREQUENCY = Role(
     (_TALLY,),
     doubtful="^[nf]$",
     required=False,
-    wary=True,
+    strict=True,
     implies="{total} hosts in all",
     without="each row is one host",
 )
@@ -58,21 +58,23 @@ PAIRED = Role(
     (r"second( species)?|species 2",),
     allows=r"second species|species 2",
     required=False,
-    wary=True,
+    strict=True,
     outcome=True,
 )
 ROLES = (FREQUENCY, PAIRED, COUNTS, BY)
 _LOG_K = (-14.0, 14.0)  # beyond the upper end the distribution is Poisson's to within rounding
-_MOST_CLASSES = 40
+_MOST_CLASSES = 40  # bars in a histogram
+_LEAST_EXPECTED = 5  # hosts in a class: the usual rule for Pearson's test
+_POOR_FIT = 0.01  # the p of that test under which the user is warned
 
 
 def roles_for(table: Table) -> tuple[Role, ...] | None:
     """Counts that mostly run 0, 1, 2… down the rows are classes, so another column has their frequency."""
-    for seen in (Seen(table, column) for column in table.columns):
-        steps = np.diff(seen.values) == 1
-        if steps.sum() > len(steps) / 2 and 0 in seen.values and candidate(COUNTS, seen):
+    for view in (ColumnView(table, column) for column in table.columns):
+        steps = np.diff(view.values) == 1
+        if steps.sum() > len(steps) / 2 and 0 in view.values and candidate(COUNTS, view):
             tallies = r"^((n|no|number)( of)? )?([nf]|counts?|observed|obs|hosts|larvae|pupae)$"
-            itself = f"^{re.escape(seen.whole)}$"
+            itself = f"^{re.escape(view.whole)}$"
             frequency = replace(FREQUENCY, patterns=(_TALLY, tallies), doubtful="", unless=itself)
             return frequency, *ROLES[1:]
     return None
@@ -128,10 +130,10 @@ class Clumping:
         """The p of Pearson's test, on classes pooled to expect five hosts; NaN if too few."""
         histogram, pooled = self.histogram(), [np.zeros(2)]
         for pair in np.c_[histogram.observed, histogram.clumped]:
-            if pooled[-1][1] >= 5:
+            if pooled[-1][1] >= _LEAST_EXPECTED:
                 pooled.append(np.zeros(2))
             pooled[-1] += pair
-        if len(pooled) > 1 and pooled[-1][1] < 5:
+        if len(pooled) > 1 and pooled[-1][1] < _LEAST_EXPECTED:
             pooled[-2:] = [pooled[-2] + pooled[-1]]
         statistic = sum((seen - due) ** 2 / due for seen, due in pooled)
         return float(chdtrc(len(pooled) - 3, statistic)) if len(pooled) > 3 else math.nan
@@ -150,7 +152,7 @@ class Clumping:
                 "No count is 0. If the hosts that escaped were left out, add them: "
                 "without them the attacks look more even than they are."
             )
-        if (p := self.goodness()) < 0.01:
+        if (p := self.goodness()) < _POOR_FIT:
             said.append(
                 f"The negative binomial fits these counts poorly (p = {p:.2g}), "
                 "so k is only a rough summary of them."
@@ -220,8 +222,8 @@ def overlap(pair: np.ndarray, hosts: np.ndarray, fits: tuple[Clumping, Clumping]
     influence = list(statistics - centre[:, None])
     for counts, fit in zip(pair, fits, strict=True):
         k, mean = fit.k.value, fit.mean
-        bend = polygamma(1, k + counts) - polygamma(1, k) + mean / (k * (k + mean))
-        influence.append(_score(counts, mean, k) / -(k * (bend @ hosts) / n))
+        curvature = polygamma(1, k + counts) - polygamma(1, k) + mean / (k * (k + mean))
+        influence.append(_score(counts, mean, k) / -(k * (curvature @ hosts) / n))
     point = np.r_[centre, np.log([fit.k.value for fit in fits])]
 
     def reach(at: np.ndarray) -> float:
@@ -296,6 +298,11 @@ class Aggregation:
 
 
 def fit_aggregation(selection: Selection) -> Aggregation:
+    """Estimate k for one species or two, and their overlap r if both are clumped.
+
+    Raises:
+        InputError: There are fewer than 3 hosts, or all of a species' counts are 0.
+    """
     hosts = selection.values.get("frequency", np.ones(len(selection)))
     counts = np.array([selection[key] for key in ("counts", "paired") if key in selection.values])
     counts, hosts = counts[:, hosts > 0], hosts[hosts > 0]

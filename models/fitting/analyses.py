@@ -66,6 +66,10 @@ class Analysis:
     implies: Implies | None = None
     seconds: float = 0.002  # roughly, for one group
 
+    @property
+    def has_groups(self) -> bool:
+        return any(role.key == "by" for role in self.roles)
+
 
 _LIFE = {
     "development": Setting(

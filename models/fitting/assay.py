@@ -1,6 +1,6 @@
 """Trials at one density: the share parasitized in each group, and the differences between groups.
 
-Hosts in one arena, or in one block, share their luck. So the scatter is measured between those.
+Hosts in one arena, or in one block, are not independent. So the scatter is measured between those.
 """
 
 import math
@@ -46,10 +46,10 @@ def percentage(share: float) -> str:
 
 @dataclass(frozen=True)
 class Parasitism:
-    """`pulls` has what each block, or else each trial, adds to the error of the share."""
+    """`influences` has what each block, or else each trial, adds to the error of the share."""
 
     selection: Selection
-    pulls: dict[Any, float]
+    influences: dict[Any, float]
     blocked: bool
 
     @property
@@ -62,7 +62,7 @@ class Parasitism:
 
     @property
     def variance(self) -> float:
-        return sum(pull**2 for pull in self.pulls.values())
+        return sum(each**2 for each in self.influences.values())
 
     @property
     def dispersion(self) -> float:
@@ -70,17 +70,17 @@ class Parasitism:
         return self.variance / chance if chance else math.nan
 
     @property
-    def worth(self) -> float:
-        """In independent hosts. With all or none attacked, a trial may be worth only one."""
-        units = len(self.pulls)
+    def effective_hosts(self) -> float:
+        """The effective sample size. With all or none attacked, a trial may count as only one host."""
+        units = len(self.influences)
         if math.isnan(self.dispersion):
             return units
         return max(self.hosts / max(self.dispersion * (t95(units - 1) / Z95) ** 2, 1), 1.0)
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        """Wilson's interval, for that many hosts."""
-        share, extra = self.share, Z95**2 / self.worth
+        """Wilson's interval, for the effective sample size."""
+        share, extra = self.share, Z95**2 / self.effective_hosts
         half = math.sqrt(extra * share * (1 - share) + extra**2 / 4)
         low, high = ((share + extra / 2 + side) / (1 + extra) for side in (-half, half))
         return {"parasitism": Estimate(share, min(max(low, 0), share), max(min(high, 1), share))}
@@ -103,7 +103,7 @@ class Parasitism:
         return {
             "rows": len(self.selection),
             "hosts": self.hosts,
-            "blocks": len(self.pulls) if self.blocked else None,
+            "blocks": len(self.influences) if self.blocked else None,
             "parasitism": self.share,
             "interval": self.estimates["parasitism"].interval,
             "dispersion": finite(self.dispersion),
@@ -120,20 +120,24 @@ def parasitism(selection: Selection) -> Parasitism:
     )
     hosts, attacked = (np.bincount(places, selection[key]) for key in ("hosts", "attacked"))
     weights = hosts / hosts.sum()
-    pulls = (attacked - weights * attacked.sum()) / hosts.sum() / np.sqrt(1 - weights)
-    return Parasitism(selection, dict(zip(units.tolist(), pulls.tolist(), strict=True)), blocked)
+    influences = (attacked - weights * attacked.sum()) / hosts.sum() / np.sqrt(1 - weights)
+    return Parasitism(
+        selection, dict(zip(units.tolist(), influences.tolist(), strict=True)), blocked
+    )
 
 
 def _difference(
     labels: tuple[str, str], one: Parasitism, other: Parasitism, pairs: int
 ) -> Difference:
     """What a block does to both groups cancels. The error is never less than chance alone gives."""
-    shared = one.pulls.keys() & other.pulls.keys() if one.blocked and other.blocked else set()
-    both = sum(one.pulls[block] * other.pulls[block] for block in shared)
+    shared = (
+        one.influences.keys() & other.influences.keys() if one.blocked and other.blocked else set()
+    )
+    both = sum(one.influences[block] * other.influences[block] for block in shared)
     variance = max(one.variance + other.variance - 2 * both, 1e-300)
-    welch = sum(each.variance**2 / (len(each.pulls) - 1) for each in (one, other))
+    welch = sum(each.variance**2 / (len(each.influences) - 1) for each in (one, other))
     freedom = (one.variance + other.variance) ** 2 / welch if welch else 1.0
-    freedom = len(one.pulls | other.pulls) - 1 if shared else freedom
+    freedom = len(one.influences | other.influences) - 1 if shared else freedom
     shrunk = [
         ((each.share * each.hosts + 1) / (each.hosts + 2), each.hosts + 2) for each in (one, other)
     ]

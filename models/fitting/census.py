@@ -14,7 +14,12 @@ from parasitoid_lab.models.tables.columns import Selection
 PARAMETERS = ("growth", "search", "crowding")
 MOST_GENERATIONS, MOST_SERIES = 200, 30
 _SUITS = 0.5  # of the variation explained. With less, the model does not describe the series
-_CEILING = 1e15
+_CEILING = 1e15  # hosts, which keeps a trajectory from bad starting values finite
+_TRIES = 12_000  # random starting values for one series, and fewer for many
+_MOST_CORRELATION = 0.9  # between successive residuals: at 1 the intervals would be infinite
+# How many of the starts that are best over so many rows are refined. The best over the first
+# generations may lie in a minimum too narrow to hit over all of them.
+_REFINED = ((6, math.inf), (2, 10), (2, 3))
 
 
 def trajectories(values: np.ndarray, start: np.ndarray, generations: int) -> np.ndarray:
@@ -30,6 +35,12 @@ def trajectories(values: np.ndarray, start: np.ndarray, generations: int) -> np.
         path[now + 1, 0] = hosts * np.exp(-risk - crowding * hosts)
         path[now + 1, 1] = hosts * -np.expm1(-risk)
     return path
+
+
+def _steps(selection: Selection, members: list[np.ndarray]) -> list[np.ndarray]:
+    """For the rows of each series, the generations since its first."""
+    times = selection["generation"].astype(int)
+    return [times[own] - times[own[0]] for own in members]
 
 
 @dataclass(frozen=True)
@@ -49,7 +60,7 @@ class Census:
 
     @property
     def residuals(self) -> np.ndarray:
-        steps = (self.generations[own] - self.generations[own[0]] for own in self.members)
+        steps = _steps(self.selection, self.members)
         return self.observed - np.concatenate(
             [path[own] for path, own in zip(self.paths, steps, strict=True)]
         )
@@ -108,36 +119,34 @@ def _inflation(residuals: np.ndarray) -> float:
     """How far runs of like-signed residuals inflate a variance, by their lag-one correlation."""
     total = float((residuals**2).sum())
     lagged = float((residuals[1:] * residuals[:-1]).sum()) / total if total else 0.0
-    lagged = min(max(lagged, 0.0), 0.9)
+    lagged = min(max(lagged, 0.0), _MOST_CORRELATION)
     return (1 + lagged) / (1 - lagged)
 
 
 def fit_census(selection: Selection, crowding: bool = False) -> Census:
-    """Least squares, from the best of many starts: a trajectory's error has many local minima."""
+    """Fit growth, search and perhaps crowding to the rows from `samples.by_generation`.
+
+    It is least squares from the best of many starts, as a trajectory's error has many local minima.
+
+    Raises:
+        InputError: There are too few rows, or too many series or generations.
+    """
     series = np.unique(
         selection.values.get("series", np.zeros(len(selection))), return_inverse=True
     )[1]
     selection = selection.only(np.lexsort((selection["generation"], series)))
     members = np.split(np.arange(len(series)), np.bincount(series).cumsum()[:-1])
     observed = np.column_stack([selection["unparasitized"], selection["parasitized"]])
-    steps = [
-        (selection["generation"][own] - selection["generation"][own[0]]).astype(int)
-        for own in members
-    ]
-    if (
-        len(observed) - len(members) < 3
-        or max(own[-1] for own in steps) > MOST_GENERATIONS
-        or len(members) > MOST_SERIES
-    ):
+    steps = _steps(selection, members)
+    longest = max(own[-1] for own in steps)
+    if len(observed) - len(members) < 3 or longest > MOST_GENERATIONS or len(members) > MOST_SERIES:
         raise InputError(
             f"A census needs at least 4 rows with both species or after them, in at most {MOST_SERIES} "
             f"series that span at most {MOST_GENERATIONS} generations."
         )
     hosts, wasps = observed.mean(axis=0)
-    units, firsts = (
-        np.array([1, 1 / wasps, 1 / hosts])[: 2 + crowding],
-        observed[[own[0] for own in members]],
-    )
+    units = np.array([1, 1 / wasps, 1 / hosts])[: 2 + crowding]
+    firsts = observed[[own[0] for own in members]]
 
     def errors(logs: np.ndarray, starts: np.ndarray = firsts) -> np.ndarray:
         values = units[:, None] * np.exp(logs)
@@ -153,34 +162,26 @@ def fit_census(selection: Selection, crowding: bool = False) -> Census:
         return (ahead - behind) / 2e-6
 
     low, high = np.array([[-0.3, -4.0, -6.0], [3.0, 2.0, 0.5]])[:, : len(units), None]
-    tries = 12_000 // math.ceil(len(observed) / (MOST_GENERATIONS + 1))
+    tries = _TRIES // math.ceil(len(observed) / (MOST_GENERATIONS + 1))
     starts = low + (high - low) * np.random.default_rng(0).random((len(units), tries))
-    # The best over the first generations may lie in a valley too narrow to hit over all of them.
-    squares, times = (
-        errors(starts) ** 2,
-        np.concatenate([np.arange(len(own) - 1) for own in steps]).repeat(2),
+    squares = errors(starts) ** 2
+    times = np.concatenate([np.arange(len(own) - 1) for own in steps]).repeat(2)
+    picks = [squares[times < rows].sum(axis=0).argsort()[:count] for count, rows in _REFINED]
+    refined = (
+        least_squares(
+            lambda x: errors(x[:, None])[:, 0], x, slopes, (-20, 12), max_nfev=80, ftol=1e-12
+        )
+        for x in starts[:, np.unique(np.concatenate(picks))].T
     )
-    picks = [
-        squares[times < rows].sum(axis=0).argsort()[:count]
-        for rows, count in ((math.inf, 6), (10, 2), (3, 2))
-    ]
-    best = min(
-        (
-            least_squares(
-                lambda x: errors(x[:, None])[:, 0], x, slopes, (-20, 12), max_nfev=80, ftol=1e-12
-            )
-            for x in starts[:, np.unique(np.concatenate(picks))].T
-        ),
-        key=lambda end: end.cost,
-    )
+    best = min(refined, key=lambda end: end.cost)
     spare = len(best.fun) - len(units)
     inverse = inverse_information(best.jac)
-    # The first census is miscounted like any other, and the whole trajectory hangs on it.
-    nudges = 1e-7 * (hosts + wasps) * np.eye(firsts.size).reshape(*firsts.shape, -1)
-    nudged = errors(np.tile(best.x[:, None], firsts.size), firsts[:, :, None] + nudges)
-    pull = inverse @ best.jac.T @ (nudged - best.fun[:, None]) / 1e-7
+    # The first census is miscounted like any other, and the whole trajectory depends on it.
+    shifts = 1e-7 * (hosts + wasps) * np.eye(firsts.size).reshape(*firsts.shape, -1)
+    shifted = errors(np.tile(best.x[:, None], firsts.size), firsts[:, :, None] + shifts)
+    influence = inverse @ best.jac.T @ (shifted - best.fun[:, None]) / 1e-7
     runs = _inflation(best.fun.reshape(-1, 2))
-    covariance = (runs * inverse + pull @ pull.T) * 2 * best.cost / spare
+    covariance = (runs * inverse + influence @ influence.T) * 2 * best.cost / spare
     values = units * np.exp(best.x)
     factors = np.exp((t95(spare) * np.sqrt(covariance.diagonal())).clip(0, 50))
     estimates = {

@@ -9,7 +9,14 @@ import numpy as np
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import effects, rivalry, trials
 from parasitoid_lab.models.fitting.effects import Effects
-from parasitoid_lab.models.fitting.inference import Band, Estimate, akaike_weights, finite, t95
+from parasitoid_lab.models.fitting.inference import (
+    SIGNIFICANT,
+    Band,
+    Estimate,
+    akaike_weights,
+    finite,
+    t95,
+)
 from parasitoid_lab.models.fitting.rivalry import PARAMETERS, Arenas, Form
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import Role
@@ -46,6 +53,7 @@ _MOTHERS = tuple(
     )
 )
 ROLES = (*_BROODS, *_MOTHERS, replace(trials.TIME, key="days"), trials.HOSTS)
+_OVERDISPERSED = 1.5  # a dispersion at which the plain p values are clearly too small
 TABLES = {
     "reproduction": "Reproduction of the first species",
     "sex_ratio_of_first": "Share of daughters, first species",
@@ -63,6 +71,12 @@ class Slope(NamedTuple):
 
 def brood(selection: Selection, wasp: str) -> np.ndarray:
     return selection[f"{wasp}_daughters"] + selection[f"{wasp}_sons"]
+
+
+def share_parasitized(selection: Selection, by: str) -> np.ndarray:
+    """The share of each trial's hosts that yielded a wasp. `by` is `first`, `second` or `both`."""
+    wasps = _WASPS if by == "both" else (by,)
+    return np.sum([brood(selection, wasp) for wasp in wasps], axis=0) / selection["hosts"]
 
 
 def daily_rate(selection: Selection) -> np.ndarray:
@@ -170,12 +184,12 @@ class Competition:
             if (table := self.tables.get(key)) is None:
                 said.append(f"{title}: there is too little variation for a table.")
                 continue
-            if table.logistic and table.quality > 1.5:
+            if table.logistic and table.quality > _OVERDISPERSED:
                 said.append(
                     f"{title}: the counts are overdispersed ({table.quality:.2g} times), "
                     "so rely on the adjusted p values."
                 )
-            if table.three_way and table.three_way.p_adjusted < 0.05:
+            if table.three_way and table.three_way.p_adjusted < SIGNIFICANT:
                 said.append(
                     f"{title}: the three-way interaction, which the table leaves out, matters "
                     f"(p = {table.three_way.p_adjusted:.2g})."
@@ -219,8 +233,7 @@ class Competition:
 def arenas(selection: Selection) -> Selection:
     """The rows that are trials, once they are known to be possible."""
     if "days" not in selection.values:
-        days = {"days": np.ones(len(selection))}
-        selection = replace(selection, values=selection.values | days).warn(
+        selection = selection.with_values(days=np.ones(len(selection))).warn(
             "“Trial length” (--days) is not given, so every trial is taken to last one unit of time."
         )
     for wasp in _WASPS:
@@ -255,6 +268,11 @@ def _tables(mixed: Selection) -> dict[str, Effects]:
 
 
 def fit_competition(selection: Selection) -> Competition:
+    """Fit each form of the two-species model, and the tables of effects, to the rows from `arenas`.
+
+    Raises:
+        InputError: A species has no offspring, or the design cannot tell the two apart.
+    """
     for wasp in _WASPS:
         if not brood(selection, wasp).any():
             raise InputError(

@@ -1,7 +1,6 @@
 """Hosts that die with no enemy present, from a file's controls."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.fitting.inference import Estimate
 from parasitoid_lab.models.fitting.response import MODELS, Experiment, Problem, fit_model
 from parasitoid_lab.models.fitting.trials import PARASITOIDS
-from parasitoid_lab.models.tables.candidates import Seen, candidate
+from parasitoid_lab.models.tables.candidates import ColumnView, candidate
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.notations import with_column
 from parasitoid_lab.models.tables.table import Column, Table
@@ -30,25 +29,24 @@ def _labels(table: Table, column: Column) -> dict[str, str]:
 
 def marked(table: Table) -> Table:
     """With a column of females, 0 in the rows whose label says that there was no enemy."""
-    if any(c.numeric and candidate(PARASITOIDS, Seen(table, c)) for c in table.columns):
+    if any(c.numeric and candidate(PARASITOIDS, ColumnView(table, c)) for c in table.columns):
         return table
     for column in table.columns:
         labels = _labels(table, column)
         none = _NONE if _OF_ENEMIES.fullmatch(words(column.name)) else ()
         beside = any(re.fullmatch(_ENEMY, plain) for plain in labels.values())
-        idle = {
+        controls = {
             label
             for label, plain in labels.items()
             if plain in none or _NO_ENEMY.fullmatch(plain) or (beside and plain == "control")
         }
-        if idle:
-            own = ["0" if label in idle else "1" for label in table.labels(column)]
+        if controls:
+            own = ["0" if label in controls else "1" for label in table.labels(column)]
             said = (
-                f"Rows with {quoted(min(idle))} in {quoted(column.name)} were taken as controls "
+                f"Rows with {quoted(min(controls))} in {quoted(column.name)} were taken as controls "
                 "with no enemy, and the others as having one."
             )
-            table = with_column(table, "searching females (assumed)", [*own])
-            return replace(table, warnings=(*table.warnings, said))
+            return with_column(table, "searching females (assumed)", [*own]).warn(said)
     return table
 
 
@@ -89,22 +87,21 @@ def corrected(selection: Selection) -> Selection:
 
     A group with no controls of its own takes those that are in no group with trials, or else all.
     """
-    idle = selection["parasitoids"] == 0
-    if not selection["attacked"][idle].any():
-        return selection.drop(idle, "it is a control, with no females and no losses")
+    is_control = selection["parasitoids"] == 0
+    if not selection["attacked"][is_control].any():
+        return selection.drop(is_control, "it is a control, with no females and no losses")
     labels = selection.values.get("by", np.full(len(selection), "", object))
-    apart = idle & ~np.isin(labels, list(set(labels[~idle])))
-    shared = _death_rate(selection.only(apart if apart.any() else idle))
+    apart = is_control & ~np.isin(labels, list(set(labels[~is_control])))
+    shared = _death_rate(selection.only(apart if apart.any() else is_control))
     rates, said = np.empty((len(selection), 3)), {}
-    for label in dict.fromkeys(labels[~idle]):
-        own = idle & (labels == label)
+    for label in dict.fromkeys(labels[~is_control]):
+        own = is_control & (labels == label)
         rates[labels == label] = rate = _death_rate(selection.only(own)) if own.any() else shared
         share = -np.expm1(-rate.value * np.median(selection["time"][labels == label]))
         said[label] = f"{100 * share:.2g}%" + f" for {quoted(label)}" * bool(label)
-    values = selection.values | {"background": rates}
     return (
-        replace(selection, values=values)
-        .drop(idle, "it is a control, used only for the deaths with no enemy")
+        selection.with_values(background=rates)
+        .drop(is_control, "it is a control, used only for the deaths with no enemy")
         .warn(
             f"In the controls some hosts were lost with no enemy: {', '.join(list(said.values())[:8])} "
             "in a typical trial. The fit corrects for that, taking these deaths as independent of attack."

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from parasitoid_lab.models.fitting import trials
-from parasitoid_lab.models.tables.candidates import Seen, candidate
+from parasitoid_lab.models.tables.candidates import ColumnView, candidate
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import MEAN
 from parasitoid_lab.models.tables.table import in_full
@@ -37,7 +37,7 @@ def _counted(hosts: np.ndarray) -> bool:
     return bool(unround) and len(levels) > min(len(hosts) / 2, _MOST_DENSITIES)
 
 
-def _may_be_left(hosts: Seen, attacked: Seen | None) -> bool:
+def _may_be_left(hosts: ColumnView, attacked: ColumnView | None) -> bool:
     """Whether their sum with the hosts attacked looks set by design, or else the heading is unclear."""
     if _ALL_HOSTS.search(hosts.whole) or len(set(hosts.values)) < 2:
         return False
@@ -74,7 +74,7 @@ def _in_steps(levels: np.ndarray) -> bool:
     return bool(((upper >= 2 * lower) & ((upper % lower == 0) | (upper % 5 == 0))).all())
 
 
-def _attacks_keep_pace(setting: Seen, counts: _Counts) -> bool:
+def _attacks_keep_pace(setting: ColumnView, counts: _Counts) -> bool:
     """Whether attacks at any one density rise about in proportion to this column."""
     if counts is None:
         return False
@@ -90,7 +90,7 @@ def _attacks_keep_pace(setting: Seen, counts: _Counts) -> bool:
     return bool(_SLOPES[0] <= slope <= _SLOPES[1] and slope > _ERRORS * error)
 
 
-def _about_time(time: Seen, counts: _Counts) -> str | None:
+def _about_time(time: ColumnView, counts: _Counts) -> str | None:
     """Values that could be times of day, or bare days, must show their effect."""
     levels = np.unique(time.values)
     if not len(levels):
@@ -111,7 +111,7 @@ def _about_time(time: Seen, counts: _Counts) -> str | None:
     return None if _attacks_keep_pace(time, counts) else other + _NO_PACE
 
 
-def _about_females(females: Seen, counts: _Counts) -> str | None:
+def _about_females(females: ColumnView, counts: _Counts) -> str | None:
     """Under a bare name for the insect, numbers that no design would use must show their effect."""
     levels = np.unique(females.values[females.values > 0])
     bare = _INSECT.fullmatch(females.headings[0])
@@ -132,7 +132,7 @@ def _about_females(females: Seen, counts: _Counts) -> str | None:
     return "a code for each insect" + _NO_PACE
 
 
-def of_trials(picks: Mapping[str, Seen]) -> dict[str, str]:
+def of_trials(picks: Mapping[str, ColumnView]) -> dict[str, str]:
     """For each role whose column is in doubt, what else that may be."""
     roles = [role for role in (*trials.COUNTS, trials.HOSTS) if role.key in picks]
     counts = trials.offered_and_attacked(

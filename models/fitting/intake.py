@@ -12,7 +12,7 @@ from parasitoid_lab.models.tables.guessing import Guess, guess
 from parasitoid_lab.models.tables.notations import with_percentages
 from parasitoid_lab.models.tables.reshaping import filtered
 from parasitoid_lab.models.tables.roles import Choices
-from parasitoid_lab.models.tables.table import Table, in_full, listed
+from parasitoid_lab.models.tables.table import Table, first_few, in_full, listed
 from parasitoid_lab.models.tables.vocabulary import words
 
 PREDATOR = (
@@ -83,7 +83,7 @@ def _confounded(table: Table, selection: Selection, dividing: dict[str, list[str
             shown = [f"{own[label]:,.4g} for {quoted(label)}" for label in own]
             return (
                 f"Each group in {in_full(name)} had its own {_SETTINGS[key]}: "
-                f"{', '.join(shown[:4])}{', …' * (len(shown) > 4)}. So these trials cannot tell an "
+                f"{first_few(shown, 4)}. So these trials cannot tell an "
                 f"effect of {_SETTINGS[key]} from a difference between those groups."
             )
     return None
@@ -96,7 +96,11 @@ def taken(
     settings: Settings,
     where: Sequence[str] = (),
 ) -> tuple[Selection, list[str]]:
-    """The rows, ready to fit, and the columns whose groups they pool."""
+    """Filter, select and check a table's rows, and warn of what a fit of them would overlook.
+
+    The arguments are those of `Study`. Returns the rows, ready to fit, and the names of the
+    unused columns whose groups those rows pool.
+    """
     for key, setting in analysis.settings.items():
         if key in settings:
             setting.check(key, settings[key])
@@ -110,25 +114,16 @@ def taken(
     rows = chosen if {"date", "generation"} & set(chosen.values) else selection
     dividing = divisions.unused(table, rows)
     if "attacked" in selection.values:
-        found = (doubts.about_counted_hosts(selection), _confounded(table, selection, dividing))
-        for warning in filter(None, found):
-            selection = selection.warn(warning)
+        selection = selection.warn(doubts.about_counted_hosts(selection))
+        selection = selection.warn(_confounded(table, selection, dividing))
     if pooled := divisions.pooled(dividing, rows, _DESIGNS):
-        apart = (
-            "Fit them apart (--by), or keep"
-            if "by" in {r.key for r in analysis.roles}
-            else "If they differ, keep"
-        )
+        apart = "Fit them apart (--by), or keep" if analysis.has_groups else "If they differ, keep"
         selection = selection.warn(
             f"{listed(pooled, 4)} divide{'s' * (len(pooled) == 1)} the rows into groups, which are "
             f"pooled here. {apart} only some rows (--where)."
         )
-    if analysis is ANALYSES["response"] and (advice := controls.unmarked(table, selection)):
-        selection = selection.warn(advice)
-    if (
-        analysis is ANALYSES["response"]
-        and not settings.get("depletion")
-        and trials.of_a_predator(table, chosen)
-    ):
-        selection = selection.warn(PREDATOR)
+    if analysis is ANALYSES["response"]:
+        selection = selection.warn(controls.unmarked(table, selection))
+        if not settings.get("depletion") and trials.of_a_predator(table, chosen):
+            selection = selection.warn(PREDATOR)
     return selection, pooled

@@ -131,7 +131,9 @@ def _measures(
 
 
 def _refuse_repeats(selection: Selection, keys: np.ndarray, hint: str) -> None:
-    selection.refuse_repeats(keys, f"the age {{}} comes twice{hint}", "age")
+    repeated = np.ones(len(keys), bool)
+    repeated[np.unique(keys, return_index=True)[1]] = False
+    selection.refuse(repeated, f"the age {{}} comes twice{hint}", "age")
 
 
 def _schedule(selection: Selection) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -200,10 +202,8 @@ def _individuals(selection: Selection) -> tuple[np.ndarray, np.ndarray, np.ndarr
     seen, born = np.zeros((2, len(names), len(ages)))
     alive = selection.values.get("survival", np.ones(len(selection)))
     selection.refuse(alive > 1, "an individual's survival is 1 or 0, not {}.", "survival")
-    seen[rows, columns], born[rows, columns] = (
-        (alive > 0) | (selection["daughters"] > 0),
-        selection["daughters"],
-    )
+    born[rows, columns] = selection["daughters"]
+    seen[rows, columns] = (alive > 0) | (selection["daughters"] > 0)
     return ages, np.maximum.accumulate(seen[:, ::-1], axis=1)[:, ::-1], born
 
 
@@ -217,16 +217,8 @@ def _intervals(
     )
     tail = float(ndtr(-t95(count - 1) * math.sqrt(count / (count - 1))))
     drawn = _measures(ages, weights @ survival, weights @ fertility, share)
-    return np.array(
-        [
-            np.quantile(
-                np.r_[row[~np.isnan(row)]] if not np.isnan(row).all() else [np.nan],
-                [tail, 1 - tail],
-                method="nearest",
-            )
-            for row in drawn
-        ]
-    )
+    known = (row if np.isnan(row).all() else row[~np.isnan(row)] for row in drawn)
+    return np.array([np.quantile(row, [tail, 1 - tail], method="nearest") for row in known])
 
 
 def names_daughters(heading: str) -> bool:
@@ -240,14 +232,21 @@ def life_table(
     immature_survival: float = 1.0,
     daughter_share: float | None = None,
 ) -> LifeTable:
-    """The first two are for records that begin with adults: the days and the survival before that."""
+    """Estimate each of `MEASURES`, with bootstrap intervals if there are records of individuals.
+
+    Args:
+        selection: A row for each age, or for each female at each age.
+        development: Added to every age, for records that count from the adult's emergence.
+        immature_survival: The share that grow up, for records that hold only adults.
+        daughter_share: The daughters' share of the offspring that were counted.
+
+    Raises:
+        InputError: The rows cannot be a life table, as when survival rises with age.
+    """
     by_individual, share = "individual" in selection.values, daughter_share or 1.0
     ages, survival, fertility = (_individuals if by_individual else _schedule)(selection)
-    ages, survival, fertility = (
-        ages + development,
-        survival * immature_survival,
-        fertility * immature_survival * share,
-    )
+    ages, survival = ages + development, survival * immature_survival
+    fertility = fertility * immature_survival * share
     if len(ages) < 2 or not fertility[:, ages > 0].any():
         raise InputError("A life table needs two or more ages, and some daughters after age 0.")
     mean_survival, mean_fertility = survival.mean(axis=0), fertility.mean(axis=0)
@@ -257,13 +256,6 @@ def life_table(
             "give the days of development (--development).",
             "development",
         )
-    values = _measures(ages, mean_survival[None], mean_fertility[None], share)[:, 0]
-    several = len(survival) > 1
-    ends = (
-        _intervals(ages, survival, fertility, share)
-        if several
-        else np.full((len(values), 2), np.nan)
-    )
     said, heading = [*_readings(selection)], selection.names.get("daughters", "daughters")
     if daughter_share is None and not names_daughters(heading):
         said.append(
@@ -281,18 +273,12 @@ def life_table(
             "No female died before the first offspring. If the table holds only those that grew up, "
             "give the share that do (--immature-survival)."
         )
-    if not several:
+    values = _measures(ages, mean_survival[None], mean_fertility[None], share)
+    if individuals := (len(survival) if len(survival) > 1 else None):
+        ends = _intervals(ages, survival, fertility, share)
+    else:
+        ends = np.full((len(values), 2), np.nan)
         said.append("There are no intervals, since those need the records of individuals.")
-    estimates = {
-        name: Estimate(*each)
-        for name, each in zip(MEASURES, np.c_[values, ends].tolist(), strict=True)
-    }
-    return LifeTable(
-        selection,
-        ages,
-        mean_survival,
-        mean_fertility,
-        len(survival) if several else None,
-        estimates,
-        said,
-    )
+    found = zip(MEASURES, np.c_[values, ends].tolist(), strict=True)
+    estimates = {name: Estimate(*each) for name, each in found}
+    return LifeTable(selection, ages, mean_survival, mean_fertility, individuals, estimates, said)

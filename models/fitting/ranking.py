@@ -20,9 +20,10 @@ from parasitoid_lab.models.fitting.shape import Shape, shape_test
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.wording.numbers import listed
 
-OVERDISPERSED = 1.1
+OVERDISPERSED = 1.1  # the dispersion above which models are ranked by quasi-AICc
 SUPPORTED = 4.0  # in AICc above another model, within which one has real support
-_MOST_CURVES = 6
+_MOST_CURVES = 6  # that one plot can tell apart
+_FEW_TRIALS = 12  # under which the large-sample intervals and AICc are only rough
 
 
 class Ranked(NamedTuple):
@@ -183,7 +184,18 @@ def _problems(experiment: Experiment) -> tuple[list[Problem], list[str]]:
 
 
 def rank_models(trials: Selection, depletion: bool = False) -> Ranking:
-    """Fit and rank the models, as far as the design allows."""
+    """Fit each functional response that the design can identify, and rank them.
+
+    Args:
+        trials: A row for each trial, with `hosts`, `attacked`, `parasitoids` and `time`.
+        depletion: Whether an attacked host is removed, as by a predator.
+
+    Returns:
+        The models in order of AICc, or of quasi-AICc if the counts are overdispersed.
+
+    Raises:
+        InputError: There are fewer than 3 trials.
+    """
     rows = len(trials)
     if rows < 3:
         raise InputError(
@@ -202,7 +214,7 @@ def rank_models(trials: Selection, depletion: bool = False) -> Ranking:
             f"The counts are overdispersed: their variance is {dispersion:.3g} times what chance "
             "alone gives. The intervals allow for that, and the models are ranked by quasi-AICc."
         )
-    if rows < 12:
+    if rows < _FEW_TRIALS:
         remarks.append(f"With only {rows} trials, the ranking and the intervals are rough.")
     if np.ptp(trials["hosts"]) == 0 and np.ptp(trials["parasitoids"]) == 0:
         remarks.append(
@@ -228,6 +240,11 @@ class Curve(NamedTuple):
     band: Band
 
 
+def densities_to_draw(hosts: np.ndarray) -> np.ndarray:
+    """Numbers of hosts across those offered, closest together where the curve bends most."""
+    return np.linspace(min(1.0, hosts.min() / 2) ** 0.5, hosts.max() ** 0.5, 60) ** 2
+
+
 def curves(fit: Fit) -> list[Curve]:
     """A curve for each setting of females and time, or for classes of them if there are many."""
     trials = fit.problem.experiment.trials
@@ -238,8 +255,7 @@ def curves(fit: Fit) -> list[Curve]:
         levels, classes = np.unique(main, return_inverse=True)
         if len(levels) > _MOST_CURVES:
             classes = classes * 4 // len(levels)
-    offered = np.linspace(min(1.0, hosts.min() / 2) ** 0.5, hosts.max() ** 0.5, 60) ** 2
-    found = []
+    offered, found = densities_to_draw(hosts), []
     for members in (classes == each for each in np.unique(classes)):
         own_females, own_time = females[members], time[members]
         band = fit.band(offered, float(np.median(own_females)), float(np.median(own_time)))

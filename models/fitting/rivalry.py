@@ -26,8 +26,8 @@ FORMS = {
 """Each form of the model, with the parameters that it holds at 0."""
 
 _LOGGED = np.array([True, False, False, True, False])
-_DWARFED = 2  # times an estimate: with such an error, 0 and five times as much fit about as well
-_SCOUTED = 300
+_VAGUE = 2  # times an estimate: with such an error, 0 and five times as much fit about as well
+_SUBSAMPLE = 300  # distinct trials on which the starting points are tried
 
 
 class Arenas(NamedTuple):
@@ -94,7 +94,7 @@ class Form(NamedTuple):
         return [
             name
             for name, value, error in zip(PARAMETERS, self.values, self.errors, strict=True)
-            if value and error > _DWARFED * abs(value) and (name != "m" or error > 1)
+            if value and error > _VAGUE * abs(value) and (name != "m" or error > 1)
         ]
 
 
@@ -117,7 +117,7 @@ class _Problem:
     def start(self, level: float, m: float, handling: float) -> np.ndarray:
         return np.array([level + m * math.log(self.first), m, 0.3, level + handling, handling])
 
-    def descend(
+    def minimise(
         self, start: np.ndarray, free: np.ndarray, cells: slice
     ) -> tuple[float, np.ndarray]:
         x = np.where(free, start, 0.0)
@@ -142,10 +142,10 @@ class _Problem:
         return 2 * found.cost, x
 
     def fit(self, name: str, free: np.ndarray) -> Form:
-        scouts = slice(None, None, len(self.means) // _SCOUTED + 1)
+        subsample = slice(None, None, len(self.means) // _SUBSAMPLE + 1)
         starts = [self.start(*each) for each in product((-1.5, 0.0), (0.8 * free[1],), (0.1, 1.0))]
-        best = min((self.descend(x, free, scouts) for x in starts), key=lambda end: end[0])[1]
-        between, x = self.descend(best, free, slice(None))
+        best = min((self.minimise(x, free, subsample) for x in starts), key=lambda end: end[0])[1]
+        between, x = self.minimise(best, free, slice(None))
         values, sse, count = self.values(x), max(between + self.within, 1e-300), int(free.sum())
         slopes = self.weights[:, None] * _difference(values, self.arenas)[1][:, free]
         covariance = np.zeros((5, 5))

@@ -8,11 +8,11 @@ import numpy as np
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.fitting import trials
 from parasitoid_lab.models.fitting.trials import BY, PERCENT
-from parasitoid_lab.models.tables.candidates import Seen, candidate
+from parasitoid_lab.models.tables.candidates import ColumnView, candidate
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.dates import unit_or_days
 from parasitoid_lab.models.tables.roles import SHARE, Choices, Role
-from parasitoid_lab.models.tables.table import Table
+from parasitoid_lab.models.tables.table import Table, first_few
 from parasitoid_lab.models.tables.vocabulary import NOT_HIT
 
 _ESCAPED = rf"{NOT_HIT}|escaped|healthy"
@@ -94,8 +94,8 @@ _SAME_POPULATION = 0.1
 
 def roles_for(table: Table) -> tuple[Role, ...] | None:
     """Beside a share parasitized, “hosts” are all of them. Beside a count that never exceeds them, they may be."""
-    seen = [Seen(table, column) for column in table.columns]
-    found = {role.key: [each for each in seen if candidate(role, each)] for role in ROLES}
+    view = [ColumnView(table, column) for column in table.columns]
+    found = {role.key: [each for each in view if candidate(role, each)] for role in ROLES}
     escaped, parasitized, percent, hosts, *rest = ROLES
     escaped = replace(escaped, patterns=escaped.patterns[:1])
     parts = (each for each in found["parasitized"] if "parasitized" in each.whole)
@@ -124,9 +124,7 @@ def _both_counts(selection: Selection) -> Selection:
     if "percent" in form:
         part = hosts * part / (100 if part.max() > 1 else 1)
     selection.refuse(part > hosts, "{} is more than all of the hosts, {}.", form[0], "hosts")
-    return replace(
-        selection, values=selection.values | dict(zip(COUNTS, (hosts - part, part), strict=True))
-    )
+    return selection.with_values(unparasitized=hosts - part, parasitized=part)
 
 
 def _members(selection: Selection) -> list[np.ndarray]:
@@ -177,8 +175,7 @@ def _averaged(selection: Selection, times: np.ndarray) -> Selection:
             means = np.bincount(places, selection[key][own]) / np.bincount(places)
             values[key][own] = means[places]
         firsts += own[first].tolist()
-    values["generation"] = times
-    return replace(selection, values=selection.values | values).only(np.sort(firsts))
+    return selection.with_values(generation=times, **values).only(np.sort(firsts))
 
 
 def _refuse_mixed_series(series: Selection) -> None:
@@ -206,10 +203,10 @@ def _once_each(selection: Selection) -> Selection:
     for own in _members(selection):
         _refuse_mixed_series(selection.only(own))
     merged = _averaged(selection, selection["generation"])
-    again = [str(row) for row in np.setdiff1d(selection.rows, merged.rows)]
+    again = np.setdiff1d(selection.rows, merged.rows).tolist()
     if not again:
         return selection
-    rows = f"Row{'s' * (len(again) > 1)} {', '.join(again[:8])}{', …' * (len(again) > 8)}"
+    rows = f"Row{'s' * (len(again) > 1)} {first_few(again)}"
     return merged.warn(
         f"{rows} repeat{'s' * (len(again) == 1)} the time of an earlier row, so the counts for that "
         "time were averaged. If they are of different populations, name the column that tells "
@@ -221,13 +218,11 @@ def by_generation(selection: Selection, generation_days: float | None = None) ->
     """Each series from its first row with both species, with the samples of a generation averaged."""
     selection = _both_counts(selection)
     times, assumed = _times(selection, generation_days)
-    selection = replace(selection, values=selection.values | {"generation": times})
-    selection = _once_each(selection.warn(assumed) if assumed else selection)
+    selection = selection.with_values(generation=times)
+    selection = _once_each(selection.warn(assumed))
     times = selection["generation"]
-    early, both = (
-        np.zeros(len(selection), bool),
-        (selection[COUNTS[0]] > 0) & (selection[COUNTS[1]] > 0),
-    )
+    both = (selection["unparasitized"] > 0) & (selection["parasitized"] > 0)
+    early = np.zeros(len(selection), bool)
     for own in _members(selection):
         early[own] = times[own] < times[own][both[own]].min(initial=np.inf)
     if early.all():

@@ -55,7 +55,21 @@ class Report:
 
 
 class Study:
-    """Work with a piece for each group. One group that fails does not stop the others."""
+    """One analysis of one table, as work with a piece for each group.
+
+    The rows are checked at once, and fitted by `report` or by the job runner. One group that fails
+    does not stop the others.
+
+    Args:
+        name: A key of `ANALYSES`.
+        table: The table, as `intake.guessed` has reshaped it.
+        choices: The column for each of the analysis's roles.
+        settings: Its settings, and perhaps `blank` and the `model` in which to compare groups.
+        where: Filters on the rows, each `COLUMN=VALUE` or `COLUMN!=VALUE`.
+
+    Raises:
+        InputError: A setting, a filter or a row cannot be used.
+    """
 
     private = True
 

@@ -27,6 +27,7 @@ _COUNTED = "(n|no|number|total)( of)?"
 _PREDATOR = re.compile(r"predat|prey|eaten|consum|^n ?e$")
 _DEATHS = re.compile(r"killed|dead|mortality|alive|surviv")
 _PARASITISM = re.compile(r"parasit|mummies|wasp")
+_NO_TRIALS = "No row is a trial with hosts, females and a length above 0."
 _FEW_HOSTS = 5  # of which it is no surprise that at most one is attacked
 _ROUNDING = 0.005  # of a share, as when a percentage is given in whole numbers or read off a figure
 
@@ -67,7 +68,7 @@ SURVIVORS = Role(
     (f"{SPARED}|{_LATER}",),
     unless=rf"^(?!.*({_LEFT}))|^(?!.*(without|free)).*({_FEMALES})|^female",
     required=False,
-    wary=True,
+    strict=True,
     outcome=True,
     contested=("alive", _OTHER_FATES),
     within="hosts",
@@ -102,7 +103,7 @@ PARASITOIDS = Role(
     unless=rf"emerg|offspring|eggs|dead|{_LEFT}|{HIT}|{SHARE.pattern}",
     required=False,
     constant=True,
-    wary=True,
+    strict=True,
     rival="by",
     implies="{span} females in an arena",
     without="one female in every trial",
@@ -122,7 +123,7 @@ TIME = Role(
     allows=rf"^(trial|experiment) length|\b({_OF_A_TRIAL}|period|time|[dhs]|hr|hours?|days?|mins?|minutes|seconds)\b",
     required=False,
     constant=True,
-    wary=True,
+    strict=True,
     rival="by",
     implies="trials last {span}",
     without="all trials are equally long",
@@ -209,10 +210,6 @@ def implied(values: Mapping[str, np.ndarray], names: Choices, fate: str = "attac
     return f"{share:.{0 if 0.01 < share < 0.99 else 1}%} of hosts {fate}"
 
 
-def _with(selection: Selection, **values: np.ndarray) -> Selection:
-    return replace(selection, values=selection.values | values)
-
-
 def _from_shares(selection: Selection, means: bool) -> Selection:
     given, hosts, name = selection["percent"], selection["hosts"], selection.names["percent"]
     selection.refuse(given > 100, "{} is over 100%.", "percent")
@@ -231,7 +228,7 @@ def _from_shares(selection: Selection, means: bool) -> Selection:
         key: selection[key] * hosts / whole for key in ("se", "sd") if key in selection.values
     }
     unit, what = "percentage" if whole > 1 else "proportion", "left" if left else "attacked"
-    return _with(selection, attacked=attacked if means else attacked.round(), **errors).warn(
+    return selection.with_values(attacked=attacked if means else attacked.round(), **errors).warn(
         f"{quoted(name)} was read as the {unit} of hosts {what}."
     )
 
@@ -253,18 +250,24 @@ def _from_means(selection: Selection) -> Selection:
         )
     spread = selection["sd"] if "sd" in selection.values else selection["se"] * np.sqrt(counts)
     steps = np.concatenate([np.arange(n) - (n - 1) / 2 for n in counts])
-    each = _with(
-        selection, sd=spread, mean=selection["attacked"], of_mean=np.arange(len(counts))
+    each = selection.with_values(
+        sd=spread, mean=selection["attacked"], of_mean=np.arange(len(counts))
     ).only(np.repeat(np.arange(len(counts)), counts))
     scatter = each["sd"] * steps / np.sqrt(each["replicates"] * (each["replicates"] + 1) / 12)
-    return _with(each, attacked=each["mean"] + scatter).warn(
+    return each.with_values(attacked=each["mean"] + scatter).warn(
         f"The fit rests on {len(counts):,} means of {counts.sum():,} trials, weighted by their "
         "replicates. The intervals come from the stated errors, and single trials cannot be checked."
     )
 
 
 def counts(selection: Selection) -> Selection:
-    """With hosts offered and attacked in every row, from whichever two columns were given."""
+    """Put hosts offered and attacked in every row, from whichever of `FORMS` was given.
+
+    A row that is a mean becomes as many trials as it has replicates.
+
+    Raises:
+        InputError: No form is complete, or a row has more hosts attacked or left than offered.
+    """
     given = set(selection.values)
     form = next((form for form in FORMS if given >= set(form)), None)
     if form is None:
@@ -274,22 +277,22 @@ def counts(selection: Selection) -> Selection:
         selection = _from_shares(selection, means)
     elif "hosts" not in form:
         hosts = selection["attacked"] + selection["survivors"]
-        selection = _with(selection, hosts=hosts.round() if means else hosts)
+        selection = selection.with_values(hosts=hosts.round() if means else hosts)
     elif "survivors" in form:
         more = selection["survivors"] > selection["hosts"]
         selection.refuse(more, "more hosts were left ({}) than offered ({}).", "survivors", "hosts")
-        selection = _with(selection, attacked=selection["hosts"] - selection["survivors"])
+        selection = selection.with_values(attacked=selection["hosts"] - selection["survivors"])
     excess = selection["attacked"] / selection["hosts"].clip(1) - 1
     if means and (misread := (excess > 0) & (excess <= _ROUNDING)).any():
         attacked = np.where(misread, selection["hosts"], selection["attacked"])
-        selection = _with(selection, attacked=attacked).warn(
+        selection = selection.with_values(attacked=attacked).warn(
             "A mean just above the hosts offered, as when read off a figure, was taken as all of them."
         )
     more = selection["attacked"] > selection["hosts"]
     selection.refuse(more, "more hosts were attacked ({}) than offered ({}).", "attacked", "hosts")
     selection = selection.drop(selection["hosts"] == 0, "no hosts were offered")
     if not len(selection):
-        raise InputError("No row is a trial with hosts, females and a length above 0.")
+        raise InputError(_NO_TRIALS)
     if selection["attacked"].max() == 1 and selection["hosts"].max() > _FEW_HOSTS and not means:
         selection = selection.warn(
             "No row has more than one host attacked. If each row is one host, and not one trial, "
@@ -311,7 +314,7 @@ def trials(selection: Selection) -> Selection:
         (TIME, "every trial is taken to last one unit of time"),
     ):
         if role.key not in selection.values:
-            selection = _with(selection, **{role.key: np.ones(len(selection))}).warn(
+            selection = selection.with_values(**{role.key: np.ones(len(selection))}).warn(
                 f"“{role.label}” ({role.flag}) is not given, so {assumed}."
             )
     name = selection.names.get("time", "")
@@ -322,7 +325,7 @@ def trials(selection: Selection) -> Selection:
         )
     selection = selection.drop(selection["time"] == 0, "the trial lasted no time")
     if not selection["parasitoids"].any():
-        raise InputError("No row is a trial with hosts, females and a length above 0.")
+        raise InputError(_NO_TRIALS)
     return selection
 
 

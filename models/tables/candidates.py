@@ -44,8 +44,11 @@ STRAY = 0.2  # share of odd values that may be slips, for which the row is named
 _MOST_FATES = 12  # different words in a column of yes and no, with all their spellings
 
 
-class Seen:
-    """A column's headings in plain words, and a sample of its values."""
+class ColumnView:
+    """A column's headings in plain words, and a sample of its values.
+
+    `by_row` has NaN for each sampled row with no number, and `values` leaves those out.
+    """
 
     def __init__(self, table: Table, column: Column) -> None:
         self.table, self.column = table, column
@@ -96,10 +99,10 @@ class Seen:
         levels = np.unique(self.values)
         return len(self.values) == len(levels) > _LONGEST_RUN and _in_a_run(levels)
 
-    def within(self, other: Seen) -> bool:
+    def within(self, other: ColumnView) -> bool:
         return bool((self.by_row > other.by_row).sum() <= STRAY * len(self.values))
 
-    def follows(self, other: Seen) -> float:
+    def follows(self, other: ColumnView) -> float:
         """The correlation, or 0 where there is none to measure."""
         both = np.isfinite(self.by_row + other.by_row)
         with np.errstate(all="ignore"):
@@ -109,7 +112,7 @@ class Seen:
 
 
 class Candidate(NamedTuple):
-    seen: Seen
+    view: ColumnView
     rank: int  # lower is better
     plain: bool  # the heading says nothing else
     doubtful: bool = False  # the values suggest something else
@@ -119,30 +122,30 @@ def _in_a_run(levels: np.ndarray) -> bool:
     return len(levels) > 1 and levels[0] in (0, 1) and bool((np.diff(levels) == 1).all())
 
 
-def _doubtful(role: Role, heading: str, seen: Seen) -> bool:
-    levels = np.unique(seen.values)
-    if (usual := _LOOKALIKES.get(heading)) and role.wary and (levels % _SHIFT).any():
+def _doubtful(role: Role, heading: str, view: ColumnView) -> bool:
+    levels = np.unique(view.values)
+    if (usual := _LOOKALIKES.get(heading)) and role.strict and (levels % _SHIFT).any():
         return bool(usual[0] <= levels[0] and levels[-1] <= usual[1])
     if role.outcome:  # a column of 0 and 1 may say whether the wasp herself survived
-        flag = role.wary and role.within and levels.tolist() == [0, 1]
-        return bool(flag) or (role.kind == "count" and seen.numbers_rows and levels[0] == 1)
+        flag = role.strict and role.within and levels.tolist() == [0, 1]
+        return bool(flag) or (role.kind == "count" and view.numbers_rows and levels[0] == 1)
     if role.serial or len(levels) < 2:
         return False
     many = len(levels) > _LONGEST_RUN
-    if _SINGULAR.fullmatch(heading) and (_in_a_run(levels) or (many and role.wary)):
+    if _SINGULAR.fullmatch(heading) and (_in_a_run(levels) or (many and role.strict)):
         return bool(levels[0] or " " not in heading)  # "predator no." from 0 has controls
     in_a_run = _in_a_run(levels) and (many or (heading == "time" and len(levels) > 2))
-    return seen.numbers_rows or (role.wary and in_a_run)
+    return view.numbers_rows or (role.strict and in_a_run)
 
 
-def values_fit(role: Role, seen: Seen) -> bool:
+def values_fit(role: Role, view: ColumnView) -> bool:
     if role.kind == "label":
-        return 2 <= len(set(seen.labels) - {""}) <= len(seen.labels) / 2
+        return 2 <= len(set(view.labels) - {""}) <= len(view.labels) / 2
     if role.kind == "date":
         return True
-    if not seen.column.numeric:
-        return seen.holds_fates(role)
-    values = seen.values
+    if not view.column.numeric:
+        return view.holds_fates(role)
+    values = view.values
     years = len(values) and (values >= _YEARS[0]).all() and (values <= _YEARS[1]).all()
     percents = role.kind != "share" or not (values > 100).any()
     dated = years and not role.serial
@@ -150,53 +153,53 @@ def values_fit(role: Role, seen: Seen) -> bool:
     return percents and not dated and not negative
 
 
-def ruled_out(role: Role, seen: Seen) -> bool:
+def ruled_out(role: Role, view: ColumnView) -> bool:
     """Whether the heading names another kind of thing."""
     if role.kind in ("label", "date"):
-        return bool(NOTES.search(seen.whole))
-    rest = re.sub(role.allows, "", seen.whole)
+        return bool(NOTES.search(view.whole))
+    rest = re.sub(role.allows, "", view.whole)
     uncounted = role.kind == "count" and (SHARE.search(rest) or _A_TIME.search(rest))
     return bool(uncounted or NO_COUNT.search(rest))
 
 
-def suited(role: Role, free: Collection[Seen]) -> list[Seen]:
+def suited(role: Role, free: Collection[ColumnView]) -> list[ColumnView]:
     """The columns that the values would allow. Those under an unlikely heading are a last resort."""
     fitting = [
-        seen
-        for seen in free
-        if values_fit(role, seen)
-        and (role.serial or not seen.numbers_rows)
-        and (len(seen.values) or not seen.column.numeric)
+        view
+        for view in free
+        if values_fit(role, view)
+        and (role.serial or not view.numbers_rows)
+        and (len(view.values) or not view.column.numeric)
     ]
-    return [seen for seen in fitting if not ruled_out(role, seen)] or fitting
+    return [view for view in fitting if not ruled_out(role, view)] or fitting
 
 
-def candidate(role: Role, seen: Seen) -> Candidate | None:
-    if re.search(role.unless, seen.whole) or ruled_out(role, seen):
+def candidate(role: Role, view: ColumnView) -> Candidate | None:
+    if re.search(role.unless, view.whole) or ruled_out(role, view):
         return None
     patterns = (*role.patterns, role.weak, role.doubtful)
     matches = (
         (rank, heading)
         for rank, pattern in enumerate(patterns)
-        for heading in (*seen.headings, seen.whole)
+        for heading in (*view.headings, view.whole)
         if re.search(pattern, heading)
     )
-    if not (found := next(matches, None)) or not values_fit(role, seen):
+    if not (found := next(matches, None)) or not values_fit(role, view):
         return None
     rank, heading = found
     if rank > len(role.patterns):
-        return Candidate(seen, rank, False, True)
+        return Candidate(view, rank, False, True)
     if role.kind in ("label", "date"):
-        sparse = seen.labels.count("") > STRAY * len(seen.labels)  # its use would drop those rows
-        unnamed = not patterns[rank] and (seen.column.numeric or sparse)
-        return None if unnamed else Candidate(seen, rank, True)
+        sparse = view.labels.count("") > STRAY * len(view.labels)  # its use would drop those rows
+        unnamed = not patterns[rank] and (view.column.numeric or sparse)
+        return None if unnamed else Candidate(view, rank, True)
     own = "|".join((*patterns, role.allows))
     rest = re.sub(rf"\w*(?:{patterns[rank]})\w*", " ", heading)
     plain = all(
         _NEUTRAL.fullmatch(word) or re.fullmatch(own, word)
         for word in _PER_PLACE.sub("", rest).split()
     )
-    if not seen.column.numeric:  # “alive: yes” may be said of the wasp, so `wary` asks
-        return Candidate(seen, rank, True, role.wary) if plain else None
-    rank += len(patterns) * (role.kind == "count" and seen.means)
-    return Candidate(seen, rank, plain, _doubtful(role, heading, seen))
+    if not view.column.numeric:  # “alive: yes” may be said of the wasp, so `strict` asks
+        return Candidate(view, rank, True, role.strict) if plain else None
+    rank += len(patterns) * (role.kind == "count" and view.means)
+    return Candidate(view, rank, plain, _doubtful(role, heading, view))

@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from functools import partial
 
 Cell = str | float
 
@@ -18,7 +17,7 @@ _NUMBER = {
     ".": re.compile(_NOTATION.format(",", "."), re.ASCII),
     ",": re.compile(_NOTATION.format(".", ","), re.ASCII),
 }
-_compatible = partial(unicodedata.normalize, "NFKC")
+_LONGEST_NUMBER = 60  # characters. A longer cell is text, and is not worth matching
 
 
 def text(cell: Cell) -> str:
@@ -51,11 +50,11 @@ def readings(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark that can read it. `1,200` has two values."""
     if isinstance(cell, float):
         return {".": cell, ",": cell}
-    if len(cell) > 60:
+    if len(cell) > _LONGEST_NUMBER:
         return {}
     if cell.isascii() and cell.isdigit():
         return {".": float(cell), ",": float(cell)}
-    word = _compatible(text(cell)).replace("−", "-")
+    word = unicodedata.normalize("NFKC", text(cell)).replace("−", "-")
     if any(unicodedata.category(c) == "No" for c in cell):  # 12² is 12 with a footnote, not 122
         return {}
     return {
@@ -63,6 +62,11 @@ def readings(cell: Cell) -> dict[str, float]:
         for mark, pattern in _NUMBER.items()
         if pattern.fullmatch(word)
     }
+
+
+def number(cell: Cell, otherwise: float = math.nan) -> float:
+    """The cell's value, with a decimal point if it could have either mark."""
+    return next(iter(readings(cell).values()), otherwise)
 
 
 def is_number(cell: Cell) -> bool:

@@ -12,7 +12,14 @@ from parasitoid_lab.models.tables import cells
 from parasitoid_lab.models.tables.dates import days_of
 from parasitoid_lab.models.tables.fates import with_fates_counted
 from parasitoid_lab.models.tables.roles import MEAN, SHARE, Choices, Role
-from parasitoid_lab.models.tables.table import Column, Dropped, Row, Table, in_full, listed
+from parasitoid_lab.models.tables.table import (
+    Column,
+    Dropped,
+    Table,
+    first_few,
+    in_full,
+    listed,
+)
 from parasitoid_lab.models.tables.vocabulary import words
 
 LARGEST = 1e9
@@ -23,10 +30,10 @@ _JOINT = " / "  # between the labels from several columns
 
 def constant(value: str | float) -> float | None:
     """A number as typed, such as `24`, `1,5` or `40/24`."""
-    parts = [cells.readings(part) for part in str(value).split("/")]
-    if not all(parts) or len(parts) > 2:
+    parts = str(value).split("/")
+    if not all(map(cells.is_number, parts)) or len(parts) > 2:
         return None
-    top, *bottom = (part.get(".", part.get(",", math.nan)) for part in parts)
+    top, *bottom = map(cells.number, parts)
     return top if not bottom else top / bottom[0] if bottom[0] else math.inf
 
 
@@ -48,6 +55,10 @@ class Selection:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def with_values(self, **values: np.ndarray) -> Selection:
+        """With these columns added or replaced."""
+        return replace(self, values=self.values | values)
+
     def only(self, wanted: np.ndarray) -> Selection:
         values = {key: column[wanted] for key, column in self.values.items()}
         return replace(self, values=values, rows=self.rows[wanted])
@@ -56,8 +67,8 @@ class Selection:
         more = (Dropped(row, reason) for row in np.unique(self.rows[unwanted]).tolist())
         return replace(self.only(~unwanted), dropped=tuple(sorted((*self.dropped, *more))))
 
-    def warn(self, warning: str) -> Selection:
-        return replace(self, warnings=(*self.warnings, warning))
+    def warn(self, warning: str | None) -> Selection:
+        return replace(self, warnings=(*self.warnings, warning)) if warning else self
 
     def refuse(self, wrong: np.ndarray, cause: str, *keys: str) -> None:
         """Stop at the first wrong row. Each `{}` in `cause` shows one key's value and column."""
@@ -70,12 +81,6 @@ class Selection:
             ]
             rest = f" The same goes for {more:,} more row{'s' * (more > 1)}." if more else ""
             raise InputError(f"Row {self.rows[first]}: {cause.format(*shown)}{rest}", keys[0])
-
-    def refuse_repeats(self, keys: np.ndarray, cause: str, key: str) -> None:
-        """Stop at the first row whose entry in `keys` has come before."""
-        repeated = np.ones(len(keys), bool)
-        repeated[np.unique(keys, return_index=True)[1]] = False
-        self.refuse(repeated, cause, key)
 
     def groups(self) -> dict[str, Selection]:
         """The rows of each label in the role `by`, in the file's order; else all, under `""`."""
@@ -97,12 +102,11 @@ class Selection:
         """One sentence for each reason why rows were left out."""
         by_reason = defaultdict(list)
         for row, reason in self.dropped:
-            by_reason[reason].append(str(row))
+            by_reason[reason].append(row)
         return [
             f"Row {rows[0]} was dropped: {reason}."
             if len(rows) == 1
-            else f"{len(rows):,} rows were dropped ({', '.join(rows[:8])}"
-            f"{', …' * (len(rows) > 8)}). In each case {reason}."
+            else f"{len(rows):,} rows were dropped ({first_few(rows)}). In each case {reason}."
             for reason, rows in by_reason.items()
         ]
 
@@ -152,30 +156,19 @@ def _checked(selection: Selection, role: Role, means: bool) -> Selection:
             f"The heading {in_full(selection.names[key])} suggests {kind}. The values were taken "
             "as counts from single replicates; if they are not, the results are wrong."
         )
-    return replace(selection, values=selection.values | {key: values.round()})
-
-
-def _with_zeros(table: Table, columns: list[Column]) -> Table:
-    places, width = {c.place for c in columns}, max(c.place for c in table.columns) + 1
-
-    def filled(row: Row, at: int) -> cells.Cell:
-        return "0" if at in places and cells.is_blank(row.at(at)) else row.at(at)
-
-    rows = [Row(row.number, [filled(row, at) for at in range(width)]) for row in table.rows]
-    return replace(table, rows=rows)
+    return selection.with_values(**{key: values.round()})
 
 
 def _with_blocks_filled(table: Table, column: Column) -> Table:
     """A setting written only at the top of each block of rows, as merged cells leave it."""
-    tops = np.flatnonzero([row.at(column.place) != "" for row in table.rows])
-    if len(tops) < 2 or tops[0] or np.diff(tops, append=len(table.rows)).min() < 2:
+    written = table.cells_of(column)
+    tops = np.flatnonzero([cell != "" for cell in written])
+    sizes = np.diff(tops, append=len(written))
+    if len(tops) < 2 or tops[0] or sizes.min() < 2:
         return table
-    rows, at, value = [], column.place, table.rows[0].at(column.place)
-    for row in table.rows:
-        value = value if row.at(at) == "" else row.at(at)
-        rows.append(Row(row.number, [*map(row.at, range(at)), value, *row.cells[at + 1 :]]))
+    filled = (written[top] for top in tops.repeat(sizes))
     said = f"In {in_full(column.name)}, each value was taken to hold for the blank cells under it."
-    return replace(table, rows=rows, warnings=(*table.warnings, said))
+    return table.with_cells(column, filled).warn(said)
 
 
 def _sources(
@@ -205,14 +198,14 @@ def _values(table: Table, role: Role, column: Column, wanted: np.ndarray) -> np.
     return table.numbers(column, wanted, role.kind == "count")
 
 
-def _near_twins(selection: Selection, role: Role) -> Selection:
+def _warn_of_similar_labels(selection: Selection, role: Role) -> Selection:
     """Labels that differ only in spelling stay apart, since “AA” and “aa” may be genotypes."""
     spellings = defaultdict(list)
     for label in dict.fromkeys(selection[role.key].tolist()):
         spellings[cells.readings(label).get(".", cells.folded(label).rstrip("."))].append(label)
-    if twins := next((each for each in spellings.values() if each[1:]), None):
+    if similar := next((each for each in spellings.values() if each[1:]), None):
         return selection.warn(
-            f"In {in_full(selection.names[role.key])}, {listed(twins, 4)} are taken as different. "
+            f"In {in_full(selection.names[role.key])}, {listed(similar, 4)} are taken as different. "
             "If they are the same, spell them alike."
         )
     return selection
@@ -221,7 +214,20 @@ def _near_twins(selection: Selection, role: Role) -> Selection:
 def select(
     table: Table, roles: Sequence[Role], choices: Choices, blank_is_zero: bool = False
 ) -> Selection:
-    """The chosen columns, checked. A row with a gap in any of them is dropped."""
+    """Take the chosen columns out of a table, and check their values.
+
+    Args:
+        table: The rows and their columns.
+        roles: What the analysis needs.
+        choices: The column, or the number for every row, that plays each role.
+        blank_is_zero: Whether a blank outcome means 0, and not a missing value.
+
+    Returns:
+        The rows with a value in every chosen column. The others are listed as dropped.
+
+    Raises:
+        InputError: A column is missing or chosen twice, or a value is impossible in its role.
+    """
     sources = _sources(table, roles, choices)
     columns = [(role, source) for role, source in sources if isinstance(source, Column)]
     for column in (column for role, column in columns if not role.outcome and not role.of_means):
@@ -229,16 +235,21 @@ def select(
     for role, column in columns:
         if role.fate and not column.numeric:
             table = with_fates_counted(table, column, role)
-    if blank_is_zero:
-        table = _with_zeros(table, [column for role, column in columns if role.outcome])
+        if role.outcome and blank_is_zero:
+            zeroed = ("0" if cells.is_blank(cell) else cell for cell in table.cells_of(column))
+            table = table.with_cells(column, zeroed)
     numbers, dropped = np.array([row.number for row in table.rows], int), list(table.dropped)
     complete, but_for_blanks = np.ones((2, len(numbers)), bool)
     for role, column in columns:
-        gaps = np.array(table.labels(column)) == "" if role.kind == "label" else table.gaps(column)
+        if role.kind == "label":
+            gaps = np.array(table.labels(column)) == ""
+        else:
+            gaps = table.where(cells.is_gap, column)
         reason = f"{in_full(column.name)} has no value"
         dropped += [Dropped(row, reason) for row in numbers[gaps & complete].tolist()]
         complete &= ~gaps
-        but_for_blanks &= ~gaps | (table.blanks(column) if role.outcome and gaps.any() else False)
+        blank = role.outcome and gaps.any() and table.where(cells.is_blank, column)
+        but_for_blanks &= ~gaps | blank
     if not complete.any():
         cause = f" In row {min(dropped).row}, {min(dropped).reason}." if dropped else ""
         raise InputError(f"No row has a value in every chosen column.{cause}")
@@ -259,7 +270,7 @@ def select(
     means = any(role.of_means for role, _ in sources)
     for role in dict.fromkeys(role for role, _ in sources):
         selection = (
-            _near_twins(selection, role)
+            _warn_of_similar_labels(selection, role)
             if role.kind == "label"
             else _checked(selection, role, means)
         )

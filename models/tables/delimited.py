@@ -12,6 +12,7 @@ from parasitoid_lab.models.tables import cells
 from parasitoid_lab.models.tables.table import HEAD, MOST_ROWS, Row, too_many_rows
 
 _SEPARATORS = "\t;,|"
+_LOOKED_AT = 50_000  # characters, which hold the first rows of any usual table
 _DECLARED = re.compile(r'\A"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _WIDE_GAP = re.compile("  +")
 _DECORATION = re.compile(r"^(?:```.*|\|[ :|-]*-[ :|-]*)$", re.MULTILINE)
@@ -32,8 +33,8 @@ def _open_quote(number: int) -> InputError:
     return InputError(f"Row {number}: a cell runs on past its row. Is a quotation mark left open?")
 
 
-def _merit(head: str, separator: str) -> int:
-    """How many numbers a separator sets free, in the rows that it cuts alike. 0: it cuts none."""
+def _score(head: str, separator: str) -> int:
+    """One more than the numbers in the rows that a separator splits alike, or 0 if it splits none."""
     try:
         rows = [row.cells for row in islice(_rows(head, separator), HEAD)]
     except InputError:
@@ -49,27 +50,27 @@ def _merit(head: str, separator: str) -> int:
     return 1 + sum(cells.is_number(cell) for row in rows if len(row) == width for cell in row)
 
 
-def _cuts_every_line(lines: list[str], separator: str) -> bool:
+def _is_in_every_line(lines: list[str], separator: str) -> bool:
     """Nine in ten will do, since a title or a note has no separator."""
     return 10 * sum(separator in line for line in lines) >= 9 * len(lines)
 
 
 def _separator(text: str) -> str:
-    head = text[:50_000]
-    merits = {separator: _merit(head, separator) for separator in _SEPARATORS}
-    best = max(merits, key=merits.__getitem__)
-    if merits[best] > 1:
+    head = text[:_LOOKED_AT]
+    scores = {separator: _score(head, separator) for separator in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] > 1:
         return best
     lines = [line for line in head.split("\n", HEAD)[:HEAD] if line.strip()]
-    # A table of words, such as yes and no, has no numbers to set free.
-    if cutting := [each for each in _SEPARATORS if merits[each] and _cuts_every_line(lines, each)]:
-        return cutting[0]
+    # A table of words, such as yes and no, has no numbers to score by.
+    if present := [each for each in _SEPARATORS if scores[each] and _is_in_every_line(lines, each)]:
+        return present[0]
     single = 2 * sum(map(cells.is_number, lines)) >= len(lines) and not re.search(
         r"^\d+ +\d\d?$", head, re.MULTILINE
     )
-    if not single and _merit(head, " ") > 1:
+    if not single and _score(head, " ") > 1:
         return " "
-    return best if merits[best] else "\t"
+    return best if scores[best] else "\t"
 
 
 def split(text: str) -> tuple[list[Row], str]:
@@ -96,7 +97,7 @@ def split(text: str) -> tuple[list[Row], str]:
 
 
 def _check_quotes(rows: list[Row], separator: str) -> None:
-    """Refuse a cell that has swallowed the rows below it, which would vanish without a trace."""
+    """Refuse a cell that runs on over the rows below it, which would otherwise be lost unnoticed."""
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 0
     for row in rows:
         for cell in row.cells:

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.tables import cells
 from parasitoid_lab.models.tables.roles import Role
-from parasitoid_lab.models.tables.table import Column, Row, Table, in_full
+from parasitoid_lab.models.tables.table import Column, Table, in_full
 from parasitoid_lab.models.tables.vocabulary import HIT, SPARED, words
 
 _YES = {"yes", "y", "true", "present", "positive", "pos", "si", "sim", "oui", "ja"}
@@ -43,16 +42,14 @@ def meanings(labels: Collection[str], role: Role) -> dict[str, bool]:
 
 def with_fates_counted(table: Table, column: Column, role: Role) -> Table:
     """With 1 or 0 for each fate in a column of words. One that is neither is refused by row."""
-    labels, at = table.labels(column), column.place
-    known, rows = meanings(set(labels), role), []
+    labels = table.labels(column)
+    known, counts = meanings(set(labels), role), []
     for row, label in zip(table.rows, labels, strict=True):
-        if label in known:
-            row = Row(row.number, [*row.cells[:at], float(known[label]), *row.cells[at + 1 :]])
-        elif cells.is_word(label):
+        if label not in known and cells.is_word(label):
             raise InputError(
                 f"Row {row.number}, column {in_full(column.name)}: {quoted(label)} is not a number, "
                 "nor a fate such as yes or no. Correct it, or leave the cell blank to drop the row.",
                 role.key,
             )
-        rows.append(row)
-    return replace(table, rows=rows)
+        counts.append(float(known[label]) if label in known else row.at(column.place))
+    return table.with_cells(column, counts)

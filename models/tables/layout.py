@@ -34,10 +34,17 @@ _SUMMARY = {
     True: re.compile(rf"({_TOTALS}|avg|media|median|sd|se|sem|st\.? ?dev)\s*:?", re.IGNORECASE),
 }
 _FEWEST_NUMBERED = 3  # headings that are numbers. Fewer could rise by chance in a row of data
+_FEWEST_ROWS = 3  # that make a table. Fewer may be a title, or the details of an export
+_FEWEST_SUMMED = 4  # rows above a total with no label. With fewer, 5, 5, 10 is more likely data
+_ROUNDED = 1e-4  # how far a written total may differ from the sum, as a share of it
 
 
 def _filled(row: Row) -> list[int]:
     return [place for place, cell in enumerate(row.cells) if cells.text(cell)]
+
+
+def _words(row: Row) -> list[str]:
+    return [cells.folded(cells.text(row.cells[place])) for place in _filled(row)]
 
 
 def _numeric_places(rows: list[Row]) -> set[int]:
@@ -52,7 +59,7 @@ def _numeric_places(rows: list[Row]) -> set[int]:
 def _heads_by_number(row: Row, numeric: set[int]) -> bool:
     """A word and then rising numbers, as in “density, 1, 2, 3” or “replicate, 5, 10, 20”."""
     first, *rest = _filled(row) or [0]
-    found = [next(iter(cells.readings(row.at(place)).values()), math.nan) for place in rest]
+    found = [cells.number(row.at(place)) for place in rest]
     word = cells.is_word(row.at(first)) and not _SUMMARY[True].fullmatch(cells.text(row.at(first)))
     counts_off = found == list(range(1, len(found) + 1)) and len(found) > _FEWEST_NUMBERED
     rising = len(found) >= _FEWEST_NUMBERED and all(a < b for a, b in pairwise(found))
@@ -86,11 +93,11 @@ def _header(head: list[Row]) -> tuple[int, int]:
         and any(cells.is_word(row.at(place)) for row in head[run[0] : run[1]] for place in numeric)
     }
     above = sum(2 * len(_filled(row)) > usual for row in head[: runs[0][0]]) if runs else 0
-    if not below or (above >= 3 and not any(map(cells.is_word, head[0].cells))):
+    if not below or (above >= _FEWEST_ROWS and not any(map(cells.is_word, head[0].cells))):
         return (0, 0) if numeric else (top, top + 1)
     # Export details such as "Temperature, 25" look like a short table above the real one.
     for run, size in below.items():
-        if size >= 3 or (
+        if size >= _FEWEST_ROWS or (
             size and len(numeric) > 1 and all(map(cells.is_number, map(head[run[1]].at, numeric)))
         ):
             return run
@@ -109,15 +116,23 @@ def _is_data(row: Row, above: list[Row], below: list[Row]) -> bool:
     return recurs or (numeric.isdisjoint(words) and not units)
 
 
+def _is_units(row: Row) -> bool:
+    """Whether a row under the names belongs to the header."""
+    if any(map(cells.is_number, row.cells)):
+        return False
+    words, gaps = _words(row), any(cells.is_gap(row.cells[place]) for place in _filled(row))
+    return any(map(_UNIT.fullmatch, words)) or (not gaps and len(words) > 1)
+
+
 def _names_row(block: list[Row]) -> Row:
     """Of a header's rows, the one that tells the columns apart: not a title, groups or units."""
 
-    def merit(row: Row) -> tuple[float, int]:
-        words = [cells.folded(cells.text(row.cells[place])) for place in _filled(row)]
+    def score(row: Row) -> tuple[float, int]:
+        words = _words(row)
         units = sum(bool(_UNIT.fullmatch(word)) for word in words)
         return len(set(words)) - (units / 2 if 2 * units >= len(words) else 0), row.number
 
-    return max(block, key=merit)
+    return max(block, key=score)
 
 
 def _letter(place: int) -> str:
@@ -153,15 +168,14 @@ def _columns(header: list[Row], main: Row, head: list[Row]) -> tuple[Column, ...
 def _sums_the_rest(rows: list[Row], numeric: list[int]) -> bool:
     """Whether the last row is a row of totals that has no label."""
     matches = 0
-    for place in numeric if len(rows) > 4 else ():
-        last = list(cells.readings(rows[-1].at(place)).values())
-        if last and last[0]:
+    for place in numeric if len(rows) > _FEWEST_SUMMED else ():
+        if last := cells.number(rows[-1].at(place), 0):
             counts = Counter(row.at(place) for row in rows[:-1])
-            parts = [n * next(iter(cells.readings(c).values()), 0) for c, n in counts.items()]
-            if not math.isclose(sum(parts), last[0], rel_tol=1e-4):
+            total = sum(n * cells.number(cell, 0) for cell, n in counts.items())
+            if not math.isclose(total, last, rel_tol=_ROUNDED):
                 return False
             matches += 1
-    return matches >= 2
+    return matches >= 2  # one column could add up by chance
 
 
 def _without_digits(cell: cells.Cell) -> str:
@@ -257,17 +271,8 @@ def arrange(rows: list[Row], separator: str | None = None) -> Table:
         notes.append("The table has no header, so its columns are named by letter.")
     elif header[0] is not rows[0]:
         notes.append(f"The header is in row {main.number}; what stands above it was skipped.")
-    if (
-        len(columns) == 1 and body[-1].number - body[0].number < MOST_ROWS
-    ):  # an empty row is a blank
+    # In a single column, an empty row is a blank.
+    if len(columns) == 1 and body[-1].number - body[0].number < MOST_ROWS:
         empty = set(range(body[0].number, body[-1].number)) - {row.number for row in body}
         kept = sorted([*kept, *(Row(number, []) for number in empty)], key=lambda row: row.number)
     return Table(columns, kept, tuple(dropped), tuple(notes), separator=separator)
-
-
-def _is_units(row: Row) -> bool:
-    gaps = sum(cells.is_gap(row.cells[place]) for place in _filled(row))
-    words = [cells.folded(cells.text(row.cells[place])) for place in _filled(row)]
-    if any(map(cells.is_number, row.cells)):
-        return False
-    return any(map(_UNIT.fullmatch, words)) or (not gaps and len(words) > 1)

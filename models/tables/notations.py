@@ -16,7 +16,7 @@ def _filled(table: Table, column: Column) -> list[cells.Cell]:
     return [cell for row in table.rows[:HEAD] if not cells.is_gap(cell := row.at(column.place))]
 
 
-def _read(
+def _as_numbers(
     table: Table, among: list[Column], read: Callable[[cells.Cell], cells.Cell], *aliases: str
 ) -> Table:
     """With each column of text as numbers, if `read` makes a number of every cell in it."""
@@ -42,19 +42,17 @@ def _read(
 
 def with_percentages(table: Table) -> Table:
     """The sign joins the column's headings."""
-    return _read(table, [*table.columns], lambda cell: cells.text(cell).removesuffix("%"), "%")
+    return _as_numbers(
+        table, [*table.columns], lambda cell: cells.text(cell).removesuffix("%"), "%"
+    )
 
 
 def with_column(table: Table, name: str, values: list[cells.Cell]) -> Table:
     """One more column of numbers, after the others."""
     while table.find(name):
         name += " (derived)"
-    place = max(column.place for column in table.columns) + 1
-    rows = [
-        Row(row.number, [*map(row.at, range(place)), value])
-        for row, value in zip(table.rows, values, strict=True)
-    ]
-    return replace(table, columns=(*table.columns, Column(name, place, True)), rows=rows)
+    column = Column(name, max(each.place for each in table.columns) + 1, True)
+    return replace(table.with_cells(column, values), columns=(*table.columns, column))
 
 
 def with_errors_apart(table: Table) -> Table:
@@ -67,8 +65,8 @@ def with_errors_apart(table: Table) -> Table:
     if len(found) != 1:
         return table
     column, said = found[0], words(found[0].name).split()
-    halves = [[*_PLUS_MINUS.split(str(row.at(column.place)), 1), ""] for row in table.rows]
-    table = _read(table, found, lambda cell: _PLUS_MINUS.split(str(cell))[0])
+    halves = [[*_PLUS_MINUS.split(str(cell), 1), ""] for cell in table.cells_of(column)]
+    table = _as_numbers(table, found, lambda cell: _PLUS_MINUS.split(str(cell))[0])
     name = " ".join(word for word in said if word not in (*_ERRORS, "mean"))
     mean = Column(f"mean {name}".strip(), column.place, True)
     others = tuple(mean if each.place == column.place else each for each in table.columns)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.tables.candidates import Seen, suited, values_fit
+from parasitoid_lab.models.tables.candidates import ColumnView, suited, values_fit
 from parasitoid_lab.models.tables.columns import constant
 from parasitoid_lab.models.tables.roles import SHARE, Choice, Choices, Forms, Role
 from parasitoid_lab.models.tables.table import Table, in_full, listed
@@ -42,7 +42,7 @@ class Question(NamedTuple):
                 f"Choose it if it is right{or_number}"
             )
         else:
-            fitting = f" By its values it could be {listed([*self.others])}." * bool(self.others)
+            fitting = f" By its values it could be {listed(self.others)}." * bool(self.others)
             return f"No column was recognised as “{role.label}”.{fitting} Choose one{or_number} ({role.flag})."
         return f"“{role.label}” {options} ({role.flag})."
 
@@ -61,18 +61,18 @@ class Asked(NamedTuple):
     answers: list[Answer]
 
 
-def _described(role: Role, seen: Seen) -> str:
+def _described(role: Role, view: ColumnView) -> str:
     """What one column would mean in this role."""
     if role.kind in ("label", "date"):
         return (role.implies or "{groups} different values").format(
-            groups=len(set(seen.labels) - {""})
+            groups=len(set(view.labels) - {""})
         )
-    values = seen.read_as(role)
+    values = view.read_as(role)
     if np.isnan(values).all():
         return "few values"
     low, high, mean = np.nanmin(values), np.nanmax(values), np.nanmean(values)
     span = f"{low:g} to {high:g}" if low < high else f"{low:g}"
-    total = np.nansum(values) * len(seen.table.rows) / len(values)
+    total = np.nansum(values) * len(view.table.rows) / len(values)
     return (role.implies or "values {span}").format(
         span=span, mean=f"{mean:.3g}", total=f"{total:,.0f}"
     )
@@ -87,7 +87,7 @@ class Guess:
     questions: list[Question]
     roles: dict[str, Role]
     forms: Forms
-    free: list[Seen]
+    free: list[ColumnView]
     implies: Implies | None
 
     @property
@@ -129,33 +129,33 @@ def _flags(guess: Guess, answer: Answer) -> str:
     return " ".join(flags)
 
 
-def _stated_as(role: Role, seen: Seen) -> bool:
+def _stated_as(role: Role, view: ColumnView) -> bool:
     """Whether the heading leaves no doubt, as “hosts offered” does. “No” may be “number” or “not”."""
-    unsure = role.wary or re.search(rf"{role.unless}|\bno\b", seen.whole)
-    return not unsure and bool(re.search(role.patterns[0], seen.whole))
+    unsure = role.strict or re.search(rf"{role.unless}|\bno\b", view.whole)
+    return not unsure and bool(re.search(role.patterns[0], view.whole))
 
 
-def _also_fits(role: Role, seen: Seen, instead_of: Role) -> bool:
+def _also_fits(role: Role, view: ColumnView, instead_of: Role) -> bool:
     """Whether a column that is asked about for one role is worth offering for another."""
     if role.kind == "share":  # any small count could pass for a percentage
-        return seen.fractional or bool(SHARE.search(seen.whole))
-    if role.fate and instead_of.fate and not seen.column.numeric:
+        return view.fractional or bool(SHARE.search(view.whole))
+    if role.fate and instead_of.fate and not view.column.numeric:
         # “Yes” could answer either, but “parasitized” gives the same result in both.
-        return np.array_equal(seen.read_as(role), seen.read_as(instead_of), equal_nan=True)
-    return not _stated_as(instead_of, seen)
+        return np.array_equal(view.read_as(role), view.read_as(instead_of), equal_nan=True)
+    return not _stated_as(instead_of, view)
 
 
 def _offered_for(role: Role, questions: list[Question], guess: Guess) -> list[str | float]:
     """The columns that could play a role of the forms, and 1 if a row may be a single host."""
     own = [each for each in questions if each.role == role]
     names = {name for each in own or questions for name in each.names}
-    found = [seen for seen in guess.free if seen.column.name in names and values_fit(role, seen)]
+    found = [view for view in guess.free if view.column.name in names and values_fit(role, view)]
     if not all(each.names for each in own or questions):
-        found += [seen for seen in suited(role, guess.free) if seen not in found]
+        found += [view for view in suited(role, guess.free) if view not in found]
     if not any(each.names for each in own):
         others = [each.role for each in questions if each.role != role]
-        found = [seen for seen in found if all(_also_fits(role, seen, each) for each in others)]
-    return [*(seen.column.name for seen in found), *[1.0] * role.constant]
+        found = [view for view in found if all(_also_fits(role, view, each) for each in others)]
+    return [*(view.column.name for view in found), *[1.0] * role.constant]
 
 
 def _ways(guess: Guess, questions: list[Question]) -> Iterator[dict[str, Choice]]:
@@ -175,11 +175,11 @@ def _form_answers(guess: Guess, questions: list[Question]) -> list[Answer]:
     ways, answers = list(islice(_ways(guess, questions), _MOST_TRIED + 1)), []
     if len(ways) > _MOST_TRIED:
         return []
-    seen = {column.name: Seen(guess.table, column) for column in guess.table.columns}
+    view = {column.name: ColumnView(guess.table, column) for column in guess.table.columns}
 
     def values(key: str, choice: Choice) -> np.ndarray:
         if column := isinstance(choice, str) and guess.table.find(choice):
-            return seen[column.name].read_as(guess.roles[key])
+            return view[column.name].read_as(guess.roles[key])
         return np.full(len(guess.table.sampled), constant(str(choice)) or np.nan)
 
     for way in ways:
@@ -187,7 +187,7 @@ def _form_answers(guess: Guess, questions: list[Question]) -> list[Answer]:
         if guess.implies:
             implied = guess.implies({key: values(key, whole[key]) for key in whole}, whole)
         else:
-            implied = ", ".join(_described(guess.roles[key], seen[str(way[key])]) for key in way)
+            implied = ", ".join(_described(guess.roles[key], view[str(way[key])]) for key in way)
         if implied:
             answers.append(
                 Answer(dict.fromkeys(each.role.key for each in questions) | way, implied)
@@ -197,15 +197,15 @@ def _form_answers(guess: Guess, questions: list[Question]) -> list[Answer]:
 
 def _answers(guess: Guess, question: Question) -> list[Answer]:
     """Each column in the role in question or in its rival, and then no column at all."""
-    role, seen = question.role, {each.column.name: each for each in guess.free}
-    names = [name for name in (*question.names, *question.others) if name in seen]
-    answers = [Answer({role.key: name}, _described(role, seen[name])) for name in names]
+    role, view = question.role, {each.column.name: each for each in guess.free}
+    names = [name for name in (*question.names, *question.others) if name in view]
+    answers = [Answer({role.key: name}, _described(role, view[name])) for name in names]
     if (rival := guess.roles.get(role.rival)) and guess.choices.get(rival.key) is None:
         answers += [
-            Answer({role.key: None, rival.key: name}, _described(rival, seen[name]))
+            Answer({role.key: None, rival.key: name}, _described(rival, view[name]))
             for name in names
-            if values_fit(rival, seen[name])
-            and not (rival.kind == "label" and seen[name].fractional)
+            if values_fit(rival, view[name])
+            and not (rival.kind == "label" and view[name].fractional)
         ]
     optional = question.names and not role.required
     optional = optional and not any(role.key in form for form in guess.forms)

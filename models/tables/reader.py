@@ -49,7 +49,20 @@ def read_tables(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> list[Table]:
-    """At least one table, or an `InputError`. `decimal` is `point` or `comma`."""
+    """Read a CSV file, other delimited text or a workbook.
+
+    Args:
+        content: A file's bytes, or pasted text.
+        sheet: The one sheet to read. By default, every sheet that is visible and holds a table.
+        encoding: That of a text file. By default it is detected.
+        decimal: `point` or `comma`. By default it is found for each column.
+
+    Returns:
+        At least one table. Its cells are as they were written: `columns.select` makes numbers.
+
+    Raises:
+        InputError: The content is too large, is no table, or has no such sheet.
+    """
     if len(content) > MOST_BYTES:
         raise InputError(
             f"The file is larger than {MOST_BYTES // 10**6} MB, the most that is read."

@@ -4,6 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import compress
+
+import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.tables import cells
@@ -50,7 +53,7 @@ def filtered(table: Table, conditions: Sequence[str]) -> Table:
                 "where",
             )
         tests[splits[0][:2]].append(splits[0][2])
-    keep = [True] * len(table.rows)
+    keep = np.ones(len(table.rows), bool)
     for (column, wanted), values in tests.items():
         labels = table.labels(column)
         known, met = list(dict.fromkeys(labels)), set[str]()
@@ -62,15 +65,10 @@ def filtered(table: Table, conditions: Sequence[str]) -> Table:
                     "where",
                 )
             met |= found
-        keep = [
-            so_far and (label in met) == wanted for so_far, label in zip(keep, labels, strict=True)
-        ]
-    if not conditions:
-        return table
-    if not any(keep):
+        keep &= [(label in met) == wanted for label in labels]
+    if conditions and not keep.any():
         raise InputError("No row meets all of the filters (--where).", "where")
-    rows = [row for row, kept in zip(table.rows, keep, strict=True) if kept]
-    return replace(table, rows=rows)
+    return replace(table, rows=list(compress(table.rows, keep))) if conditions else table
 
 
 def _numbered(table: Table, named: Collection[Column | None]) -> dict[str, dict[int, Column]]:
@@ -107,8 +105,8 @@ def _stacked(table: Table, sets: dict[str, dict[int, Column]], warning: str) -> 
         if any(map(cells.text, own := [row.at(each[number].place) for each in sets.values()]))
     ]
     ends = (quoted(next(iter(sets.values()))[number].name) for number in (numbers[0], numbers[-1]))
-    said = f"The columns {' to '.join(ends)} {warning}"
-    return replace(table, columns=tuple(columns), rows=rows, warnings=(*table.warnings, said))
+    stacked = replace(table, columns=tuple(columns), rows=rows)
+    return stacked.warn(f"The columns {' to '.join(ends)} {warning}")
 
 
 def _with_densities_stacked(table: Table, sets: dict[str, dict[int, Column]]) -> Table:

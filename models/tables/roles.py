@@ -32,7 +32,7 @@ class Role:
     allows: str = NEVER  # words that would otherwise mark a column as no count
     required: bool = True
     constant: bool = False  # whether one number may stand for the whole column
-    wary: bool = False  # a wrong guess would go unnoticed, so only a plain heading will do
+    strict: bool = False  # a wrong guess would go unnoticed, so only a plain heading will do
     serial: bool = False  # whether its values may well run 1, 2, 3…
     outcome: bool = False  # what was observed: it may be a mean, and a blank may stand for 0
     within: str = ""  # the role whose value it cannot exceed

@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,7 +41,10 @@ class Dropped(NamedTuple):
 
 @dataclass(frozen=True)
 class Column:
-    """`name` is unique in its table. `aliases` are its other header cells, such as a unit."""
+    """`name` is unique in its table. `aliases` are its other header cells, such as a unit.
+
+    `place` is its index among a row's cells. It is `numeric` if it holds more numbers than words.
+    """
 
     name: str
     place: int
@@ -57,10 +61,22 @@ def in_full(name: str) -> str:
     return quoted(name, LONGEST_NAME)
 
 
-def listed(names: list[str], most: int = 12) -> str:
+def first_few(items: Sequence[object], most: int = 8) -> str:
+    """Such as the numbers of rows, with an ellipsis for any beyond `most`."""
+    return ", ".join(map(str, items[:most])) + ", …" * (len(items) > most)
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
     """Users' names for a message, or the first of them if there are many."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(map(in_full, names[:most])) + more
+
+
+def _each[Value](read: Callable[[Cell], Value], rows: list[Row], column: Column) -> list[Value]:
+    """What `read` makes of each cell in a column. Cells repeat, so each is read only once."""
+    raw = [row.at(column.place) for row in rows]
+    found = {cell: read(cell) for cell in set(raw)}
+    return [found[cell] for cell in raw]
 
 
 @dataclass(frozen=True)
@@ -97,9 +113,7 @@ class Table:
 
     def labels(self, column: Column) -> list[str]:
         """A column as tidy text, with `""` where it is blank or NA."""
-        raw = [row.at(column.place) for row in self.rows]
-        tidy = {cell: _label(cell, column.numeric) for cell in set(raw)}
-        return [tidy[cell] for cell in raw]
+        return _each(lambda cell: _label(cell, column.numeric), self.rows, column)
 
     @cached_property
     def sampled(self) -> list[Row]:
@@ -108,20 +122,27 @@ class Table:
 
     def sample(self, column: Column) -> np.ndarray:
         """The sampled rows, with NaN for no number. A decimal point is preferred."""
-        raw = [row.at(column.place) for row in self.sampled]
-        found = {cell: next(iter(cells.readings(cell).values()), math.nan) for cell in set(raw)}
-        values = np.array([found[cell] for cell in raw], float)
+        values = np.array(_each(cells.number, self.sampled, column), float)
         return np.where(np.isinf(values), np.nan, values)
 
-    def blanks(self, column: Column) -> np.ndarray:
-        raw = [row.at(column.place) for row in self.rows]
-        blank = {cell for cell in set(raw) if cells.is_blank(cell)}
-        return np.array([cell in blank for cell in raw], bool)
+    def where(self, holds: Callable[[Cell], bool], column: Column) -> np.ndarray:
+        """Whether `holds` is true of each cell in a column."""
+        return np.array(_each(holds, self.rows, column), bool)
 
-    def gaps(self, column: Column) -> np.ndarray:
-        raw = [row.at(column.place) for row in self.rows]
-        gap = {cell for cell in set(raw) if cells.is_gap(cell)}
-        return np.array([cell in gap for cell in raw], bool)
+    def cells_of(self, column: Column) -> list[Cell]:
+        return [row.at(column.place) for row in self.rows]
+
+    def with_cells(self, column: Column, values: Iterable[Cell]) -> Table:
+        """The table with other cells in one column, one for each row."""
+        at, pad = column.place, [""] * column.place
+        rows = [
+            Row(number, [*(old + pad)[:at], value, *old[at + 1 :]])
+            for (number, old), value in zip(self.rows, values, strict=True)
+        ]
+        return replace(self, rows=rows)
+
+    def warn(self, warning: str) -> Table:
+        return replace(self, warnings=(*self.warnings, warning))
 
     def numbers(self, column: Column, wanted: np.ndarray, whole: bool) -> np.ndarray:
         """The wanted rows of a column as numbers. Anything else there is refused by row."""

@@ -30,7 +30,7 @@ def _role(state: State, role: Role, table: Table) -> list[Any]:
     names = _names(table, None if role.required else none)
     controls = [select(key, role.label, names, meaning=role.meaning, placeholder="Choose a column")]
     if role.constant and not _is_set(state, key):
-        controls.append(text_box(options.CONSTANTS[role.key], placeholder="1" * role.wary))
+        controls.append(text_box(options.CONSTANTS[role.key], placeholder="1" * role.strict))
     for before, option in zip((key, *options.ALSO_BY), options.ALSO_BY, strict=False):
         if (
             role.key == "by"

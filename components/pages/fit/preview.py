@@ -33,7 +33,7 @@ def short(text: str) -> str:
 def _remedies(state: State, report: Report) -> list[Element]:
     slots = (options.COLUMNS["by"], *options.ALSO_BY)
     free = next((each for each in slots if state[each] in ("", options.NO_COLUMN)), None)
-    splits = free and any(role.key == "by" for role in ANALYSES[state[options.ANALYSIS]].roles)
+    splits = free and ANALYSES[state[options.ANALYSIS]].has_groups
     offers: dict[str, dict[Any, Any]] = {
         f"Separate by {short(name)}": {free: name} for name in report.pooled[:3] if splits
     }
