@@ -1,6 +1,5 @@
 """The functions behind the package's public names. They give the same numbers as the commands."""
 
-import os
 import warnings
 from typing import Any
 
@@ -11,28 +10,17 @@ from parasitoid_lab.models.analysis.maps.grid import MapWork
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Model, as_model, parse_model
-from parasitoid_lab.models.scenarios.model_presets import load_model
-from parasitoid_lab.models.scenarios.scenario import Scenario
+from parasitoid_lab.models.scenarios.presets import load_scenario
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one, stop_reason
 from parasitoid_lab.models.wording.report import analyse
 
-__all__ = ["InputError", "Scenario", "analyse"]
-
-
-def load_scenario(source: str | os.PathLike[str]) -> Scenario | Model:
-    """The scenario in a JSON file, or the preset of that name."""
-    return load_model(source)
-
-
-def parse_scenario(data: Any) -> Scenario | Model:
-    """Validate a scenario's dict, or raise an `InputError` that names the field at fault."""
-    return parse_model(data)
+__all__ = ["InputError", "Scenario", "analyse", "load_scenario", "parse_scenario"]
 
 
 def run(
-    scenario: Scenario | Model,
+    scenario: Scenario,
     generations: int = 100,
     seed: int | None = None,
     engine: str = "exact",
@@ -43,7 +31,7 @@ def run(
     A typed model has its own variables for columns.
     A random simulation needs a `seed`. A run that ends early has fewer rows, and warns why.
     """
-    if not as_model(scenario).simulated:
+    if not scenario.simulated:
         if engine != "exact":
             raise InputError("engine needs a scenario with a simulation block.", "engine")
         path = trajectory(scenario, generations)
@@ -61,7 +49,7 @@ def run(
 
 
 def parameter_map(
-    scenario: Scenario | Model, x: str, y: str, measure: str = "outcome", start: str = "scenario"
+    scenario: Scenario, x: str, y: str, measure: str = "outcome", start: str = "scenario"
 ) -> list[dict[str, Any]]:
     """The population model over two axes, each `PATH=LO:HI:N[:log]`: the rows that `map` prints."""
     grid = complete(MapWork(scenario, parse_axis(x), parse_axis(y), measure, start))
@@ -70,10 +58,10 @@ def parameter_map(
 
 
 def replicate(
-    scenario: Scenario | Model, replicates: int, generations: int, seed: int, engine: str = "exact"
+    scenario: Scenario, replicates: int, generations: int, seed: int, engine: str = "exact"
 ) -> list[dict[str, Any]]:
     """The end states of many runs of a simulation: the rows that `replicate` prints."""
-    if isinstance(scenario, Model):
+    if not scenario.is_plain:
         raise InputError("replicate needs a built-in model with a simulation block.", "simulation")
     work = Replicates(scenario, replicates, generations, seed, engine)
     return [dict(zip(work.COLUMNS, row, strict=True)) for row in complete(work).rows()]

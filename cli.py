@@ -1,5 +1,7 @@
 """The `parasitoid-lab` command: parse, call, print."""
 
+from __future__ import annotations  # so that reading a signature need not import the models
+
 import argparse
 import errno
 import importlib
@@ -16,7 +18,6 @@ from parasitoid_lab import __version__
 from parasitoid_lab.models.errors import InputError
 
 if TYPE_CHECKING:
-    from parasitoid_lab.models.scenarios.model import Model
     from parasitoid_lab.models.scenarios.scenario import Scenario
 
 COMMANDS = (
@@ -49,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def command(*words: str | float | os.PathLike[str] | Scenario | Model) -> str:
+def command(*words: str | float | os.PathLike[str] | Scenario) -> str:
     """Run `parasitoid-lab WORDS…` in this process, and return what it prints.
 
     A `Scenario` may stand where the command takes one. Bad input raises `InputError`.

@@ -20,8 +20,6 @@ from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.grid import MapWork
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.scenarios.editing import as_typed
-from parasitoid_lab.models.scenarios.family import as_equations
-from parasitoid_lab.models.scenarios.model import BuiltInModel
 from parasitoid_lab.models.scenarios.presets import PRESETS
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
@@ -57,9 +55,13 @@ def agreement() -> None:
 def speed() -> None:
     for name in ("nasonia-unequal", "chaos"):
         preset = PRESETS[name]
-        model, spans = as_typed(BuiltInModel(preset.scenario)), (preset.x, preset.y)
+        model, spans = as_typed(preset.scenario), (preset.x, preset.y)
         spans = ((spans[0][0].replace("both.", "first."), *spans[0][1:]), spans[1])
-        symbols = dict(zip(as_equations(preset.scenario)[1], model.values(), strict=False))
+        symbols = dict(
+            zip(
+                preset.scenario.system(preset.scenario.values()).paths, model.values(), strict=False
+            )
+        )
         axes = [Axis(path, low, high, 200, log) for path, low, high, log in spans]
         works = (
             MapWork(preset.scenario, *axes),

@@ -8,7 +8,7 @@ from parasitoid_lab.commands.scenarios import SCENARIO
 from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
 
 if TYPE_CHECKING:
-    from parasitoid_lab.models.scenarios.model import Subject
+    from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _AXIS: dict[str, Any] = {"required": True, "metavar": "PATH=LO:HI:N[:log]"}
 _PARTS = {
@@ -64,12 +64,11 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=_basins)
 
 
-def _population(source: str) -> Subject:
-    from parasitoid_lab.models.scenarios.model import as_model
-    from parasitoid_lab.models.scenarios.model_presets import load_model
+def _population(source: str) -> Scenario:
+    from parasitoid_lab.models.scenarios.presets import load_scenario
 
-    scenario = load_model(source)
-    if as_model(scenario).simulated:
+    scenario = load_scenario(source)
+    if scenario.simulated:
         remark = "This is the population model: the simulation block plays no part."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)
     return scenario

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import os
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -102,21 +101,6 @@ def _write_report(found: Assessment, name: str) -> None:
     )
 
 
-def _load(source: str) -> tuple[Scenario, Any]:
-    """The scenario, and any settings that its file holds."""
-    from parasitoid_lab.models.scenarios.model import parse_model
-    from parasitoid_lab.models.scenarios.model_presets import load_built_in
-    from parasitoid_lab.models.scenarios.presets import load
-    from parasitoid_lab.models.scenarios.scenario import SETTINGS_FIELD, parse_scenario
-
-    if not os.path.exists(source):
-        return load_built_in(source), None
-    found = load(
-        source, lambda data: (parse_scenario(parse_model(data).to_dict()), data.get(SETTINGS_FIELD))
-    )
-    return found if isinstance(found, tuple) else (found, None)
-
-
 def _fill_in(
     parser: argparse.ArgumentParser, arguments: argparse.Namespace, scenario: Scenario, saved: Any
 ) -> None:
@@ -142,9 +126,11 @@ def _biocontrol(parser: argparse.ArgumentParser, arguments: argparse.Namespace) 
     from parasitoid_lab.models.biocontrol import basis
     from parasitoid_lab.models.biocontrol.case import Case, give_or_take
     from parasitoid_lab.models.biocontrol.site import Site
+    from parasitoid_lab.models.scenarios.presets import load_with_settings
     from parasitoid_lab.models.scenarios.uncertainty import decode
 
-    scenario, saved = _load(arguments.scenario)
+    scenario, saved = load_with_settings(arguments.scenario)
+    scenario.require_plain()
     if saved is not None:
         _fill_in(parser, arguments, scenario, saved)
     candidate = arguments.candidate or scenario.species[-1]

@@ -43,25 +43,23 @@ def register(commands: Any) -> None:
 def _map(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.maps.axes import check_axes, parse_axis
     from parasitoid_lab.models.analysis.maps.grid import MapWork
-    from parasitoid_lab.models.scenarios.model import as_model
-    from parasitoid_lab.models.scenarios.model_presets import load_model
-    from parasitoid_lab.models.scenarios.scenario import Scenario
+    from parasitoid_lab.models.scenarios.presets import load_scenario
 
-    scenario = load_model(arguments.scenario)
+    scenario = load_scenario(arguments.scenario)
     x, y = parse_axis(arguments.x), parse_axis(arguments.y)
-    if isinstance(scenario, Scenario) and scenario.simulation:
+    if scenario.is_built_in and scenario.simulated:
         check_axes(scenario, x, y)
         if arguments.start != "scenario":
             raise InputError("--start needs a scenario without a simulation block.", "start")
         print_map(scenario, x, y, arguments)
         return
     refuse_simulation_flags(arguments, "generations")
-    if as_model(scenario).simulated:
+    if scenario.simulated:
         remark = "This is the population model: the simulation block plays no part."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)
     grid = run_work(MapWork(scenario, x, y, arguments.measure, arguments.start), arguments)
     write_csv(grid.header(arguments.measure), grid.rows())
     if invalid := int(grid.invalid.sum()):
-        more = "" if isinstance(scenario, Scenario) else ", or a negative or undefined value"
+        more = "" if scenario.is_plain else ", or a negative or undefined value"
         remark = f"{invalid:,} of the {grid.invalid.size:,} cells have invalid parameters{more}."
         print(f"parasitoid-lab: {remark}", file=sys.stderr)

@@ -9,7 +9,6 @@ from parasitoid_lab.models.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from parasitoid_lab.models.analysis.maps.axes import Axis
-    from parasitoid_lab.models.scenarios.model import Subject
     from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
@@ -76,7 +75,7 @@ def _note(message: str | None) -> None:
         print(f"parasitoid-lab: {message}", file=sys.stderr)
 
 
-def _chance(scenario: Subject, arguments: argparse.Namespace) -> tuple[int, str]:
+def _chance(scenario: Scenario, arguments: argparse.Namespace) -> tuple[int, str]:
     """The seed and the engine."""
     from parasitoid_lab.models.simulators.engine import is_random
     from parasitoid_lab.models.simulators.replicates import fresh_seed
@@ -97,7 +96,7 @@ def _sizes(scenario: Scenario, arguments: argparse.Namespace) -> tuple[int, int]
     return replicates, _GENERATIONS if generations is None else generations
 
 
-def _announce(scenario: Subject, arguments: argparse.Namespace, seed: int, engine: str) -> None:
+def _announce(scenario: Scenario, arguments: argparse.Namespace, seed: int, engine: str) -> None:
     """What a reader of the numbers must know. It comes after all checks and before the work."""
     from parasitoid_lab.models.simulators.caveats import caveats
     from parasitoid_lab.models.simulators.engine import is_random
@@ -108,9 +107,8 @@ def _announce(scenario: Subject, arguments: argparse.Namespace, seed: int, engin
         _note(caveat)
 
 
-def print_run(scenario: Subject, generations: int, arguments: argparse.Namespace) -> None:
+def print_run(scenario: Scenario, generations: int, arguments: argparse.Namespace) -> None:
     """`run`, for a simulation."""
-    from parasitoid_lab.models.scenarios.model import as_model
     from parasitoid_lab.models.simulators.replicates import (
         run_one,
         run_rows,
@@ -121,17 +119,17 @@ def print_run(scenario: Subject, generations: int, arguments: argparse.Namespace
     number = 1 if arguments.replicate is None else arguments.replicate
     run = run_one(scenario, generations, seed, engine, number)
     _announce(scenario, arguments, seed, engine)
-    write_csv(("generation", *as_model(scenario).columns), run_rows(scenario, run))
+    write_csv(("generation", *scenario.columns), run_rows(scenario, run))
     if run.generations < generations:
         reason = stop_reason(scenario, run.stop, run.state[0])
         _note(f"The run ended at generation {run.generations:,} because {reason}.")
 
 
 def _replicate(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.scenarios.model_presets import load_built_in
+    from parasitoid_lab.models.scenarios.presets import load_scenario
     from parasitoid_lab.models.simulators.replicates import Replicates
 
-    scenario = load_built_in(arguments.scenario)
+    scenario = load_scenario(arguments.scenario).require_plain()
     chance = _chance(scenario, arguments)
     work = Replicates(scenario, *_sizes(scenario, arguments), *chance)
     _announce(scenario, arguments, *chance)

@@ -28,41 +28,34 @@ def register(commands: Any) -> None:
 
 
 def _presets(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
     from parasitoid_lab.models.scenarios.presets import PRESETS, preset
 
     if (name := arguments.name) is None:
-        print(*PRESETS, *MODEL_PRESETS, sep="\n")
+        print(*PRESETS, sep="\n")
     else:
-        print(
-            (
-                MODEL_PRESETS[name].model if name in MODEL_PRESETS else preset(name).scenario
-            ).to_json(),
-            end="",
-        )
+        print(preset(name).scenario.to_json(), end="")
 
 
 def _run(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.runs.trajectory import trajectory
-    from parasitoid_lab.models.scenarios.model import as_model
-    from parasitoid_lab.models.scenarios.model_presets import load_model
+    from parasitoid_lab.models.scenarios.presets import load_scenario
 
-    scenario = load_model(arguments.scenario)
-    if as_model(scenario).simulated:
+    scenario = load_scenario(arguments.scenario)
+    if scenario.simulated:
         print_run(scenario, arguments.generations, arguments)
         return
     refuse_simulation_flags(arguments)
     run = trajectory(scenario, arguments.generations)
     rows = ((generation, *row.tolist()) for generation, row in enumerate(run.densities))
-    write_csv(("generation", *as_model(scenario).columns), rows)
+    write_csv(("generation", *scenario.columns), rows)
     for remark in (run.underflow, run.stopped):
         if remark:
             print(f"parasitoid-lab: {remark}", file=sys.stderr)
 
 
 def _analyse(arguments: argparse.Namespace) -> None:
-    from parasitoid_lab.models.scenarios.model_presets import load_model
+    from parasitoid_lab.models.scenarios.presets import load_scenario
     from parasitoid_lab.models.wording.report import analyse
 
-    for scenario in [load_model(source) for source in arguments.scenarios]:
+    for scenario in [load_scenario(source) for source in arguments.scenarios]:
         print(json.dumps(analyse(scenario).to_dict(), allow_nan=False))

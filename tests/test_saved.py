@@ -9,9 +9,9 @@ import parasitoid_lab as lab
 from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.framework.routes import page_at
-from parasitoid_lab.components.framework.state import ALL_PRESETS
-from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.scenarios.scenario import flatten, scenario_from_json
+from parasitoid_lab.components.framework.state import PRESETS
+from parasitoid_lab.models.scenarios.files import flatten, read_json
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from support import ROOT
 
 
@@ -30,7 +30,7 @@ def test_a_saved_link_opens_whole(link):
 
 @pytest.mark.parametrize("content", saved("scenarios-*"), ids=range(len(saved("scenarios-*"))))
 def test_a_saved_file_opens_whole(content):
-    scenario, fields = scenario_from_json(content), flatten(json.loads(content))
+    scenario, fields = parse_scenario(read_json(content)), flatten(json.loads(content))
     del fields["format"]
     assert {path: scenario.get(path) for path in fields} == fields
 
@@ -46,7 +46,7 @@ def test_a_preset_that_links_may_name_never_changes():
         each["name"]: lab.parse_scenario(each["scenario"])
         for each in map(json.loads, saved("presets-*"))
     }
-    assert {name: lab.load_scenario(name) for name in ALL_PRESETS} == frozen
+    assert {name: lab.load_scenario(name) for name in PRESETS} == frozen
 
 
 @pytest.mark.parametrize("address", ["host.growth=1.3", "explore.scale=log", "format=1"])

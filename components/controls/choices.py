@@ -9,16 +9,17 @@ from typing import Any
 
 from parasitoid_lab.components.controls.inputs import slider, slider_span
 from parasitoid_lab.components.display.widgets import Element, el
-from parasitoid_lab.components.framework.state import PRESET, Option, State
+from parasitoid_lab.components.framework.state import Option, State
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import BuiltInModel, Subject, TypedModel, as_model
-from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
-from parasitoid_lab.models.scenarios.offered import available
-from parasitoid_lab.models.scenarios.presets import TWO_WASP_SLIDERS, Span
+from parasitoid_lab.models.scenarios.presets import (
+    ONE_WASP_SLIDERS,
+    TWO_WASP_SLIDERS,
+    Span,
+)
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 DRAFT_CELLS = 680  # enough to show a map's regions, in some milliseconds
-_ONE_WASP_SLIDERS = ("host.growth", "first.aggregation", "first.offspring", "first.interference")
 
 
 def main_paths(state: State) -> list[str]:
@@ -26,10 +27,10 @@ def main_paths(state: State) -> list[str]:
 
     One serves both wasps for as long as they agree.
     """
-    if isinstance(state.model, TypedModel):
-        return [path for path in state.model.values() if path.startswith("parameters.")]
+    if not state.scenario.is_built_in:
+        return [path for path in state.scenario.values() if path.startswith("parameters.")]
     scenario, preset = state.scenario, state.preset
-    named: tuple[str, ...] = TWO_WASP_SLIDERS if scenario.second else _ONE_WASP_SLIDERS
+    named: tuple[str, ...] = TWO_WASP_SLIDERS if scenario.second else ONE_WASP_SLIDERS
     if preset and preset.scenario.species == scenario.species:
         named = preset.sliders
 
@@ -42,31 +43,30 @@ def main_paths(state: State) -> list[str]:
 
 def main_sliders(state: State) -> Element:
     """One that is an axis of the preset's map spans that axis, so the marker stays on the map."""
-    spans = {path: (low, high) for path, low, high, _ in _suggested(state)}
+    axes = _suggested(state) if state.scenario.is_built_in else []  # a typed one has its ranges
+    spans = {path: (low, high) for path, low, high, _ in axes}
     sliders = (slider(path, state, spans.get(path)) for path in main_paths(state))
     return el("div", *sliders, cls="main-sliders")
 
 
 @lru_cache(64)  # one slider move asks some dozens of times
-def population_paths(subject: Subject) -> tuple[str, ...]:
+def population_paths(scenario: Scenario) -> tuple[str, ...]:
     """The paths that can be varied in the population model, which ignores any simulation."""
-    model = as_model(subject)
-    offered = available(model.scenario) if isinstance(model, BuiltInModel) else model.values()
-    return tuple(path for path in offered if not path.startswith("simulation."))
+    return tuple(path for path in scenario.offered() if not path.startswith("simulation."))
 
 
 def other_paths(state: State) -> list[str]:
     """The rest of the population model's sliders."""
-    main, offered = main_paths(state), population_paths(state.subject)
+    main, offered = main_paths(state), population_paths(state.scenario)
     return [path for path in offered if path not in main and not path.startswith("both.")]
 
 
-def usable(path: str, scenario: Subject) -> bool:
+def usable(path: str, scenario: Scenario) -> bool:
     """Whether a path can be an axis of this scenario's population model."""
     if "/" not in path:
         return path in population_paths(scenario)
     try:
-        as_model(scenario).targets(path)
+        scenario.targets(path)
     except InputError:
         return False
     return True
@@ -80,21 +80,21 @@ def _suggested(state: State) -> list[Span]:
 
 
 def suggested_paths(state: State) -> list[str]:
-    """With typed equations or a schedule: every possible axis, the most telling first."""
-    offered, preset = population_paths(state.subject), MODEL_PRESETS.get(state[PRESET])
-    liked = [*(preset.axes if preset else ()), "first.aggregation", "host.growth", *offered]
-    return [path for path in dict.fromkeys(liked) if path in offered]
+    """Every usual axis of a map, the most telling first: the preset's pair, if both still apply."""
+    scenario = state.scenario
+    pair = [span[0] for span in _suggested(state) if usable(span[0], scenario)]
+    clumping = "both.aggregation" if scenario.second else "first.aggregation"
+    offered = population_paths(scenario)
+    liked = [clumping, "host.growth"] if len(pair) < 2 else pair
+    liked += ["host.growth", "first.search", "first.offspring", *offered]
+    return [path for path in dict.fromkeys(liked) if path in offered or path in pair]
 
 
 def default_path(state: State, side: int) -> str:
     """The parameter across (0) or up (1) a map, where the user has chosen none."""
-    if state.model and not state.preset:
-        if side >= len(suggested := suggested_paths(state)):
-            raise InputError("A map needs two numbers to vary, and this model has one.")
-        return suggested[side]
-    clumping = "both.aggregation" if state.scenario.second else "first.aggregation"
-    offered = [span[0] for span in _suggested(state) if usable(span[0], state.scenario)]
-    return (offered if len(offered) == 2 else [clumping, "host.growth"])[side]
+    if side >= len(suggested := suggested_paths(state)):
+        raise InputError("A map needs two numbers to vary, and this model has one.")
+    return suggested[side]
 
 
 def with_axis_named(
@@ -116,8 +116,8 @@ def with_axis_named(
 
 def default_span(state: State, path: str) -> tuple[float, float, bool]:
     """Low, high and log: the preset's range or the slider's. Either holds the present value."""
-    parameter, value = as_model(state.subject).describe(path), state.subject.get(path)
-    if isinstance(state.model, TypedModel):
+    parameter, value = state.scenario.describe(path), state.scenario.get(path)
+    if not state.scenario.is_built_in:
         return *parameter.slider, parameter.log
     for suggested, low, high, log in _suggested(state):
         if suggested == path and (value is None or low <= value <= high):
@@ -130,11 +130,11 @@ def default_span(state: State, path: str) -> tuple[float, float, bool]:
     return *slider_span(parameter, value), parameter.log
 
 
-def grouped(offered: Iterable[str], scenario: Subject) -> dict[str, dict[str, str]]:
+def grouped(offered: Iterable[str], scenario: Scenario) -> dict[str, dict[str, str]]:
     """Paths as a drop-down's choices, by mechanism."""
     choices: dict[str, dict[str, str]] = {}
     for path in offered:
-        parameter = as_model(scenario).describe(path)
+        parameter = scenario.describe(path)
         both = ", both wasps" if path.startswith("both.") else ""
         choices.setdefault(parameter.group, {})[path] = f"{parameter.label}{both}"
     return choices

@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from parasitoid_lab.components.display.widgets import Element, el, group
-from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, Option, State
-from parasitoid_lab.models.scenarios.model import TypedModel, as_model
+from parasitoid_lab.components.framework.state import PRESET, Option, State
 from parasitoid_lab.models.scenarios.parameters import GROUPS, PARAMETERS, Parameter
 from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import Scenario
+from parasitoid_lab.models.simulators.engine import is_random
 
 Key = Option[Any] | str
 """An option, a scenario path, or `held.NAME` for what stays in the browser."""
@@ -96,7 +97,7 @@ def number_slider(
     )
 
 
-def _typed_slider(path: str, model: TypedModel, span: tuple[float, float] | None) -> Element:
+def _typed_slider(path: str, model: Scenario, span: tuple[float, float] | None) -> Element:
     """It warns of a name, such as `aP`, that looks like a product."""
     found, name = model.describe(path), path.partition(".")[2]
     names = {each.partition(".")[2] for each in model.values()}
@@ -115,28 +116,23 @@ def _typed_slider(path: str, model: TypedModel, span: tuple[float, float] | None
 
 def slider(path: str, state: State, span: tuple[float, float] | None = None) -> Element:
     """The slider for a path of the model."""
-    if isinstance(state.model, TypedModel) and path not in PARAMETERS:
-        return _typed_slider(path, state.model, span)
-    parameter = as_model(state.subject).describe(path)
+    if not state.scenario.is_built_in and path not in PARAMETERS:
+        return _typed_slider(path, state.scenario, span)
+    parameter = state.scenario.describe(path)
     empty = f" Empty: {parameter.absent}." if parameter.absent else ""
     block = path.partition(".")[0]
     return number_slider(
         path,
         parameter.label,
-        span or slider_span(parameter, state.subject.get(path)),
+        span or slider_span(parameter, state.scenario.get(path)),
         symbol=parameter.symbol,
         meaning=parameter.meaning + empty,
         log=parameter.log and (span is None or span[0] > 0),
-        whole=parameter.valid == "count" or (path.endswith(".start") and _counts(state)),
+        whole=parameter.valid == "count" or (path.endswith(".start") and is_random(state.scenario)),
         zero=parameter.log and parameter.valid == "non-negative",
         absent=parameter.absent,
-        species=block if block in state.scenario.species and "/" not in path else None,
+        species=block if block in state.scenario.variables and "/" not in path else None,
     )
-
-
-def _counts(state: State) -> bool:
-    simulation = state.scenario.simulation
-    return simulation is not None and simulation.kind != "lattice"
 
 
 def slider_groups(
@@ -148,9 +144,7 @@ def slider_groups(
     """Sliders folded away by mechanism. `extras` adds other controls to the groups that it names."""
     groups: dict[str, list[Any]] = {title: [] for title in GROUPS}
     for path in paths:
-        groups.setdefault(as_model(state.subject).describe(path).group, []).append(
-            slider(path, state)
-        )
+        groups.setdefault(state.scenario.describe(path).group, []).append(slider(path, state))
     for title, controls in (extras or {}).items():
         groups.setdefault(title, []).extend(controls)
     return [group(title, *body, opened=title in opened) for title, body in groups.items() if body]
@@ -298,5 +292,5 @@ def preset_select(names: Iterable[str] = PRESETS, label: str = "Start from") -> 
     """Choosing a preset replaces the scenario and clears the page's options."""
     families: dict[str, dict[str, str]] = {}
     for name in names:
-        families.setdefault(ALL_PRESETS[name].family, {})[name] = ALL_PRESETS[name].title
+        families.setdefault(PRESETS[name].family, {})[name] = PRESETS[name].title
     return select(PRESET, label, families, placeholder="Choose a preset")

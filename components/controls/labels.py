@@ -8,7 +8,6 @@ from typing import Any
 from parasitoid_lab.components.framework.page import Page
 from parasitoid_lab.components.framework.state import CARRIED, State
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.runtime.progress import NotYet
 
 _KEY = r"(?:(?:parameters|start|schedule)(?:\.\w+)+|[a-z]+(?:\.[a-z_]+)+|extinct_below|shared_host)"
@@ -44,7 +43,7 @@ def in_labels(message: str, page: Page, state: State, changed: Collection[str] =
         if found := labels.get(linked if linked in changed else key) or labels.get(linked):
             return found
         with suppress(InputError):
-            return describe(key, state.scenario).label
+            return state.scenario.describe(key).label
         return None
 
     def replaced(found: re.Match[str]) -> str:

@@ -16,7 +16,7 @@ from parasitoid_lab.components.framework.state import MODE, State
 
 def python_lines(page: Page, state: State) -> str:
     """A few lines that reproduce the page's numbers from the installed package."""
-    scenario = pformat(state.subject.to_dict(), width=84, sort_dicts=False)
+    scenario = pformat(state.scenario.to_dict(), width=84, sort_dicts=False)
     rest = page.python(state) if page.python else "print(lab.analyse(scenario).summary)"
     given = f"scenario = lab.parse_scenario(\n{scenario}\n)\n" if "scenario" in rest else ""
     return f"import parasitoid_lab as lab\n\n{given}{rest}\n"

@@ -7,7 +7,7 @@ from parasitoid_lab.components.display.theme import SERIES, colour
 from parasitoid_lab.components.display.widgets import Element, el, hint
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.models.analysis.long_run.food_web import Kind, Link, links
-from parasitoid_lab.models.scenarios.model import Model, TypedModel, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.numbers import listed
 
 # A point is a complex number, in the units of the drawing.
@@ -118,7 +118,7 @@ def _sentences(names: Sequence[str], web: Sequence[Link]) -> list[Element]:
     return lines
 
 
-def _scheduled(model: Model) -> str:
+def _scheduled(model: Scenario) -> str:
     names, events = list(model.names.values()), model.schedule.events
     touched = {
         "Sprays kill": {at for event in events for at, share in event.kill if share},
@@ -132,13 +132,13 @@ def _scheduled(model: Model) -> str:
 
 
 def food_web(state: State) -> Element:
-    model, web = as_model(state.subject), links(state.subject)
+    model, web = state.scenario, links(state.scenario)
     names, kinds = list(model.names.values()), {link.kind for link in web}
     nobody = (
         "The model has one population." if len(names) == 1 else "No attack shows at these values."
     )
     remarks = f"{nobody * ('attacks' not in kinds)} {_scheduled(model)}".strip()
-    doubts = _INFERRED * (isinstance(model, TypedModel) and len(names) > 1)
+    doubts = _INFERRED * (not model.is_built_in and len(names) > 1)
     doubts += _UNCLEAR * ("unclear" in kinds)
     caption = el(
         "figcaption",

@@ -8,8 +8,6 @@ from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.models.compiler.graph import Node
 from parasitoid_lab.models.compiler.reading import read
 from parasitoid_lab.models.compiler.system import Equations
-from parasitoid_lab.models.scenarios.family import as_equations
-from parasitoid_lab.models.scenarios.model import BuiltInModel, Subject, TypedModel
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _SUM, _SIGNED, _QUOTIENT, _PRODUCT, _POWER, _ATOM = range(6)  # how tightly each holds together
@@ -114,14 +112,8 @@ def _typeset(equations: Equations, labels: tuple[tuple[str, str], ...] = ()) -> 
     return el("dl", *rows, cls="formulas")
 
 
-def formulas(scenario: Subject) -> list[Element]:
+def formulas(scenario: Scenario) -> list[Element]:
     """The equations in force, each with its meaning."""
-    prime = "A prime (′) marks the next generation."
-    if isinstance(scenario, TypedModel):
-        return [_typeset(scenario.equations, tuple(scenario.labels.items())), hint(prime)]
-    if isinstance(scenario, BuiltInModel):
-        scenario = scenario.scenario
-    assert isinstance(scenario, Scenario)
-    floor = scenario.extinct_below
+    prime, floor = "A prime (′) marks the next generation.", scenario.extinct_below
     cut = f" A density under {floor:g} becomes 0." if floor else ""
-    return [_typeset(as_equations(scenario)[0]), hint(prime + cut)]
+    return [_typeset(scenario.equations, tuple(scenario.labels.items())), hint(prime + cut)]

@@ -7,16 +7,16 @@ from parasitoid_lab.components.display.lattice_frames import ROUTE
 from parasitoid_lab.components.display.theme import shades
 from parasitoid_lab.components.display.widgets import Element, el, href, species_tag
 from parasitoid_lab.components.framework.address import encode
-from parasitoid_lab.components.framework.model_fields import state_of_model
 from parasitoid_lab.components.framework.page import Updates
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.components.framework.state import State
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 OPENING = 200
 """The generation shown until the lattice is first played: by then a pattern has formed."""
 
 
 def lattice_updates(
-    scenario: Subject,
+    scenario: Scenario,
     name: str = "lattice",
     speed: float = 10,
     opening: int = OPENING,
@@ -26,10 +26,10 @@ def lattice_updates(
 
     A run in play goes on under the new scenario. Only a new side, start or `origin` begins it again.
     """
-    starts = [(path, scenario.get(path)) for path in as_model(scenario).starts]
+    starts = [(path, scenario.get(path)) for path in scenario.starts]
     settings = {
         "url": href(ROUTE),
-        "scenario": encode(state_of_model(scenario.to_dict())),
+        "scenario": encode(State(scenario)),
         "origin": repr([origin, scenario.get("simulation.side"), starts]),
         "speed": speed,
         "opening": opening,
@@ -45,7 +45,7 @@ def _panel(species: str, name: str) -> Element:
 
 
 def lattice_view(
-    scenario: Subject, *tools: Any, name: str = "lattice", keys: bool = True
+    scenario: Scenario, *tools: Any, name: str = "lattice", keys: bool = True
 ) -> Element:
     """A picture for each species, under Play, Step and Restart. With `keys`, a presenter's step it."""
 

@@ -13,7 +13,7 @@ from flask import Blueprint, request
 
 from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.runtime.limits import check
 from parasitoid_lab.runtime.progress import NotYet
 
@@ -29,12 +29,12 @@ _TOP_QUANTILE = 0.98  # so that one teeming patch does not leave all the others 
 blueprint = Blueprint("lattice", __name__)
 
 
-def _scenario(query: Any) -> Subject:
+def _scenario(query: Any) -> Scenario:
     if not isinstance(query, str):
         raise InputError("The request's scenario is malformed.")
     check("link_length", len(query))
-    scenario = decode(query).subject
-    if not as_model(scenario).simulated or scenario.get("simulation.kind") != "lattice":
+    scenario = decode(query).scenario
+    if not scenario.simulated or scenario.get("simulation.kind") != "lattice":
         raise InputError("This scenario has no lattice.", "simulation.kind")
     side = scenario.get("simulation.side")
     check("lattice_side", side, command="parasitoid-lab run scenario.json")
@@ -47,7 +47,7 @@ def _count(value: Any, name: str) -> int:
     return value
 
 
-def _resumed(scenario: Subject, earlier: Any) -> Landscape:
+def _resumed(scenario: Scenario, earlier: Any) -> Landscape:
     from parasitoid_lab.models.simulators.lattice import Landscape
 
     try:

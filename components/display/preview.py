@@ -10,7 +10,7 @@ from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.models.compiler.block import CEILING
 from parasitoid_lab.models.compiler.graph import Node, needed
 from parasitoid_lab.models.compiler.logarithms import in_logarithms
-from parasitoid_lab.models.scenarios.model import BuiltInModel, Model, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 LONGEST = 2000  # generations that a phone can compute and draw within a frame or two
 
@@ -28,10 +28,10 @@ def _graph(results: Sequence[Node]) -> dict[str, Any]:
     return {"nodes": nodes, "results": [places[each] for each in results]}
 
 
-def as_data(model: Model, deep: bool = False) -> dict[str, Any]:
+def as_data(model: Scenario, deep: bool = False) -> dict[str, Any]:
     """The step and its inputs' paths. A `deep` one has its form in logarithms too, for any trough."""
     system = model.system(model.values())
-    floor = "extinct_below" if isinstance(model, BuiltInModel) else None
+    floor = "extinct_below" if model.is_built_in else None
     data = _graph(tuple(system.step.densities)) | {
         "parameters": [*system.paths, *[floor] * system.size],
         "starts": model.starts,
@@ -44,6 +44,6 @@ def as_data(model: Model, deep: bool = False) -> dict[str, Any]:
 def preview(state: State, generations: int) -> dict[str, Any] | None:
     if generations > LONGEST:
         return None
-    model = as_model(state.subject)
+    model = state.scenario
     events = model.schedule.rows(0, generations).tolist() if model.schedule.events else None
     return as_data(model) | {"generations": generations, "events": events}

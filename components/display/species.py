@@ -2,7 +2,6 @@
 
 import re
 
-from parasitoid_lab.models.scenarios.model import Model
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
@@ -31,7 +30,7 @@ _OUR_OWN = {"Nasonia", "Aphytis"} | {
 }
 
 
-def scientific_names(scenario: Scenario | Model) -> list[str]:
+def scientific_names(scenario: Scenario) -> list[str]:
     """Those in the scenario, and those that the pages' own texts use."""
     given = (found for name in scenario.names.values() for found in _SCIENTIFIC.findall(name))
     return sorted(_OUR_OWN.union(given))

@@ -9,7 +9,7 @@ from parasitoid_lab.components.figures.base import Figure, typed
 from parasitoid_lab.components.figures.maps import Area, class_map, outcome_area
 from parasitoid_lab.models.analysis.maps.basins import Basin, Basins
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics, split_outcome
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _SPARE = ("second-area", "both-area", "undecided-area", "accent-soft", "first-area", "host-area")
 _KINDS = {
@@ -31,7 +31,7 @@ def behaviour(basin: Basin) -> str:
     return _KINDS[found.kind]
 
 
-def basin_areas(basins: Basins, scenario: Subject) -> dict[int, Area]:
+def basin_areas(basins: Basins, scenario: Scenario) -> dict[int, Area]:
     """Each basin under a letter, in its survivors' colour unless another already has that."""
     outcomes = [basin.outcome for basin in basins.basins]
     own = [outcome_area(outcome, scenario, outcomes) for outcome in outcomes]
@@ -46,13 +46,14 @@ def basin_areas(basins: Basins, scenario: Subject) -> dict[int, Area]:
     return {place: area for place, area in areas.items() if basins.basins[place].share}
 
 
-def basin_map(basins: Basins, scenario: Subject) -> Figure:
+def basin_map(basins: Basins, scenario: Scenario) -> Figure:
     grid = basins.grid
     drawn = class_map(grid.values, grid.x, grid.y, basin_areas(basins, scenario), scenario)
     for note in drawn["layout"]["annotations"]:
         note["text"] = f"<b> {note['text'][0]} </b>"
-    model = as_model(scenario)
-    across, up = (model.starts.index(model.targets(side.path)[0]) for side in (grid.x, grid.y))
+    across, up = (
+        scenario.starts.index(scenario.targets(side.path)[0]) for side in (grid.x, grid.y)
+    )
     listed = False
     for basin in basins.basins:
         if basin.points is None or not basin.share:

@@ -12,7 +12,7 @@ from parasitoid_lab.components.figures.maps import axis_title
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.lessons.facts import Facts, facts_about
 from parasitoid_lab.models.lessons.pictures import HOSTS, eggs_in_hosts
-from parasitoid_lab.models.scenarios.model import Subject
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _COLUMNS = 10
 _TITLE_LETTERS = 28  # that fit beside a plot on a small projector
@@ -48,13 +48,13 @@ def eggs(facts: Facts, before: Facts | None = None) -> Figure:
 
 
 @lru_cache(maxsize=64)
-def _along(scenario: Subject, generations: int, x: Axis, fact: str) -> list[float]:
+def _along(scenario: Scenario, generations: int, x: Axis, fact: str) -> list[float]:
     return [
         Facts(scenario.with_values({x.path: at}), generations)[fact] for at in x.values.tolist()
     ]
 
 
-def curve(facts: Facts, before: Subject, x: Axis, fact: str) -> Figure:
+def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
     """One fact against one parameter, with the present point, over the curve before any change."""
     scenario = facts.scenario
     now, then = (

@@ -10,7 +10,7 @@ from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, 
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.grid import Grid
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics, split_outcome
-from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.outcomes import outcome_label, who_survives
 
 _HATCH_LINES = (44, 20)  # on a whole map, and on a small one
@@ -55,10 +55,10 @@ _UNSTEADY = {Dynamics.FLUCTUATING: "Fluctuating", Dynamics.NEUTRAL: "Neutral"}
 AREAS = [f"{shade}-area" for shade in SERIES[:7]]
 
 
-def _survivors_area(survivors: int, scenario: Subject, shown: Sequence[int]) -> tuple[str, str]:
+def _survivors_area(survivors: int, scenario: Scenario, shown: Sequence[int]) -> tuple[str, str]:
     """A typed model has too many sets of survivors for a colour each, so those `shown` take turns."""
     names = scenario.names
-    if isinstance(scenario, TypedModel):
+    if not scenario.is_built_in:
         fixed = {0: "none-area", 2 ** len(names) - 1: "both-area"}
         turn = len({each for each in shown if each < survivors} - {*fixed})
         return who_survives(survivors, scenario), fixed.get(survivors, AREAS[turn % len(AREAS)])
@@ -71,7 +71,7 @@ def _survivors_area(survivors: int, scenario: Subject, shown: Sequence[int]) -> 
     }.get(survivors, ("Host dies out", "none-area"))
 
 
-def outcome_area(code: int, scenario: Subject, among: Sequence[int] = ()) -> Area:
+def outcome_area(code: int, scenario: Scenario, among: Sequence[int] = ()) -> Area:
     """`among` are all the outcomes in the picture."""
     (survivors, dynamics), hover = split_outcome(code), outcome_label(code, scenario)
     if dynamics == Dynamics.INVALID:
@@ -258,8 +258,8 @@ def on_scale(side: Axis, value: float) -> float:
     return float(np.log10(value) if side.log else value)
 
 
-def axis_title(path: str, scenario: Subject) -> str:
-    parameter = as_model(scenario).describe(path)
+def axis_title(path: str, scenario: Scenario) -> str:
+    parameter = scenario.describe(path)
     label = parameter.label
     if parameter.symbol and label.count("÷"):
         label = label.split(",")[0].split(" ÷")[0] + " ratio"
@@ -296,7 +296,7 @@ def class_map(
     x: Axis,
     y: Axis,
     areas: Mapping[int, Area],
-    scenario: Subject,
+    scenario: Scenario,
     small: bool = False,
 ) -> Figure:
     """A whole map of classes. A `small` one, for a panel, has fewer lines and labels."""
@@ -306,13 +306,13 @@ def class_map(
     return map_figure(traces, x, y, titles, annotations=labels)
 
 
-def outcome_areas(codes: np.ndarray, scenario: Subject) -> dict[int, Area]:
+def outcome_areas(codes: np.ndarray, scenario: Scenario) -> dict[int, Area]:
     """An area for every outcome that occurs, so that none is missing from the legend."""
     present = np.unique(codes[~np.isnan(codes)]).astype(int).tolist()
     return {code: outcome_area(code, scenario, present) for code in present}
 
 
-def outcome_map(grid: Grid, scenario: Subject) -> Figure:
+def outcome_map(grid: Grid, scenario: Scenario) -> Figure:
     return class_map(grid.values, grid.x, grid.y, outcome_areas(grid.values, scenario), scenario)
 
 
@@ -334,7 +334,7 @@ def dot(across: float, up: float, rings: Sequence[tuple[float, str]]) -> list[di
     ]
 
 
-def own_point(scenario: Subject, x: Axis, y: Axis) -> tuple[float, float] | None:
+def own_point(scenario: Scenario, x: Axis, y: Axis) -> tuple[float, float] | None:
     across, up = scenario.get(x.path), scenario.get(y.path)
     for side, value in ((x, across), (y, up)):
         if value is None or not min(side.low, side.high) <= value <= max(side.low, side.high):
@@ -342,7 +342,7 @@ def own_point(scenario: Subject, x: Axis, y: Axis) -> tuple[float, float] | None
     return across, up
 
 
-def marker(scenario: Subject, x: Axis, y: Axis) -> list[dict[str, Any]]:
+def marker(scenario: Scenario, x: Axis, y: Axis) -> list[dict[str, Any]]:
     """The scenario's own point on a map, as an overlay; nothing if it lies outside."""
     point = own_point(scenario, x, y)
     return dot(*point, MARKER) if point else []

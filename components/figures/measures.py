@@ -28,7 +28,7 @@ from parasitoid_lab.components.figures.panels import panels
 from parasitoid_lab.models.analysis.maps.grid import Grid
 from parasitoid_lab.models.analysis.maps.measures import measures
 from parasitoid_lab.models.analysis.outcome.codes import Stability
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.outcomes import measure_title
 
 Span = tuple[float, float]
@@ -84,7 +84,7 @@ def _scale(measure: str, variable: int = 0) -> _Scale:
     )
 
 
-def stability_areas(codes: np.ndarray, scenario: Subject) -> dict[int, Area]:
+def stability_areas(codes: np.ndarray, scenario: Scenario) -> dict[int, Area]:
     who = {2: "both species", 3: "all three species"}.get(len(scenario.names), "the whole model")
     held = "both-area" if len(scenario.names) > 2 else "first-area"
     areas = {
@@ -194,9 +194,9 @@ def _contours(grid: Grid, scale: _Scale, span: Span) -> list[dict[str, Any]]:
     ]
 
 
-def _number_map(grid: Grid, scenario: Subject, span: Span, small: bool) -> Figure:
+def _number_map(grid: Grid, scenario: Scenario, span: Span, small: bool) -> Figure:
     x, y, values = grid.x, grid.y, grid.values
-    scale = _scale(grid.measure, measures(as_model(scenario))[grid.measure].variable)
+    scale = _scale(grid.measure, measures(scenario)[grid.measure].variable)
     titles = [axis_title(side.path, scenario) for side in (x, y)]
     title = plain(measure_title(grid.measure, scenario))
     codes = np.full(values.shape, float(_LEVEL))
@@ -237,7 +237,7 @@ def _number_map(grid: Grid, scenario: Subject, span: Span, small: bool) -> Figur
 
 
 def measure_map(
-    grid: Grid, scenario: Subject, span: Span | None = None, small: bool = False
+    grid: Grid, scenario: Scenario, span: Span | None = None, small: bool = False
 ) -> Figure:
     """The map of any measure. `span` fixes the range of its colour scale."""
     if grid.measure not in ("outcome", "stability"):
@@ -247,7 +247,7 @@ def measure_map(
 
 
 def measure_panels(
-    grids: Sequence[Grid], scenario: Subject, titles: Sequence[str], columns: int
+    grids: Sequence[Grid], scenario: Scenario, titles: Sequence[str], columns: int
 ) -> Figure:
     """Small multiples of one measure, with one legend and one colour scale."""
     classes = grids[0].measure in ("outcome", "stability")

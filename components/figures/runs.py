@@ -21,7 +21,7 @@ from parasitoid_lab.models.analysis.equilibria.isoclines import zero_growth_line
 from parasitoid_lab.models.analysis.long_run.findings import Findings
 from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.compiler.sets import one_cell
-from parasitoid_lab.models.scenarios.model import Model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
 def time_series(
@@ -64,7 +64,9 @@ def time_series(
     )
 
 
-def _isoclines(model: Model, pair: Sequence[int], spans: list[list[float]], log: bool) -> list[Any]:
+def _isoclines(
+    model: Scenario, pair: Sequence[int], spans: list[list[float]], log: bool
+) -> list[Any]:
     """Zero-growth lines, which describe the run only while no other variable is present."""
     cell = one_cell(model)
     present = set(np.flatnonzero(record(cell, 0, 2)[0].max(axis=0) > -np.inf).tolist())

@@ -14,12 +14,10 @@ from parasitoid_lab.components.framework.model_fields import (
     in_schedule,
     in_typed_model,
     link_fields,
-    typed_state,
-    with_events,
-    with_model,
+    typed_scenario,
+    within_limits,
 )
 from parasitoid_lab.components.framework.state import (
-    ALL_PRESETS,
     CARRIED,
     PRESET,
     Option,
@@ -28,19 +26,12 @@ from parasitoid_lab.components.framework.state import (
     read_number,
 )
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.model import TypedModel
-from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
+from parasitoid_lab.models.scenarios.built_in import TEXT_FIELDS
+from parasitoid_lab.models.scenarios.files import FORMAT, check_format, nest
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.paths import did_you_mean, targets
-from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, preset
-from parasitoid_lab.models.scenarios.scenario import (
-    FORMAT,
-    TEXT_FIELDS,
-    Scenario,
-    check_format,
-    nest,
-    parse_scenario,
-)
+from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, PRESETS, preset
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 
 _MOST_FIELDS = 300
 _REQUIRED = {"host.growth", "first.search", "first.offspring"}
@@ -83,12 +74,7 @@ def _scenario(fields: tuple[tuple[str, str], ...]) -> Scenario:
     return parse_scenario(nest({key: _typed(key, text) for key, text in fields}))
 
 
-@lru_cache(maxsize=64)
 def preset_state(name: str) -> State:
-    if name in MODEL_PRESETS:
-        return with_model(
-            preset_state(DEFAULT_PRESET), MODEL_PRESETS[name].model.to_dict()
-        ).with_options({PRESET: name})
     return State(preset(name).scenario, {PRESET.key: name})
 
 
@@ -110,7 +96,7 @@ def decode(
         check_format(int(version) if version.is_integer() else version)
     if "equations" in fields and "preset" not in fields:
         own = {key: fields.pop(key) for key in list(fields) if in_typed_model(key)}
-        return edit(typed_state(own), fields, options)
+        return edit(State(typed_scenario(own)), fields, options)
     given = tuple((key, text) for key, text in fields.items() if _in_scenario(key))
     if "preset" in fields or not (given and whole):
         name = fields.pop("preset", None) or fields.get(PRESET.key) or default
@@ -123,12 +109,12 @@ def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]
     """The state with some fields retyped, or an `InputError` naming the one at fault."""
     known = {option.key: option for option in (*CARRIED, *decision.OPTIONS, *options)}
     settings, values = {}, {}
-    in_typed = partial(in_typed_model, typed=isinstance(state.model, TypedModel))
+    in_typed = partial(in_typed_model, typed=not state.scenario.is_built_in)
     for key, text in changes.items():
         if in_typed(key) or in_schedule(key):
             continue
         if _in_scenario(key):
-            if isinstance(state.model, TypedModel):
+            if not state.scenario.is_built_in:
                 raise InputError(
                     f"{quoted(key)} cannot be set: this scenario has typed equations.", key
                 )
@@ -141,19 +127,17 @@ def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]
         else:
             hint = did_you_mean(key, [*known, *PARAMETERS, "preset"])
             raise InputError(f"{quoted(key)} is not a setting of this page.{hint}", key)
-    if values:
-        changed = state.with_scenario(state.scenario.with_values(values))
-        state = with_events(changed, state.model.events) if state.model else changed
+    scenario = state.scenario.with_values(values) if values else state.scenario
     part_of: Callable[[str], bool]
     for part_of, edited in ((in_typed, edit_typed), (in_schedule, edit_schedule)):
         if part := {key: text for key, text in changes.items() if part_of(key)}:
-            state = edited(state, part)
-    return state.with_options(settings)
+            scenario = edited(scenario, part)
+    return state.with_scenario(within_limits(scenario)).with_options(settings)
 
 
 def encode(state: State) -> str:
     """The query for a state, with the scenario spelt out."""
-    fields = link_fields(state) | dict(sorted(state.options.items()))
+    fields = link_fields(state.scenario) | dict(sorted(state.options.items()))
     return urlencode({key: as_text(value) for key, value in fields.items()}, quote_via=quote)
 
 
@@ -170,10 +154,10 @@ def _amendments(own: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
 def shortest(state: State, options: Iterable[Option[Any]] = ()) -> str:
     """The shortest query that will always open this state: a preset's scenario never changes."""
     settings = dict(sorted(state.options.items()))
-    candidates = [(own := link_fields(state)) | settings]
-    for name in ALL_PRESETS:
+    candidates = [(own := link_fields(state.scenario)) | settings]
+    for name in PRESETS:
         fields = {"format": FORMAT, "preset": name} | _amendments(
-            own, link_fields(preset_state(name))
+            own, link_fields(PRESETS[name].scenario)
         )
         fields |= {PRESET.key: None} | settings
         candidates.append({k: v for k, v in fields.items() if (k, v) != (PRESET.key, name)})

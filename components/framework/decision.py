@@ -18,6 +18,7 @@ from parasitoid_lab.models.biocontrol import basis
 from parasitoid_lab.models.biocontrol import case as cases
 from parasitoid_lab.models.biocontrol.case import LIMITS
 from parasitoid_lab.models.biocontrol.plan import IOBC, SETTINGS, Plan
+from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.scenarios.uncertainty import Uncertainty, decode
 
@@ -26,7 +27,7 @@ MOST_DRAWS = 2000
 THRESHOLD = number_option(
     "biocontrol.threshold",
     "Damage threshold",
-    lambda state: cases.assumed_threshold(state.scenario),
+    lambda state: cases.assumed_threshold(host_and_wasps(state)),
     *LIMITS["threshold"],
 )
 WITHIN = number_option(
@@ -85,6 +86,12 @@ OPTIONS: Collection[Option[Any]] = (
 )
 
 
+def host_and_wasps(state: State) -> Scenario:
+    """What fits and decisions are about. Typed equations have no such thing, so a preset stands in."""
+    scenario = state.scenario
+    return scenario.unscheduled() if scenario.is_built_in else PRESETS[DEFAULT_PRESET].scenario
+
+
 @lru_cache(maxsize=64)  # one request asks many times
 def _standing(records: str, spreads: str, scenario: Scenario) -> basis.StillFitted:
     return basis.standing(basis.decode(records), decode(spreads), scenario)
@@ -92,7 +99,7 @@ def _standing(records: str, spreads: str, scenario: Scenario) -> basis.StillFitt
 
 def still_fitted(state: State) -> basis.StillFitted:
     """The records and the uncertainty of the scenario's values that are still as they were fitted."""
-    return _standing(state[BASIS], state[UNCERTAINTY], state.scenario)
+    return _standing(state[BASIS], state[UNCERTAINTY], host_and_wasps(state))
 
 
 def kept_life_tables(state: State) -> list[basis.Record]:
@@ -108,4 +115,4 @@ def was_discarded(before: State, after: State) -> bool:
     """Whether a new scenario has taken away all the fits and settings that there were."""
     keys = {option.key for option in (BASIS, UNCERTAINTY, *OPTIONS)}
     lost = not keys.isdisjoint(before.options) and keys.isdisjoint(after.options)
-    return lost and before.subject != after.subject
+    return lost and before.scenario != after.scenario

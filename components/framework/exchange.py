@@ -7,7 +7,6 @@ carries the new address and what to redraw. A refused change leaves the address 
 from base64 import b64encode
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from inspect import signature
 from typing import Any
 
@@ -15,7 +14,7 @@ from parasitoid_lab.components.controls.labels import in_labels
 from parasitoid_lab.components.controls.share import share
 from parasitoid_lab.components.display.species import scientific_names
 from parasitoid_lab.components.framework import decision, units, views
-from parasitoid_lab.components.framework.address import edit, encode, preset_state
+from parasitoid_lab.components.framework.address import edit, encode
 from parasitoid_lab.components.framework.model_fields import shown_values
 from parasitoid_lab.components.framework.page import Download, Goto, Page, View
 from parasitoid_lab.components.framework.protocol import (
@@ -32,21 +31,14 @@ from parasitoid_lab.components.framework.saving import save
 from parasitoid_lab.components.framework.state import CARRIED, PRESET, TRAVELLING, State
 from parasitoid_lab.components.framework.uploads import is_large
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.scenario import TEXT_FIELDS
+from parasitoid_lab.models.scenarios.presets import preset
 from parasitoid_lab.runtime.limits import check
 from parasitoid_lab.runtime.progress import NotYet
 
 
 def _values(page: Page, state: State) -> dict[str, Any]:
-    """What each control shows. `both.…` is left out where the two parasitoids differ."""
-    scenario = state.scenario
-    values: dict[str, Any] = {
-        path: None if value != value else value for path, value in scenario.values().items()
-    }
-    for name in [path[6:] for path in values if path.startswith("first.")]:
-        if values[f"first.{name}"] == values.get(f"second.{name}", values[f"first.{name}"]):
-            values[f"both.{name}"] = values[f"first.{name}"]
-    values |= {path: scenario.get(path) for path in TEXT_FIELDS}
+    """What each control shows."""
+    values = shown_values(state.scenario)
     for option in (*CARRIED, *page.options):
         try:
             value = state[option]
@@ -55,7 +47,7 @@ def _values(page: Page, state: State) -> dict[str, Any]:
         # JavaScript would round a long seed, and has no use for a parsed object.
         simple = isinstance(value, bool | float | str | None)
         values[option.key] = value if simple else state.options.get(option.key, str(value))
-    return values | (shown_values(state.model) if state.model else {})
+    return values
 
 
 def _settled(page: Page, state: State, changed: Collection[str] = ()) -> State:
@@ -68,9 +60,7 @@ def _changed(page: Page, state: State, changes: Mapping[str, Any]) -> State:
     typed = {key: text for key, text in changes.items() if not key.startswith("held.")}
     if name := typed.get(PRESET.key):
         lasting = {option: state.options.get(option.key) for option in page.lasting}
-        chosen = preset_state(name)
-        state = replace(state.afresh(chosen.scenario, name), model=chosen.model)
-        state = state.with_options(lasting)
+        state = state.afresh(preset(name).scenario, name).with_options(lasting)
     edited = units.settled(state, edit(state, typed, page.options))
     return _settled(page, edited, changes.keys())
 
@@ -153,7 +143,7 @@ def _shown(page: Page, state: State, request: Message) -> Message:
     shown: Message = {"address": address, "structure": structure, "values": _values(page, state)}
     if anew:
         shown |= {"layout": page.of(state).layout(state), "title": TITLES[request["route"]]}
-        shown |= {"italic": scientific_names(state.subject)}
+        shown |= {"italic": scientific_names(state.scenario)}
     shown["travel"] = _travel(page, state, address)
     shown |= {"held": held, "preview": page.of(state).preview(state)}
     return shown | _views(page.of(state), state, request, anew or bool(held))

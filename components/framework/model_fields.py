@@ -2,15 +2,15 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
-from parasitoid_lab.components.framework.state import State, as_text, read_number
+from parasitoid_lab.components.framework.state import as_text, read_number
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.scenarios.built_in import TEXT_FIELDS
 from parasitoid_lab.models.scenarios.editing import as_typed, retyped
-from parasitoid_lab.models.scenarios.model import BuiltInModel, Model, TypedModel, parse_model
-from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, PRESETS
-from parasitoid_lab.models.scenarios.scenario import TEXT_FIELDS, flatten, nest, read_json
+from parasitoid_lab.models.scenarios.files import flatten, nest, read_json
+from parasitoid_lab.models.scenarios.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 from parasitoid_lab.runtime.limits import check
 
 _BLOCKS = ("parameters.", "start.", "labels.", "ranges.")
@@ -33,9 +33,9 @@ def in_schedule(key: str) -> bool:
     return key.partition(".")[0] == "schedule"
 
 
-def link_fields(state: State) -> dict[str, Any]:
+def link_fields(scenario: Scenario) -> dict[str, Any]:
     """The whole scenario, by path."""
-    data = state.subject.to_dict()
+    data = scenario.to_dict()
     if "schedule" in data:
         data["schedule"] = json.dumps(data["schedule"], separators=(",", ":"), ensure_ascii=False)
     if "ranges" in data:
@@ -45,19 +45,16 @@ def link_fields(state: State) -> dict[str, Any]:
     return flatten(data)
 
 
-def shown_values(model: Model) -> dict[str, Any]:
-    """What the controls for a model's equations, numbers and events show."""
-    values: dict[str, Any] = {}
-    if isinstance(model, TypedModel):
-        values = (
-            model.values()
-            | {"equations": model.equations.text}
-            | flatten({"simulation": dict(model.space)})
-        )
-    for number, event in enumerate(model.events):
+def shown_values(scenario: Scenario) -> dict[str, Any]:
+    """What the scenario's controls show. `both.…` is left out where the two parasitoids differ."""
+    values = scenario.fields()
+    for name in [path[6:] for path in values if path.startswith("first.") and path in PARAMETERS]:
+        if values[f"first.{name}"] == values.get(f"second.{name}", values[f"first.{name}"]):
+            values[f"both.{name}"] = values[f"first.{name}"]
+    for number, event in enumerate(scenario.events):
         at = event.get("at")
         unset = {
-            kind: dict.fromkeys(model.variables, 0) | (event.get(kind) or {})
+            kind: dict.fromkeys(scenario.variables, 0) | (event.get(kind) or {})
             for kind in ("kill", "add")
         }
         listed = {"at": ", ".join(map(as_text, at)) if isinstance(at, list) else at}
@@ -72,24 +69,12 @@ def shown_values(model: Model) -> dict[str, Any]:
     return values
 
 
-def with_model(state: State, data: Mapping[str, Any]) -> State:
-    """The state with any scenario's dict, within what this server allows."""
-    parsed = parse_model(dict(data))
-    if not isinstance(parsed, Model):
-        return state.with_scenario(parsed)
-    check(
-        "operations",
-        parsed.system(parsed.values()).step.operations,
-        "parasitoid-lab analyse scenario.json",
-    )
-    scenario = (
-        parsed.scenario if isinstance(parsed, BuiltInModel) else PRESETS[DEFAULT_PRESET].scenario
-    )
-    return replace(state, scenario=scenario, model=parsed)
-
-
-def state_of_model(data: Mapping[str, Any]) -> State:
-    return with_model(State(PRESETS[DEFAULT_PRESET].scenario), data)
+def within_limits(scenario: Scenario) -> Scenario:
+    """The scenario itself, or an `InputError` if its step is larger than this server takes."""
+    if not scenario.is_plain:
+        operations = scenario.system(scenario.values()).step.operations
+        check("operations", operations, "parasitoid-lab analyse scenario.json")
+    return scenario
 
 
 def _value(key: str, text: str) -> Any:
@@ -99,28 +84,22 @@ def _value(key: str, text: str) -> Any:
     return text or None if worded else read_number(text, key)
 
 
-def typed_state(fields: Mapping[str, str]) -> State:
+def typed_scenario(fields: Mapping[str, str]) -> Scenario:
     """From a link that spells out a typed model."""
-    return state_of_model(nest({key: _value(key, text) for key, text in fields.items()}))
+    return parse_scenario(nest({key: _value(key, text) for key, text in fields.items()}))
 
 
-def edit_typed(state: State, changes: Mapping[str, str]) -> State:
-    model = state.model or BuiltInModel(state.scenario.model_copy(update={"simulation": None}))
-    if isinstance(model, BuiltInModel) and "equations" in changes:
-        model = as_typed(model)
-    if not isinstance(model, TypedModel):
+def edit_typed(scenario: Scenario, changes: Mapping[str, str]) -> Scenario:
+    if "equations" in changes:
+        typed = as_typed(scenario) if scenario.is_built_in else scenario
+        scenario = retyped(typed, changes["equations"])
+    if scenario.is_built_in:
         key = next(iter(changes))
         raise InputError(f"{quoted(key)} cannot be set: this scenario has no typed equations.", key)
-    if "equations" in changes:
-        model = retyped(model, changes["equations"])
-    data = model.to_dict()
-    for key, text in changes.items():
-        block, dot, name = key.partition(".")
-        if block in ("parameters", "start"):
-            model.get(key)
-        if dot:
-            data.setdefault(block, {})[name] = _value(key, text)
-    return with_model(state, data)
+    values = {key: _value(key, text) for key, text in changes.items() if key != "equations"}
+    numbers = {key: values.pop(key) for key in changes if key.startswith(("parameters.", "start."))}
+    scenario = scenario.with_values(numbers)
+    return parse_scenario(nest(flatten(scenario.to_dict()) | values)) if values else scenario
 
 
 def _edit_event(event: dict[str, Any], key: str, text: str) -> None:
@@ -147,18 +126,14 @@ def _edit_event(event: dict[str, Any], key: str, text: str) -> None:
         event[field] = whole if field == "at" else whole[0]
 
 
-def edit_schedule(state: State, changes: Mapping[str, str]) -> State:
+def edit_schedule(scenario: Scenario, changes: Mapping[str, str]) -> Scenario:
     """`schedule` is the whole of it as JSON, and `schedule.0.kill.host` one part of its first event."""
     if "schedule" in changes:
-        state = with_events(state, read_json(changes["schedule"] or "[]"))
-    events = state.model.events if state.model else []
+        scenario = scenario.with_events(read_json(changes["schedule"] or "[]"))
+    events = scenario.events
     places = {str(number): event for number, event in enumerate(events)}
     for key in (key for key in changes if key != "schedule"):
         if key.split(".")[1] not in places:
             raise InputError(f"{quoted(key)} cannot be set: the schedule has no such event.", key)
         _edit_event(places[key.split(".")[1]], key, changes[key])
-    return with_events(state, events)
-
-
-def with_events(state: State, events: Any) -> State:
-    return with_model(state, state.subject.to_dict() | {"schedule": events})
+    return scenario.with_events(events)

@@ -13,7 +13,7 @@ Updates = dict[str, dict[str, Any]]
 
 
 def _everything(state: State) -> Any:
-    return [state.subject.to_dict(), state.options]
+    return [state.scenario.to_dict(), state.options]
 
 
 @dataclass(frozen=True)
@@ -83,4 +83,4 @@ class Page:
     with_model: Page | None = None
 
     def of(self, state: State) -> Page:
-        return self.with_model if state.model and self.with_model else self
+        return self.with_model if self.with_model and not state.scenario.is_plain else self

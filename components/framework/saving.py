@@ -5,7 +5,7 @@ from typing import Any
 
 from parasitoid_lab.components.framework import decision
 from parasitoid_lab.components.framework.address import edit
-from parasitoid_lab.components.framework.model_fields import with_model
+from parasitoid_lab.components.framework.model_fields import within_limits
 from parasitoid_lab.components.framework.page import Download
 from parasitoid_lab.components.framework.state import (
     AREA,
@@ -19,18 +19,18 @@ from parasitoid_lab.components.framework.state import (
 )
 from parasitoid_lab.components.framework.uploads import uploaded
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.model import parse_model
+from parasitoid_lab.models.scenarios.files import SETTINGS_FIELD, read_json
 from parasitoid_lab.models.scenarios.paths import did_you_mean
-from parasitoid_lab.models.scenarios.scenario import SETTINGS_FIELD, read_json
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 
 FORMAT = 1  # of the settings, whose keys and values are those of a link
 _KEYS = [each.key for each in (CANDIDATE, UNIT, AREA, DAYS, *decision.OPTIONS, UNCERTAINTY, BASIS)]
 
 
 def save(state: State, _: Any) -> Download:
-    text = state.subject.to_json()
+    text = state.scenario.to_json()
     if settings := {key: state.options[key] for key in _KEYS if key in state.options}:
-        data = state.subject.to_dict() | {SETTINGS_FIELD: {"format": FORMAT} | settings}
+        data = state.scenario.to_dict() | {SETTINGS_FIELD: {"format": FORMAT} | settings}
         text = json.dumps(data, indent=2, ensure_ascii=False) + "\n"
     return Download("scenario.json", text, "application/json")
 
@@ -56,7 +56,7 @@ def load(state: State, file: Any) -> State:
     name, content = uploaded(file)
     try:
         data = read_json(content)
-        opened = with_model(state.afresh(state.scenario), parse_model(data).to_dict())
+        opened = state.afresh(within_limits(parse_scenario(data)))
         opened = with_settings(opened, data.get(SETTINGS_FIELD))
     except InputError as error:
         raise InputError(f"{quoted(name)} was not loaded. {error}", error.field) from None

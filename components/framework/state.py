@@ -8,8 +8,6 @@ from typing import Any
 
 from parasitoid_lab.models.biocontrol.site import LIMITS, UNITS
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.model import Model, TypedModel
-from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS, ModelPreset
 from parasitoid_lab.models.scenarios.presets import PRESETS, Preset
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
@@ -106,9 +104,8 @@ def text_option(key: str, label: str, default: str | Callable[[State], str] = ""
     return Option(key, label, default, str)
 
 
-ALL_PRESETS: dict[str, Preset | ModelPreset] = {**PRESETS, **MODEL_PRESETS}
 PRESET = choice_option(
-    "view.preset", "Preset", {name: each.title for name, each in ALL_PRESETS.items()}, ""
+    "view.preset", "Preset", {name: each.title for name, each in PRESETS.items()}, ""
 )
 MODE = choice_option(
     "view.mode", "View", {"full": "Full", "present": "Presenter", "embed": "Embedded"}, "full"
@@ -136,15 +133,8 @@ class State:
     scenario: Scenario
     options: Mapping[str, str] = field(default_factory=dict)  # those that are set, as text
     held: Mapping[str, Any] = field(default_factory=dict)  # kept by the browser, not the address
-    # Typed equations, beside which `scenario` means nothing; or `scenario` under a schedule.
-    model: Model | None = None
     # What was deleted on the way to this state, in a sentence. The browser offers to undo it.
     undo: str = field(default="", compare=False)
-
-    @property
-    def subject(self) -> Scenario | Model:
-        """What a file or a link holds."""
-        return self.model or self.scenario
 
     def __getitem__[Value](self, option: Option[Value]) -> Value:
         if option.key in self.options:
@@ -161,7 +151,7 @@ class State:
         return replace(self, undo=what_happened)
 
     def with_scenario(self, scenario: Scenario) -> State:
-        return replace(self, scenario=scenario, model=None)
+        return replace(self, scenario=scenario)
 
     def afresh(self, scenario: Scenario, preset: str | None = None) -> State:
         """Another system altogether: the options chosen for the old one do not apply to it."""
@@ -172,10 +162,11 @@ class State:
     def carried(self) -> State:
         """What goes along to another page."""
         kept = {key: text for key, text in self.options.items() if key.startswith(TRAVELLING)}
-        return State(self.scenario, kept, model=self.model)
+        return State(self.scenario, kept)
 
     @property
     def preset(self) -> Preset | None:
         """The preset that the scenario started from, however it has been edited since."""
-        typed = isinstance(self.model, TypedModel)
-        return None if typed else PRESETS.get(self.options.get(PRESET.key, ""))
+        preset = PRESETS.get(self.options.get(PRESET.key, ""))
+        alike = preset and preset.scenario.is_built_in == self.scenario.is_built_in
+        return preset if alike else None

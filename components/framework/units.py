@@ -19,7 +19,7 @@ def _converted(state: State, size: float) -> State:
     """For a unit of area that is `size` times the present one."""
     if size == 1:
         return state
-    if state.model:
+    if not state.scenario.is_plain:
         raise InputError(
             "Typed equations and schedules cannot be converted to another unit. Choose a built-in "
             "model with no schedule on Explore first."
@@ -42,7 +42,7 @@ def _has_a_size(state: State) -> bool:
     paths = [*uncertainty.spreads, *(path for each in records for path in each.measured)]
     if any(path.endswith(".search") for path in paths):
         return True
-    untouched = state.preset and state.preset.scenario == state.scenario
+    untouched = state.scenario.is_plain and state.preset and state.preset.scenario == state.scenario
     typed = not untouched or any(option.key in state.options for option in PER_AREA)
     return state[UNIT] != "none" and typed
 

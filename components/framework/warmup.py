@@ -9,7 +9,7 @@ from pathlib import Path
 from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.framework.page import Job
 from parasitoid_lab.components.framework.routes import page_at
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 from parasitoid_lab.runtime import compiling
 from parasitoid_lab.runtime.jobs import runner
 from parasitoid_lab.runtime.progress import NotYet
@@ -81,7 +81,7 @@ def _warm() -> None:
             while compiling.under_way():
                 time.sleep(_POLL_SECONDS)
             load_all()
-        for name in PRESETS if settings().warm_maps else ():
+        for name in PLAIN_PRESETS if settings().warm_maps else ():
             runner().finish(map_work(decode(f"preset={name}")), background=True)
     except Exception:
         logging.getLogger(__name__).exception("The server was not made ready ahead")

@@ -3,14 +3,14 @@
 from typing import Any
 
 from parasitoid_lab.components.display.widgets import article, button, link, row
+from parasitoid_lab.components.framework.decision import host_and_wasps
 from parasitoid_lab.components.framework.page import Page
 from parasitoid_lab.components.framework.state import PRESET, State
-from parasitoid_lab.models.scenarios.model import TypedModel
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 
 
 def layout(state: State) -> Any:
-    typed = isinstance(state.model, TypedModel)
+    typed = not state.scenario.is_built_in
     lead = (
         f"Your scenario has {'typed equations' if typed else 'a schedule'}, and this page works only "
         "with the built-in models, free of sprays and timed releases. Explore and Maps can use it."
@@ -23,12 +23,10 @@ def layout(state: State) -> Any:
 
 
 def _drop(state: State, _: Any) -> State:
-    kept = (
-        state[PRESET]
-        if state[PRESET] in PRESETS and not isinstance(state.model, TypedModel)
-        else None
-    )
-    return state.with_scenario(state.scenario).with_options({PRESET: kept})
+    kept = state.preset and state[PRESET] in PLAIN_PRESETS
+    return state.with_scenario(host_and_wasps(state)).with_options({} if kept else {PRESET: None})
 
 
-FAMILY_ONLY = Page(layout, structure=lambda state: repr(type(state.model)), actions={"drop": _drop})
+FAMILY_ONLY = Page(
+    layout, structure=lambda state: ["refused", state.scenario.is_built_in], actions={"drop": _drop}
+)

@@ -12,8 +12,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios import uncertainty as spreads
+from parasitoid_lab.models.scenarios.files import read_json
 from parasitoid_lab.models.scenarios.rescaling import rescaled
-from parasitoid_lab.models.scenarios.scenario import Scenario, read_json
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.scenarios.uncertainty import Uncertainty, swapped_path
 
 KEY = "view.basis"

@@ -8,7 +8,8 @@ from typing import Any
 from parasitoid_lab.models.biocontrol.basis import Record
 from parasitoid_lab.models.biocontrol.site import Site
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.scenario import SPECIES, Scenario
+from parasitoid_lab.models.scenarios.built_in import SPECIES
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.scenarios.uncertainty import Uncertainty
 
 ROLES = ("pest", "resident", "candidate")

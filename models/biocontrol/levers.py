@@ -17,7 +17,6 @@ from parasitoid_lab.models.biocontrol.trial import (
     releasing,
 )
 from parasitoid_lab.models.computing.work import Arrays
-from parasitoid_lab.models.scenarios.model import as_model
 
 ORDERS = ("earlier", "later")  # the candidate's attack, against the resident's
 CHANGE = 0.2
@@ -32,7 +31,7 @@ def compare_orders(case: Case, found: Trial) -> Arrays:
     result: Arrays = {}
     rules = (case.candidate, case.resident)
     for order, rule in zip(ORDERS, rules, strict=True):
-        model = as_model(case.scenario.with_values({"shared_host": rule}))
+        model = case.scenario.with_values({"shared_host": rule})
         cells = replace(
             found.arrival, system=model.system(dict.fromkeys(found.arrival.system.paths, 1.0))
         )

@@ -11,7 +11,6 @@ from parasitoid_lab.models.biocontrol.plan import SETTINGS, Plan
 from parasitoid_lab.models.biocontrol.releases import QUICK, ladder
 from parasitoid_lab.models.biocontrol.runs import course, pest_would_return
 from parasitoid_lab.models.compiler.sets import cells_of
-from parasitoid_lab.models.scenarios.model import BuiltInModel
 from parasitoid_lab.models.scenarios.schedule import parse_schedule
 
 OPTIONS = ("nothing", "spray", "release", "both")
@@ -84,7 +83,7 @@ class _Runs:
             f"{case.candidate}.release": 0,
             "extinct_below": case.floor,
         }
-        model = BuiltInModel(case.scenario.model_copy(update={"simulation": None}), self._idle)
+        model = case.scenario.without_simulation().with_events(self._idle)
         self._cell = cells_of(model, unreleased)[1]
 
     def result(self, plan: Plan, option: str) -> Result:

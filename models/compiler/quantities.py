@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from parasitoid_lab.models.compiler.graph import OPERATIONS, Node
 from parasitoid_lab.models.compiler.sets import one_cell
-from parasitoid_lab.models.scenarios.model import Subject
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
-def quantities(subject: Subject, state: Sequence[float], time: int = 0) -> dict[str, float]:
+def quantities(subject: Scenario, state: Sequence[float], time: int = 0) -> dict[str, float]:
     """By each line's name, such as `f` or `H'`, in the generation `time`."""
     cell, values = one_cell(subject), dict[Node, float]()
     lines, events = cell.system.step.lines, cell.system.schedule.rows(time, 1)[0].tolist()

@@ -8,7 +8,7 @@ import numpy as np
 
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.system import System
-from parasitoid_lab.models.scenarios.model import Model, Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _CHUNK = 8192
 # What stands for a parameter that is left out, beside others that are not. A limit must lie above
@@ -21,7 +21,7 @@ def shape_of(changes: Mapping[str, Any]) -> tuple[int, ...]:
 
 
 def _tabulated(
-    model: Model,
+    model: Scenario,
     system: System,
     values: Mapping[str, Any],
     shape: tuple[int, ...],
@@ -39,17 +39,17 @@ def _tabulated(
         return Cells(system, table[:, :-width].copy(), np.log(table[:, -width:]))
 
 
-def _varied(model: Model, changes: Mapping[str, Any]) -> tuple[dict[str, Any], np.ndarray]:
+def _varied(model: Scenario, changes: Mapping[str, Any]) -> tuple[dict[str, Any], np.ndarray]:
     values, valid = model.varied({path: np.asarray(v, float) for path, v in changes.items()})
     return values, np.flatnonzero(np.broadcast_to(valid, shape_of(changes)))
 
 
-def chunks(subject: Subject, changes: Mapping[str, Any]) -> Iterator[tuple[np.ndarray, Cells]]:
+def chunks(subject: Scenario, changes: Mapping[str, Any]) -> Iterator[tuple[np.ndarray, Cells]]:
     """The valid sets among `changes`, a bounded number at a time, each with their flat indices.
 
     Each set has the very equations that it would have by itself, since in chaos the last bit tells.
     """
-    model, shape = as_model(subject), shape_of(changes)
+    model, shape = subject, shape_of(changes)
     values, good = _varied(model, changes)
     used = {
         path: np.broadcast_to(abs(v) > 0, shape).flat[good]
@@ -69,19 +69,18 @@ def chunks(subject: Subject, changes: Mapping[str, Any]) -> Iterator[tuple[np.nd
 
 
 def cells_of(
-    subject: Subject, changes: Mapping[str, Any], also: Collection[str] = ()
+    subject: Scenario, changes: Mapping[str, Any], also: Collection[str] = ()
 ) -> tuple[np.ndarray, Cells]:
     """All the valid sets under one step, which has the terms for the paths in `also` too."""
-    model = as_model(subject)
-    values, good = _varied(model, changes)
-    system = model.system(values | dict.fromkeys(also, 1.0))
-    return good, _tabulated(model, system, values, shape_of(changes), good)
+    values, good = _varied(subject, changes)
+    system = subject.system(values | dict.fromkeys(also, 1.0))
+    return good, _tabulated(subject, system, values, shape_of(changes), good)
 
 
 @lru_cache(16)  # one slider move asks several times
-def _one_cell(subject: Subject) -> Cells:
+def _one_cell(subject: Scenario) -> Cells:
     return cells_of(subject, {})[1]
 
 
-def one_cell(subject: Subject) -> Cells:
-    return _one_cell(as_model(subject)).take([0])
+def one_cell(subject: Scenario) -> Cells:
+    return _one_cell(subject).take([0])

@@ -6,7 +6,7 @@ from typing import Any
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.editing import retyped
-from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model, parse_model
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 
 EVENT = re.compile(r"schedule\.([0-9]{1,3})\.(kill|add)\.(.+)")
 """The size of one spray or release, as in `schedule.0.kill.host`."""
@@ -21,45 +21,44 @@ def _sizes(data: dict[str, Any], path: str) -> tuple[dict[str, float], str]:
     return sizes, found[3]
 
 
-def value_at(subject: Subject, path: str) -> Any:
+def value_at(scenario: Scenario, path: str) -> Any:
     if path in ("equations", "schedule"):
-        return subject.to_dict().get(path)
+        return scenario.to_dict().get(path)
     if path.startswith("labels."):
-        return subject.to_dict().get("labels", {}).get(path.partition(".")[2])
+        return scenario.to_dict().get("labels", {}).get(path.partition(".")[2])
     if EVENT.fullmatch(path):
-        sizes, variable = _sizes(subject.to_dict(), path)
+        sizes, variable = _sizes(scenario.to_dict(), path)
         return sizes[variable]
-    return subject.get(path)
+    return scenario.get(path)
 
 
-def path_words(subject: Subject, path: str) -> str:
+def path_words(scenario: Scenario, path: str) -> str:
     """What a path's slider is called."""
-    model = as_model(subject)
     if found := EVENT.fullmatch(path):
-        variable = _sizes(subject.to_dict(), path)[1]
-        return f"{model.names[variable]}: {'share killed' if found[2] == 'kill' else 'released'}"
-    return model.describe(path).title
+        variable = _sizes(scenario.to_dict(), path)[1]
+        return f"{scenario.names[variable]}: {'share killed' if found[2] == 'kill' else 'released'}"
+    return scenario.describe(path).title
 
 
-def changed(subject: Subject, changes: Mapping[str, Any]) -> Subject:
+def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """With some paths set. `equations` and `schedule` each replace the whole of theirs."""
     values = dict(changes)
     if "equations" in values:
         text = values.pop("equations")
-        if not isinstance(subject, TypedModel) or not isinstance(text, str):
+        if scenario.is_built_in or not isinstance(text, str):
             raise InputError("equations must be text, in a scenario that has typed equations.")
-        subject = retyped(subject, text)
+        scenario = retyped(scenario, text)
     others = {
         path: values.pop(path) for path in changes if path.startswith(("schedule", "labels."))
     }
-    subject = subject.with_values(values)
+    scenario = scenario.with_values(values)
     if "schedule" in others:
-        subject = parse_model(subject.to_dict() | {"schedule": others.pop("schedule")})
-    data = subject.to_dict()
+        scenario = scenario.with_events(others.pop("schedule"))
+    data = scenario.to_dict()
     for path, value in others.items():
         if path.startswith("labels."):
             data.setdefault("labels", {})[path.partition(".")[2]] = value
         else:
             sizes, variable = _sizes(data, path)
             sizes[variable] = value
-    return parse_model(data) if others else subject
+    return parse_scenario(data) if others else scenario

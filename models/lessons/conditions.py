@@ -14,9 +14,9 @@ from itertools import pairwise
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.facts import Facts, facts_about
-from parasitoid_lab.models.scenarios.model import Model, TypedModel
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.paths import did_you_mean
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 Reading = Callable[[Facts, Facts], float]
 """From the facts now, and those before the step's change."""
@@ -108,11 +108,11 @@ def names_in(text: str) -> list[str]:
     return list(dict.fromkeys(ast.unparse(node).removeprefix("before.") for node in whole))
 
 
-def _known_names(model: Model) -> list[str]:
-    return [*facts_about(model), *(model.values() if isinstance(model, TypedModel) else PARAMETERS)]
+def _known_names(model: Scenario) -> list[str]:
+    return [*facts_about(model), *(model.values() if not model.is_built_in else PARAMETERS)]
 
 
-def is_formula(braced: str, model: Model) -> bool:
+def is_formula(braced: str, model: Scenario) -> bool:
     """Whether what stands in braces asks for a number. `{host_level}` does, and `{t+1}` is text.
 
     So do the slips `{host_levle}` and `{host_level^2}`, so that their author is told of them.
@@ -127,7 +127,7 @@ def is_formula(braced: str, model: Model) -> bool:
     return any(name in known or get_close_matches(name, known, 1, _MISSPELT) for name in names)
 
 
-def check_names(text: str, model: Model, field: str) -> None:
+def check_names(text: str, model: Scenario, field: str) -> None:
     """Refuse a readable condition that asks what this model cannot tell."""
     known = _known_names(model)
     for name in names_in(text):

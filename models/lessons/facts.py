@@ -13,7 +13,6 @@ from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Model, Subject, TypedModel, as_model
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.replicates import Ensemble, Replicates
 from parasitoid_lab.models.wording.report import Analysis, report
@@ -25,8 +24,8 @@ _MOST_SECONDS = 1.0
 class Facts:
     """Each part is computed when first asked for."""
 
-    def __init__(self, scenario: Subject, generations: int) -> None:
-        self.scenario, self.model, self.generations = scenario, as_model(scenario), generations
+    def __init__(self, scenario: Scenario, generations: int) -> None:
+        self.scenario, self.model, self.generations = scenario, scenario, generations
         self.start = [scenario.get(path) for path in self.model.starts]
 
     @cached_property
@@ -43,7 +42,7 @@ class Facts:
 
     @cached_property
     def ensemble(self) -> Ensemble:
-        assert isinstance(self.scenario, Scenario)
+        assert self.scenario.is_plain
         work = Replicates(self.scenario, RUNS, self.generations, SEED, traces=RUNS)
         if work.cost() > _MOST_SECONDS:
             raise InputError("This simulation is too slow for a lesson. Open it in Simulate.")
@@ -168,19 +167,19 @@ _STATES = {
 
 
 @lru_cache(64)
-def facts_about(model: Model) -> dict[str, tuple[str, Reader]]:
+def facts_about(model: Scenario) -> dict[str, tuple[str, Reader]]:
     """Each fact's name, its words on an axis, and how it is read."""
     own = {
         name: fact for each in enumerate(model.columns) for name, fact in _of_species(*each).items()
     }
-    return _OF_ANY_MODEL | own | ({} if isinstance(model, TypedModel) else _OF_THE_FAMILY)
+    return _OF_ANY_MODEL | own | ({} if not model.is_built_in else _OF_THE_FAMILY)
 
 
 def is_yes_or_no(name: str) -> bool:
     return name in _STATES or name.endswith("_persists")
 
 
-def fact_words(model: Model, name: str) -> str:
+def fact_words(model: Scenario, name: str) -> str:
     """A fact in words that stand alone: with its species, if it has one."""
     words, species = facts_about(model)[name][0], name.rpartition("_")[0]
     if name in _OF_ANY_MODEL or species not in model.names:

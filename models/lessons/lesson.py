@@ -25,10 +25,9 @@ from parasitoid_lab.models.lessons.changes import changed, path_words
 from parasitoid_lab.models.lessons.conditions import check_names, is_formula, reading
 from parasitoid_lab.models.lessons.facts import SIMULATED, facts_about
 from parasitoid_lab.models.lessons.illustrations import NAMES
-from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model, parse_model
-from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
+from parasitoid_lab.models.scenarios.files import flatten
 from parasitoid_lab.models.scenarios.presets import preset
-from parasitoid_lab.models.scenarios.scenario import flatten
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 from parasitoid_lab.models.simulators.engine import is_random
 
 LARGEST_FILE = 200_000
@@ -158,21 +157,19 @@ class Step(_Table):
         return [_with_numbers(self, picks) for picks in product(*self.vary.values()) if picks]
 
     @cached_property
-    def before(self) -> Subject:
-        if self.preset in MODEL_PRESETS:
-            return changed(MODEL_PRESETS[self.preset].model, self.set)
+    def before(self) -> Scenario:
         return changed(
-            preset(self.preset).scenario if self.preset else parse_model(self.scenario), self.set
+            preset(self.preset).scenario if self.preset else parse_scenario(self.scenario), self.set
         )
 
     @cached_property
-    def after(self) -> Subject:
+    def after(self) -> Scenario:
         return changed(self.before, self.change)
 
     @property
     def conditions(self) -> dict[str, list[str]]:
         """By the field that holds them."""
-        task, model = self.challenge, as_model(self.after)
+        task, model = self.challenge, self.after
 
         def numbers(*texts: str) -> list[str]:
             braced = (each for text in texts for each in PLACEHOLDER.findall(text))
@@ -196,11 +193,11 @@ class Step(_Table):
             raise InputError("give either a preset or a scenario.")
         if self.choices and self.number:
             raise InputError("give choices or a number, not both.")
-        model = as_model(self.after)
+        model = self.after
         for field, texts in self.conditions.items():
             for text in texts:
                 check_names(_readable(text), model, field)
-        if self.equations == "editable" and not isinstance(model, TypedModel):
+        if self.equations == "editable" and model.is_built_in:
             raise InputError("only typed equations are editable.")
         if unknown := [name for name in self.show if name not in model.variables]:
             raise InputError(f"in show, {quoted(unknown[0])} is not a variable of this model.")
@@ -209,7 +206,7 @@ class Step(_Table):
         for path, values in self.vary.items():
             for value in values:
                 changed(self.after if path in self.change else self.before, {path: value})
-        if self.figure == "eggs" and isinstance(model, TypedModel):
+        if self.figure == "eggs" and not model.is_built_in:
             raise InputError("the figure eggs needs a built-in model.")
         for path, (low, high) in self.sliders.items():
             path_words(self.after, path)  # which refuses an unknown one
@@ -230,9 +227,7 @@ class Step(_Table):
         x = parse_axis(self.x)
         if self.figure == "map":
             check_axes(self.after, x, parse_axis(self.y))
-        elif (
-            self.y not in facts_about(as_model(self.after)) or self.y in SIMULATED or x.count > 200
-        ):
+        elif self.y not in facts_about(self.after) or self.y in SIMULATED or x.count > 200:
             raise InputError(
                 "a curve has at most 200 points, and a fact of the population model as y."
             )

@@ -11,13 +11,13 @@ from parasitoid_lab.models.lessons.conditions import reading, true
 from parasitoid_lab.models.lessons.facts import facts_of
 from parasitoid_lab.models.lessons.lesson import Lesson, Step
 from parasitoid_lab.models.lessons.work import Answer
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 # Enough for every variant and solution in the largest class, so that no marking is done twice.
 _REMEMBERED = 50_000
 
 
-def read(step: Step, text: str, scenario: Subject | None = None) -> float:
+def read(step: Step, text: str, scenario: Scenario | None = None) -> float:
     """A condition or number, after the step's change or in some other `scenario`."""
     now = facts_of(scenario or step.after, step.generations_after or step.generations)
     return reading(text)(now, facts_of(step.before, step.generations))
@@ -48,10 +48,10 @@ def is_right(step: Step, answer: Answer) -> bool | None:
     return None
 
 
-def solution_in(step: Step, scenario: Subject) -> dict[str, Any]:
+def solution_in(step: Step, scenario: Scenario) -> dict[str, Any]:
     """The settings that a student can reach in a step, wherever they differ from the step's own."""
     if step.equations == "editable":
-        return {"equations": value_at(scenario, "equations")} | as_model(scenario).values()
+        return {"equations": value_at(scenario, "equations")} | scenario.values()
     settings = {path: value_at(scenario, path) for path in step.sliders}
     return {path: value for path, value in settings.items() if value != value_at(step.after, path)}
 
@@ -64,7 +64,7 @@ def _meets(step: Step, solution: tuple[tuple[str, Any], ...], most_operations: f
         return False
     try:
         scenario = changed(step.after, dict(solution))
-        model = as_model(scenario)
+        model = scenario
         if free and model.system(model.values()).step.operations > most_operations:
             return False
         return true(read(step, step.challenge.goal, scenario))

@@ -7,7 +7,7 @@ from parasitoid_lab.models.lessons.conditions import is_formula, names_in, true
 from parasitoid_lab.models.lessons.facts import fact_words, facts_about, is_yes_or_no
 from parasitoid_lab.models.lessons.lesson import PLACEHOLDER, Step
 from parasitoid_lab.models.lessons.marking import read
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.numbers import figure
 
 _NEAR_ONE = 0.02  # within this of 1, a growth factor needs its fourth digit to show its side
@@ -26,11 +26,11 @@ def exactly(value: float) -> str:
     return f"{value:,.12g}".replace("-", "−")
 
 
-def filled(step: Step, text: str, scenario: Subject | None = None) -> str:
+def filled(step: Step, text: str, scenario: Scenario | None = None) -> str:
     """With each formula in braces replaced by its number. A bare parameter is not rounded."""
 
     def number(expression: str) -> str:
-        if not is_formula(expression, as_model(step.after)):
+        if not is_formula(expression, step.after):
             return f"{{{expression}}}"
         value, names = read(step, expression, scenario), names_in(expression)
         bare = names == [expression.strip().removeprefix("before.")] and "." in names[0]
@@ -44,7 +44,7 @@ def posed(step: Step, text: str) -> str:
     return filled(step, text) if step.vary else text
 
 
-def _reading(step: Step, name: str, scenario: Subject | None) -> str:
+def _reading(step: Step, name: str, scenario: Scenario | None) -> str:
     try:
         value = read(step, name, scenario)
     except InputError:  # the student's equations may lack it
@@ -54,9 +54,9 @@ def _reading(step: Step, name: str, scenario: Subject | None) -> str:
     return in_prose(value)
 
 
-def readings(step: Step, condition: str, scenario: Subject | None = None) -> list[tuple[str, str]]:
+def readings(step: Step, condition: str, scenario: Scenario | None = None) -> list[tuple[str, str]]:
     """Each fact that a condition asks about, in words, with its value and any that it is compared with."""
-    model, found = as_model(step.after), []
+    model, found = step.after, []
     for name in (name for name in names_in(condition) if name in facts_about(model)):
         value = _reading(step, name, scenario)
         if f"before.{name}" in condition:

@@ -10,7 +10,7 @@ from parasitoid_lab.models.papers.claims import Claims
 from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, across, far, found, provided
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
-from parasitoid_lab.models.scenarios.model import Subject, parse_model
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 from parasitoid_lab.models.wording.numbers import figure
 from parasitoid_lab.models.wording.report import analyse
 
@@ -26,14 +26,14 @@ _YOUNG = ("H1", "H2", "H3")
 
 
 @cache
-def grove(survival: float, development: int) -> Subject:
+def grove(survival: float, development: int) -> Scenario:
     """The model for a wasp that takes `development` steps to grow up. The host is the same for all."""
     wasps = [*(f"L{step}" for step in range(1, development)), "P"]
     sources = ["(H1 + H2 + H3)*(1 - f)", *wasps[:-1]]
     lines = [f"{stage}' = {source}" for stage, source in zip(wasps, sources, strict=True)]
     labels = {name: f"Young scale {name[1]}" for name in _YOUNG} | {"A": "Adult scale", "P": "Wasp"}
     labels |= {"a": "Searching", "R": "Young in an adult's life", "s": "Adult survival"}
-    return parse_model(
+    return parse_scenario(
         {
             "equations": "\n".join([_HOST, *lines]),
             "parameters": {"a": 0.05, "R": 4, "s": survival},
@@ -43,7 +43,7 @@ def grove(survival: float, development: int) -> Subject:
     )
 
 
-def _steady(model: Subject) -> bool:
+def _steady(model: Scenario) -> bool:
     analysis = analyse(model)
     return analysis.dynamics == "steady" and "P" in analysis.survivors
 
@@ -70,7 +70,7 @@ def fast_development() -> Finding:
     return found(False, f"It does so for none of {len(_SURVIVALS)} hosts.")
 
 
-def _trees(raised: float) -> Subject:
+def _trees(raised: float) -> Scenario:
     """At the balance, with every stage of the scale multiplied by `raised`."""
     model = grove(_DRAWN, 1)
     balance = trajectory(model, 1000).densities[-1]
@@ -89,19 +89,19 @@ def _wasps(raised: float, x: Axis) -> np.ndarray:
     return trajectory(_trees(raised), x.count - 1).densities[:, -1]
 
 
-def _outbreak_scale(_: Subject, x: Axis) -> np.ndarray:
+def _outbreak_scale(_: Scenario, x: Axis) -> np.ndarray:
     return _scale(_OUTBREAK, x)
 
 
-def _control_scale(_: Subject, x: Axis) -> np.ndarray:
+def _control_scale(_: Scenario, x: Axis) -> np.ndarray:
     return _scale(1, x)
 
 
-def _outbreak_wasps(_: Subject, x: Axis) -> np.ndarray:
+def _outbreak_wasps(_: Scenario, x: Axis) -> np.ndarray:
     return _wasps(_OUTBREAK, x)
 
 
-def _control_wasps(_: Subject, x: Axis) -> np.ndarray:
+def _control_wasps(_: Scenario, x: Axis) -> np.ndarray:
     return _wasps(1, x)
 
 

@@ -12,7 +12,6 @@ from parasitoid_lab.models.analysis.maps import batch
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
 from parasitoid_lab.models.computing.work import Arrays
-from parasitoid_lab.models.scenarios.model import Subject
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.persistence_map import Counts, PersistenceMap
 
@@ -114,7 +113,7 @@ class Line(NamedTuple):
     label: str
     species: str  # whose colour it takes
     rank: int  # its place among the lines of that colour
-    scenario: Subject
+    scenario: Scenario
     quantity: Callable[[Any, Axis], np.ndarray]  # the key names it, so never a lambda
     points: Callable[[Any, Axis], tuple[np.ndarray, np.ndarray]] | None = None  # drawn behind it
     tag: str = ""  # tells apart, in the key, quantities that share a name
@@ -156,7 +155,7 @@ class _Lines:
 class CurvePanel:
     name: str
     title: str
-    scenario: Subject  # the one that the panel opens elsewhere
+    scenario: Scenario  # the one that the panel opens elsewhere
     x: Axis
     x_title: str
     y_title: str

@@ -16,7 +16,7 @@ from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, found, unknown
 from parasitoid_lab.models.papers.panels import CurvePanel, Line
 from parasitoid_lab.models.papers.zhang import FITTED, NATIVES, OFFERED, RIVALS, offspring
-from parasitoid_lab.models.scenarios.model import Subject
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.scenarios.uncertainty import Z95
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.guessing import guess
@@ -51,7 +51,7 @@ def experiment() -> Competition:
     return result
 
 
-def _has_rival(scenario: Subject) -> bool:
+def _has_rival(scenario: Scenario) -> bool:
     return bool(scenario.get("second.start"))
 
 
@@ -68,12 +68,12 @@ class _Fitted(NamedTuple):
     def _unit(self) -> float:
         return 1 if self.table == "reproduction" else 100
 
-    def line(self, scenario: Subject, x: Axis) -> np.ndarray:
+    def line(self, scenario: Scenario, x: Axis) -> np.ndarray:
         along = _DENSITIES[x.path][0]
         band = experiment().effect_band(self.table, along, x.values, _has_rival(scenario))
         return self._unit() * band[1]
 
-    def dishes(self, scenario: Subject, x: Axis) -> tuple[np.ndarray, np.ndarray]:
+    def dishes(self, scenario: Scenario, x: Axis) -> tuple[np.ndarray, np.ndarray]:
         rows = experiment().mixed
         rows = rows.only((rows["second"] > 0) == _has_rival(scenario))
         wasps = self.table.removeprefix("parasitism_by_")
@@ -168,11 +168,11 @@ def _interference_is_eased() -> Finding:
     return found(True, evidence) if close and beside < alone else unknown(evidence)
 
 
-def _daughters(_: Subject, x: Axis) -> np.ndarray:
+def _daughters(_: Scenario, x: Axis) -> np.ndarray:
     return np.array([100 * mean for mean, _ in experiment().sex_ratios()[2].values()])
 
 
-def _broods(_: Subject, x: Axis) -> tuple[np.ndarray, np.ndarray]:
+def _broods(_: Scenario, x: Axis) -> tuple[np.ndarray, np.ndarray]:
     rows, shares, _means = experiment().sex_ratios()
     return rows["second"], 100 * shares
 

@@ -4,42 +4,31 @@ from parasitoid_lab.models.compiler.generations import with_primes
 from parasitoid_lab.models.compiler.reading import FUNCTIONS
 from parasitoid_lab.models.compiler.tokens import Token, split_up
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.family import as_equations
 from parasitoid_lab.models.scenarios.fields import LONGEST_LABEL
-from parasitoid_lab.models.scenarios.model import BuiltInModel, TypedModel
-from parasitoid_lab.models.scenarios.offered import describe
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
+from parasitoid_lab.models.scenarios.schedule import renamed
 
 NEW_PARAMETER, NEW_START = 1.0, 10.0
 
 
-def as_typed(model: BuiltInModel) -> TypedModel:
+def as_typed(scenario: Scenario) -> Scenario:
     """The same system, to be edited freely."""
-    scenario = model.scenario
     if scenario.extinct_below:
         raise InputError(
             "Typed equations have no extinct_below. Set it to 0 first.", "extinct_below"
         )
-    equations, paths = as_equations(scenario)
+    equations, paths = scenario.equations, scenario.system(scenario.values()).paths
     parameters = dict(zip(equations.parameters, paths, strict=True))
     variable = dict(zip(scenario.species, equations.variables, strict=True))
-    labels = {name: describe(path, scenario).label for name, path in parameters.items()}
+    labels = {name: scenario.describe(path).label for name, path in parameters.items()}
     labels |= {variable[species]: name for species, name in scenario.names.items()}
-    events = [
-        event
-        | {
-            kind: {variable[s]: size for s, size in event[kind].items()}
-            for kind in ("kill", "add")
-            if event.get(kind)
-        }
-        for event in model.events
-    ]
-    return TypedModel(
+    return parse_scenario(
         {
             "equations": equations.text.replace(" * ", "*").replace(" / ", "/"),
             "parameters": {name: scenario.get(path) for name, path in parameters.items()},
             "start": {name: scenario.get(f"{species}.start") for species, name in variable.items()},
             "labels": {name: words[:LONGEST_LABEL] for name, words in labels.items()},
-            "schedule": events,
+            "schedule": renamed(scenario.events, variable),
         }
     )
 
@@ -51,7 +40,7 @@ def _is_new_number(line: list[Token], at: int) -> bool:
     return token.kind == "name" and token.text not in FUNCTIONS and not other
 
 
-def retyped(model: TypedModel, text: str) -> TypedModel:
+def retyped(model: Scenario, text: str) -> Scenario:
     """The model with other equations. Names keep their values, and new ones get a first value."""
     data = model.to_dict()
     lines = with_primes(split_up(text), data["start"], data["parameters"])
@@ -76,5 +65,5 @@ def retyped(model: TypedModel, text: str) -> TypedModel:
             if name in (*variables, *parameters)
         }
     kept = ("kind", "side", "edges", *(f"{name}_dispersal" for name in variables))
-    space = {key: value for key, value in model.space.items() if key in kept}
-    return TypedModel(data | {"equations": text, "simulation": space or None})
+    space = {key: value for key, value in data.get("simulation", {}).items() if key in kept}
+    return parse_scenario(data | {"equations": text, "simulation": space or None})

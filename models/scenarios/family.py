@@ -4,7 +4,7 @@ Only the active terms are written. Differences such as 1 − f keep their digits
 but a longer sum of nearly equal terms would not.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,7 +13,6 @@ import numpy as np
 from parasitoid_lab.models.compiler.system import Equations
 from parasitoid_lab.models.compiler.tokens import NAME
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
-from parasitoid_lab.models.scenarios.scenario import Scenario
 
 Line = tuple[str, str, str]  # left, right, meaning
 Test = Callable[[str], bool]
@@ -35,15 +34,14 @@ class Form(NamedTuple):
     names: tuple[str, ...]  # for the comments
 
 
-def form_of(scenario: Scenario, values: Mapping[str, Any], named: bool = False) -> Form:
+def form_of(names: Iterable[str], shared_host: str, values: Mapping[str, Any]) -> Form:
     """`values` may hold arrays: a term is then written if any of them needs it."""
     active = (
         path
         for path, value in values.items()
         if ((abs(value) > 0).any() if isinstance(value, np.ndarray) else abs(value) > 0)
     )
-    names = scenario.names.values() if named else scenario.species
-    return Form(frozenset(active), scenario.shared_host, tuple(names))
+    return Form(frozenset(active), shared_host, tuple(names))
 
 
 def _attacks(has: Test, n: str, rival: str, hosts: str) -> Iterator[Line]:
@@ -122,8 +120,3 @@ def equations_of(form: Form) -> tuple[Equations, tuple[str, ...]]:
     text = "\n".join(f"{left} = {right}  # {meaning}" for left, right, meaning in lines)
     variables = tuple(defined[-len(form.names) :])
     return Equations(text, variables, tuple(symbols[path] for path in paths)), paths
-
-
-def as_equations(scenario: Scenario) -> tuple[Equations, tuple[str, ...]]:
-    """As a reader sees them, with the species' names in the comments."""
-    return equations_of(form_of(scenario, scenario.values(), named=True))

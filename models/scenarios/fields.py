@@ -8,9 +8,8 @@ import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.paths import did_you_mean
-from parasitoid_lab.models.scenarios.scenario import LONGEST_NAME as LONGEST_LABEL
-from parasitoid_lab.models.scenarios.scenario import one_line
 
+LONGEST_LABEL = 80
 _NUMBERS: Any = (int, float, np.integer, np.floating)
 
 
@@ -40,6 +39,10 @@ def number(value: Any, path: str, least: float = -1e300, most: float = 1e300) ->
         demand = f"at least {least:,g}" if value < least else f"at most {most:,g}"
         raise InputError(f"{path} must be {demand}. It is {quoted(value)}.", path)
     return float(value)
+
+
+def one_line(name: str) -> bool:
+    return not any(c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" for c in name)
 
 
 def label(value: Any, path: str) -> str:

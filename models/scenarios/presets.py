@@ -2,19 +2,14 @@
 
 import math
 import os
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.scenarios.files import LARGEST_FILE, SETTINGS_FIELD, read_json
 from parasitoid_lab.models.scenarios.paths import did_you_mean
-from parasitoid_lab.models.scenarios.scenario import (
-    LARGEST_FILE,
-    Scenario,
-    parse_scenario,
-    read_json,
-)
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 
 Span = tuple[str, float, float, bool]  # path, low, high, on a log scale
 
@@ -172,6 +167,56 @@ def _lattice(title: str, hosts: float, parasitoids: float) -> Preset:
     return Preset(title, family, source, scenario, *_RANDOM_SEARCH, log=True, sweep="host.refuge")
 
 
+def _whole_slider(scenario: Scenario, path: str) -> Span:
+    parameter = scenario.describe(path)
+    return path, *parameter.slider, parameter.log
+
+
+Number = tuple[float, str, float, float]  # its value, its label, and the ends of its slider
+
+
+def _typed(
+    title: str,
+    source: str,
+    lines: str,
+    variables: dict[str, tuple[float, str]],
+    axes: str,
+    **numbers: Number,
+) -> Preset:
+    data = {
+        "equations": "\n".join(line.strip() for line in lines.strip().splitlines()),
+        "parameters": {name: each[0] for name, each in numbers.items()},
+        "start": {name: each[0] for name, each in variables.items()},
+        "labels": {name: each[1] for name, each in (*variables.items(), *numbers.items())},
+        "ranges": {name: each[2:] for name, each in numbers.items()},
+    }
+    scenario, sliders = parse_scenario(data), tuple(f"parameters.{name}" for name in numbers)
+    x, y = (_whole_slider(scenario, f"parameters.{name}") for name in axes.split())
+    return Preset(title, "Food webs, as typed equations", source, scenario, x, y, sliders, 100)
+
+
+def _sprayed(title: str, source: str, event: dict[str, Any], **host: float) -> Preset:
+    wasp = {"name": "Parasitoid", "search": 0.05, "offspring": 1, "aggregation": 0.6, "start": 24}
+    scenario = parse_scenario(
+        {"host": {"name": "Pest", "growth": 2, "start": 50} | host, "first": wasp}
+    )
+    x, y = (_whole_slider(scenario, path) for path in ("first.aggregation", "host.growth"))
+    return Preset(
+        title, "Sprays", source, scenario.with_events([event]), x, y, ONE_WASP_SLIDERS, 50
+    )
+
+
+def _hassell(number: int, title: str, timing: str, **kill: float) -> Preset:
+    source = f"Timing {number} of Hassell 1984; the values are ours"
+    return _sprayed(title, source, {"every": 1, "timing": timing, "kill": kill})
+
+
+_POPULUS = "A model in Alstad's Populus; the values are ours"
+_TWO_HOSTS: dict[str, tuple[float, str]] = {
+    "X": (25, "Host X"),
+    "Y": (25, "Host Y"),
+    "P": (10, "Parasitoid"),
+}
 _GROWTH: Span = ("host.growth", 1.05, 4, False)
 # Nicholson-Bailey is unregulated for every a and λ, but only at the very edge of any other axis.
 _RANDOM_SEARCH: tuple[Span, Span, tuple[str, ...]] = (
@@ -183,6 +228,7 @@ _LECTURE = "Lecture notes on host-parasitoid interactions"
 _BEDDINGTON = "The model of Beddington, Free and Lawton 1975"
 _UNEQUAL = (5.25, 4.75)
 
+ONE_WASP_SLIDERS = ("host.growth", "first.aggregation", "first.offspring", "first.interference")
 TWO_WASP_SLIDERS = (
     "host.growth",
     "both.aggregation",
@@ -243,8 +289,90 @@ PRESETS: dict[str, Preset] = {
     "lattice-spirals": _lattice("Lattice: curled waves", 1, 0.89),
     "lattice-chaos": _lattice("Lattice: irregular fronts", 0.2, 0.89),
     "lattice-crystal": _lattice("Lattice: frozen pattern", 0.05, 1),
+    "hyperparasitoid": _typed(
+        "A hyperparasitoid", _POPULUS,
+        """
+        f = (1 + a_1*P/k_1)^(-k_1)  # share of hosts that escape the parasitoid
+        g = (1 + a_2*Q/k_2)^(-k_2)  # share of its larvae that escape in turn
+        H' = λ*H*f
+        P' = H*(1 - f)*g
+        Q' = H*(1 - f)*(1 - g)
+        """,
+        {"H": (50, "Host"), "P": (20, "Parasitoid"), "Q": (30, "Hyperparasitoid")}, "a_2 k_1",
+        λ=(2, "Host growth", 1.05, 4),
+        a_1=(0.1, "Parasitoid's search", 0.005, 0.5), a_2=(0.15, "Hyperparasitoid's search", 0.005, 0.5),
+        k_1=(0.6, "Parasitoid's aggregation", 0.1, 2), k_2=(0.5, "Hyperparasitoid's aggregation", 0.1, 2)),
+    "apparent-competition": _typed(
+        "Two hosts: apparent competition", "May's 1978 model with a second host; the values are ours",
+        """
+        f = (1 + a_1*P/k)^(-k)  # share of host X that escapes
+        g = (1 + a_2*P/k)^(-k)  # share of host Y that escapes
+        X' = λ_1*X*f
+        Y' = λ_2*Y*g
+        P' = X*(1 - f) + Y*(1 - g)
+        """,
+        _TWO_HOSTS, "a_2 λ_2",
+        λ_1=(2, "Growth of X", 1.05, 5), λ_2=(3, "Growth of Y", 1.05, 5),
+        a_1=(0.05, "Search for X", 0.005, 0.5), a_2=(0.15, "Search for Y", 0.005, 0.5),
+        k=(0.5, "Aggregation", 0.1, 2)),
+    "switching": _typed(
+        "Two hosts: switching", _POPULUS,
+        """
+        E = s*(X - Y)/(X + Y)  # preference for the commoner host
+        u = (1 + E)*a_1*P^(1 - m)  # attacks on each X
+        v = (1 - E)*a_2*P^(1 - m)  # attacks on each Y
+        X' = λ_1*X*exp(-g*(X + α*Y) - u)
+        Y' = λ_2*Y*exp(-g*(Y + β*X) - v)
+        P' = X*(1 - exp(-u)) + Y*(1 - exp(-v))
+        """,
+        _TWO_HOSTS, "a_2 s",
+        s=(0.5, "Switching", 0, 1),
+        a_1=(0.05, "Search for X", 0.005, 0.5), a_2=(0.08, "Search for Y", 0.005, 0.5),
+        λ_1=(3, "Growth of X", 1.05, 5), λ_2=(4, "Growth of Y", 1.05, 5),
+        m=(0.2, "Interference", 0, 0.9), g=(0.01, "Crowding", 0.001, 0.1),
+        α=(0.6, "Effect of Y on X", 0, 2), β=(0.7, "Effect of X on Y", 0, 2)),
+    "three-parasitoids": _typed(
+        "Three parasitoids", "Sequential attack as in Lane, St. Mary and Getz 2006; the third wasp is ours",
+        """
+        f_1 = (1 + a_1*P_1/k)^(-k)  # share of hosts that escape the early wasp
+        f_2 = (1 + a_2*P_2/k)^(-k)  # the middle wasp
+        f_3 = (1 + a_3*P_3/k)^(-k)  # the late wasp
+        H' = λ*H*f_1*f_2*f_3
+        P_1' = H*(1 - f_1)
+        P_2' = H*f_1*(1 - f_2)
+        P_3' = H*f_1*f_2*(1 - f_3)
+        """,
+        {"H": (100, "Host"), "P_1": (20, "Early wasp"), "P_2": (5, "Middle wasp"), "P_3": (1, "Late wasp")},
+        "a_3 k",
+        k=(0.25, "Aggregation", 0.1, 0.4), λ=(3, "Host growth", 1.05, 5),
+        a_1=(0.05, "Early wasp's search", 0.005, 0.5), a_2=(0.07, "Middle wasp's search", 0.005, 0.5),
+        a_3=(0.1, "Late wasp's search", 0.005, 0.5)),
+    "life-stages": _typed(
+        "A host with life stages", "The flour beetle of Costantino et al. 1997",
+        """
+        L' = b*A*exp(-c_el*L - c_ea*A)
+        P' = L*(1 - μ_l)
+        A' = P*exp(-c_pa*A) + A*(1 - μ_a)
+        """,
+        {"L": (250, "Larvae"), "P": (5, "Pupae"), "A": (100, "Adults")}, "c_pa μ_a",
+        c_pa=(0.35, "Pupae eaten by adults", 0, 1), μ_a=(0.96, "Adult deaths", 0, 1),
+        b=(6.598, "Larvae per adult", 0, 20), μ_l=(0.2055, "Larval deaths", 0, 1),
+        c_el=(0.01209, "Eggs eaten by larvae", 0, 0.05), c_ea=(0.01155, "Eggs eaten by adults", 0, 0.05)),
+    "ricker": _typed(
+        "The Ricker map", "Ricker 1954; the values are ours",
+        "N' = N*exp(r*(1 - N/K))",
+        {"N": (10, "Population")}, "r K",
+        r=(2.6, "Growth rate", 0.1, 4), K=(100, "Carrying capacity", 10, 200)),
+    "spray-before": _hassell(1, "Spraying the pest before the wasps search", "before", host=0.2),
+    "spray-after": _hassell(2, "Spraying unparasitized pests afterwards", "after", host=0.2),
+    "spray-after-both": _hassell(3, "Spraying pests and wasp larvae afterwards", "after", host=0.2, first=0.2),
+    "spray-before-both": _hassell(4, "Spraying pests and adult wasps", "before", host=0.2, first=0.5),
+    "resurgence": _sprayed(
+        "Pest resurgence", "May's 1978 model with crowding and three sprays; the values are ours",
+        {"at": [10, 11, 12], "kill": {"host": 0.6, "first": 0.8}}, capacity=1000),
 }
 # fmt: on
+PLAIN_PRESETS = {name: each for name, each in PRESETS.items() if each.scenario.is_plain}
 
 
 def preset(name: str) -> Preset:
@@ -255,16 +383,29 @@ def preset(name: str) -> Preset:
 
 
 def load_scenario(source: str | os.PathLike[str]) -> Scenario:
-    """The scenario in a JSON file, or the preset of that name."""
-    return load(source, parse_scenario)
+    """Read a scenario from a JSON file, or take a preset by its name.
+
+    Args:
+        source: A file's path or a preset's name. A file wins over a preset of the same name.
+
+    Returns:
+        The scenario, whether it is built in or has typed equations, with any schedule.
+
+    Raises:
+        InputError: If there is no such file or preset, or the file is not a valid scenario.
+
+    Example:
+        >>> load_scenario("may").first.aggregation
+        0.5
+    """
+    return load_with_settings(source)[0]
 
 
-def load[Parsed](
-    source: str | os.PathLike[str], parse: Callable[[Any], Parsed]
-) -> Scenario | Parsed:
+def load_with_settings(source: str | os.PathLike[str]) -> tuple[Scenario, Any]:
+    """The scenario, and any settings of a release decision that its file holds."""
     name = os.fspath(source)
     if name in PRESETS and not os.path.isfile(name):
-        return PRESETS[name].scenario
+        return PRESETS[name].scenario, None
     try:
         with Path(name).open("rb") as file:
             content = file.read(LARGEST_FILE + 1)
@@ -275,6 +416,7 @@ def load[Parsed](
         reason = getattr(error, "strerror", None) or "its name is not valid"
         raise InputError(f"{quoted(name, 200)} cannot be read: {reason}.") from None
     try:
-        return parse(read_json(content))
+        data = read_json(content)
+        return parse_scenario(data), data.get(SETTINGS_FIELD)
     except InputError as error:
         raise InputError(f"{name}: {error}", error.field) from None

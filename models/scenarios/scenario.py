@@ -1,309 +1,256 @@
-"""The scenario: all that defines one system, validated, and its JSON file."""
+"""The scenario: a model's definition, built in or typed, with its schedule of sprays and releases."""
 
 import json
-import math
 from collections.abc import Mapping
-from functools import lru_cache
-from typing import Annotated, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn
 
-from pydantic import Field, ValidationError, model_validator
-
-from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios import paths
+from parasitoid_lab.models.compiler.system import Equations, System, step_of
+from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.built_in import BuiltIn, parse_built_in
+from parasitoid_lab.models.scenarios.files import SETTINGS_FIELD, check_format, read_json
 from parasitoid_lab.models.scenarios.parameters import (
-    PARAMETERS,
-    SIMULATIONS,
-    Correlation,
     EggLimited,
-    ExtinctBelow,
     Host,
     Lattice,
+    Parameter,
     Parasitoid,
     Section,
     SharedHost,
     WithinHost,
 )
-
-FORMAT = 1
-SPECIES = ("host", "first", "second")
-LONGEST_NAME = 80
-LARGEST_FILE = 100_000
-# Where a file holds the settings of a release decision, which are no part of the model.
-SETTINGS_FIELD = "settings"
-TEXT_FIELDS = (
-    *(f"{species}.name" for species in SPECIES),
-    "shared_host",
-    "simulation.kind",
-    "simulation.edges",
-)
-
-_NAMES = {"host": "Host", "first": "Wasp 1", "second": "Wasp 2"}
-_STARTS = {"within_host": (9000.0, 1000.0), "egg_limited": (1094.0, 182.0)}
-_PLAIN_START = (25.0, 10.0)
-_PLACES = [(path, *path.rpartition(".")[::2]) for path in PARAMETERS]
+from parasitoid_lab.models.scenarios.schedule import Schedule, parse_schedule, renamed
+from parasitoid_lab.models.scenarios.typed import Typed, parse_typed
 
 
-class Scenario(Section):
-    """One host and one or two parasitoids. Immutable; make one with `parse_scenario`."""
+class Scenario:
+    """All that defines one system. It never changes: `with_values` gives an altered copy.
 
-    format: int = FORMAT
+    `load_scenario` and `parse_scenario` make one. So does `Scenario(host=…, first=…)`, which
+    takes the fields of a scenario's file.
+
+    Example:
+        >>> may = load_scenario("may")
+        >>> may.with_values({"host.growth": 3}).host.growth
+        3.0
+    """
+
+    definition: BuiltIn | Typed
+    schedule: Schedule
+
+    # These are the definition's own attributes, which `__getattr__` passes on.
+    is_built_in: bool  # of the host-parasitoid family, with or without a schedule
+    names: dict[str, str]  # what the user calls each variable: their text, never markup
+    columns: tuple[str, ...]  # of a run. The family has three, even with one parasitoid
+    starts: tuple[str, ...]  # the path of each variable's starting density
+    dispersals: tuple[str, ...]  # the path of each column's dispersal on a lattice
+    equations: Equations  # as a reader sees them
+    labels: Mapping[str, str]  # for the names in those equations
+    second: Parasitoid | None
+    extinct_below: float
+    # And these only the built-in family has.
+    species: tuple[str, ...]
     host: Host
     first: Parasitoid
-    second: Parasitoid | None = None
-    correlation: Correlation = 0.0
-    shared_host: SharedHost = "first"
-    extinct_below: ExtinctBelow = 0.0
-    simulation: Annotated[WithinHost | EggLimited | Lattice, Field(discriminator="kind")] | None = (
-        None
-    )
+    correlation: float
+    shared_host: SharedHost
+    simulation: WithinHost | EggLimited | Lattice | None
 
-    @model_validator(mode="after")
-    def _within_range(self) -> Scenario:
-        for species, name in self.names.items():
-            if len(name) > LONGEST_NAME or not one_line(name):
-                field = f"{species}.name"
-                raise InputError(
-                    f"{field} must be at most {LONGEST_NAME} characters, with no line break, tab or other control character.",
-                    field,
-                )
-        paths.check(self.values())
-        return self
+    def __init__(self, **fields: Any) -> None:
+        blocks = {k: v.model_dump() for k, v in fields.items() if isinstance(v, Section)}
+        vars(self).update(vars(parse_scenario(fields | blocks)))
+
+    if not TYPE_CHECKING:  # or else a misspelt attribute would pass the type checker
+
+        def __getattr__(self, name: str) -> Any:
+            if name.startswith("_") or name == "definition":  # as pickle asks of an empty one
+                raise AttributeError(name)
+            return getattr(self.definition, name)
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise InputError(f"A scenario never changes. Use with_values to set {name}.", name)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and self._parts == other._parts
+
+    def __hash__(self) -> int:
+        return hash(self._parts)
+
+    def __repr__(self) -> str:
+        return f"Scenario({', '.join(f'{k}={v!r}' for k, v in self.to_dict().items())})"
 
     @property
-    def species(self) -> tuple[str, ...]:
-        """`host`, `first` and, if there is one, `second`."""
-        return SPECIES if self.second else SPECIES[:2]
+    def _parts(self) -> tuple[BuiltIn | Typed, str]:
+        return self.definition, self.schedule.written
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        """`host`, `first` and any `second`, or the variables of typed equations."""
+        return tuple(self.definition.names)
 
     @property
-    def names(self) -> dict[str, str]:
-        """What the user calls each species. This is their text: never treat it as markup."""
-        return {species: getattr(self, species).name for species in self.species}
+    def simulated(self) -> bool:
+        """Whether it has a simulation, of individuals or of space."""
+        return self.definition.simulation is not None
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        """The schedule as the file has it."""
+        return list(json.loads(self.schedule.written))
+
+    @property
+    def is_plain(self) -> bool:
+        """Built in and with no schedule, as Biocontrol and the simulations of individuals need."""
+        return self.is_built_in and not self.schedule.events
+
+    def require_plain(self) -> Scenario:
+        """The scenario itself, or an `InputError` if it has typed equations or a schedule."""
+        if self.is_plain:
+            return self
+        field, has = (
+            ("schedule", "a schedule") if self.is_built_in else ("equations", "typed equations")
+        )
+        raise InputError(
+            f"This scenario has {has}, which Biocontrol and the simulations of individuals cannot use.",
+            field,
+        )
 
     def values(self) -> dict[str, float]:
-        """Every numeric parameter by its path, with NaN for one that is left out."""
-        return _values(self).copy()
+        """Every number that can be varied, by its path, with NaN for one that is left out."""
+        return self.definition.values()
 
     def get(self, path: str) -> Any:
-        """The value at a path, or None for one that is left out."""
-        if path in TEXT_FIELDS:
-            block, _, name = path.rpartition(".")
-            return getattr(getattr(self, block) if block else self, name, None)
-        value = paths.read(self.values(), path)
-        return None if math.isnan(value) else value if isinstance(value, int) else float(value)
+        """The value at a path such as `host.growth` or `parameters.k`, or None for one left out.
+
+        Raises:
+            InputError: If the scenario has no such path.
+        """
+        return self.definition.get(path)
+
+    def fields(self) -> dict[str, Any]:
+        """Every number and word of the definition, by its path, with None for one that is left out."""
+        return self.definition.fields()
 
     def with_values(self, changes: Mapping[str, Any]) -> Scenario:
-        """A validated copy with some paths changed. None restores a default."""
-        text = {path: value for path, value in changes.items() if path in TEXT_FIELDS}
-        numbers = {path: _number(path, changes[path]) for path in changes if path not in text}
-        changed = paths.assign_all(self.values(), numbers)
-        flat = {
-            path: None if math.isnan(value) else float(value) for path, value in changed.items()
-        }
-        return parse_scenario(nest(flatten(self.to_dict()) | flat | text))
+        """A copy with some paths changed. In the built-in family, None restores a default.
+
+        Raises:
+            InputError: If a path is unknown, or a value is out of its range.
+        """
+        return _composed(self.definition.with_values(changes), self.schedule)
+
+    def with_unchecked(self, path: str, value: float) -> Scenario:
+        """A copy with one value that may be valid only beside others, which a map then sets."""
+        return _composed(self.definition.with_unchecked(path, value), self.schedule)
+
+    def with_events(self, events: Any) -> Scenario:
+        """A copy with another schedule, given as a file has it."""
+        return _composed(self.definition, parse_schedule(events, self.variables))
+
+    def unscheduled(self) -> Scenario:
+        """The same with no sprays or timed releases."""
+        return _composed(self.definition, Schedule())
+
+    def without_simulation(self) -> Scenario:
+        """The population model alone."""
+        return (
+            _composed(self.definition.without_simulation(), self.schedule)
+            if self.simulated
+            else self
+        )
 
     def without(self, species: str) -> Scenario:
         """The same system with one of two parasitoids taken out; the other becomes `first`."""
-        if self.second is None:
-            raise InputError(
-                f"{species} cannot be removed: a scenario needs a parasitoid.", species
-            )
-        data = self.to_dict()
-        second = data.pop("second")
-        data.pop("correlation", None)
-        if species == "first":
-            data["first"] = {"name": self.second.name} | second
-        return parse_scenario(data)
+        rest = _composed(self.definition.without(species), Schedule())
+        kept = {"host": "host", "second" if species == "first" else "first": "first"}
+        return rest.with_events(renamed(self.events, kept))
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario as its file holds it, without the fields that are at their defaults."""
-        data: dict[str, Any] = {"format": FORMAT} | self.model_dump(exclude_defaults=True)
-        if self.second or isinstance(self.simulation, WithinHost):  # whose default differs
-            data["shared_host"] = self.shared_host
-        for species, name in self.names.items():
-            if name == _NAMES[species]:
-                data[species].pop("name", None)
-        return data
-
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
-
-
-@lru_cache(64)  # one slider move asks some dozens of times
-def _values(scenario: Scenario) -> dict[str, float]:
-    blocks = {"": vars(scenario)} | {
-        name: vars(block) for name, block in vars(scenario).items() if isinstance(block, Section)
-    }
-    return {
-        path: math.nan if blocks[block][name] is None else blocks[block][name]
-        for path, block, name in _PLACES
-        if name in blocks.get(block, ())
-    }
-
-
-def _given(value: Any) -> str:
-    return f"the text {quoted(value)}" if isinstance(value, str) else quoted(value)
-
-
-def one_line(name: str) -> bool:
-    return not any(c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" for c in name)
-
-
-def _number(path: str, value: Any) -> float:
-    if value is None:
-        return math.nan
-    try:
-        if not isinstance(value, str | bool) and math.isfinite(value):
-            return float(value)
-    except TypeError, OverflowError:
-        pass
-    raise InputError(f"{path} must be a finite number, not {_given(value)}.", path)
-
-
-def flatten(data: Mapping[str, Any]) -> dict[str, Any]:
-    """A scenario's dict with paths for keys."""
-    flat: dict[str, Any] = {}
-    for key, value in data.items():
-        if isinstance(value, dict):
-            flat.update({f"{key}.{name}": inner for name, inner in value.items()})
-        else:
-            flat[key] = value
-    return flat
-
-
-def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
-    """The reverse of `flatten`."""
-    data: dict[str, Any] = {}
-    for path, value in flat.items():
-        block, dot, name = path.partition(".")
-        if not dot and block not in data:
-            data[path] = value
-        elif dot and isinstance(data.setdefault(block, {}), dict):
-            data[block][name] = value
-        else:
-            raise InputError(f"{quoted(block)} is given both as a value and as a block.", block)
-    return data
-
-
-def check_format(version: Any) -> None:
-    """Refuse a format that this release cannot read. Migrations from older ones belong here."""
-    if (
-        isinstance(version, bool)
-        or not isinstance(version, int | float)
-        or version % 1
-        or version < 1
-    ):
-        raise InputError(f"format must be a whole number from 1, not {_given(version)}.", "format")
-    if version > FORMAT:
-        raise InputError(
-            f"format {quoted(version)} is newer than this release reads (format {FORMAT}). "
-            "Update Parasitoid Lab to open it.",
-            "format",
+        return self.definition.to_dict() | (
+            {"schedule": self.events} if self.schedule.events else {}
         )
 
+    def to_json(self) -> str:
+        """The text of the scenario's file."""
+        return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
-def _with_defaults(data: dict[str, Any]) -> dict[str, Any]:
-    """Fill in the defaults that depend on the species or on the kind of simulation."""
-    simulation = data.get("simulation")
-    kind = str(simulation.get("kind")) if isinstance(simulation, dict) else ""
-    starts = _STARTS.get(kind, _PLAIN_START)
-    filled = data | {"format": FORMAT}
-    if kind == "within_host" and data.get("shared_host") is None:
-        filled["shared_host"] = "egg_share"
-    for species in SPECIES:
-        if isinstance(block := data.get(species), dict):
-            filled[species] = block = dict(block)
-            if block.get("start") is None:
-                block["start"] = starts[species != "host"]
-            if (name := block.get("name")) is None or (isinstance(name, str) and not name.strip()):
-                block["name"] = _NAMES[species]
-    return filled
+    def offered(self) -> list[str]:
+        """The paths that are worth a slider, with `both.…` where there are two parasitoids."""
+        return self.definition.offered()
 
+    def describe(self, path: str) -> Parameter:
+        """A path's label, symbol and usual range, in the scenario's own names."""
+        return self.definition.describe(path)
 
-def _explain(error: ValidationError) -> InputError:
-    problems = error.errors(include_url=False)
-    # A misspelt field is also a missing one, and the misspelling is the cause.
-    problem = min(problems, key=lambda problem: problem["type"] != "extra_forbidden")
-    context = problem.get("ctx", {})
-    if isinstance(cause := context.get("error"), InputError):
-        return cause
-    steps = [str(step) for step in problem["loc"]]
-    kind = steps.pop(1) if steps[:1] == ["simulation"] and len(steps) > 2 else None
-    path, given = ".".join(steps), _given(problem["input"])
-    match problem["type"]:
-        case "extra_forbidden" | "invalid_key":
-            where = f"a field of a simulation of kind {kind}" if kind else "a scenario field"
-            known = set(PARAMETERS) | set(TEXT_FIELDS) | set(Scenario.model_fields)
-            hint = "" if path in known else paths.did_you_mean(path, sorted(known))
-            return InputError(f"{quoted(path)} is not {where}.{hint}", path)
-        case "missing":
-            return InputError(f"{path} is required, and missing.", path)
-        case "union_tag_invalid" | "union_tag_not_found":
-            kinds = ", ".join(SIMULATIONS)
-            return InputError(f"simulation.kind must be one of {kinds}.", "simulation.kind")
-        case "literal_error":
-            demand = context["expected"].replace("'", "")
-        case "string_type" | "string_unicode":
-            demand = "text"
-        case "int_type":
-            demand = "a whole number"
-        case "float_type" | "finite_number":
-            demand = "a finite number"
-        case _:
-            demand = "a block of fields in { }"
-    return InputError(f"{path} must be {demand}, not {given}.", path)
+    def targets(self, path: str) -> list[str]:
+        """The values that setting a path changes. One that plays no part is refused by name."""
+        return self.definition.targets(path)
+
+    def varied(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], Any]:
+        """The values after changes that may be whole arrays, and where they are valid."""
+        return self.definition.varied(changes)
+
+    def system(self, values: Mapping[str, Any]) -> System:
+        """The step that serves for all of these values."""
+        equations, paths = self.definition.equations_for(values)
+        return System(step_of(equations, self.schedule.effects), self.schedule, paths)
+
+    def structure(self) -> Any:
+        """All that the numbers depend on besides the values, as JSON."""
+        return [self.definition.structure(), self.events]
+
+    # The first releases' scenario was a pydantic model, whose methods programs may call.
+    @staticmethod
+    def model_validate(data: Any) -> Scenario:
+        return data if isinstance(data, Scenario) else parse_scenario(data)
+
+    @staticmethod
+    def model_validate_json(text: str | bytes) -> Scenario:
+        return parse_scenario(read_json(text))
+
+    def model_copy(self, *, update: Mapping[str, Any] = {}, deep: bool = False) -> Scenario:
+        return Scenario(**self.to_dict() | dict(update))
 
 
-def without_settings(data: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in data.items() if key != SETTINGS_FIELD}
+def _composed(definition: BuiltIn | Typed, schedule: Schedule) -> Scenario:
+    if schedule.events and definition.simulation:
+        raise InputError(
+            "A simulation cannot honour a schedule: remove one of the two.", "schedule"
+        )
+    scenario = object.__new__(Scenario)
+    vars(scenario).update(definition=definition, schedule=schedule)
+    return scenario
 
 
 def parse_scenario(data: Any) -> Scenario:
-    """Validate a scenario's dict, or raise an `InputError` that names the field at fault."""
+    """Make a scenario from a dict with the fields of a scenario's file.
+
+    Args:
+        data: `host` and `first` for the built-in family, or `equations`, `parameters` and `start`
+            for a typed model. Either may have a `schedule`.
+
+    Returns:
+        The scenario, with every value checked.
+
+    Raises:
+        InputError: If anything is wrong. Its `field` is the path at fault.
+
+    Example:
+        >>> ricker = {"equations": "N' = N*exp(r*(1 - N))", "parameters": {"r": 2}, "start": {"N": 0.1}}
+        >>> parse_scenario(ricker).variables
+        ('N',)
+    """
     if not isinstance(data, dict):
         raise InputError("A scenario is a JSON object with the fields host and first.")
     if data.get("format") is not None:
         check_format(data["format"])
-    for field, has in (("equations", "typed equations"), ("schedule", "a schedule")):
-        if field in data:
-            raise InputError(
-                f"This scenario has {has}, which Biocontrol and the simulations of individuals cannot use.",
-                field,
-            )
-    try:
-        return Scenario.model_validate(_with_defaults(without_settings(data)))
-    except ValidationError as error:
-        raise _explain(error) from None
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    seen: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in seen:
-            raise InputError(f"The field {quoted(key)} is given twice in one block.", key)
-        seen[key] = value
-    return seen
-
-
-def scenario_from_json(content: bytes | str) -> Scenario:
-    return parse_scenario(read_json(content))
-
-
-def read_json(content: bytes | str) -> Any:
-    """Read a scenario file's content, in UTF-8, UTF-16 or UTF-32."""
-    if len(content) > LARGEST_FILE:
-        raise InputError(f"A scenario file holds at most {LARGEST_FILE // 1000} kB.")
-    try:
-        return json.loads(content, object_pairs_hook=_unique)
-    except json.JSONDecodeError as error:
-        if not error.doc.strip():
-            raise InputError("The file is empty.") from None
-        where = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"This is not valid JSON: {error.msg.lower()} ({where}).") from None
-    except UnicodeDecodeError:
-        raise InputError("This is not UTF-8 text. Save the scenario as UTF-8 JSON.") from None
-    except RecursionError:
-        raise InputError("This JSON is nested too deeply to be a scenario.") from None
-    except InputError:
-        raise
-    except ValueError:
-        raise InputError("This JSON holds a number that is too long to read.") from None
+    own = {key: value for key, value in data.items() if key not in (SETTINGS_FIELD, "schedule")}
+    typed = own.pop("equations", None) is not None
+    definition = (
+        parse_typed(own | {"equations": data["equations"]}) if typed else parse_built_in(own)
+    )
+    scenario = _composed(definition, parse_schedule(data.get("schedule"), tuple(definition.names)))
+    if typed:
+        scenario.system({})  # which reads the equations, and compiles nothing
+    return scenario

@@ -1,8 +1,9 @@
 """Sprays and releases at chosen generations, or repeating."""
 
+import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -36,6 +37,7 @@ class Effect(NamedTuple):
 @dataclass(frozen=True)
 class Schedule:
     events: tuple[Event, ...] = ()
+    written: str = field(default="[]", compare=False)  # as the file has it, in JSON
 
     @cached_property
     def period(self) -> int:
@@ -137,12 +139,15 @@ def _event(data: Any, path: str, variables: Sequence[str]) -> Event:
 
 
 def parse_schedule(data: Any, variables: Sequence[str]) -> Schedule:
+    if data is None:
+        return Schedule()
     if not isinstance(data, list) or len(data) > MOST_EVENTS:
         raise InputError(
             f"schedule must be a list in [ ] of at most {MOST_EVENTS} events.", "schedule"
         )
     schedule = Schedule(
-        tuple(_event(each, f"schedule[{at}]", variables) for at, each in enumerate(data))
+        tuple(_event(each, f"schedule[{at}]", variables) for at, each in enumerate(data)),
+        json.dumps(data, default=float),
     )
     if schedule.period > LONGEST_PERIOD:
         raise InputError(
@@ -151,3 +156,19 @@ def parse_schedule(data: Any, variables: Sequence[str]) -> Schedule:
             "schedule",
         )
     return schedule
+
+
+def renamed(events: Sequence[dict[str, Any]], names: Mapping[str, str]) -> list[dict[str, Any]]:
+    """A file's events with new names for their variables. What befell any other is left out."""
+    found = []
+    for event in events:
+        effects = {
+            kind: {
+                names[old]: size for old, size in (event.get(kind) or {}).items() if old in names
+            }
+            for kind in ("kill", "add")
+        }
+        times = {key: value for key, value in event.items() if key not in effects}
+        if kept := {kind: sizes for kind, sizes in effects.items() if sizes}:
+            found.append(times | kept)
+    return found

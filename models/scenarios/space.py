@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.built_in import parse_built_in
 from parasitoid_lab.models.scenarios.fields import block, known, number
 from parasitoid_lab.models.scenarios.parameters import Lattice
-from parasitoid_lab.models.scenarios.scenario import parse_scenario
 
 _ANY_SPECIES = {"host": {"growth": 1}, "first": {"search": 1, "offspring": 1}}
 
@@ -22,7 +22,7 @@ def parse_space(data: Any, variables: Sequence[str]) -> dict[str, Any]:
             "With typed equations, simulation.kind must be lattice.", "simulation.kind"
         )
     known(given, [*Lattice.model_fields, *own], "simulation")
-    usual = parse_scenario(
+    usual = parse_built_in(
         _ANY_SPECIES
         | {"simulation": {key: given[key] for key in given.keys() & Lattice.model_fields}}
     )

@@ -1,6 +1,6 @@
 """What a simulation assumes or approximates, in words to stand beside its numbers."""
 
-from parasitoid_lab.models.scenarios.model import Subject
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 FAST = (
     "The fast engine is an approximation: it draws each generation from a normal distribution "
@@ -13,7 +13,7 @@ ASSUMED_FORAGING = (
 LATTICE = "Numbers are totals over the lattice. Nothing in it is random, so every run is the same."
 
 
-def caveats(scenario: Subject, engine: str) -> list[str]:
+def caveats(scenario: Scenario, engine: str) -> list[str]:
     applies = {
         FAST: engine == "fast",
         ASSUMED_FORAGING: "foraging_evenness" in scenario.to_dict()["simulation"],

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple, Protocol, cast
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.model import Subject, as_model
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
@@ -151,9 +150,9 @@ def require_counts(scenario: Scenario, model: str, ceiling: float) -> None:
             raise Refusal(message, path, {path: ceiling})
 
 
-def model_of(scenario: Subject) -> Model:
+def model_of(scenario: Scenario) -> Model:
     """The module that simulates `scenario`."""
-    if not as_model(scenario).simulated:
+    if not scenario.simulated:
         kinds = ", ".join(_MODULES)
         raise InputError(
             f"The scenario has no simulation block, so nothing in it is random. Add one (kind: "
@@ -163,12 +162,12 @@ def model_of(scenario: Subject) -> Model:
     return cast(Model, importlib.import_module(_MODULES[scenario.get("simulation.kind")]))
 
 
-def is_random(scenario: Subject) -> bool:
+def is_random(scenario: Scenario) -> bool:
     """Whether two runs of `scenario` can differ."""
-    return as_model(scenario).simulated and scenario.get("simulation.kind") != "lattice"
+    return scenario.simulated and scenario.get("simulation.kind") != "lattice"
 
 
-def check(scenario: Subject, engine: str = "exact") -> Model:
+def check(scenario: Scenario, engine: str = "exact") -> Model:
     """The scenario's model, once it is sure to honour every setting and the choice of engine."""
     model = model_of(scenario)
     if engine not in model.ENGINES:
@@ -182,6 +181,6 @@ def check(scenario: Subject, engine: str = "exact") -> Model:
 
 
 @lru_cache(maxsize=8)
-def prepare(scenario: Subject, engine: str = "exact") -> Simulator:
+def prepare(scenario: Scenario, engine: str = "exact") -> Simulator:
     """A checked simulator. The last few are kept, as the pieces of one work share theirs."""
     return check(scenario, engine).prepare(scenario, engine)

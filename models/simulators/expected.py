@@ -7,7 +7,6 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.computing.work import Arrays
-from parasitoid_lab.models.scenarios.model import Subject
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import RandomModel, Stop, check, model_of
 from parasitoid_lab.models.simulators.replicates import run_one, trace_stride
@@ -68,7 +67,7 @@ class Totals:
 
     pieces = 1
 
-    def __init__(self, scenario: Subject, generations: int) -> None:
+    def __init__(self, scenario: Scenario, generations: int) -> None:
         self.scenario, self.generations = scenario, generations
         self._price = check(scenario).cost(scenario, "exact")
 

@@ -18,7 +18,7 @@ from parasitoid_lab.models.compiler.block import (
 from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import (
     LOST_BELOW,
     Cost,
@@ -38,8 +38,8 @@ _SECONDS_AN_OPERATION = 1.5e-9  # in one patch. Dispersal costs about twenty of 
 _DENSEST = 1e200  # in one patch: far past the ceiling, and sums stay finite
 
 
-def check(scenario: Subject) -> None:
-    for path in as_model(scenario).starts:
+def check(scenario: Scenario) -> None:
+    for path in scenario.starts:
         if scenario.get(path) > CEILING:
             raise Refusal(f"{path} must be at most {CEILING:g} on {NAME}.", path, {path: None})
     if scenario.get("simulation.side") > LARGEST_SIDE:
@@ -103,24 +103,15 @@ def _breed(
     return failed
 
 
-def _shares(scenario: Subject) -> list[float]:
-    movers = (
-        scenario.variables
-        if isinstance(scenario, TypedModel)
-        else ("host", "parasitoid", "parasitoid")
-    )
-    return [scenario.get(f"simulation.{who}_dispersal") for who in movers]
-
-
 class Landscape:
     """A lattice that moves on one generation at a time.
 
     `patches` is (species, row, column). Without it, one patch on the top edge holds the start.
     """
 
-    def __init__(self, scenario: Subject, patches: np.ndarray | None = None) -> None:
+    def __init__(self, scenario: Scenario, patches: np.ndarray | None = None) -> None:
         check(scenario)
-        model, side = as_model(scenario), scenario.get("simulation.side")
+        model, side = scenario, scenario.get("simulation.side")
         shape = (len(model.columns), side, side)
         if patches is None:
             patches = np.zeros(shape)  # the start is off centre, so that waves can curl
@@ -135,11 +126,14 @@ class Landscape:
             )
         self.patches = np.array(patches, dtype=float, order="C").reshape(shape)
         self.totals = tuple(self.patches.sum(axis=(1, 2)).tolist())
-        self._cell, self._shares = one_cell(scenario), _shares(scenario)
+        self._cell, self._shares = (
+            one_cell(scenario),
+            [scenario.get(path) for path in scenario.dispersals],
+        )
         self._edges, self._block = _EDGES[scenario.get("simulation.edges")], new_block()
         self._bred, self._padded = np.zeros_like(self.patches), np.empty((side + 2, side + 2))
         # A built-in model is of no more interest once its parasitoids are gone for good.
-        self._goes_on = isinstance(model, TypedModel) or any(
+        self._goes_on = not model.is_built_in or any(
             model.get(f"{wasp}.release") for wasp in model.variables[1:]
         )
         self._undefined = False
@@ -169,7 +163,7 @@ class Landscape:
 
 
 class _Simulator:
-    def __init__(self, scenario: Subject) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
 
     def run(self, seed_sequence: np.random.SeedSequence, generations: int, record: int = 0) -> Run:
@@ -192,11 +186,10 @@ class _Simulator:
         return Run(generation, landscape.totals, loss, landscape.stop, trajectory)
 
 
-def prepare(scenario: Subject, engine: str) -> _Simulator:
+def prepare(scenario: Scenario, engine: str) -> _Simulator:
     return _Simulator(scenario)
 
 
-def cost(scenario: Subject, engine: str) -> Cost:
-    model = as_model(scenario)
-    each = _SECONDS_AN_OPERATION * (model.system(model.values()).step.operations + 20)
+def cost(scenario: Scenario, engine: str) -> Cost:
+    each = _SECONDS_AN_OPERATION * (scenario.system(scenario.values()).step.operations + 20)
     return Cost(5e-4, 5e-6 + each * scenario.get("simulation.side") ** 2)

@@ -10,8 +10,8 @@ import numpy as np
 
 from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.model import Subject, TypedModel
-from parasitoid_lab.models.scenarios.scenario import SPECIES, Scenario
+from parasitoid_lab.models.scenarios.built_in import SPECIES
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import (
     LOST_BELOW,
     Run,
@@ -57,7 +57,7 @@ def trace_stride(generations: int) -> int:
 
 
 def run_one(
-    scenario: Subject,
+    scenario: Scenario,
     generations: int,
     seed: int,
     engine: str = "exact",
@@ -70,7 +70,7 @@ def run_one(
     return prepare(scenario, engine).run(stream, generations, record)
 
 
-def run_rows(scenario: Subject, run: Run) -> Iterable[tuple[float, ...]]:
+def run_rows(scenario: Scenario, run: Run) -> Iterable[tuple[float, ...]]:
     """A fully recorded run under `RUN_COLUMNS`. Individuals are whole numbers."""
     assert run.trajectory is not None
     number = int if is_random(scenario) else float
@@ -106,14 +106,14 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     )
 
 
-def stop_reason(scenario: Subject, stop: Stop, hosts: float) -> str:
+def stop_reason(scenario: Scenario, stop: Stop, hosts: float) -> str:
     """Why a run ended early with that many `hosts`, as a clause."""
     if stop == Stop.UNDEFINED:
         return "the equations give a negative or undefined value in some patch"
     if stop != Stop.CEILING:
         return "no parasitoid was left"
     ceiling = model_of(scenario).CEILING
-    if isinstance(scenario, TypedModel):
+    if not scenario.is_built_in:
         return f"a total passed {ceiling:g}"
     if hosts > ceiling:
         return f"the host passed its ceiling of {ceiling:,.12g}"

@@ -7,7 +7,6 @@ from functools import partial
 from parasitoid_lab.models.analysis.long_run.findings import Findings
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics
 from parasitoid_lab.models.analysis.tolerances import UNIT
-from parasitoid_lab.models.scenarios.model import BuiltInModel
 from parasitoid_lab.models.wording.family import wasps
 from parasitoid_lab.models.wording.numbers import figure, from_logarithm, listed
 from parasitoid_lab.models.wording.verdict import name_of, sentence
@@ -28,7 +27,7 @@ def _other_states(facts: Findings) -> Iterator[str]:
         ):
             continue
         kept = [at for at, level in enumerate(levels) if level > 0]
-        if isinstance(facts.model, BuiltInModel):
+        if facts.model.is_built_in:
             host, kept = name_of(facts, 0), [at for at in kept if at]
             state = f"{host} at {figure(levels[0])}" if levels[0] else f"{host} lost"
             state += f", with {wasps(facts, kept) if kept else 'no parasitoid'}"
@@ -66,11 +65,7 @@ def _approach(facts: Findings) -> Iterator[str]:
 
 def _troughs(facts: Findings) -> Iterator[str]:
     model, run = facts.model, facts.run
-    remedy = (
-        " Set “Extinct below” to count such a trough as a loss."
-        if isinstance(model, BuiltInModel)
-        else ""
-    )
+    remedy = " Set “Extinct below” to count such a trough as a loss." if model.is_built_in else ""
     if facts.nearly_lost or (facts.vanishing and facts.dynamics == Dynamics.FLUCTUATING):
         yield f"The model recovers from any trough; a real population would not.{remedy}"
         return

@@ -8,22 +8,22 @@ from parasitoid_lab.models.analysis.outcome.codes import (
     split_outcome,
     survivor_names,
 )
-from parasitoid_lab.models.scenarios.model import Subject, TypedModel, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.numbers import listed
 
 
-def who_survives(survivors: int, subject: Subject) -> str:
+def who_survives(survivors: int, scenario: Scenario) -> str:
     """By those kept or those lost, whichever is shorter."""
-    names = list(subject.names.values())
+    names = list(scenario.names.values())
     kept, lost = survivor_names(survivors, names), survivor_names(~survivors, names)
     if not kept or not lost:
         return "All die out" if lost else "All persist" if len(kept) > 1 else "Persists"
     return f"No {' or '.join(lost)}" if len(lost) < len(kept) else f"{listed(kept)} only"
 
 
-def outcome_label(code: float, subject: Subject) -> str:
+def outcome_label(code: float, scenario: Scenario) -> str:
     survivors, dynamics = split_outcome(int(code))
-    names, typed = list(subject.names.values()), isinstance(subject, TypedModel)
+    names, typed = list(scenario.names.values()), not scenario.is_built_in
     if dynamics == Dynamics.INVALID:
         return "Invalid, negative or undefined values" if typed else "Invalid parameters"
     if dynamics == Dynamics.UNDECIDED:
@@ -32,7 +32,7 @@ def outcome_label(code: float, subject: Subject) -> str:
         return "All die out"
     parasitoids = survivor_names(survivors & ~HOST, names)
     if typed:
-        who = who_survives(survivors, subject)
+        who = who_survives(survivors, scenario)
     elif not survivors & HOST:
         return f"Host lost, {listed(parasitoids)} kept by releases"
     elif len(parasitoids) == 2:
@@ -44,10 +44,10 @@ def outcome_label(code: float, subject: Subject) -> str:
     return f"{who}, {Dynamics(dynamics).word}"
 
 
-def measure_title(measure: str, subject: Subject) -> str:
+def measure_title(measure: str, scenario: Scenario) -> str:
     """A measure's name, with the model's own species."""
     if measure in MEASURES and not measure.startswith(("suppression", "invasion")):
         return MEASURES[measure]
-    kind, variable = measures(as_model(subject))[measure]
+    kind, variable = measures(scenario)[measure]
     lead = {"level": "Level of", "suppression": "Suppression by", "invasion": "Invasion rate of"}
-    return f"{lead[kind]} {list(subject.names.values())[variable]}"
+    return f"{lead[kind]} {list(scenario.names.values())[variable]}"

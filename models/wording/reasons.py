@@ -4,7 +4,6 @@ import math
 
 from parasitoid_lab.models.analysis.long_run.findings import Findings
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics
-from parasitoid_lab.models.scenarios.model import BuiltInModel
 
 SUPERSTABLE = "The exponent is −∞: under 10⁻⁸ of a small disturbance outlasts one round."
 _ONLY_ONE = "There is no second parasitoid."
@@ -29,8 +28,8 @@ def no_invasion_rate(facts: Findings, at: int) -> str:
     model = facts.model
     if at not in facts.without:
         return _ONLY_ONE
-    if isinstance(model, BuiltInModel):
-        wasp = getattr(model.scenario, model.variables[at])
+    if model.is_built_in:
+        wasp = getattr(model, model.variables[at])
         if wasp.interference > 0:
             what = "searching efficiency" if wasp.egg_limit else "growth rate"
             return f"With interference, a rare species' {what} has no finite limit."

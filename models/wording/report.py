@@ -8,7 +8,7 @@ from parasitoid_lab import __version__
 from parasitoid_lab.models.analysis.equilibria.search import Equilibrium
 from parasitoid_lab.models.analysis.long_run.attractor import Attractor
 from parasitoid_lab.models.analysis.long_run.findings import Findings, findings
-from parasitoid_lab.models.scenarios.model import Subject, TypedModel
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording import family, notes, reasons, verdict
 
 
@@ -67,7 +67,7 @@ def _suppression(facts: Findings, at: int) -> float | None:
 
 def report(facts: Findings) -> Analysis:
     model, attractor = facts.model, facts.attractor
-    typed, columns = isinstance(model, TypedModel), model.columns
+    typed, columns = not model.is_built_in, model.columns
     invaders = sorted(facts.without) if typed else [1, 2]
     invasion = {at: _invasion(facts, at) for at in invaders}
     suppression = {at: _suppression(facts, at) for at in invaders if at}
@@ -107,6 +107,6 @@ def report(facts: Findings) -> Analysis:
     )
 
 
-def analyse(scenario: Subject) -> Analysis:
+def analyse(scenario: Scenario) -> Analysis:
     """The outcome, equilibria, invasion rates and suppression of the population model."""
     return report(findings(scenario))

@@ -6,7 +6,7 @@ from parasitoid_lab.models.analysis.bifurcations.diagram import Diagram
 from parasitoid_lab.models.analysis.bifurcations.tables import Table, headings
 from parasitoid_lab.models.analysis.bifurcations.turning_points import Kind, Point
 from parasitoid_lab.models.analysis.outcome.codes import HOST, survivor_names
-from parasitoid_lab.models.scenarios.model import Subject, TypedModel
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.numbers import listed
 
 TECHNICAL = {
@@ -29,13 +29,13 @@ class Words(NamedTuple):
     detail: str
 
 
-def community(mask: int, scenario: Subject) -> str:
+def community(mask: int, scenario: Scenario) -> str:
     """The species of a mask, as they would stand in a sentence."""
     names = list(scenario.names.values())
     wasps = survivor_names(mask & ~HOST, names)
     if not mask:
         return "an empty habitat"
-    if isinstance(scenario, TypedModel):
+    if not scenario.is_built_in:
         return listed(survivor_names(mask, names))
     if not mask & HOST:
         return f"released {listed(wasps)}"
@@ -55,7 +55,7 @@ def _invasion(point: Point, residents: str, name: str, side: str) -> Words:
     )
 
 
-def words(point: Point, scenario: Subject) -> Words:
+def words(point: Point, scenario: Scenario) -> Words:
     residents, invader = (
         community(point.species, scenario),
         list(scenario.names.values())[point.invader],

@@ -10,7 +10,6 @@ from parasitoid_lab.models.analysis.outcome.codes import (
     survivor_names,
 )
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
-from parasitoid_lab.models.scenarios.model import TypedModel
 from parasitoid_lab.models.wording.numbers import figure, from_logarithm, listed
 
 _RETRACED = 300_000  # generations that are run again, to find the line at fault
@@ -21,11 +20,7 @@ def name_of(facts: Findings, at: int) -> str:
     """Our own names for a built-in host and its only parasitoid read as plain words."""
     model = facts.model
     name = model.names[model.variables[at]]
-    if (
-        isinstance(model, TypedModel)
-        or (name == "Host") != (at == 0)
-        or (at and len(model.variables) > 2)
-    ):
+    if not model.is_built_in or (name == "Host") != (at == 0) or (at and len(model.variables) > 2):
         return name
     return _OURS.get(name, name)
 

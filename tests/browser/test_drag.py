@@ -9,7 +9,7 @@ from PIL import Image, ImageFilter
 import parasitoid_lab as lab
 from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.framework.exchange import answer_lead
-from parasitoid_lab.components.framework.state import ALL_PRESETS
+from parasitoid_lab.components.framework.state import PRESETS
 from support.browser import Tab
 
 pytestmark = pytest.mark.long
@@ -143,16 +143,14 @@ def test_the_first_visit_draws_and_follows_before_plotly_has_come(chromium, site
 def test_the_browser_computes_the_servers_run_for_every_preset(visit):
     page, whole = visit("/lessons").page, 0
     script = """async ([model, values]) => (await import("/assets/lab/arithmetic.mjs")).run(model, values)"""
-    for name in ALL_PRESETS:
+    for name in PRESETS:
         answer = answer_lead({"route": "/", "address": f"preset={name}&explore.generations=40"})
         ours = np.array(page.evaluate(script, [answer["preview"], answer["values"]])).T
         state = decode(f"preset={name}")
-        right = lab.run(state.model or state.scenario.model_copy(update={"simulation": None}), 40)
+        right = lab.run(state.scenario.without_simulation(), 40)
         assert ours == pytest.approx(right[: len(ours), : ours.shape[1]], rel=1e-7, abs=0), name
         whole += len(ours) == 41
-    assert (
-        whole >= len(ALL_PRESETS) - 3
-    )  # a lattice's one patch falls too deep for plain arithmetic
+    assert whole >= len(PRESETS) - 3  # a lattice's one patch falls too deep for plain arithmetic
 
 
 def test_with_no_answer_yet_the_run_and_the_marker_follow_the_thumb(visit):

@@ -63,7 +63,7 @@ def agrees(tab, address):
     """The page's CSV is the server's run. Returns it."""
     ours = np.loadtxt(io.BytesIO(tab.download("Data as CSV")), delimiter=",", skiprows=1)[:, 1:]
     state = decode(address, options.OPTIONS)
-    right = lab.run(state.subject, state[options.GENERATIONS])[:, : ours.shape[1]]
+    right = lab.run(state.scenario, state[options.GENERATIONS])[:, : ours.shape[1]]
     assert ours == pytest.approx(right, rel=1e-8, abs=1e-300)
     return ours
 

@@ -2,14 +2,13 @@ import json
 
 import pytest
 
-from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
 from parasitoid_lab.models.scenarios.presets import PRESETS
 
 AXES = ("--x", "first.aggregation=0:2:5", "--y", "host.growth=1.5:2:2")
 
 
 def test_a_printed_preset_is_a_scenario_file(command, tmp_path):
-    assert command("presets")[1].split() == [*PRESETS, *MODEL_PRESETS]
+    assert command("presets")[1].split() == list(PRESETS)
     file = tmp_path / "may.json"
     file.write_text(command("presets", "may")[1], encoding="utf-8")
     status, out, _ = command("analyse", file, "may")

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from parasitoid_lab.components.framework.address import decode, edit, encode, shortest
 from parasitoid_lab.components.framework.state import State, number_option, read_number
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.built_in import TEXT_FIELDS
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.scenarios.scenario import TEXT_FIELDS
 from support.strategies import scenarios
 
 SEED = number_option("page.seed", "Seed", 1, low=0, whole=True)

@@ -15,7 +15,7 @@ from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.components.pages.biocontrol.page import PAGE
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 
 UNCERTAIN = "biocontrol.threshold=160&biocontrol.spread.candidate=30&biocontrol.draws=32"
 MARKUP = "<script>alert(1)</script>\"'><img src=x>"
@@ -46,7 +46,7 @@ def report(address):
     return base64.b64decode(answer["download"]["content"]).decode()
 
 
-@pytest.mark.parametrize("name", [name for name in PRESETS if "lattice-c" not in name])
+@pytest.mark.parametrize("name", [name for name in PLAIN_PRESETS if "lattice-c" not in name])
 def test_every_preset_gets_answers_and_a_report(name):
     answer = lead(f"preset={name}")
     assert "error" not in answer and words(answer["updates"]["verdict"])

@@ -9,7 +9,7 @@ from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.framework.routes import page_at
 from parasitoid_lab.components.framework.views import answer_view
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS, PRESETS
 
 
 def lead(address="", **more):
@@ -27,7 +27,7 @@ def finished_map(address):
     return answer["updates"]
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", PLAIN_PRESETS)
 def test_every_preset_draws_valid_figures(name):
     answer = lead(f"preset={name}&explore.scale={'log' if len(name) % 2 else 'linear'}")
     assert "error" not in answer

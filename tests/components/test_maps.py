@@ -18,7 +18,7 @@ from parasitoid_lab.components.framework.routes import page_at
 from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.maps import diagram
 from parasitoid_lab.models.analysis.outcome.codes import MEASURES
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 
 SMALL = "maps.x_cells=12&maps.y_cells=10"
 DIAGRAM = "maps.view=bifurcation&maps.sweep_cells=30"
@@ -57,7 +57,7 @@ def download(address):
 
 @pytest.mark.parametrize("kind", ["map", "bifurcation", "basins"])
 def test_every_preset_opens(kind):
-    for name, preset in PRESETS.items():
+    for name, preset in PLAIN_PRESETS.items():
         answer = lead(f"preset={name}&maps.view={kind}")
         assert "error" not in answer and answer["updates"]["map"]["overlay"], name
         assert ("show its population model" in text(answer["layout"])) == bool(

@@ -19,7 +19,6 @@ from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.framework.routes import page_at
 from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.models.analysis.maps.measures import measures
-from parasitoid_lab.models.scenarios.model_presets import MODEL_PRESETS
 from parasitoid_lab.models.scenarios.presets import PRESETS
 
 OPTIONS = page_at("/").options
@@ -43,15 +42,15 @@ def words(node):
     return f"^{{{inner}}}" if node.get("type") == "Sup" else inner
 
 
-@pytest.mark.parametrize("name", MODEL_PRESETS)
+@pytest.mark.parametrize("name", PRESETS)
 def test_every_preset_draws_and_has_a_short_link(name):
     answer = lead(f"preset={name}")
     state = state_of(answer)
-    assert state.model == MODEL_PRESETS[name].model == lab.load_scenario(name)
+    assert state.scenario == PRESETS[name].scenario == lab.load_scenario(name)
     for plot in ("series", "phase"):
         assert go.Figure(answer["updates"][plot]["figure"]).data
     assert answer["updates"]["map"]["overlay"]
-    assert lab.analyse(state.model).summary in words(answer["updates"]["verdict"])
+    assert lab.analyse(state.scenario).summary in words(answer["updates"]["verdict"])
     assert shortest(decode(f"preset={name}")) == f"format=1&preset={name}"
 
 
@@ -72,9 +71,8 @@ def test_the_map_names_who_is_lost():
     ["two-wasps", "zhang", "chaos", "lane", "nasonia-all-eggs", "resurgence", "lattice-chaos"],
 )
 def test_a_model_turned_into_text_runs_as_before(name):
-    before = decode(f"preset={name}")
-    subject = before.model or PRESETS[name].scenario.model_copy(update={"simulation": None})
-    typed = state_of(lead(f"preset={name}", action="edit_equations")).model
+    subject = PRESETS[name].scenario.without_simulation()
+    typed = state_of(lead(f"preset={name}", action="edit_equations")).scenario
     run = lab.run(typed, 15)
     assert run == pytest.approx(lab.run(subject, 15)[:, : run.shape[1]], rel=1e-9)
 
@@ -82,7 +80,7 @@ def test_a_model_turned_into_text_runs_as_before(name):
 def test_new_names_get_sliders_and_old_ones_keep_their_values():
     text = "N(t+1) = N(t)*exp(r*(1 - N/K) - aP)\nP' = w*N*(1 - exp(-aP))"
     answer = lead("preset=ricker&parameters.r=1.5", {"equations": text})
-    assert state_of(answer).model.values() == {
+    assert state_of(answer).scenario.values() == {
         "parameters.r": 1.5,
         "parameters.K": 100,
         "parameters.aP": 1,
@@ -147,7 +145,7 @@ def test_a_schedule_is_built_on_the_page_marked_on_the_series_and_removed_again(
         {"host.growth": "3"},
     ):
         answer = lead(answer["address"], changes)
-    assert state_of(answer).model.events == [
+    assert state_of(answer).scenario.events == [
         {"kill": {"host": 0.5, "first": 0.8}, "every": 20, "from": 10, "until": 50}
     ]
     (marks,) = [
@@ -168,7 +166,7 @@ def test_resurgence_is_said_beside_the_calm_that_follows():
 def test_files_links_and_python_all_hold_the_model(name):
     state = state_of(lead(f"preset={name}"))
     saved = lead(encode(state), action="save")["download"]
-    assert state_of(lead(action="load", argument=saved)).model == state.model
+    assert state_of(lead(action="load", argument=saved)).scenario == state.scenario
     assert decode(shortest(state, OPTIONS), OPTIONS) == state
     notebook = {}
     exec(python_lines(page_at("/").of(state), state), notebook)
@@ -233,7 +231,7 @@ SMALL = "&".join(f"maps.{axis}_cells=6" for axis in ("x", "y", "sweep", "basin_x
     "name", ["hyperparasitoid", "three-parasitoids", "life-stages", "resurgence"]
 )
 def test_maps_draws_every_picture_and_measure_of_any_model(name):
-    views = [f"maps.measure={each}" for each in measures(MODEL_PRESETS[name].model)]
+    views = [f"maps.measure={each}" for each in measures(PRESETS[name].scenario)]
     for view in (*views, "maps.view=bifurcation", "maps.view=basins"):
         answer = lead(f"preset={name}&{SMALL}&{view}", {"maps.generations": "20"}, "/maps")
         assert go.Figure(painted(answer, "/maps", "map")["map"]["figure"]).data
@@ -242,8 +240,8 @@ def test_maps_draws_every_picture_and_measure_of_any_model(name):
     moved = decode(
         lead(chosen["address"], route="/maps", action="adopt")["address"], page_at("/maps").options
     )
-    assert moved.model.structure() == MODEL_PRESETS[name].model.structure()
-    assert moved.model != MODEL_PRESETS[name].model
+    assert moved.scenario.structure() == PRESETS[name].scenario.structure()
+    assert moved.scenario != PRESETS[name].scenario
 
 
 def test_basins_of_one_variable_are_refused_in_words():
@@ -263,5 +261,5 @@ def test_a_typed_model_goes_onto_a_lattice_and_its_link_holds_that():
     assert "Over 30 generations" in words(painted(answer, "/simulate", "runs")["verdict"])
     query = json.loads(answer["updates"]["lattice"]["data-lattice"])["scenario"]
     totals = frames({"scenario": query, "opening": 30})["frames"][0]["totals"]
-    assert list(totals) == lab.run(decode(query).subject, 30)[-1].tolist()
+    assert list(totals) == lab.run(decode(query).scenario, 30)[-1].tolist()
     assert "plays no part" in words(lead(query)["updates"]["verdict"])

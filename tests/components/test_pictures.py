@@ -9,14 +9,14 @@ from parasitoid_lab.components.display.food_web import food_web
 from parasitoid_lab.components.display.glossary import entries, with_terms
 from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.framework.exchange import answer_lead
-from parasitoid_lab.components.framework.model_fields import state_of_model
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.illustrations import illustration
 from parasitoid_lab.models.analysis.long_run.food_web import links
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.illustrations import NAMES
 from parasitoid_lab.models.scenarios.editing import as_typed
-from parasitoid_lab.models.scenarios.model import as_model
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from support import ROOT
 from support.food_webs import FoodWeb
 
@@ -36,7 +36,7 @@ def said(state):
 
 
 def typed(equations, **start):
-    return state_of_model({"equations": equations, "start": start})
+    return State(parse_scenario({"equations": equations, "start": start}))
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -57,10 +57,10 @@ def test_an_unknown_illustration_is_refused_by_name():
 
 
 def test_every_built_in_wasp_attacks_the_host_and_nothing_else_even_as_typed_equations():
-    for name, preset in PRESETS.items():
+    for name, preset in PLAIN_PRESETS.items():
         attacks = {(a, b) for a, kind, b in links(preset.scenario) if kind == "attacks"}
         assert attacks == {(wasp, 0) for wasp in range(1, len(preset.scenario.species))}, name
-        assert links(as_typed(as_model(preset.scenario))) == links(preset.scenario), name
+        assert links(as_typed(preset.scenario)) == links(preset.scenario), name
 
 
 @pytest.mark.parametrize("size", range(2, 9))
@@ -69,8 +69,8 @@ def test_the_attacks_in_a_random_web_are_those_that_it_was_built_with(size):
         wasps = range(web.hosts, web.hosts + web.wasps)
         right = {(wasp, host) for wasp in wasps for host in range(web.hosts)}
         right |= {(size - 1, size - 2)} if web.hyper else set()
-        state = state_of_model(web.scenario())
-        assert {(a, b) for a, kind, b in links(state.model) if kind == "attacks"} == right
+        state = State(parse_scenario(web.scenario()))
+        assert {(a, b) for a, kind, b in links(state.scenario) if kind == "attacks"} == right
         assert said(state).count(" attacks ") == web.wasps + web.hyper
 
 

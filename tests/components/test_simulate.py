@@ -14,11 +14,11 @@ from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.page import PAGE
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 
 SMALL = "simulate.replicates=6&simulate.generations=60&simulate.seed=3"
 MAPPED = f"{SMALL}&simulate.map=on&simulate.map_cells=2&simulate.map_replicates=2"
-SIMULATED = [name for name, preset in PRESETS.items() if preset.scenario.simulation]
+SIMULATED = [name for name, preset in PLAIN_PRESETS.items() if preset.scenario.simulation]
 
 
 def lead(address, **more):
@@ -64,7 +64,7 @@ def test_every_figure_is_valid_even_when_runs_end_at_once(query):
 
 
 def test_every_preset_opens_and_one_click_simulates_it():
-    for name in PRESETS:
+    for name in PLAIN_PRESETS:
         answer = lead(f"preset={name}")
         assert "error" not in answer
         assert ("Choose a simulation" in words(answer["layout"])) == (name not in SIMULATED)

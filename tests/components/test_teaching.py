@@ -15,7 +15,7 @@ from parasitoid_lab.components.pages.explore.page import map_work
 from parasitoid_lab.models.analysis.maps.grid import MapWork
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics
 from parasitoid_lab.models.computing.work import complete
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS, PRESETS
 
 
 def lead(address="", **more):
@@ -67,7 +67,7 @@ def test_a_preset_leads_with_the_parameter_that_it_is_about(name, leading):
 
 
 # This one lies on a boundary by design: its parasitoid is exactly at its threshold.
-@pytest.mark.parametrize("name", [name for name in PRESETS if name != "lecture-extinction"])
+@pytest.mark.parametrize("name", [name for name in PLAIN_PRESETS if name != "lecture-extinction"])
 def test_the_marker_lies_in_a_region_that_agrees_with_the_verdict(name):
     state = decode(f"preset={name}")
     scenario, whole = state.scenario, map_work(state)

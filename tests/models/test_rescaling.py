@@ -4,7 +4,7 @@ import pytest
 import parasitoid_lab as lab
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.parameters import Host, Parasitoid
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS, PRESETS
 from parasitoid_lab.models.scenarios.rescaling import rescaled
 from parasitoid_lab.models.scenarios.uncertainty import Spread, Uncertainty
 
@@ -18,7 +18,7 @@ EVERY_TRAIT = {
     "extinct_below": 0.001,
 }  # fmt: skip
 BUILT_IN = [
-    name for name, each in PRESETS.items() if not each.scenario.simulation and name != "zhang"
+    name for name, each in PLAIN_PRESETS.items() if not each.scenario.simulation and name != "zhang"
 ]
 
 

@@ -8,15 +8,11 @@ from hypothesis import strategies as st
 
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios import paths
+from parasitoid_lab.models.scenarios.built_in import TEXT_FIELDS
+from parasitoid_lab.models.scenarios.files import flatten, nest, read_json
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
-from parasitoid_lab.models.scenarios.presets import PRESETS, load_scenario
-from parasitoid_lab.models.scenarios.scenario import (
-    TEXT_FIELDS,
-    flatten,
-    nest,
-    parse_scenario,
-    scenario_from_json,
-)
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS, PRESETS, load_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from support import cases
 
 NASONIA = PRESETS["nasonia-unequal"].scenario
@@ -27,10 +23,10 @@ def altered(base, changes):
     return nest(flatten(base.to_dict()) | changes)
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", PLAIN_PRESETS)
 def test_presets_survive_their_file_and_have_usable_axes(name):
     preset = PRESETS[name]
-    assert scenario_from_json(preset.scenario.to_json()) == preset.scenario
+    assert parse_scenario(read_json(preset.scenario.to_json())) == preset.scenario
     for path, low, high, _ in (preset.x, preset.y):
         assert low <= preset.scenario.get(path) <= high
 
@@ -125,7 +121,7 @@ def test_files_open_in_any_unicode_encoding(tmp_path, encoding):
 )
 def test_a_broken_file_names_its_cause(content, cause):
     with pytest.raises(InputError, match=cause):
-        scenario_from_json(content)
+        parse_scenario(read_json(content))
 
 
 ANY_JSON = st.recursive(
@@ -138,13 +134,13 @@ ANY_JSON = st.recursive(
 
 
 @given(
-    st.sampled_from(sorted(PRESETS)),
+    st.sampled_from(sorted(PLAIN_PRESETS)),
     st.dictionaries(st.sampled_from([*PARAMETERS, *TEXT_FIELDS, "format"]), ANY_JSON, max_size=2),
 )
 def test_any_file_is_either_refused_or_kept_whole(name, changes):
     try:
-        scenario = scenario_from_json(json.dumps(altered(PRESETS[name].scenario, changes)))
+        scenario = parse_scenario(read_json(json.dumps(altered(PRESETS[name].scenario, changes))))
     except InputError as refusal:
         assert refusal.field
     else:
-        assert scenario_from_json(scenario.to_json()) == scenario
+        assert parse_scenario(read_json(scenario.to_json())) == scenario

@@ -40,7 +40,7 @@ from parasitoid_lab.components.pages.biocontrol.readouts import QUESTIONS, bulle
 from parasitoid_lab.models.biocontrol.case import Case, roles
 from parasitoid_lab.models.biocontrol.site import unit_name
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS, Parasitoid
-from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS, PRESETS
 from parasitoid_lab.models.scenarios.rescaling import has_area
 from parasitoid_lab.models.wording.biocontrol.caveats import LIMITS, shared_host_choices
 from parasitoid_lab.models.wording.biocontrol.terms import TRAITS, trait_unit
@@ -178,7 +178,7 @@ def _sidebar(state: State, candidate: str) -> list[Any]:
     return [
         el(
             "div",
-            preset_select(name for name in PRESETS if not PRESETS[name].scenario.simulation),
+            preset_select(name for name in PLAIN_PRESETS if not PRESETS[name].scenario.simulated),
             hint(
                 "Or start from your own trials: ",
                 button("fit a spreadsheet", action="fit", cls="link"),

@@ -1,13 +1,11 @@
 """What the Explore page's buttons do."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from parasitoid_lab.components.controls.choices import default_span
 from parasitoid_lab.components.display.preview import preview
 from parasitoid_lab.components.framework.address import preset_state, shortest
-from parasitoid_lab.components.framework.model_fields import with_model
 from parasitoid_lab.components.framework.page import Download
 from parasitoid_lab.components.framework.saving import load
 from parasitoid_lab.components.framework.state import PRESET, State
@@ -25,8 +23,6 @@ from parasitoid_lab.components.pages.explore.options import (
 from parasitoid_lab.models.analysis.runs.trajectory import Trajectory, trajectory
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.editing import as_typed
-from parasitoid_lab.models.scenarios.family import as_equations
-from parasitoid_lab.models.scenarios.model import BuiltInModel, as_model
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
@@ -36,7 +32,7 @@ def run_of(state: State) -> Trajectory:
     generations = state[GENERATIONS]
     command = f"parasitoid-lab run scenario.json --generations {generations}"
     check("generations", generations, command=command)
-    return trajectory(state.subject, generations)
+    return trajectory(state.scenario, generations)
 
 
 def preview_of(state: State) -> dict[str, Any] | None:
@@ -45,7 +41,7 @@ def preview_of(state: State) -> dict[str, Any] | None:
 
 def csv(state: State, _: Any) -> Download:
     rows = ([generation, *row] for generation, row in enumerate(run_of(state).densities.tolist()))
-    return Download("run.csv", csv_text(["generation", *as_model(state.subject).columns], rows))
+    return Download("run.csv", csv_text(["generation", *state.scenario.columns], rows))
 
 
 def add(state: State, _: Any) -> State:
@@ -78,20 +74,24 @@ def reset(state: State, _: Any) -> State:
     if not state[PRESET]:
         return state
     chosen = preset_state(state[PRESET])
-    unchosen = dict.fromkeys((X, Y, ACROSS, UP)) if state.model and not chosen.model else {}
-    return replace(state, scenario=chosen.scenario, model=chosen.model).with_options(unchosen)
+    unchosen = (
+        dict.fromkeys((X, Y, ACROSS, UP))
+        if chosen.scenario.is_plain and not state.scenario.is_plain
+        else {}
+    )
+    return state.with_scenario(chosen.scenario).with_options(unchosen)
 
 
 def edit_equations(state: State, _: Any) -> State:
     """Turn the built-in model into text, with its sliders' ranges."""
-    scenario = state.scenario.model_copy(update={"simulation": None})
-    data = as_typed(BuiltInModel(scenario, state.model and state.model.events)).to_dict()
-    paths = dict(zip(data["parameters"], as_equations(scenario)[1], strict=True))
+    scenario = state.scenario.without_simulation()
+    data = as_typed(scenario).to_dict()
+    paths = dict(zip(data["parameters"], scenario.system(scenario.values()).paths, strict=True))
     data["ranges"] = {name: default_span(state, path)[:2] for name, path in paths.items()}
     symbols = {path: f"parameters.{name}" for name, path in paths.items()}
     axes = {side: symbols.get(state[side].replace("both.", "first.")) for side in (X, Y)}
     kept = {GENERATIONS: state[GENERATIONS], SCALE: state[SCALE], EDITING: True, PRESET: None}
-    return with_model(state, data).with_options(axes | kept)
+    return state.with_scenario(parse_scenario(data)).with_options(axes | kept)
 
 
 def python(state: State) -> str:

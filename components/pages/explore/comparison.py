@@ -6,7 +6,6 @@ from typing import Any
 from parasitoid_lab.components.display.runs import verdict
 from parasitoid_lab.components.display.widgets import el
 from parasitoid_lab.components.display.words import amount
-from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.models.scenarios.parameters import SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.report import Analysis, analyse
@@ -30,7 +29,7 @@ def changed_settings(before: Scenario, after: Scenario) -> list[str]:
         twins = [pairs.get(f"{each}.{name}") for each in ("first", "second")]
         alike = wasp in ("first", "second") and twins[0] == twins[1]
         if old != new and not (alike and wasp == "second"):
-            parameter = describe(f"both.{name}" if alike else path, after)
+            parameter = after.describe(f"both.{name}" if alike else path)
             words = f"{parameter.label} {parameter.symbol}".strip()
             changes.append(f"{words} {_arrow(old, new, parameter.absent or 'none')}")
     if before.species != after.species:

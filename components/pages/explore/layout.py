@@ -25,13 +25,13 @@ from parasitoid_lab.components.display.widgets import (
     status,
     workspace,
 )
-from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
+from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.components.pages.lessons import place as lessons
 from parasitoid_lab.components.pages.lessons.library import lesson_files
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
-from parasitoid_lab.models.scenarios.presets import OPENING_PRESET
+from parasitoid_lab.models.scenarios.presets import OPENING_PRESET, PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
@@ -109,7 +109,7 @@ def arranged(
         el("div", segments(options.FOCUS), cls="focus"),
         el(
             "div",
-            preset_select(ALL_PRESETS),
+            preset_select(PRESETS),
             el("p", id="source", cls="hint"),
             files,
             cls="presets",

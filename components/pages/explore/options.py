@@ -12,7 +12,6 @@ from parasitoid_lab.components.controls.choices import (
 )
 from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.framework.state import (
-    ALL_PRESETS,
     PRESET,
     Option,
     State,
@@ -24,6 +23,7 @@ from parasitoid_lab.components.framework.state import (
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 MAP_CELLS = (160, 120)
@@ -32,7 +32,7 @@ PORTRAITS = ("host-first", "host-second", "first-second", "host-first-second")
 GENERATIONS = number_option(
     "explore.generations",
     "Generations",
-    lambda state: ALL_PRESETS[state[PRESET]].generations if state[PRESET] else 150,
+    lambda state: PRESETS[state[PRESET]].generations if state[PRESET] else 150,
     low=1,
     whole=True,
 )

@@ -72,7 +72,7 @@ def _meanwhile(state: State) -> Updates:
 def update(state: State) -> Updates:
     scenario, log = state.scenario, state[options.SCALE] == "log"
     run, pinned = run_of(state), _pinned_run(state)
-    facts = findings(scenario.model_copy(update={"simulation": None}))  # which has its own caveat
+    facts = findings(scenario.without_simulation())  # which has its own caveat
     analysis = report(facts)
     species = state[options.PORTRAIT].split("-")
     portrait = phase_portrait(facts, run.densities, species, log, pinned[1] if pinned else None)

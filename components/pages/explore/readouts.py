@@ -9,10 +9,10 @@ from parasitoid_lab.components.display.widgets import button, el, group, hint, t
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.framework.address import preset_state
 from parasitoid_lab.components.framework.page import Updates
-from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
+from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.models.compiler.quantities import quantities
-from parasitoid_lab.models.scenarios.model import Subject
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.report import Analysis
 
@@ -25,17 +25,17 @@ _ATTRACTOR, _LYAPUNOV, _INVASION, _SUPPRESSION, _EQUILIBRIA, _EIGENVALUES = map(
 def source(state: State) -> list[Any]:
     if not (name := state[PRESET]):
         return ["Your own scenario."]
-    if preset_state(name).subject == state.subject:
-        return [ALL_PRESETS[name].source]
+    if preset_state(name).scenario == state.scenario:
+        return [PRESETS[name].source]
     return [
-        f"Edited. Source: {ALL_PRESETS[name].source}. ",
+        f"Edited. Source: {PRESETS[name].source}. ",
         button("Reset", action="reset", cls="link"),
     ]
 
 
 def hints(state: State, on_map: bool) -> Updates:
     """The plots' arrangement, and the words under them."""
-    turns = not state.model and state[options.PORTRAIT].count("-") == 2
+    turns = state.scenario.is_plain and state[options.PORTRAIT].count("-") == 2
     portrait = "Circles are equilibria. Click anywhere to start the run there."
     off = "The present settings lie off this map. Click to move onto it."
     return {
@@ -92,8 +92,8 @@ def per_host_correlation(scenario: Scenario, levels: Sequence[float]) -> float:
     )
 
 
-def _facts(subject: Subject, analysis: Analysis) -> list[Fact]:
-    names = subject.names
+def _facts(scenario: Scenario, analysis: Analysis) -> list[Fact]:
+    names = scenario.names
     facts = [_attractor(analysis)]
     facts += [_invasion(analysis, key, names[key]) for key in names if key in analysis.invasion]
     for key in (key for key in names if key in analysis.suppression and len(names) > 2):
@@ -102,20 +102,20 @@ def _facts(subject: Subject, analysis: Analysis) -> list[Fact]:
         meaning = reason if ratio is None else f"{whose}, with it ÷ without"
         facts.append(([*_SUPPRESSION, f" by {names[key]}"], amount(ratio), meaning))
     if (
-        isinstance(subject, Scenario)
-        and subject.correlation
+        scenario.is_plain
+        and scenario.correlation
         and analysis.levels
         and len(analysis.survivors) == 3
     ):
-        overlap = per_host_correlation(subject, list(analysis.levels.values()))
+        overlap = per_host_correlation(scenario, list(analysis.levels.values()))
         facts.append(
             ("Correlation per host ρ", amount(overlap), "of the two wasps' attacks, at mean levels")
         )
     return facts
 
 
-def long_run(subject: Subject, analysis: Analysis) -> list[Any]:
-    names, shown = subject.names, [tiles(*_facts(subject, analysis)), el("h3", *_EQUILIBRIA)]
+def long_run(scenario: Scenario, analysis: Analysis) -> list[Any]:
+    names, shown = scenario.names, [tiles(*_facts(scenario, analysis)), el("h3", *_EQUILIBRIA)]
     rows = [
         [
             *(amount(each.densities[key], 4) for key in names),

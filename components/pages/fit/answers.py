@@ -31,7 +31,7 @@ _TIME_UNITS = {unit: unit.capitalize() for unit in TRIAL_UNITS}
 
 
 def from_a_fit(state: State) -> bool:
-    return state.preset is None and state.model is None and any(decision.still_fitted(state))
+    return state.preset is None and state.scenario.is_plain and any(decision.still_fitted(state))
 
 
 def place(state: State, role: str) -> str:
@@ -45,7 +45,7 @@ def other_role(state: State) -> str:
 
 def other_wasp(state: State) -> str | None:
     """The name of the present scenario's wasp in the role that is not being filled."""
-    return state.scenario.names.get(place(state, other_role(state)))
+    return decision.host_and_wasps(state).names.get(place(state, other_role(state)))
 
 
 def keeps_other(state: State) -> bool:
@@ -88,13 +88,13 @@ def _role(state: State) -> str:
 
 def _growth(state: State) -> float | None:
     if keeps_other(state) or from_a_fit(state):
-        return state.scenario.host.growth
+        return decision.host_and_wasps(state).host.growth
     return _EXAMPLE_PEST["growth"] if state[EXAMPLE] else None
 
 
 def _capacity(state: State) -> float | None:
     if (keeps_other(state) or from_a_fit(state)) and unit(state) == state[UNIT]:
-        return natural_level(state.scenario)
+        return natural_level(decision.host_and_wasps(state))
     return _EXAMPLE_PEST["capacity"] if state[EXAMPLE] else None
 
 
@@ -186,7 +186,7 @@ def _for_the_rows(state: State) -> State:
     typed = given(state, OF_THE_FEMALE)
     if not typed or any(typed.items() <= each.items() for each in stored):
         return restored
-    name = state.scenario.names[record.species]
+    name = decision.host_and_wasps(state).names[record.species]
     return restored.undoable(f"The answers are now those that you gave for {name}.")
 
 

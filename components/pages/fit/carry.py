@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from parasitoid_lab.components.framework import decision
-from parasitoid_lab.components.framework.model_fields import with_events
 from parasitoid_lab.components.framework.page import Goto
 from parasitoid_lab.components.framework.state import AREA, CANDIDATE, PRESET, UNIT, State
 from parasitoid_lab.components.framework.units import PER_AREA
@@ -24,21 +23,22 @@ from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import records, transfer
 from parasitoid_lab.models.fitting.field import absurdities, attacks_for, unit_in_square_cm
 from parasitoid_lab.models.fitting.transfer import System
-from parasitoid_lab.models.scenarios.model import BuiltInModel
+from parasitoid_lab.models.scenarios.fields import LONGEST_LABEL
 from parasitoid_lab.models.scenarios.rescaling import rescaled
-from parasitoid_lab.models.scenarios.scenario import LONGEST_NAME
 
 
 def _present(state: State) -> System:
     standing, uncertainty = decision.still_fitted(state)
-    return System(state.scenario, uncertainty, state[CANDIDATE], records=standing)
+    return System(decision.host_and_wasps(state), uncertainty, state[CANDIDATE], records=standing)
 
 
 def _is_refitted(state: State, fitted: Fitted) -> bool:
     """Whether the wasp in the chosen role is this same species, so that her other traits hold."""
     place, before = answers.place(state, state[ROLE]), answers.carried_before(state)
-    name = state[NAME] or fitted.group[:LONGEST_NAME]
-    same = (before and before.species == place) or state.scenario.names.get(place) == name
+    name = state[NAME] or fitted.group[:LONGEST_LABEL]
+    same = (before and before.species == place) or decision.host_and_wasps(state).names.get(
+        place
+    ) == name
     return bool(same) and answers.from_a_fit(state)
 
 
@@ -51,7 +51,7 @@ def _joins_the_scenario(state: State) -> bool:
 
 def wasps_replaced(state: State, fitted: Fitted) -> list[str]:
     """The blocks of the present scenario whose species would be gone."""
-    wasps = list(state.scenario.species[1:])
+    wasps = list(decision.host_and_wasps(state).species[1:])
     if state[ANALYSIS] in answers.WHOLE_SYSTEMS:
         return [] if answers.carried_before(state) else wasps
     if state[ANALYSIS] != "response" or (
@@ -67,8 +67,8 @@ def wasps_replaced(state: State, fitted: Fitted) -> list[str]:
 
 def _name(state: State, fitted: Fitted) -> str:
     if not state[NAME] and _is_refitted(state, fitted):
-        return state.scenario.names[answers.place(state, state[ROLE])]
-    return state[NAME] or fitted.group[:LONGEST_NAME] or state[ROLE].capitalize()
+        return decision.host_and_wasps(state).names[answers.place(state, state[ROLE])]
+    return state[NAME] or fitted.group[:LONGEST_LABEL] or state[ROLE].capitalize()
 
 
 def _own_egg_limit(state: State) -> float | None:
@@ -80,7 +80,7 @@ def _own_egg_limit(state: State) -> float | None:
     of_the_trials = record and (
         path in record.measured or {"eggs", "daughters"} & record.answers.keys()
     )
-    return None if of_the_trials else state.scenario.get(path)
+    return None if of_the_trials else decision.host_and_wasps(state).get(path)
 
 
 def _from_trials(state: State, fitted: Fitted, record: Record) -> System:
@@ -141,7 +141,7 @@ def _whole_system(state: State, fitted: Fitted, record: Record) -> System:
         told += ["second.name"] * bool(state[options.RIVAL_NAME])
     scenario, uncertainty = rescaled(system.scenario, system.uncertainty, arenas)
     system = replace(system, scenario=scenario, uncertainty=uncertainty)
-    if before and set(scenario.species) <= set(state.scenario.species):
+    if before and set(scenario.species) <= set(decision.host_and_wasps(state).species):
         system = transfer.onto(_present(state), system, [*told, "first.name"])
     return records.recorded(system, _present(state), record.model_copy(update={"arenas": arenas}))
 
@@ -184,8 +184,8 @@ def _adopted(state: State, fitted: Fitted) -> State:
     new = state.with_scenario(system.scenario).with_options(
         changes | life_table.generation_days(state)
     )
-    if isinstance(state.model, BuiltInModel) and state[ANALYSIS] in answers.AMENDMENTS:
-        new = with_events(new, state.model.events)
+    if state.scenario.is_built_in and state[ANALYSIS] in answers.AMENDMENTS:
+        new = new.with_scenario(new.scenario.with_events(state.scenario.events))
     return decision.with_fitted(new, [*system.records, *waiting], system.uncertainty)
 
 

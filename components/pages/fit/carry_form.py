@@ -26,7 +26,6 @@ from parasitoid_lab.models.biocontrol.site import unit_name
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.field import DAUGHTERS
 from parasitoid_lab.models.fitting.transfer import System
-from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.models.wording.biocontrol.basis import counted_twice
 from parasitoid_lab.models.wording.biocontrol.terms import per_area, trait_unit
 from parasitoid_lab.models.wording.numbers import listed
@@ -79,7 +78,7 @@ def kept(state: State) -> list[Element]:
         waiting = held and state[ANALYSIS] == "response" and not source.origin(state)
         return [note(f"Kept: {listed(held)}. Now open the attack trials.")] if waiting else []
     said = f"“{answers.other_wasp(state)}” is kept as the {answers.other_role(state)}"
-    if own := state.scenario.names.get(answers.place(state, state[ROLE])):
+    if own := decision.host_and_wasps(state).names.get(answers.place(state, state[ROLE])):
         return [note(f"{said}, and “{own}” as the {state[ROLE]}.")]
     return [note(f"{said}. Now fit the {state[ROLE]}.")]
 
@@ -114,7 +113,7 @@ def _whose(state: State) -> Iterator[Element]:
 
 
 def form(state: State) -> Element:
-    analysis, names = state[ANALYSIS], state.scenario.names
+    analysis, names = state[ANALYSIS], decision.host_and_wasps(state).names
     lead = _LEADS[analysis] + f"{', '.join(names.values())}." * _LEADS[analysis].endswith(": ")
     fields = [*_whose(state), *(_field(state, each) for each in asking.asked(state))]
     buttons = [
@@ -169,14 +168,14 @@ def _beside_the_other(state: State, system: System) -> Iterator[str]:
 
 def _replaced(state: State, system: System, fitted: fitting.Fitted) -> Iterator[str]:
     """What of the user's own work would give way."""
-    old, new = state.scenario, system.scenario
+    old, new = decision.host_and_wasps(state), system.scenario
     if answers.unit(state) != state[UNIT]:
         lost = [each.label.lower() for each in PER_AREA if each.key in state.options]
         cleared = f" So these are cleared, to be set again: {listed(lost)}." if lost else ""
         yield f"This table counts in its own arena, where your settings are for each {unit_name(state[UNIT])}.{cleared}"
     if state[answers.CAPACITY_UNIT] and answers.CAPACITY.key not in state.options:
         yield f"The pest's level that you typed was for each {unit_name(state[answers.CAPACITY_UNIT])}, so it is left out. Type it again."
-    if state.model and state[ANALYSIS] not in answers.AMENDMENTS:
+    if not state.scenario.is_plain and state[ANALYSIS] not in answers.AMENDMENTS:
         yield "The scenario's typed equations or schedule will be dropped."
     if not answers.from_a_fit(state):
         return
@@ -189,7 +188,7 @@ def _replaced(state: State, system: System, fitted: fitting.Fitted) -> Iterator[
     if gone:
         yield f"This replaces {listed(f'“{old.names[wasp]}”' for wasp in gone)} in the present scenario."
     typed = [
-        f"{describe(path, old).label.lower()} ({amount(value)} becomes {amount(new.get(path), none='none')})"
+        f"{old.describe(path).label.lower()} ({amount(value)} becomes {amount(new.get(path), none='none')})"
         for path, value in old.values().items()
         if value > 0 and path in new.values() and new.get(path) != value
         if path not in traced and path.partition(".")[0] not in gone
@@ -202,7 +201,7 @@ def _estimates(state: State, system: System) -> Element | None:
     scenario, ranges = system.scenario, system.uncertainty.ranges(system.scenario)
     rows = [
         [
-            describe(path, scenario).label,
+            scenario.describe(path).label,
             amount(scenario.get(path), none="no limit"),
             " to ".join(map(amount, ranges.get(path, ()))) or "–",
             trait_unit(scenario, path, answers.unit(state)) or "–",

@@ -19,7 +19,7 @@ from parasitoid_lab.components.display.widgets import (
 )
 from parasitoid_lab.components.figures.base import Figure, message
 from parasitoid_lab.components.framework.page import Updates
-from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
+from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.lessons.building import open_draft, open_step
 from parasitoid_lab.components.pages.lessons.coach import asked
 from parasitoid_lab.components.pages.lessons.draft_step import (
@@ -43,7 +43,7 @@ from parasitoid_lab.models.lessons.illustrations import NAMES
 from parasitoid_lab.models.lessons.lesson import LARGEST_FILE, Step
 from parasitoid_lab.models.lessons.marking import step_faults
 from parasitoid_lab.models.lessons.wording import exactly, filled, readings
-from parasitoid_lab.models.scenarios.model import TypedModel, as_model
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.wording.numbers import listed
 
 _LINE, _TEXT = 500, 3000  # characters in a box of one line, and of several
@@ -106,7 +106,7 @@ def _question(draft: DraftStep) -> list[Any]:
 def _extras(draft: DraftStep) -> Element:
     figures = {name: TITLES[name] for name in PLAYED}
     look = _pair(
-        None if as_model(draft.scenario).simulated else _pick(draft, "figure", "Figure", figures),
+        None if draft.scenario.simulated else _pick(draft, "figure", "Figure", figures),
         _box(draft, "generations", "Generations"),
         _pick(draft, "illustration", "Illustration", _PICTURES),
     )
@@ -125,8 +125,8 @@ def _extras(draft: DraftStep) -> Element:
 
 
 def _scenario_words(state: State) -> str:
-    names = listed(as_model(state.subject).names.values())
-    preset = ALL_PRESETS.get(state[PRESET])
+    names = listed(state.scenario.names.values())
+    preset = PRESETS.get(state[PRESET])
     return f"The present scenario has {names}" + (
         f", and began as “{preset.title}”." if preset else "."
     )
@@ -243,7 +243,7 @@ def _checked(step: Step) -> list[Any]:
 
 
 def _preview(step: Step) -> Figure:
-    if isinstance(step.after, TypedModel) and step.after.space:
+    if not step.after.is_built_in and step.after.simulated:
         return message("Try the lesson to see this grid.")
     drawn = step_figure(facts_of(step.after, step.generations_after or step.generations), step)
     drawn["layout"].get("meta", {}).pop("click", None)

@@ -51,7 +51,7 @@ def _ordered(state: State, draft: Draft, order: list[str], number: int) -> State
 
 
 def _with_scenario(state: State, step: DraftStep) -> State:
-    return keeping(state, {step.name("scenario"): json.dumps(state.subject.to_dict())})
+    return keeping(state, {step.name("scenario"): json.dumps(state.scenario.to_dict())})
 
 
 def take_scenario(state: State, _: Any) -> State:

@@ -101,13 +101,13 @@ def challenge(state: State, place: Place) -> list[Any]:
     step, task = place.step, place.step.challenge
     if not (task and place.tried):
         return []
-    met = meets(step, solution_in(step, state.subject))
+    met = meets(step, solution_in(step, state.scenario))
     done = met or place.kept.solution is not None
     words = "✓ Done" if met else "✓ Done earlier" if done else "Challenge"
     badge = el("span", words, cls="badge" if done else "badge warn")
     shown = (
         el("div", el("dt", what), el("dd", value))
-        for what, value in readings(step, task.goal, state.subject)
+        for what, value in readings(step, task.goal, state.scenario)
     )
     return [
         el(

@@ -9,7 +9,7 @@ import numpy as np
 
 from parasitoid_lab.components.controls.choices import population_paths
 from parasitoid_lab.components.controls.inputs import slider_span
-from parasitoid_lab.components.framework.model_fields import state_of_model
+from parasitoid_lab.components.framework.model_fields import within_limits
 from parasitoid_lab.components.framework.state import read_number
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.changes import EVENT, path_words, value_at
@@ -18,8 +18,8 @@ from parasitoid_lab.models.lessons.lesson import Step, parse_lesson
 from parasitoid_lab.models.lessons.marking import meets
 from parasitoid_lab.models.lessons.packing import as_toml
 from parasitoid_lab.models.lessons.wording import exactly
-from parasitoid_lab.models.scenarios.model import BuiltInModel, Subject, as_model
-from parasitoid_lab.models.scenarios.scenario import read_json
+from parasitoid_lab.models.scenarios.files import read_json
+from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 from parasitoid_lab.models.simulators.engine import is_random
 
 NONE, FATE = "none", "fate"  # as a choice in a drop-down: nothing; and the long-run dynamics
@@ -47,21 +47,21 @@ class DraftStep:
         return self.prefix + box
 
     @cached_property
-    def scenario(self) -> Subject:
+    def scenario(self) -> Scenario:
         data = read_json(self["scenario"])
-        return state_of_model(data if isinstance(data, dict) else {}).subject
+        return within_limits(parse_scenario(data if isinstance(data, dict) else {}))
 
     @cached_property
     def paths(self) -> dict[str, str]:
         sizes = [
             f"schedule.{at}.{kind}.{variable}"
-            for at, event in enumerate(as_model(self.scenario).events)
+            for at, event in enumerate(self.scenario.events)
             for kind in ("kill", "add")
             for variable in event.get(kind) or {}
         ]
         subject, found = self.scenario, {}
         for path in (*sizes, *population_paths(subject)):
-            block, names = path.partition(".")[0], as_model(subject).names | {"both": "Both wasps"}
+            block, names = path.partition(".")[0], subject.names | {"both": "Both wasps"}
             words = path_words(subject, path)
             found[path] = (
                 f"{words} ({names[block]})"
@@ -73,8 +73,8 @@ class DraftStep:
     @cached_property
     def facts(self) -> dict[str, str]:
         """Those worth asking about, in words."""
-        model = as_model(self.scenario)
-        names = ["persistence"] * (model.simulated and isinstance(model, BuiltInModel))
+        model = self.scenario
+        names = ["persistence"] * (model.simulated and model.is_built_in)
         names += [f"{variable}_{fact}" for variable in model.variables for fact in _OFFERED]
         offered = (name for name in (*names, "radius") if name in facts_about(model))
         return {name: fact_words(model, name) for name in offered}
@@ -134,7 +134,7 @@ def _span(draft: DraftStep, values: list[float]) -> tuple[float, float]:
     path = draft["path"]
     if EVENT.fullmatch(path):
         return 0, 1 if ".kill." in path else 2 * max(values) or 1
-    parameter = as_model(draft.scenario).describe(path)
+    parameter = draft.scenario.describe(path)
     ends = [*values, *(end for value in values for end in slider_span(parameter, value))]
     return min(ends), max(ends)
 
@@ -213,7 +213,7 @@ def step_fields(draft: DraftStep, number: int) -> dict[str, Any]:
     """As a lesson's file has them, or an `InputError` that names the box at fault."""
     if draft["kind"] == REST:
         return _as_written(draft)
-    model, (change, told) = as_model(draft.scenario), change_in(draft)
+    model, (change, told) = draft.scenario, change_in(draft)
     if not (question := draft["question"] or draft.usual_question):
         raise InputError("Write a question.")
     if not change and draft["kind"] == "choice" and "before." in next(iter(draft.choices)):

@@ -29,7 +29,6 @@ from parasitoid_lab.components.pages.lessons.place import Place
 from parasitoid_lab.components.pages.lessons.prose import prose
 from parasitoid_lab.models.lessons.changes import EVENT, path_words
 from parasitoid_lab.models.lessons.wording import posed
-from parasitoid_lab.models.scenarios.model import TypedModel, as_model
 
 _GRAMMAR = "Use + − * / ^ and exp(…), and write every product with *. A new name gets a slider."
 
@@ -103,7 +102,7 @@ def lattice_name(place: Place) -> str:
 
 def slider_paths(state: State, place: Place) -> list[str]:
     """Equations that can be edited bring a slider for each of their parameters."""
-    values, step = as_model(state.subject).values(), place.step
+    values, step = state.scenario.values(), place.step
     if step.equations != "editable":
         return [
             p for p in step.sliders if p in values or not p.startswith(("parameters.", "start."))
@@ -134,18 +133,18 @@ def _controls(state: State, place: Place) -> Element | None:
 def _stage(state: State, place: Place) -> list[Any]:
     step = place.step
     if step.figure == "lattice":
-        grid = lattice_view(state.subject, name=lattice_name(place), keys=False)
+        grid = lattice_view(state.scenario, name=lattice_name(place), keys=False)
         shown = card(None, grid, status("live"), data_pinned=True)
     else:
         tools = [play_buttons(keys=False)] if step.figure in PLAYED else []
         shown = plot_card(
             "figure", TITLES[step.figure], status("live"), status("map"), tools=tools, main=True
         )
-    typed = isinstance(state.model, TypedModel)
+    typed = not state.scenario.is_built_in
     model = group(
         "The model" if step.show else "The model: who attacks whom",
         food_web(state),
-        *formulas(state.subject) if typed and not step.equations else (),
+        *formulas(state.scenario) if typed and not step.equations else (),
         opened=place.number == 1 and not step.illustration,
     )
     drawing = step.illustration and card(None, illustration(step.illustration), cls="drawing")
@@ -157,7 +156,7 @@ def step_layout(state: State, place: Place) -> Element:
     story = [
         el("h2", place.title),
         prose(posed(step, step.text)),
-        el("div", *formulas(state.subject)) if step.equations else None,
+        el("div", *formulas(state.scenario)) if step.equations else None,
         question(place),
     ]
     return el(

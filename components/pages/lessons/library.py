@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from parasitoid_lab.components.framework.model_fields import state_of_model
+from parasitoid_lab.components.framework.model_fields import within_limits
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.framework.uploads import uploaded
 from parasitoid_lab.components.pages.lessons.drafts import all_drafts, draft_named
@@ -132,4 +132,4 @@ def check_size(*steps: Step) -> None:
     """Refuse steps whose models are larger than this server takes."""
     for step in steps:
         for scenario in (step.before, step.after):
-            state_of_model(scenario.to_dict())
+            within_limits(scenario)

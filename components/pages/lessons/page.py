@@ -40,7 +40,6 @@ from parasitoid_lab.models.analysis.maps.axes import parse_axis
 from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
 from parasitoid_lab.models.lessons.changes import value_at
 from parasitoid_lab.models.lessons.facts import SEED, Facts, facts_of
-from parasitoid_lab.models.scenarios.model import TypedModel, as_model
 from parasitoid_lab.models.simulators.caveats import caveats
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.runtime.limits import check
@@ -81,7 +80,7 @@ def _verdict(facts: Facts, place: Place) -> list[Any]:
     """It would give the answer away, so it waits until the student has tried."""
     if not (place.tried and place.step.verdict):
         return []
-    if isinstance(facts.model, TypedModel) and facts.model.space:
+    if not facts.model.is_built_in and facts.model.simulated:
         return []
     step, before = place.step, earlier(facts, place.step)
     if facts.model.simulated:
@@ -95,7 +94,7 @@ def _verdict(facts: Facts, place: Place) -> list[Any]:
 
 def _live(state: State, place: Place) -> Updates:
     """What follows the sliders."""
-    facts, step = facts_of(state.subject, place.generations), place.step
+    facts, step = facts_of(state.scenario, place.generations), place.step
     updates: Updates = {
         "verdict": {"children": _verdict(facts, place)},
         "challenge": {"children": coach.challenge(state, place)},
@@ -103,7 +102,7 @@ def _live(state: State, place: Place) -> Updates:
     if step.hidden and not place.tried:
         updates["figure"] = {"figure": message("Make your prediction first.")}
     elif work := _map_work(state):
-        updates["figure"] = {"overlay": marker(state.subject, work.x, work.y)}
+        updates["figure"] = {"overlay": marker(state.scenario, work.x, work.y)}
     elif step.figure != "lattice":
         drawn = step_figure(facts, step)
         if not _unlocked(place):
@@ -123,15 +122,15 @@ def update(state: State) -> Updates:
     }
     if place.step.figure == "lattice":
         return updates | lattice_updates(
-            state.subject, lattice_name(place), origin=str(place.tried)
+            state.scenario, lattice_name(place), origin=str(place.tried)
         )
-    return updates if as_model(state.subject).simulated else updates | _live(state, place)
+    return updates if state.scenario.simulated else updates | _live(state, place)
 
 
 def _simulated(state: State) -> Updates:
     """A simulation is too slow to hold up the page, so it has a view of its own."""
     place = place_of(state)
-    return _live(state, place) if place and as_model(state.subject).simulated else {}
+    return _live(state, place) if place and state.scenario.simulated else {}
 
 
 def _map_work(state: State) -> MapWork | None:
@@ -140,16 +139,16 @@ def _map_work(state: State) -> MapWork | None:
         return None
     x, y = parse_axis(place.step.x or ""), parse_axis(place.step.y or "")
     check("cells", x.count * y.count)
-    return MapWork(state.subject, x, y)
+    return MapWork(state.scenario, x, y)
 
 
 def _draft(state: State) -> MapWork | None:
     work = _map_work(state)
-    return work and MapWork(state.subject, *drafted(work.x, work.y))
+    return work and MapWork(state.scenario, *drafted(work.x, work.y))
 
 
 def _paint(state: State, grid: Grid, _: bool) -> Updates:
-    drawn = outcome_map(grid, state.subject)
+    drawn = outcome_map(grid, state.scenario)
     place = place_of(state)
     if not (place and _unlocked(place) and {grid.x.path, grid.y.path} <= place.step.sliders.keys()):
         del drawn["layout"]["meta"]["click"]
@@ -164,7 +163,7 @@ def _preview(state: State) -> dict[str, Any] | None:
 def _structure(state: State) -> Any:
     if place := place_of(state):
         work = place.work and [place.work.own_numbers]
-        text = value_at(state.subject, "equations")
+        text = value_at(state.scenario, "equations")
         return [
             place.name,
             place.number,
@@ -177,7 +176,7 @@ def _structure(state: State) -> Any:
     if state[VIEW] == "marks":
         return "marks"
     lessons = {name: each.model_dump_json() for name, each in lessons_at_hand(state).items()}
-    about = [state[VIEW], state[NAME], state[STEP], state[MODE], state.subject.to_dict()]
+    about = [state[VIEW], state[NAME], state[STEP], state[MODE], state.scenario.to_dict()]
     return [about, lessons, kept(state, ""), may_be_anothers(state)]
 
 
@@ -196,9 +195,7 @@ PAGE = Page(
         View(
             "live",
             _simulated,
-            lambda state: (
-                as_model(state.subject).simulated and [state.subject.values(), state.options]
-            ),
+            lambda state: state.scenario.simulated and [state.scenario.values(), state.options],
         ),
         Job(
             "map",

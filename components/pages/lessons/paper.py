@@ -10,7 +10,6 @@ from parasitoid_lab.components.display.theme import COLOURS, resolved
 from parasitoid_lab.components.display.widgets import Element, el, hint, plot, row, status
 from parasitoid_lab.components.figures.base import Figure, axis, figure, message
 from parasitoid_lab.components.figures.maps import marker, outcome_map
-from parasitoid_lab.components.framework.model_fields import state_of_model
 from parasitoid_lab.components.framework.page import Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.illustrations import illustration
@@ -29,7 +28,6 @@ from parasitoid_lab.models.lessons.facts import facts_of
 from parasitoid_lab.models.lessons.lesson import Step
 from parasitoid_lab.models.lessons.marking import right_choices, right_number
 from parasitoid_lab.models.lessons.wording import exactly, filled, in_prose, posed
-from parasitoid_lab.models.scenarios.model import TypedModel
 
 _MAP_CELLS = 3000  # as fine as a printed map of this size shows
 _WHITE = {f"--{name}": light for name, (light, _) in COLOURS.items()}  # paper has no dark theme
@@ -40,7 +38,7 @@ def _figure(step: Step, key: bool) -> Figure:
     if step.hidden and not key:
         blank = axis(range=[0, 1], showticklabels=False, fixedrange=True)
         return figure([], xaxis=blank | {"title": {"text": "Your sketch"}}, yaxis=blank)
-    if step.figure == "lattice" and isinstance(scenario, TypedModel):
+    if step.figure == "lattice" and not scenario.is_built_in:
         return message("See this grid on the screen.")
     if step.figure != "map":
         return step_figure(
@@ -147,7 +145,7 @@ def sheets_of_paper(state: State) -> Updates:
         if varied
         else None,
         None if key else row(*blanks),
-        food_web(state_of_model(lesson.step[0].before.to_dict())),
+        food_web(State(lesson.step[0].before)),
         cls="stack",
     )
     steps = (_step(number, step, key) for number, step in enumerate(lesson.step, 1))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from parasitoid_lab.components.framework.address import encode
-from parasitoid_lab.components.framework.model_fields import with_model
+from parasitoid_lab.components.framework.model_fields import within_limits
 from parasitoid_lab.components.framework.state import MODE, PRESET, Option, State, read_number
 from parasitoid_lab.components.pages.lessons.kept import (
     STUDENT,
@@ -35,8 +35,8 @@ from parasitoid_lab.models.lessons.lesson import Lesson, Step
 from parasitoid_lab.models.lessons.marking import meets, solution_in
 from parasitoid_lab.models.lessons.packing import pack
 from parasitoid_lab.models.lessons.work import Answer, Work
-from parasitoid_lab.models.scenarios.model import Subject, TypedModel
 from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, PRESETS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.runtime.limits import limit
 
 _LINK_ROOM = 600  # characters for what a student's sliders and equations add to a step's address
@@ -106,23 +106,23 @@ def place_of(state: State) -> Place | None:
     return Place(state[NAME], lesson, state[STEP], step, answer, work, unread)
 
 
-def _belongs(subject: Subject, place: Place) -> bool:
+def _belongs(scenario: Scenario, place: Place) -> bool:
     """Whether the scenario is the step's own, apart from what its sliders and its change may set."""
     step = place.step
     own = step.after if place.tried else step.before
     if step.equations == "editable" and place.tried:
-        return isinstance(subject, TypedModel)
+        return not scenario.is_built_in
     if step.vary and place.work and place.work.own_numbers and not place.tried:
-        return own == subject  # an assignment's link holds the common numbers
+        return own == scenario  # an assignment's link holds the common numbers
     free = [path for path in (*step.sliders, *step.change) if path != "equations"]
     try:
-        return own == subject or changed(own, {p: value_at(subject, p) for p in free}) == subject
+        return own == scenario or changed(own, {p: value_at(scenario, p) for p in free}) == scenario
     except InputError:
         return False
 
 
-def _showing(state: State, step: Step, scenario: Subject) -> State:
-    fresh = with_model(state.afresh(state.scenario), scenario.to_dict())
+def _showing(state: State, step: Step, scenario: Scenario) -> State:
+    fresh = state.afresh(within_limits(scenario))
     return fresh.with_options(
         {o: state.options.get(o.key) for o in OPTIONS} | {PRESET: step.preset}
     )
@@ -178,11 +178,11 @@ def settle(state: State, edited: Collection[str]) -> State:
     if state[TRIED] != "on":
         state = state.with_options({TRIED: "mine" if place.tried else None})
     step = place.step
-    short_link = not edited and state.subject == PRESETS[DEFAULT_PRESET].scenario
-    if moved or short_link or was_tried != place.tried or not _belongs(state.subject, place):
+    short_link = not edited and state.scenario == PRESETS[DEFAULT_PRESET].scenario
+    if moved or short_link or was_tried != place.tried or not _belongs(state.scenario, place):
         return _showing(state, step, step.after if place.tried else step.before)
     if edited and step.challenge and place.kept.tried and place.kept.solution is None:
-        solution = solution_in(step, state.subject)
+        solution = solution_in(step, state.scenario)
         if meets(step, solution):
             return _answering(state, place, place.kept.model_copy(update={"solution": solution}))
     return state

@@ -49,7 +49,7 @@ def looks(state: State) -> Any:
 
 
 def _findings(state: State, found: Basins, finished: bool) -> list[Any]:
-    names, areas = list(state.subject.names.values()), basin_areas(found, state.subject)
+    names, areas = list(state.scenario.names.values()), basin_areas(found, state.scenario)
     rows = [
         [
             areas[place].label,
@@ -67,7 +67,7 @@ def _findings(state: State, found: Basins, finished: bool) -> list[Any]:
 
 def paint(state: State, found: Basins, finished: bool) -> Updates:
     return {
-        "map": {"figure": pointed(basin_map(found, state.subject), axes(state))},
+        "map": {"figure": pointed(basin_map(found, state.scenario), axes(state))},
         "findings": {"children": _findings(state, found, finished)},
     }
 

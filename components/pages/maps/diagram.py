@@ -126,7 +126,7 @@ def paint(state: State, diagram: Diagram, finished: bool) -> Updates:
 def overlay(state: State) -> list[dict[str, Any]]:
     """A mark at the scenario's own value, unless K follows the sweep, and a line at the chosen one."""
     (side,) = axes(state)
-    own = None if state[options.DEPRESSION] else state.subject.get(side.path)
+    own = None if state[options.DEPRESSION] else state.scenario.get(side.path)
     lines = ((own, "muted-band", 7), (state[options.AT["x"]], "ink", 1))
     return [
         upright(place, shade, width)

@@ -30,14 +30,14 @@ from parasitoid_lab.components.display.widgets import (
     status,
     workspace,
 )
-from parasitoid_lab.components.framework.state import ALL_PRESETS, State
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.parameter_map import panel_columns
 from parasitoid_lab.components.pages.maps.ranges import NONE, Range
 from parasitoid_lab.models.analysis.bifurcations.sweep import is_beddington
 from parasitoid_lab.models.analysis.maps.measures import measures, starts
-from parasitoid_lab.models.scenarios.model import TypedModel, as_model
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.wording.outcomes import measure_title
 
 _TITLES = {"map": "Map", "bifurcation": "Bifurcation diagram", "basins": "Basins of attraction"}
@@ -54,11 +54,11 @@ _SIMULATED = (
 
 
 def _sidebar(state: State) -> list[Any]:
-    paired = len(starts(as_model(state.subject))) > 1
+    paired = len(starts(state.scenario)) > 1
     rule = [select("shared_host", "In a host that both attack", SHARED_HOST_RULES)]
     folded = slider_groups(state, other_paths(state), {CLUMPING: rule if paired else []})
     return [
-        el("div", preset_select(ALL_PRESETS), cls="presets"),
+        el("div", preset_select(PRESETS), cls="presets"),
         main_sliders(state),
         el(
             "div",
@@ -70,7 +70,7 @@ def _sidebar(state: State) -> list[Any]:
 
 
 def _range(state: State, each: Range, starting: bool = False) -> Element:
-    scenario = as_model(state.subject)
+    scenario = state.scenario
     offered = scenario.starts if starting else population_paths(scenario)
     # The symbol comes first, since a narrow box cuts the words short.
     choices: dict[str, Any] = {
@@ -85,7 +85,7 @@ def _range(state: State, each: Range, starting: bool = False) -> Element:
     if state[each.parameter] == NONE:
         more = hint("Choose a third parameter to compare maps side by side.")
         return el("div", el("h2", each.label), el("div", *picks, cls="picks"), more, cls="axis")
-    if not (starting or isinstance(scenario, TypedModel)):
+    if not (starting or not scenario.is_built_in):
         over = select(each.over, choices={NONE: "1"} | choices, compact=True)
         divisor = el("span", "÷", over, cls="divisor", title="Make this axis a ratio")
         picks.append(divisor)
@@ -108,7 +108,7 @@ def _range(state: State, each: Range, starting: bool = False) -> Element:
 
 
 def _holds_depression(state: State) -> bool:
-    return options.SWEEP.path(state) == "host.growth" and is_beddington(state.subject)
+    return options.SWEEP.path(state) == "host.growth" and is_beddington(state.scenario)
 
 
 def _sweep_settings(state: State) -> Element:
@@ -136,7 +136,7 @@ def _settings(state: State) -> Element:
 
 
 def _tools(state: State) -> list[Any]:
-    scenario, view = as_model(state.subject), state[options.VIEW]
+    scenario, view = state.scenario, state[options.VIEW]
     if view == "basins":
         return []
     if view == "bifurcation":
@@ -193,8 +193,8 @@ def layout(state: State) -> Any:
     findings = {"bifurcation": "Turning points, as the parameter rises", "basins": "Attractors"}
     results = [
         el("div", segments(options.VIEW), el("p", _ABOUT[view]), examples.get(view), cls="kinds"),
-        note(_SIMULATED) if as_model(state.subject).simulated else None,
-        note(_SCHEDULED) if state.model and state.model.events else None,
+        note(_SIMULATED) if state.scenario.simulated else None,
+        note(_SCHEDULED) if state.scenario.events else None,
         _settings(state),
         el("div", _map_card(state), _run_card(), cls="map-and-run"),
         card(findings[view], el("div", id="findings"), cls="findings")
@@ -205,14 +205,14 @@ def layout(state: State) -> Any:
 
 
 def structure(state: State) -> Any:
-    scenario, view = state.subject, state[options.VIEW]
+    scenario, view = state.scenario, state[options.VIEW]
     ratios = [state[each.over] != NONE for each in options.RANGES[view]]
     panels = options.panelled(state) and state[options.PANEL.cells]
     held = view == "bifurcation" and _holds_depression(state)
     return [
         scenario.names,
-        state.model and repr(state.model.structure()),
-        as_model(scenario).simulated,
+        state.scenario.structure(),
+        scenario.simulated,
         state.options.get("view.preset"),
         view,
         ratios,

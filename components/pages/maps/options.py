@@ -8,7 +8,6 @@ from typing import Any
 
 from parasitoid_lab.components.controls.choices import default_path
 from parasitoid_lab.components.framework.state import (
-    ALL_PRESETS,
     PRESET,
     Option,
     State,
@@ -21,24 +20,23 @@ from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.batch import equilibria_of
 from parasitoid_lab.models.analysis.outcome.codes import STARTS
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.model import Model, Subject, as_model, parse_model
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
-def population(state: State) -> Subject:
+def population(state: State) -> Scenario:
     """The population model, without any simulation of individuals or space."""
-    data = state.subject.to_dict()
-    return parse_model(data | {"simulation": None}) if "simulation" in data else state.subject
+    return state.scenario.without_simulation()
 
 
 @lru_cache(maxsize=64)
-def _highest_rest(model: Model, variable: str) -> float:
+def _highest_rest(model: Scenario, variable: str) -> float:
     return max((each.densities[variable] for each in equilibria_of(model, {})[0]), default=0.0)
 
 
 def _starting_span(state: State, path: str) -> Span:
     """Whole powers of ten around a species' equilibria and its present start."""
-    model = as_model(state.subject)
+    model = state.scenario
     if path not in model.starts:
         raise InputError(f"{quoted(path)} is not one of this scenario's starting densities.", path)
     start, level = model.get(path), _highest_rest(model, model.variables[model.starts.index(path)])
@@ -56,11 +54,7 @@ def _default_path(scenario: Scenario, preset: str, side: int) -> str:
 
 def _suggested(state: State, side: int) -> str:
     """Every setting of an axis asks for this, so it is worked out once."""
-    return (
-        default_path(state, side)
-        if state.model
-        else _default_path(state.scenario, state[PRESET], side)
-    )
+    return _default_path(state.scenario, state[PRESET], side)
 
 
 def _swept(state: State) -> str:
@@ -68,7 +62,7 @@ def _swept(state: State) -> str:
 
 
 def _late_start(state: State, place: int) -> str:
-    starts = as_model(state.subject).starts
+    starts = state.scenario.starts
     if len(starts) < 2:
         raise InputError("A map of basins needs two variables, and this model has one.", VIEW.key)
     return starts[place]
@@ -92,7 +86,7 @@ PANEL = Range("panel", "Panels", lambda state: NONE, 4, "panels")
 
 SWEEP = Range("sweep", "Parameter", _swept, 1000, "columns")
 DEPRESSION = number_option("maps.depression", "Hold H*/K at", None, 0, 1)
-SHOWN = text_option("maps.species", "Species shown", lambda state: next(iter(state.subject.names)))
+SHOWN = text_option("maps.species", "Species shown", lambda state: next(iter(state.scenario.names)))
 DIRECTION = choice_option(
     "maps.direction",
     "Sweep",
@@ -115,7 +109,7 @@ ZOOMS = (*ZOOM["x"], *ZOOM["y"])
 GENERATIONS = number_option(
     "maps.generations",
     "Generations",
-    lambda state: ALL_PRESETS[state[PRESET]].generations if state[PRESET] else 150,
+    lambda state: PRESETS[state[PRESET]].generations if state[PRESET] else 150,
     low=1,
     whole=True,
 )

@@ -4,12 +4,10 @@ from collections.abc import Collection
 from typing import Any, Protocol
 
 from parasitoid_lab.components.controls.choices import (
-    default_path,
     suggested_paths,
     with_axis_named,
 )
 from parasitoid_lab.components.display.widgets import button, el
-from parasitoid_lab.components.framework.model_fields import with_model
 from parasitoid_lab.components.framework.page import Download, Job, Page, Updates, View
 from parasitoid_lab.components.framework.results import finished
 from parasitoid_lab.components.framework.state import State
@@ -20,7 +18,6 @@ from parasitoid_lab.components.pages.maps.probe import probe
 from parasitoid_lab.models.analysis.bifurcations.sweep import is_beddington
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.computing.work import Work
-from parasitoid_lab.models.scenarios.model import as_model
 from parasitoid_lab.runtime.limits import check
 
 
@@ -52,18 +49,7 @@ def _apart(state: State, changed: Collection[str]) -> State:
     """An axis gives way when its parameter is chosen for another."""
     view = state[options.VIEW]
     ranges = options.RANGES[view]
-    if view == "basins":
-        spare = list(as_model(state.subject).starts)
-    elif state.model:
-        spare = suggested_paths(state)
-    else:
-        spare = [
-            default_path(state, 0),
-            default_path(state, 1),
-            "host.growth",
-            "first.search",
-            "first.offspring",
-        ]
+    spare = list(state.scenario.starts) if view == "basins" else suggested_paths(state)
 
     def sets(path: str) -> set[str]:
         varied = path.rpartition("/")[2].replace("capacity", "crowding")
@@ -100,7 +86,7 @@ def settle(state: State, changed: Collection[str]) -> State:
             stale += options.ZOOM[side]
     if options.SHOWN.key in changed or options.DENSITY.key in changed:
         stale += options.ZOOM["y"]
-    holdable = options.SWEEP.path(state) == "host.growth" and is_beddington(state.subject)
+    holdable = options.SWEEP.path(state) == "host.growth" and is_beddington(state.scenario)
     if changed and not holdable:
         stale.append(options.DEPRESSION)
     state = state.with_options({option: None for option in stale if option.key not in changed})
@@ -154,7 +140,7 @@ def _map_depends(state: State) -> Any:
 
 def _run_depends(state: State) -> Any:
     shown = (options.MEASURE, options.START, options.GENERATIONS, options.RUN_SCALE)
-    return [state.subject.to_dict(), _kind(state).point(state), [state[each] for each in shown]]
+    return [state.scenario.to_dict(), _kind(state).point(state), [state[each] for each in shown]]
 
 
 def _csv(state: State, _: Any) -> Download:
@@ -167,7 +153,7 @@ def _save(state: State, _: Any) -> Download:
 
 
 def _adopt(state: State, _: Any) -> State:
-    moved = with_model(state, state.subject.with_values(_kind(state).point(state)).to_dict())
+    moved = state.with_scenario(state.scenario.with_values(_kind(state).point(state)))
     kept = options.AT["x"] if state[options.DEPRESSION] and _kind(state) is diagram else None
     return moved.with_options({at: None for at in options.AT.values() if at is not kept})
 

@@ -23,7 +23,7 @@ from parasitoid_lab.models.analysis.maps.slices import slice_values, slices
 from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 
@@ -59,7 +59,7 @@ def _command(x: Axis, y: Axis, measure: str, start: str) -> str:
 
 
 def measure(state: State) -> str:
-    return measure_named(state[options.MEASURE], as_model(state.subject))
+    return measure_named(state[options.MEASURE], state.scenario)
 
 
 def _settings(state: State) -> tuple[Axis, Axis, str, str]:
@@ -117,12 +117,12 @@ def _preview(grid: Grid) -> Grid:
 def _figure(state: State, grids: Sequence[Grid]) -> Figure:
     values = panel_values(state)
     if not values:
-        return measure_map(grids[0], state.subject)
-    third = as_model(state.subject).describe(options.PANEL.path(state))
+        return measure_map(grids[0], state.scenario)
+    third = state.scenario.describe(options.PANEL.path(state))
     name = third.symbol if "÷" in third.label and third.symbol else f"{third.label} {third.symbol}"
     name = third.symbol if third.symbol and len(name) > 18 else name.strip()
     titles = [f"{name} = {amount(value, 4)}" for value in values]
-    return measure_panels(grids, state.subject, titles, panel_columns(len(values)))
+    return measure_panels(grids, state.scenario, titles, panel_columns(len(values)))
 
 
 def paint(state: State, grids: Sequence[Grid], finished: bool) -> Updates:
@@ -131,7 +131,7 @@ def paint(state: State, grids: Sequence[Grid], finished: bool) -> Updates:
 
 
 def overlay(state: State) -> list[dict[str, Any]]:
-    own = state.subject.get(options.PANEL.path(state)) if options.panelled(state) else None
+    own = state.scenario.get(options.PANEL.path(state)) if options.panelled(state) else None
     return marks(state, axes(state), panel_values(state), own)
 
 
@@ -144,12 +144,12 @@ def point(state: State) -> dict[str, float]:
     return {path: value for path, value in at.items() if value is not None}
 
 
-def begun(state: State, scenario: Subject) -> Subject:
+def begun(state: State, scenario: Scenario) -> Scenario:
     """A scenario with the starting densities that the map's runs have."""
     if state[options.START] == "scenario":
         return scenario
     starts = np.exp(started(one_cell(scenario), state[options.START]).starts[0]).tolist()
-    return scenario.with_values(dict(zip(as_model(scenario).starts, starts, strict=True)))
+    return scenario.with_values(dict(zip(scenario.starts, starts, strict=True)))
 
 
 def csv(state: State, grids: Sequence[Grid]) -> Download:

@@ -43,7 +43,7 @@ def marks(
 ) -> list[dict[str, Any]]:
     """A ring at the scenario's point and a square at the chosen one, each on its own panel."""
     across, up = state[AT["x"]], state[AT["y"]]
-    ring = marker(state.subject, *axes)
+    ring = marker(state.scenario, *axes)
     square = _target(across, up) if _within(axes[0], across) and _within(axes[1], up) else []
     if not panels:
         return ring + square

@@ -8,7 +8,6 @@ from parasitoid_lab.components.display.widgets import button, el, link, note
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import message
 from parasitoid_lab.components.figures.runs import time_series
-from parasitoid_lab.components.framework.model_fields import with_model
 from parasitoid_lab.components.framework.page import Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options, parameter_map
@@ -16,17 +15,17 @@ from parasitoid_lab.models.analysis.maps.batch import measure
 from parasitoid_lab.models.analysis.outcome.codes import Stability
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.outcomes import measure_title
 from parasitoid_lab.models.wording.report import analyse
 
 _AFRESH = "This run begins from the scenario's starting numbers."
 
 
-def _facts(state: State, point: dict[str, float], scenario: Subject | None) -> list[Any]:
+def _facts(state: State, point: dict[str, float], scenario: Scenario | None) -> list[Any]:
     facts = []
     for path, value in point.items():
-        parameter = as_model(state.subject).describe(path)
+        parameter = state.scenario.describe(path)
         facts.append((parameter.title, amount(value, 6)))
     name = parameter_map.measure(state) if state[options.VIEW] == "map" else "outcome"
     if scenario and name != "outcome":
@@ -57,7 +56,7 @@ def probe(state: State, point: dict[str, float]) -> Updates:
     explore = link(
         "Open in Explore",
         "/",
-        with_model(state.carried(), scenario.to_dict()),
+        state.carried().with_scenario(scenario),
         cls="button tiny primary",
     )
     move = [button("Move the sliders here", action="adopt", cls="tiny")] if point else []

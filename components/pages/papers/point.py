@@ -1,7 +1,6 @@
 """The chosen panel and the point clicked on it: its marker, its outcome, and links that open it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,6 @@ from parasitoid_lab.components.pages.maps.ranges import NONE
 from parasitoid_lab.components.pages.papers import options
 from parasitoid_lab.components.pages.simulate import options as simulate
 from parasitoid_lab.models.papers.panels import CurvePanel, MapPanel, Panel, RunsPanel
-from parasitoid_lab.models.scenarios.model import Subject
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.report import analyse
 
@@ -81,13 +79,11 @@ def _values(state: State, panel: MapPanel | RunsPanel) -> tuple[float, float]:
     return float(x), float(y)
 
 
-def _open(state: State, route: str, scenario: Subject, settings: dict[Option[Any], Any]) -> Element:
+def _open(
+    state: State, route: str, scenario: Scenario, settings: dict[Option[Any], Any]
+) -> Element:
     page = route[1:].capitalize() or "Explore"
-    there = (
-        state.afresh(scenario)
-        if isinstance(scenario, Scenario)
-        else replace(state.afresh(state.scenario), model=scenario)
-    ).with_options(settings)
+    there = state.afresh(scenario).with_options(settings)
     return link(
         f"Open in {page}", route, there, cls="button" if route == "/maps" else "button primary"
     )

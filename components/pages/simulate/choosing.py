@@ -7,7 +7,6 @@ from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.simulate.kinds import KINDS
 from parasitoid_lab.components.pages.simulate.options import MODEL
-from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.models.scenarios.parameters import SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.adapt import Adaptation, adapt
@@ -20,7 +19,7 @@ def _change(scenario: Scenario, path: str, value: Any) -> str:
         return f"{scenario.names['second']} is left out"
     if path == "shared_host":
         return f"In a shared host: {SHARED_HOST_RULES[value].lower()}"
-    label, before = describe(path, scenario).label, scenario.get(path)
+    label, before = scenario.describe(path).label, scenario.get(path)
     return f"{label}: {amount(before, 6, 'none')} → {amount(value, 6, 'none')}"
 
 
@@ -28,7 +27,7 @@ def _offer(state: State, name: str, adapted: Adaptation, best: bool) -> Element:
     kind, scenario = KINDS[name], state.scenario
     changes = [_change(scenario, path, value) for path, value in adapted.changed.items()]
     added = [
-        f"{describe(path, adapted.scenario).label} starts at {amount(value)}."
+        f"{adapted.scenario.describe(path).label} starts at {amount(value)}."
         for path, value in adapted.added.items()
     ]
     if changes:

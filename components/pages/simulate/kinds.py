@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from parasitoid_lab.models.scenarios import offered
 from parasitoid_lab.models.scenarios.presets import Span
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
@@ -103,7 +102,7 @@ def kind_of(scenario: Scenario) -> Kind:
 
 def adjustable(scenario: Scenario) -> tuple[list[str], list[str]]:
     """The paths that the scenario's simulation honours: those in view, and the others."""
-    kind, there = kind_of(scenario), offered.available(scenario)
+    kind, there = kind_of(scenario), scenario.offered()
     main = list(kind.main)
     if scenario.second is None:
         main = [path.replace("both.", "first.") for path in main if path != "simulation.advantage"]

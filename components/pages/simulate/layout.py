@@ -29,10 +29,9 @@ from parasitoid_lab.components.framework.state import PRESET, Option, State
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.choosing import chooser
 from parasitoid_lab.components.pages.simulate.kinds import adjustable, kind_of
-from parasitoid_lab.models.scenarios.model import Subject
-from parasitoid_lab.models.scenarios.offered import describe
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import is_random, model_of
 
 _EDGES = {"absorb": "Absorb", "reflect": "Reflect", "wrap": "Wrap"}
@@ -54,7 +53,7 @@ def edges() -> Element:
 def _slider(path: str, state: State) -> Element:
     if path != "first.egg_limit":
         return slider(path, state)
-    eggs = describe(path, state.scenario)
+    eggs = state.scenario.describe(path)
     meaning = "Most eggs that one female can lay. Empty: no limit."
     return number_slider(
         path, eggs.label, _EGGS, meaning=meaning, whole=True, absent="none", species="first"
@@ -64,7 +63,7 @@ def _slider(path: str, state: State) -> Element:
 def _sidebar(state: State) -> list[Any]:
     scenario = state.scenario
     main, others = adjustable(scenario)
-    presets = [n for n, p in PRESETS.items() if p.scenario.simulation or n == state[PRESET]]
+    presets = [n for n, p in PRESETS.items() if p.scenario.simulated or n == state[PRESET]]
     sliders, extras = [_slider(path, state) for path in main], {}
     if not is_random(scenario):
         sliders.append(edges())
@@ -124,7 +123,7 @@ def _replicates(state: State) -> list[Any]:
     ]
 
 
-def lattice_results(scenario: Subject) -> list[Any]:
+def lattice_results(scenario: Scenario) -> list[Any]:
     view = lattice_view(scenario, el("span", segments(options.SPEED), cls="tools"))
     words = (
         "Move a slider while it plays: the change takes hold from the generation on show. "

@@ -40,7 +40,7 @@ REPLICATES = _count("replicates", "Runs", 100)
 GENERATIONS = _count(
     "generations",
     "Generations",
-    lambda s: (KINDS["lattice"] if s.model else kind_of(s.scenario)).generations,
+    lambda s: (kind_of(s.scenario) if s.scenario.is_plain else KINDS["lattice"]).generations,
 )
 ENGINE = choice_option("simulate.engine", "Engine", {"exact": "Exact", "fast": "Fast"}, "exact")
 RUN = _count("run", "Run in bold", 1, high=MOST_TRACES)
@@ -89,7 +89,7 @@ def map_paths(state: State) -> list[str]:
 
 
 def _default_paths(state: State) -> list[str]:
-    scenario, offered = state.scenario, map_paths(state)
+    scenario, offered = state.scenario.require_plain(), map_paths(state)
     suggested = [path for path, *_ in kind_of(scenario).spans if path in offered]
     if getattr(scenario.simulation, "foraging_evenness", None) is not None:
         suggested.remove("simulation.risk_evenness")

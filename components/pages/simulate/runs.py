@@ -11,7 +11,7 @@ from parasitoid_lab.components.framework.page import Job, Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.models.computing.work import Batch
-from parasitoid_lab.models.scenarios.scenario import SPECIES
+from parasitoid_lab.models.scenarios.built_in import SPECIES
 from parasitoid_lab.models.simulators.caveats import caveats
 from parasitoid_lab.models.simulators.engine import LOST_BELOW, Stop, is_random
 from parasitoid_lab.models.simulators.expected import Courses, attack_shares, one_patch

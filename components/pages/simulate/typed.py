@@ -9,16 +9,16 @@ from parasitoid_lab.components.display.lattice import lattice_updates
 from parasitoid_lab.components.display.theme import shades
 from parasitoid_lab.components.display.widgets import article, button, el, link, row, workspace
 from parasitoid_lab.components.figures.runs import time_series
-from parasitoid_lab.components.framework.model_fields import with_model
 from parasitoid_lab.components.framework.page import Download, Job, Page, Updates
 from parasitoid_lab.components.framework.results import finished
-from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
+from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.layout import edges, lattice_results
 from parasitoid_lab.components.pages.simulate.runs import LOST_NOTE, badged
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import TypedModel, as_model
+from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.simulators.engine import LOST_BELOW, Stop
 from parasitoid_lab.models.simulators.expected import Totals
 from parasitoid_lab.models.simulators.replicates import stop_reason
@@ -33,19 +33,19 @@ _OFFER = (
 
 
 def _layout(state: State) -> Any:
-    model = as_model(state.subject)
-    if not isinstance(model, TypedModel) or model.events:
+    model = state.scenario
+    if model.is_built_in or model.events:
         return FAMILY_ONLY.layout(state)
-    if not model.space:
+    if not model.simulated:
         back = link("Back to Explore", "/", state.carried(), cls="button")
         return article(
             "Add space",
             _OFFER,
             row(button("Run it on a lattice", action="spread", look="primary"), back),
         )
-    moving = [f"simulation.{name}_dispersal" for name in model.variables]
+    moving = model.dispersals
     sidebar = [
-        el("div", preset_select(ALL_PRESETS), cls="presets"),
+        el("div", preset_select(PRESETS), cls="presets"),
         el(
             "div",
             *(slider(path, state) for path in (*moving, "simulation.side")),
@@ -63,7 +63,7 @@ def _layout(state: State) -> Any:
 
 
 def _structure(state: State) -> Any:
-    model = as_model(state.subject)
+    model = state.scenario
     return [repr(model.structure()), model.names, model.simulated, state[PRESET]]
 
 
@@ -72,31 +72,33 @@ def _command(state: State) -> str:
 
 
 def _work(state: State) -> Totals | None:
-    if not as_model(state.subject).simulated:
+    if not state.scenario.simulated:
         return None
     limits.check("generations", state[options.GENERATIONS], _command(state))
-    limits.check("lattice_side", state.subject.get("simulation.side"), _command(state))
-    work = Totals(state.subject, state[options.GENERATIONS])
+    limits.check("lattice_side", state.scenario.get("simulation.side"), _command(state))
+    work = Totals(state.scenario, state[options.GENERATIONS])
     options.check_run_length(work.cost(), _command(state))
     return work
 
 
 def _update(state: State) -> Updates:
     speed = int(state[options.SPEED])
-    return lattice_updates(state.subject, speed=speed, origin=state[PRESET]) if _work(state) else {}
+    return (
+        lattice_updates(state.scenario, speed=speed, origin=state[PRESET]) if _work(state) else {}
+    )
 
 
 def _paint(state: State, result: tuple[np.ndarray, Stop] | None, _: bool) -> Updates:
     if result is None:
         return {}
-    (totals, stop), names = result, state.subject.names
+    (totals, stop), names = result, state.scenario.names
     lost = [
         name for name, total in zip(names.values(), totals[-1], strict=True) if total < LOST_BELOW
     ]
     fate = f"{listed(lost)} {'are' if len(lost) > 1 else 'is'} lost" if lost else "everything lasts"
     said = f"Over {len(totals) - 1:,} generations on this lattice, {fate}."
     if stop:
-        said = f"The run ends at generation {len(totals) - 1:,} because {stop_reason(state.subject, stop, 0)}."
+        said = f"The run ends at generation {len(totals) - 1:,} because {stop_reason(state.scenario, stop, 0)}."
     badge, look = ("Does not persist", "bad") if lost or stop else ("Persists", "")
     drawn = time_series(shades(names), totals, state[options.SCALE] == "log")
     drawn["layout"]["yaxis"]["title"]["text"] = "Total"
@@ -111,11 +113,13 @@ def _csv(state: State, _: Any) -> Download:
     if (work := _work(state)) is None or (result := finished(work)) is None:
         raise InputError("There is nothing to download yet.")
     rows = ([generation, *row] for generation, row in enumerate(result[0].tolist()))
-    return Download("totals.csv", csv_text(["generation", *state.subject.names], rows))
+    return Download("totals.csv", csv_text(["generation", *state.scenario.names], rows))
 
 
 def _spread(state: State, _: Any) -> State:
-    return with_model(state, state.subject.to_dict() | {"simulation": {"kind": "lattice"}})
+    return state.with_scenario(
+        parse_scenario(state.scenario.to_dict() | {"simulation": {"kind": "lattice"}})
+    )
 
 
 PAGE = Page(

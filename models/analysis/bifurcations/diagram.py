@@ -23,7 +23,6 @@ from parasitoid_lab.models.analysis.runs.orbits import record, whole_periods
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import TypedModel
 
 PARTS = ("orbits", "equilibria", "lyapunov", "invasions", "flips")
 KEPT, MOST_KEPT = 300, 10_000
@@ -129,7 +128,7 @@ class DiagramWork:
                 ways = self.directions if part == "orbits" else ("",)
                 plan += [(part, way, some) for way in ways for some in columns]
             else:
-                invaders = model.variables[not isinstance(model, TypedModel) :]
+                invaders = model.variables[model.is_built_in :]
                 whose = invaders if part == "invasions" else ("",)
                 plan += [(part, species, slice(0)) for species in whose]
         return plan

@@ -11,7 +11,6 @@ from parasitoid_lab.models.analysis.runs.orbits import later
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.sets import cells_of
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Model, Subject, as_model
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 DIRECTIONS = ("up", "down", "start")
@@ -24,9 +23,9 @@ _NUDGE = 1e-3 * np.cos(2.4 * np.arange(8))  # off any equilibrium that has turne
 _BEDDINGTON = ("host.growth", "host.crowding", "host.capacity", "first.search", "first.offspring")
 
 
-def is_beddington(scenario: Subject) -> bool:
+def is_beddington(scenario: Scenario) -> bool:
     """Whether host crowding is all that the scenario adds to Nicholson and Bailey's model."""
-    if not isinstance(scenario, Scenario):
+    if not scenario.is_plain:
         return False
     extras = [
         value
@@ -44,7 +43,7 @@ class Sweep:
     range of which the axis is a close-up: the sweep comes in from its ends.
     """
 
-    scenario: Subject
+    scenario: Scenario
     axis: Axis
     depression: float | None = None
     whole: tuple[float, float] | None = None
@@ -67,8 +66,8 @@ class Sweep:
             )
 
     @property
-    def model(self) -> Model:
-        return as_model(self.scenario)
+    def model(self) -> Scenario:
+        return self.scenario
 
     def key(self) -> Any:
         fixed = fixed_values(self.scenario, self.axis)

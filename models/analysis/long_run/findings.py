@@ -19,7 +19,7 @@ from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.compiler.block import WIDTH
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.sets import one_cell
-from parasitoid_lab.models.scenarios.model import Model, Subject, TypedModel, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _PARTED = 1e-4  # neighbours this far apart, in log density, may have different fates
 _FOLLOWED = 2048  # generations for which they are compared
@@ -29,7 +29,7 @@ _FOLLOWED = 2048  # generations for which they are compared
 class Findings:
     """Variables are given by their places."""
 
-    model: Model
+    model: Scenario
     found: Averages  # row 0 is the model's own run, and the last that of its first variable alone
     without: dict[int, int]  # for each variable that could invade, the row of the run that lacks it
     nearby: Counter[int]  # the outcomes from this start, and others that differ only by rounding
@@ -62,7 +62,7 @@ class Findings:
 
     @property
     def cause(self) -> Cause:
-        typed = isinstance(self.model, TypedModel)
+        typed = not self.model.is_built_in
         return Cause(self.run["cause"] if typed else causes(self.found.runs)[0])
 
     @cached_property
@@ -150,13 +150,11 @@ def _equilibria(cell: Cells, found: Averages, columns: tuple[str, ...]) -> tuple
     return describe(roots, 1, columns)[0]
 
 
-def findings(subject: Subject) -> Findings:
+def findings(subject: Scenario) -> Findings:
     """All that can be said of one model, from its starting densities."""
-    model, cell = as_model(subject), one_cell(subject)
+    model, cell = subject, one_cell(subject)
     others = list(range(1, len(model.variables)))
-    invaders = (
-        np.flatnonzero(stays_absent(cell)).tolist() if isinstance(model, TypedModel) else others
-    )
+    invaders = np.flatnonzero(stays_absent(cell)).tolist() if not model.is_built_in else others
     lacking = dict.fromkeys([*((at,) for at in invaders if [at] != others), tuple(others)])
     found = averages(cell.joined(*(cell.without(*each) for each in lacking)), True)
     run, exponent = found.runs[0], float(found.lyapunov[0])

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from parasitoid_lab.models.compiler.quantities import quantities
-from parasitoid_lab.models.scenarios.model import Model, Subject, TypedModel, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _TRIALS = (
     24  # sets of densities: enough for each variable to be both rare and common beside each other
@@ -29,7 +29,7 @@ class Link(NamedTuple):
     target: int
 
 
-def _effects(model: Model, among: Sequence[int]) -> Effects:
+def _effects(model: Scenario, among: Sequence[int]) -> Effects:
     """With only the variables `among` present. An effect that is never defined has the sign NaN."""
     values = model.values()
     names = model.system(values).step.equations.variables
@@ -52,11 +52,11 @@ def _effects(model: Model, among: Sequence[int]) -> Effects:
     return {pair: seen - {0} if seen else {math.nan} for pair, seen in signs.items()}
 
 
-def _attacks(model: Model, effects: Effects, pair: tuple[int, int]) -> bool:
+def _attacks(model: Scenario, effects: Effects, pair: tuple[int, int]) -> bool:
     """One always lowers the other and gains by it: in company, or else where the two are alone."""
     if -1 not in effects[pair] or 1 not in effects[pair[::-1]]:
         return False
-    if pair[1] and not isinstance(model, TypedModel):  # no built-in wasp feeds on another
+    if pair[1] and model.is_built_in:  # no built-in wasp feeds on another
         return False
 
     def plainly(seen: Effects) -> bool:
@@ -92,9 +92,9 @@ def _through_young(effects: Effects, size: int) -> dict[tuple[int, int], set[int
 
 
 @lru_cache(64)
-def links(subject: Subject) -> tuple[Link, ...]:
+def links(subject: Scenario) -> tuple[Link, ...]:
     """The effects between variables, within one generation. The schedule plays no part."""
-    model = as_model(as_model(subject).unscheduled())
+    model = subject.unscheduled()
     effects = _effects(model, range(len(model.variables)))
     attacks = {pair for pair in effects if _attacks(model, effects, pair)}
     # A hyperparasitoid gains from the host only through the parasitoid, so that needs no arrow.

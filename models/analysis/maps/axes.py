@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 MOST_CELLS = 4_000_000
 
@@ -75,9 +75,9 @@ def parse_axis(text: str) -> Axis:
     return Axis(path, low, high, count, len(fields) == 4)
 
 
-def check_axes(scenario: Subject, x: Axis, y: Axis) -> None:
+def check_axes(scenario: Scenario, x: Axis, y: Axis) -> None:
     """Refuse axes that name no parameter, set the same one, or make too many cells."""
-    one, two = (set(as_model(scenario).targets(axis.path)) for axis in (x, y))
+    one, two = (set(scenario.targets(axis.path)) for axis in (x, y))
     if one & two:
         raise InputError(f"The axes {x.path} and {y.path} set the same parameter.", y.path)
     if x.count * y.count > MOST_CELLS:
@@ -88,16 +88,15 @@ def check_axes(scenario: Subject, x: Axis, y: Axis) -> None:
         )
 
 
-def fixed_values(scenario: Subject, *axes: Axis) -> Any:
+def fixed_values(scenario: Scenario, *axes: Axis) -> Any:
     """What a sweep's numbers depend on besides its axes, as JSON.
 
     Names, and the values that the axes overwrite, are left out: changing them changes no cell.
     """
-    model = as_model(scenario)
-    values = model.varied({axis.path: 1.0 for axis in axes})[0]
+    values = scenario.varied({axis.path: 1.0 for axis in axes})[0]
     numbers = {
         path: None if math.isnan(value) else float(value)
         for path, value in values.items()
         if not path.startswith("simulation.")
     }
-    return [numbers, model.structure()]
+    return [numbers, scenario.structure()]

@@ -21,7 +21,7 @@ from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.sets import chunks, one_cell
 from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 MOST_ATTRACTORS = 8  # with one outcome; more are shown together
 _SAMPLE, _HELD_OUT, _WATCHED = 2048, 256, 48
@@ -139,8 +139,8 @@ class BasinWork:
     coarse map of those, which is the first piece; so an attractor keeps its place at any zoom.
     """
 
-    def __init__(self, scenario: Subject, x: Axis, y: Axis, whole: Sequence[Axis] = ()) -> None:
-        self._model = model = as_model(scenario)
+    def __init__(self, scenario: Scenario, x: Axis, y: Axis, whole: Sequence[Axis] = ()) -> None:
+        self._model = model = scenario
         for axis in (x, y):
             if model.targets(axis.path)[0] not in model.starts or "/" in axis.path:
                 raise InputError(f"{axis.path} is not a starting density.", axis.path)

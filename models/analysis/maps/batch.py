@@ -30,7 +30,7 @@ from parasitoid_lab.models.analysis.records import FLUCTUATING, INVALID
 from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.sets import chunks, shape_of
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 INVADERS = 1e-4  # an invader's starting density, as a share of the resident's
 
@@ -73,14 +73,14 @@ def started(cells: Cells, start: str) -> Cells:
 
 
 def _gather(
-    scenario: Subject,
+    scenario: Scenario,
     values: Mapping[str, Any],
     start: str,
     compute: Callable[[Cells], tuple[np.ndarray, ...]],
     *blanks: Any,
 ) -> list[np.ndarray]:
     """What `compute` gives for each valid set, and `blanks` for the others."""
-    check_start(start, as_model(scenario))
+    check_start(start, scenario)
     shape = shape_of(values)
     results = [np.full((math.prod(shape), *np.shape(blank)), blank) for blank in blanks]
     for places, cells in chunks(scenario, values):
@@ -89,15 +89,15 @@ def _gather(
     return [result.reshape(shape + result.shape[1:]) for result in results]
 
 
-def _no_state(scenario: Subject) -> tuple[float, ...]:
-    return (math.nan,) * len(as_model(scenario).columns)
+def _no_state(scenario: Scenario) -> tuple[float, ...]:
+    return (math.nan,) * len(scenario.columns)
 
 
 def _ends(runs: np.ndarray) -> tuple[np.ndarray, ...]:
     return runs["survivors"], runs["dynamics"], np.exp(np.minimum(runs["state"], 700.0))
 
 
-def fates(scenario: Subject, values: Mapping[str, Any], start: str = "scenario") -> Fates:
+def fates(scenario: Scenario, values: Mapping[str, Any], start: str = "scenario") -> Fates:
     """The outcome of each parameter set: the quickest question to ask."""
 
     def compute(cells: Cells) -> tuple[np.ndarray, ...]:
@@ -107,7 +107,7 @@ def fates(scenario: Subject, values: Mapping[str, Any], start: str = "scenario")
 
 
 def long_run(
-    scenario: Subject, values: Mapping[str, Any], start: str = "scenario", lyapunov: bool = False
+    scenario: Scenario, values: Mapping[str, Any], start: str = "scenario", lyapunov: bool = False
 ) -> LongRun:
     """Outcomes with each species' mean level, which is NaN where there is no attractor."""
 
@@ -134,34 +134,33 @@ def _measured(cells: Cells, wanted: Measure, start: str) -> np.ndarray:
 
 
 def measure(
-    scenario: Subject, values: Mapping[str, Any], name: str, start: str = "scenario"
+    scenario: Scenario, values: Mapping[str, Any], name: str, start: str = "scenario"
 ) -> np.ndarray:
     """One of the model's `measures` for each parameter set: codes, or numbers with NaN where it is undefined."""
-    model = as_model(scenario)
-    wanted = measures(model)[measure_named(name, model)]
+    wanted = measures(scenario)[measure_named(name, scenario)]
     if name == "outcome":
         return fates(scenario, values, start).outcome
-    check_start(start, model)
+    check_start(start, scenario)
     blank = int(Stability.INVALID) if name == "stability" else math.nan
     return _gather(scenario, values, "scenario", lambda c: (_measured(c, wanted, start),), blank)[0]
 
 
-def equilibria_of(scenario: Subject, values: Mapping[str, Any]) -> list[tuple[Equilibrium, ...]]:
+def equilibria_of(scenario: Scenario, values: Mapping[str, Any]) -> list[tuple[Equilibrium, ...]]:
     """The equilibria of each parameter set in `values`, flattened. An invalid set has none."""
     result: list[tuple[Equilibrium, ...]] = [()] * math.prod(shape_of(values))
     for places, cells in chunks(scenario, values):
-        found = describe(roots_of(cells), len(cells), as_model(scenario).columns)
+        found = describe(roots_of(cells), len(cells), scenario.columns)
         for place, own in zip(places, found, strict=True):
             result[place] = own
     return result
 
 
-def orbits(scenario: Subject, values: Mapping[str, Any], skip: int, keep: int) -> np.ndarray:
+def orbits(scenario: Scenario, values: Mapping[str, Any], skip: int, keep: int) -> np.ndarray:
     """Log densities of `keep` generations from generation `skip`, shaped (…, keep, columns).
 
     −∞ is an absent species. A run is held once a density passes 1e250.
     """
-    blank = np.full((keep, len(as_model(scenario).columns)), np.nan)
+    blank = np.full((keep, len(scenario.columns)), np.nan)
     return _gather(scenario, values, "scenario", lambda c: (record(c, skip, keep, time=0),), blank)[
         0
     ]

@@ -18,7 +18,7 @@ from parasitoid_lab.models.analysis.outcome.codes import (
 )
 from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _FIRST_PIECE = 700
 _CELLS_A_PIECE = {"outcome": 5000, "stability": 2500}  # the others: 1000
@@ -64,9 +64,14 @@ class MapWork:
     """The Work of one map. Every cell is computed by itself: none is inferred from others."""
 
     def __init__(
-        self, scenario: Subject, x: Axis, y: Axis, measure: str = "outcome", start: str = "scenario"
+        self,
+        scenario: Scenario,
+        x: Axis,
+        y: Axis,
+        measure: str = "outcome",
+        start: str = "scenario",
     ) -> None:
-        self.scenario, self.model, self.x, self.y = scenario, as_model(scenario), x, y
+        self.scenario, self.model, self.x, self.y = scenario, scenario, x, y
         check_axes(scenario, x, y)
         check_start(start, self.model)
         for axis in (x, y):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from parasitoid_lab.models.analysis.outcome.codes import STARTS
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.model import Model, TypedModel
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
 class Measure(NamedTuple):
@@ -12,10 +12,10 @@ class Measure(NamedTuple):
     variable: int = 0
 
 
-def measures(model: Model) -> dict[str, Measure]:
+def measures(model: Scenario) -> dict[str, Measure]:
     """By name. Suppression is of the first variable, by another."""
     own = list(enumerate(model.variables))
-    typed = isinstance(model, TypedModel)
+    typed = not model.is_built_in
     levels = {f"level_{name}": at for at, name in own} if typed else {"host_level": 0}
     return {
         "outcome": Measure("outcome"),
@@ -27,7 +27,7 @@ def measures(model: Model) -> dict[str, Measure]:
     }
 
 
-def measure_named(name: str, model: Model) -> str:
+def measure_named(name: str, model: Scenario) -> str:
     """A measure's full name. Plain `invasion` and `suppression` are the last variable's."""
     offered, full = measures(model), name.replace("-", "_").replace(".", "_")
     full = {"host": "host_level", "invasion_rate": "invasion"}.get(full, full)
@@ -35,19 +35,17 @@ def measure_named(name: str, model: Model) -> str:
         full += f"_{model.variables[-1]}"
     if full in offered:
         return full
-    if full in ("invasion_second", "suppression_second") and not isinstance(model, TypedModel):
+    if full in ("invasion_second", "suppression_second") and model.is_built_in:
         raise InputError(f"The measure {full} needs a second parasitoid.", "measure")
     known = ", ".join([*offered, "suppression", "invasion"])
     raise InputError(f"{quoted(name)} is not a measure. Choose from {known}.", "measure")
 
 
-def starts(model: Model) -> tuple[str, ...]:
-    return (
-        STARTS if not isinstance(model, TypedModel) and "second" in model.variables else STARTS[:1]
-    )
+def starts(model: Scenario) -> tuple[str, ...]:
+    return STARTS if model.is_built_in and "second" in model.variables else STARTS[:1]
 
 
-def check_start(start: str, model: Model) -> None:
+def check_start(start: str, model: Scenario) -> None:
     if start not in STARTS:
         known = ", ".join(STARTS)
         raise InputError(f"{quoted(start)} is not a start. Choose from {known}.", "start")

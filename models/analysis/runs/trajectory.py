@@ -23,7 +23,7 @@ from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.computing.inner import inner
 from parasitoid_lab.models.computing.jit import kernel
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Subject, as_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording import runs as words
 
 MOST_GENERATIONS = 100_000_000
@@ -90,14 +90,14 @@ def _iterate(step: Compiled, block: np.ndarray, p: np.ndarray, out: np.ndarray) 
     return len(out), underflow
 
 
-def trajectory(subject: Subject, generations: int) -> Trajectory:
+def trajectory(subject: Scenario, generations: int) -> Trajectory:
     """The run from the starting densities. Every number in it is finite."""
     if not 0 <= generations <= MOST_GENERATIONS:
         raise InputError(
             f"generations must be from 0 to {MOST_GENERATIONS:,}. It is {generations}.",
             "generations",
         )
-    model, cell, block = as_model(subject), one_cell(subject), new_block()
+    model, cell, block = subject, one_cell(subject), new_block()
     out, values, size = (
         np.zeros((generations + 1, len(model.columns))),
         model.values(),

@@ -9,7 +9,6 @@ from parasitoid_lab.models.analysis.outcome.codes import Dynamics, outcome_code,
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import parse_model
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 
@@ -77,7 +76,7 @@ def test_only_starting_densities_are_axes():
 
 def test_an_attractor_keeps_its_place_in_a_close_up_that_another_fills():
     two_states = {"equations": "x' = 0.01 + 3*x^2/(1 + x^2)\ny' = x", "start": {"x": 1, "y": 1}}
-    model, up = parse_model(two_states), parse_axis("start.y=1:2:4")
+    model, up = parse_scenario(two_states), parse_axis("start.y=1:2:4")
     whole = [parse_axis("start.x=0.01:5:30"), up]  # the threshold is at 0.37
     for close_up, shares in (
         ("0.01:5:30", [0.9, 0.1]),
@@ -91,7 +90,7 @@ def test_an_attractor_keeps_its_place_in_a_close_up_that_another_fills():
 
 def test_under_a_repeating_schedule_an_attractor_is_its_whole_cycle():
     sprayed = load_scenario("may").to_dict() | {"schedule": [{"every": 3, "kill": {"host": 0.5}}]}
-    model = parse_model(sprayed)
+    model = parse_scenario(sprayed)
     (basin,) = basins(model, "host.start=5:50:4", "first.start=5:50:4").basins
     assert basin.attractor.period == 3
     assert basin.levels == pytest.approx(trajectory(model, 902).densities[900:].mean(axis=0))

@@ -4,8 +4,9 @@ import math
 import pytest
 from hypothesis import given, settings
 
+from parasitoid_lab.models.scenarios.built_in import SPECIES
 from parasitoid_lab.models.scenarios.presets import load_scenario
-from parasitoid_lab.models.scenarios.scenario import SPECIES, parse_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.wording.report import analyse
 from support import cases, strategies
 

@@ -8,9 +8,9 @@ from parasitoid_lab.components.pages.explore.readouts import per_host_correlatio
 from parasitoid_lab.models.analysis.maps.batch import orbits
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.compiler.quantities import quantities
-from parasitoid_lab.models.scenarios.family import as_equations
+from parasitoid_lab.models.scenarios.built_in import SPECIES
 from parasitoid_lab.models.scenarios.presets import load_scenario
-from parasitoid_lab.models.scenarios.scenario import SPECIES, parse_scenario
+from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.simulators.adapt import adapt
 from support import cases, population, strategies
 
@@ -92,7 +92,7 @@ def test_per_host_correlation_is_that_of_simulated_attacks():
 
 
 def test_only_active_terms_are_written():
-    text = as_equations(load_scenario("nicholson-bailey"))[0].text
+    text = load_scenario("nicholson-bailey").equations.text
     lines = [line.partition("  #")[0] for line in text.splitlines()]
     assert lines == ["ε = a * P", "f = exp(-ε)", "H' = λ * H * f", "P' = c * H * (1 - f)"]
 

@@ -13,7 +13,6 @@ from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.scenarios.editing import as_typed
-from parasitoid_lab.models.scenarios.model import BuiltInModel
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from support import cases
 
@@ -136,7 +135,7 @@ EVERY_MECHANISM = [lab.parse_scenario(case["scenario"]) for case in cases("one_s
 def test_a_built_in_model_runs_as_its_typed_twin_does(scenario, changes):
     scenario = scenario.with_values(changes)
     own = lab.run(scenario, 4)[:, : len(scenario.species)]
-    assert len(own) == 5 and (lab.run(as_typed(BuiltInModel(scenario)), 4) == own).all()
+    assert len(own) == 5 and (lab.run(as_typed(scenario), 4) == own).all()
 
 
 @pytest.mark.parametrize(

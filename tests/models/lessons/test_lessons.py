@@ -12,13 +12,12 @@ from parasitoid_lab.models.lessons.marking import faults, right_choices
 from parasitoid_lab.models.lessons.packing import as_toml, pack, unpack
 from parasitoid_lab.models.lessons.pictures import eggs_in_hosts
 from parasitoid_lab.models.lessons.wording import filled, posed, readings
-from parasitoid_lab.models.scenarios.model import as_model
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from support import ROOT
 
 MANUAL = (ROOT / "docs" / "lessons.md").read_text(encoding="utf-8")
 EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
-MAY = as_model(PRESETS["may"].scenario)
+MAY = PRESETS["may"].scenario
 
 
 def example(old="", new=""):

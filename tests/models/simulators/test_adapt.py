@@ -1,14 +1,14 @@
 import pytest
 
 from parasitoid_lab.models.scenarios.parameters import SIMULATIONS
-from parasitoid_lab.models.scenarios.presets import PRESETS, load_scenario
+from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS, load_scenario
 from parasitoid_lab.models.simulators.adapt import adapt
 from parasitoid_lab.models.simulators.engine import check
 
 
 @pytest.mark.parametrize("kind", SIMULATIONS)
 def test_every_preset_is_adapted_and_no_change_goes_unreported(kind):
-    for preset in PRESETS.values():
+    for preset in PLAIN_PRESETS.values():
         before = preset.scenario
         scenario, changed, _ = adapt(before, kind)
         check(scenario)

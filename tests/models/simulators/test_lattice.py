@@ -8,7 +8,6 @@ from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.scenarios.editing import as_typed
-from parasitoid_lab.models.scenarios.model import BuiltInModel
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.simulators.engine import Stop
@@ -114,7 +113,7 @@ def typed(equations, start, **space):
 
 
 def test_a_typed_twin_makes_the_same_waves():
-    twin = as_typed(BuiltInModel(WAVES)).to_dict() | {"simulation": WAVES.to_dict()["simulation"]}
+    twin = as_typed(WAVES).to_dict() | {"simulation": WAVES.to_dict()["simulation"]}
     assert (lab.run(lab.parse_scenario(twin), 80) == lab.run(WAVES, 80)[:, :2]).all()
 
 

@@ -8,17 +8,16 @@ from parasitoid_lab.components.controls.choices import (
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.models.analysis.maps.axes import Axis
-from parasitoid_lab.models.scenarios.model import Model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
-def model_of(state: State) -> Model:
-    assert state.model
-    return state.model
+def model_of(state: State) -> Scenario:
+    return state.scenario
 
 
 def map_paths(state: State) -> list[str]:
     """Across and up: the user's choices, then the preset's, then any. A model with one number has no map."""
-    offered = population_paths(state.subject)
+    offered = population_paths(state.scenario)
     chosen = [state.options.get(side.key) for side in (options.X, options.Y)]
     taken = [path if path in offered else None for path in chosen]
     taken[1] = None if taken[1] == taken[0] else taken[1]

@@ -8,10 +8,9 @@ from parasitoid_lab.components.controls.inputs import number_slider, segments, t
 from parasitoid_lab.components.display.theme import SERIES, colour
 from parasitoid_lab.components.display.widgets import Element, button, el, hint, row
 from parasitoid_lab.components.figures.base import typed
-from parasitoid_lab.components.framework.model_fields import with_events
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.model import Model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 
 TITLE = "Sprays and releases"
 _KINDS = {"kill": "Spray", "add": "Release"}
@@ -29,16 +28,20 @@ def add_buttons() -> Element:
 
 def add_event(state: State, kind: Any) -> State:
     """A single spray of the first species, or a release of the last, in generation 10."""
-    variables = state.model.variables if state.model else state.scenario.species
+    variables = state.scenario.variables
     effect = {"add": {variables[-1]: 10}} if kind == "add" else {"kill": {variables[0]: 0.5}}
-    return with_events(state, [*(state.model.events if state.model else []), {"at": [10]} | effect])
+    return state.with_scenario(
+        state.scenario.with_events([*state.scenario.events, {"at": [10]} | effect])
+    )
 
 
 def remove_event(state: State, number: Any) -> State:
-    events = state.model.events if state.model else []
+    events = state.scenario.events
     if number not in range(len(events)):
         raise InputError("The schedule has no such event.")
-    return with_events(state, [event for at, event in enumerate(events) if at != number])
+    return state.with_scenario(
+        state.scenario.with_events([event for at, event in enumerate(events) if at != number])
+    )
 
 
 def kinds(event: dict[str, Any]) -> list[str]:
@@ -49,7 +52,7 @@ def title_of(number: int, event: dict[str, Any]) -> str:
     return f"{' and '.join(_KINDS[kind] for kind in kinds(event)).capitalize()} {number + 1}"
 
 
-def sliders(model: Model, number: int, event: dict[str, Any]) -> list[Element]:
+def sliders(model: Scenario, number: int, event: dict[str, Any]) -> list[Element]:
     return [
         number_slider(
             f"schedule.{number}.{kind}.{variable}",
@@ -64,7 +67,7 @@ def sliders(model: Model, number: int, event: dict[str, Any]) -> list[Element]:
     ]
 
 
-def _event(model: Model, number: int, event: dict[str, Any]) -> Element:
+def _event(model: Scenario, number: int, event: dict[str, Any]) -> Element:
     key, title = f"schedule.{number}", title_of(number, event)
     remove = button(
         "Remove",
@@ -94,12 +97,12 @@ def _event(model: Model, number: int, event: dict[str, Any]) -> Element:
     )
 
 
-def controls(model: Model) -> list[Any]:
+def controls(model: Scenario) -> list[Any]:
     counted = hint("Each generation is counted before its own events.") if model.events else None
     return [*(_event(model, *each) for each in enumerate(model.events)), counted, add_buttons()]
 
 
-def marks(model: Model, generations: int, top: float) -> list[dict[str, Any]]:
+def marks(model: Scenario, generations: int, top: float) -> list[dict[str, Any]]:
     """Arrowheads along the top of the time series, in the generations that have an event."""
     rows, traces = model.schedule.rows(0, generations), []
     for kind, idle, name, symbol in (

@@ -15,7 +15,6 @@ from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.layout import arranged
 from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.components.pages.explore.model.axes import model_of
-from parasitoid_lab.models.scenarios.model import TypedModel
 
 _GRAMMAR = (
     "H' = … is a next value, and f = … a quantity for later lines. Use + − * / ^, exp, ln, sqrt, "
@@ -25,7 +24,7 @@ _GRAMMAR = (
 
 def _controls(state: State) -> list[Any]:
     model = model_of(state)
-    typed, schedule = isinstance(model, TypedModel), events.controls(model)
+    typed, schedule = not model.is_built_in, events.controls(model)
     folded = slider_groups(
         state,
         other_paths(state),
@@ -44,7 +43,7 @@ def _controls(state: State) -> list[Any]:
 
 
 def _editor(state: State) -> Any:
-    if not isinstance(model_of(state), TypedModel):
+    if state.scenario.is_built_in:
         return None
     apply = button("Apply", look="primary", cls="tiny", title="Or press Ctrl+Enter")
     body = [editor("equations", "Equations", state[options.EDITING]), row(apply, hint(_GRAMMAR))]
@@ -68,13 +67,17 @@ def layout(state: State) -> Any:
         [_editor(state)],
         pair if len(model.names) > 2 else [],
         axes,
-        editable=not isinstance(model, TypedModel),
+        editable=model.is_built_in,
     )
 
 
 def structure(state: State) -> Any:
     model = model_of(state)
-    text = [model.equations, model.labels, model.ranges] if isinstance(model, TypedModel) else None
+    text = (
+        None
+        if model.is_built_in
+        else [model.equations, model.labels, model.to_dict().get("ranges")]
+    )
     schedule = [events.kinds(event) for event in model.events]
     return [
         "model",

@@ -23,7 +23,7 @@ from parasitoid_lab.components.pages.explore.offline.page import download
 from parasitoid_lab.models.analysis.long_run.findings import findings
 from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
-from parasitoid_lab.models.scenarios.model import Model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.report import Analysis, report
 
 _RESURGENCE = 1.2  # times the peak with no schedule; less is hard to see on the plot
@@ -63,7 +63,7 @@ def _series(state: State, densities: np.ndarray, plain: np.ndarray | None) -> Fi
 
 
 def _effect(
-    model: Model, analysis: Analysis, densities: np.ndarray, plain: np.ndarray
+    model: Scenario, analysis: Analysis, densities: np.ndarray, plain: np.ndarray
 ) -> str | None:
     """What the schedule does to the first variable: for good if it goes on, or else on the way."""
     first = model.variables[0]

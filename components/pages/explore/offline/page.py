@@ -15,12 +15,12 @@ from parasitoid_lab.components.figures.maps import MARKER, dot, outcome_map
 from parasitoid_lab.components.framework.model_fields import shown_values
 from parasitoid_lab.components.framework.page import Download, Updates
 from parasitoid_lab.components.framework.results import finished
-from parasitoid_lab.components.framework.state import ALL_PRESETS, PRESET, State
+from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.offline import sliders
 from parasitoid_lab.components.pages.explore.offline.file import packed
 from parasitoid_lab.models.analysis.maps.grid import MapWork
-from parasitoid_lab.models.scenarios.model import as_model
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.wording.numbers import listed
 from parasitoid_lab.models.wording.report import analyse
 
@@ -65,7 +65,7 @@ def _plot(name: str, title: str, *tools: Any) -> Element:
 
 
 def _layout(state: State, title: str, shown: Updates, controls: list[Element]) -> list[Element]:
-    scenario = b64encode(state.subject.to_json().encode()).decode()
+    scenario = b64encode(state.scenario.to_json().encode()).decode()
     address = {"href": f"data:application/json;base64,{scenario}", "download": "scenario.json"}
     files = row(
         button("Restore the saved values", id="restore", cls="tiny"),
@@ -117,7 +117,7 @@ def _map(state: State, work: MapWork | None, shown: Updates) -> dict[str, Any]:
     if work is None:
         return {"figure": shown["map"]["figure"], "overlay": [], "axes": []}
     grid = finished(work)
-    figure = outcome_map(grid, state.subject)
+    figure = outcome_map(grid, state.scenario)
     return {"figure": figure, "overlay": dot(0, 0, MARKER), "axes": [grid.x.path, grid.y.path]}
 
 
@@ -133,12 +133,12 @@ def download(
     state = state.with_options(
         {options.PINNED: None, options.PORTRAIT: flat, options.GENERATIONS: generations}
     )
-    model, shown = as_model(state.subject), update(state)
+    model, shown = state.scenario, update(state)
     drawn = _map(state, work(state), shown)
     wide = sliders.widened(state, drawn["axes"])
     offered = sliders.spans(state, wide)
     shown["equations"] = {"children": formulas(wide)}
-    title = ALL_PRESETS[state[PRESET]].title if state[PRESET] else listed(model.names.values())
+    title = PRESETS[state[PRESET]].title if state[PRESET] else listed(model.names.values())
     values = model.values() | shown_values(model)
     data = {
         "elements": _layout(state, title, shown, sliders.controls(state, offered)),
@@ -162,7 +162,7 @@ def download(
     page = packed(
         f"{title} · Parasitoid Lab",
         data,
-        analyse(state.subject).summary,
+        analyse(state.scenario).summary,
         _runs_alone(shown["series"]["figure"]),
     )
     return Download(f"{state[PRESET] or 'scenario'}.html", page, "text/html")

@@ -13,7 +13,7 @@ from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios import paths
-from parasitoid_lab.models.scenarios.model import Model, TypedModel, as_model, parse_model
+from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.scenarios.schedule import Effect
 from parasitoid_lab.models.wording.numbers import listed
 
@@ -23,11 +23,11 @@ _SLIGHT = 1e-6  # switches a mechanism on, and is valid for any that can be 0
 Span = tuple[float, float, bool]
 
 
-def widened(state: State, axes: list[str]) -> Model:
+def widened(state: State, axes: list[str]) -> Scenario:
     """The model with a term for each main slider or axis at 0, and every variable in each event."""
-    model = as_model(state.subject)
+    model = state.scenario
     for path in (*main_paths(state), *axes):
-        if model.get(path) == 0 and not isinstance(model, TypedModel):
+        if model.get(path) == 0 and model.is_built_in:
             with suppress(InputError):  # as for crowding beside a carrying capacity
                 model = model.with_values({path: _SLIGHT})
     zeros = dict.fromkeys(model.variables, 0)
@@ -35,10 +35,10 @@ def widened(state: State, axes: list[str]) -> Model:
         event | {kind: zeros | event[kind] for kind in events.kinds(event)}
         for event in model.events
     ]
-    return as_model(parse_model(model.to_dict() | {"schedule": schedule}))
+    return model.with_events(schedule)
 
 
-def handle(model: Model, path: str) -> dict[str, Any]:
+def handle(model: Scenario, path: str) -> dict[str, Any]:
     """The values that a path sets, and for a ratio the one that it holds."""
     held, slash, _ = path.partition("/")
     values = model.values()
@@ -48,7 +48,7 @@ def handle(model: Model, path: str) -> dict[str, Any]:
     }
 
 
-def _narrowed(model: Model, path: str, span: Span, earlier: dict[str, Span]) -> Span:
+def _narrowed(model: Scenario, path: str, span: Span, earlier: dict[str, Span]) -> Span:
     """The part of a span that is valid wherever the `earlier` sliders stand: the page cannot ask."""
     (low, high, log), value = span, model.get(path)
     tried = (np.geomspace if log else np.linspace)(low, high, _TRIED)
@@ -60,9 +60,9 @@ def _narrowed(model: Model, path: str, span: Span, earlier: dict[str, Span]) -> 
     return min(kept, default=low), max(kept, default=low), log
 
 
-def spans(state: State, wide: Model) -> dict[str, Span]:
+def spans(state: State, wide: Scenario) -> dict[str, Span]:
     """Of each path that the model's step reads, main sliders first."""
-    model, found = as_model(state.subject), dict[str, Span]()
+    model, found = state.scenario, dict[str, Span]()
     read = {*wide.system(wide.values()).paths, *wide.starts}
     for path in (*main_paths(state), *other_paths(state)):
         if read.issuperset(handle(model, path)["places"]):
@@ -71,7 +71,7 @@ def spans(state: State, wide: Model) -> dict[str, Span]:
     return found
 
 
-def _slider(model: Model, path: str, span: Span) -> Element:
+def _slider(model: Scenario, path: str, span: Span) -> Element:
     found, block = model.describe(path), path.partition(".")[0]
     return number_slider(
         path,
@@ -85,7 +85,7 @@ def _slider(model: Model, path: str, span: Span) -> Element:
     )
 
 
-def _event(model: Model, number: int) -> Element:
+def _event(model: Scenario, number: int) -> Element:
     given, event = model.events[number], model.schedule.events[number]
     if isinstance(event.at, tuple):
         when = f"In generation{'s' * (len(event.at) > 1)} {listed(map(str, event.at))}"
@@ -98,7 +98,7 @@ def _event(model: Model, number: int) -> Element:
 
 
 def controls(state: State, offered: dict[str, Span]) -> list[Element]:
-    model, main = as_model(state.subject), main_paths(state)
+    model, main = state.scenario, main_paths(state)
     shown = [_event(model, number) for number in range(len(model.events))]
     groups: dict[str, list[Element]] = {}
     for path, span in offered.items():
@@ -108,7 +108,7 @@ def controls(state: State, offered: dict[str, Span]) -> list[Element]:
     return [el("div", *shown, cls="main-sliders"), el("div", folded, cls="more-controls")]
 
 
-def schedule(wide: Model) -> dict[str, Any]:
+def schedule(wide: Scenario) -> dict[str, Any]:
     """What `assets/offline/course.mjs` makes each generation's row of effects from."""
     effects, listing = wide.schedule.effects, []
     for number, event in enumerate(wide.schedule.events):
