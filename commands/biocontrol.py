@@ -153,10 +153,11 @@ def _biocontrol(parser: argparse.ArgumentParser, arguments: argparse.Namespace) 
     if not case.uncertain and {arguments.draws, arguments.seed} != {None}:
         raise InputError("--draws and --seed need something uncertain: add --give-or-take.")
     from parasitoid_lab.models.biocontrol.assessment import assess
+    from parasitoid_lab.models.wording.biocontrol.output import assessment_json
 
     found = assess(
         case, lambda work: run_work(work, arguments), arguments.plan and _plan(arguments.plan)
     )
     if arguments.report is not None:
         _write_report(found, arguments.report)
-    print(json.dumps(found.to_dict(), allow_nan=False))
+    print(json.dumps(assessment_json(found), allow_nan=False))

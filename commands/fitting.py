@@ -165,6 +165,7 @@ def _run(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.fitting.study import Study
     from parasitoid_lab.models.tables.reader import load, read_tables
     from parasitoid_lab.models.tables.table import in_full
+    from parasitoid_lab.models.wording.study import report_json
 
     analysis, flags, settings = ANALYSES[arguments.analysis], vars(arguments), _settings(arguments)
     given = {role.key: flags[role.key] for role in analysis.roles if flags[role.key] is not None}
@@ -182,7 +183,7 @@ def _run(arguments: argparse.Namespace) -> None:
         found = intake.guessed(table, analysis, {"frequency": None, "paired": None} | given)
     choices = found.settled()
     report = Study(arguments.analysis, found.table, choices, settings, arguments.where).report()
-    result = report.to_dict()
+    result = report_json(report)
     result["warnings"] = sorted(warnings) + result["warnings"]
     if flags.get("paper") is not None:
         from parasitoid_lab.components.pages.fit.paper import bundle

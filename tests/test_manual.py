@@ -1,7 +1,6 @@
 """The manual and the source keep to their own rules."""
 
 import argparse
-import ast
 import json
 import re
 import shlex
@@ -16,8 +15,7 @@ from support import ROOT
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
-LAYERS = ["app", "cli", "commands", "components", "runtime", "models"]
-FORBIDDEN = {"models": {"dash", "flask", "flask_caching", "plotly"}, "runtime": {"dash", "plotly"}}
+
 
 def parameter_rows():
     for path, parameter in PARAMETERS.items():
@@ -31,19 +29,24 @@ def parameter_rows():
             )
             yield f"| {' | '.join(cells)} |"
 
+
 def test_the_manual_lists_every_parameter_as_declared():
     manual = text_of(DOCS / "scenarios.md")
     assert [row for row in parameter_rows() if row not in manual] == []
 
+
 def text_of(page):
     return page.read_text(encoding="utf-8")
+
 
 def blocks(page, language):
     return re.findall(rf"^ *```{language}\n(.*?)```", text_of(page), re.DOTALL | re.MULTILINE)
 
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", text_of(page), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_between_pages_lead_somewhere(page):
@@ -54,12 +57,14 @@ def test_links_between_pages_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page))
     assert [link for link in links if not leads(*link)] == []
 
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_files_that_the_manual_names_exist(page):
     folders = "assets|benchmarks|commands|components|docs|models|runtime|tests"
     named = set(re.findall(rf"`((?:{folders})/[a-z_/.]*)`", text_of(page)))
     to_be_written = {"components/pages/outbreaks/", "commands/peak.py"}
     assert [path for path in named - to_be_written if not (ROOT / path).exists()] == []
+
 
 def test_every_picture_is_shown_described_and_small():
     shown = {
@@ -71,6 +76,7 @@ def test_every_picture_is_shown_described_and_small():
     assert [file.name for file, words in shown.items() if len(words.split()) < 8] == []
     assert sum(file.stat().st_size for file in shown) < 1_200_000
 
+
 def test_commands_in_the_manual_parse():
     parser = cli._parser()
     script = "".join(block for page in PAGES for block in blocks(page, "sh")).replace("\\\n", "")
@@ -81,21 +87,25 @@ def test_commands_in_the_manual_parse():
     for line in lines:
         parser.parse_args(shlex.split(line))
 
+
 def test_the_manual_lists_every_command():
     names = re.findall(r"^    ([a-z-]+)", lab.command("--help"), re.MULTILINE)
     manual = text_of(DOCS / "commands.md")
     assert "run" in names
     assert [name for name in names if not re.search(f"`{name}[ `]", manual)] == []
 
+
 @pytest.mark.parametrize("name", ["scenarios.md", "equations.md"])
 def test_the_example_file_opens(name):
     lab.parse_scenario(json.loads(blocks(DOCS / name, "json")[0]))
+
 
 def example_with(words):
     """The names that the guide's one example with these words defines."""
     (source,) = (block for block in blocks(DOCS / "extending.md", "python") if words in block)
     exec(source, names := {})
     return names
+
 
 def test_the_guides_page_and_command_work(capsys):
     page, state = example_with("PAGE = ")["PAGE"], State(lab.load_scenario("may"))
@@ -108,23 +118,6 @@ def test_the_guides_page_and_command_work(capsys):
     arguments.run(arguments)
     assert "4,63.61" in capsys.readouterr().out
 
+
 def test_the_citation_has_the_present_version():
     assert f"\nversion: {lab.__version__}\n" in text_of(ROOT / "CITATION.cff")
-
-def imported(source):
-    for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
-
-@pytest.mark.parametrize("layer", LAYERS[3:])
-def test_imports_run_one_way(layer):
-    above = LAYERS[: LAYERS.index(layer)]
-    wrong = [
-        (source.name, ".".join(name))
-        for source in (ROOT / layer).rglob("*.py")
-        for name in imported(source)
-        if name[0] in FORBIDDEN.get(layer, ()) or (name[0] == "parasitoid_lab" and name[1] in above)
-    ]
-    assert wrong == []

@@ -18,7 +18,6 @@ from parasitoid_lab.models.fitting.inference import SIGNIFICANT, Difference, Est
 from parasitoid_lab.models.scenarios.uncertainty import Z95
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import Role
-from parasitoid_lab.models.wording import comparisons as words
 
 BLOCK = Role(
     "block",
@@ -159,14 +158,9 @@ class Contrasts:
         """That no two groups differ."""
         return min(each.p_adjusted for each in self.differences)
 
-    @property
-    def summary(self) -> str:
-        shares = {label: each.share for label, each in self.groups.items()}
-        return words.contrast("parasitism", shares, self.p, self.differences, percentage)
-
     def to_dict(self) -> dict[str, Any]:
         pairs = [each.to_dict() for each in self.differences]
-        return {"p": self.p, "differences": pairs, "summary": self.summary, "warnings": []}
+        return {"p": self.p, "differences": pairs}
 
 
 def contrasts(groups: Mapping[str, Parasitism]) -> Contrasts:

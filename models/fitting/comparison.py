@@ -13,12 +13,11 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import chdtrc, fdtrc, ndtri, stdtrit
 
-from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.inference import SIGNIFICANT, Difference, Estimate
 from parasitoid_lab.models.fitting.ranking import SUPPORTED, Ranking
 from parasitoid_lab.models.fitting.response import MODELS, Experiment, Fit, Model, Problem, Profile
 from parasitoid_lab.models.tables.columns import Selection
-from parasitoid_lab.models.wording import comparisons as words
 
 _CUSTOMARY = "type2"  # it is used unless another is clearly better
 _STEPS = np.array([0.25, 0.5, 0.75, 1, 1.3, 1.7, 2.3, 3.2, 5, 10, 40])  # in half intervals
@@ -32,6 +31,14 @@ class Test(NamedTuple):
     statistic: float
     df: int
     p: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "likelihood_ratio": self.likelihood_ratio,
+            "statistic": self.statistic,
+            "df": self.df,
+            "p": self.p,
+        }
 
 
 class _Table:
@@ -153,41 +160,19 @@ class Comparison:
     nll: dict[str, float]
     tests: dict[str, Test]
     differences: list[Difference]
-    warnings: list[str]
+    left_out: list[str]  # the groups whose trials cannot identify the model
+    without_handling: list[str]  # the groups that keep handling time out of the comparison
 
     @property
     def model(self) -> Model:
         return next(iter(self.fits.values())).model
 
-    @property
-    def summary(self) -> str:
-        ps = {name: self.tests[f"same_{name}"].p for name in self.model.free}
-        alike = {words.TRAITS[name].lower(): p for name, p in ps.items() if p >= SIGNIFICANT}
-        said = [
-            words.contrast(
-                words.TRAITS[name].lower(),
-                {label: fit.estimates[name].value for label, fit in self.fits.items()},
-                p,
-                [each for each in self.differences if each.parameter == name],
-            )
-            for name, p in ps.items()
-            if p < SIGNIFICANT
-        ]
-        together = (
-            [words.only_together(p)]
-            if not said and (p := self.tests["same"].p) < SIGNIFICANT
-            else []
-        )
-        return " ".join([*said, *[words.not_shown(alike)] * bool(alike), *together])
-
     def to_dict(self) -> dict[str, Any]:
         return {
             "model": self.model.name,
             "nll": self.nll,
-            "tests": {name: test._asdict() for name, test in self.tests.items()},
+            "tests": {name: test.to_dict() for name, test in self.tests.items()},
             "differences": [each.to_dict() for each in self.differences],
-            "summary": self.summary,
-            "warnings": self.warnings,
         }
 
 
@@ -224,13 +209,7 @@ def compare(groups: Mapping[str, Ranking], model: str | None = None) -> Comparis
         ]
     nll["same"] = _one_curve([*fits.values()])
     tests["same"] = _all_alike([*fits.values()], max(2 * (nll["same"] - separate), 0.0))
-    warnings = [
-        f"{quoted(label)} is left out: its trials cannot identify this model."
-        for label in groups
-        if label not in fits
-    ]
+    left_out = [label for label in groups if label not in fits]
     simple = [label for label in fits if not groups[label].named(_CUSTOMARY)]
-    if "h" not in free and 0 < len(simple) < count:
-        warnings.append(words.no_handling_time(simple))
-    warnings += words.cautions(list(fits.values()))
-    return Comparison(fits, nll, tests, differences, warnings)
+    without_handling = simple if "h" not in free and len(simple) < count else []
+    return Comparison(fits, nll, tests, differences, left_out, without_handling)

@@ -34,8 +34,13 @@ class Shape:
             return "type3"
         return "type2" if self.slope.has_sign(-1) else "rising" if self.slope.has_sign(1) else None
 
+    @property
+    def terms(self) -> dict[str, Term | None]:
+        """Under the names that are printed."""
+        return {"slope": self.slope, "linear": self.linear, "square": self.square}
+
     def to_dict(self) -> dict[str, Any]:
-        terms = vars(self).items()
+        terms = self.terms.items()
         return {name: term and term.coefficient for name, term in terms} | {
             "p": {name: term and term.p for name, term in terms},
             "shape": self.shape,

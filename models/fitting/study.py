@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab import __version__
 from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.fitting.analyses import ANALYSES, Settings
@@ -18,7 +17,6 @@ from parasitoid_lab.models.tables.roles import Choices
 from parasitoid_lab.models.tables.table import Table
 from parasitoid_lab.models.wording.numbers import figure, listed
 
-MOST_DROPPED_LISTED = 1000
 _SECONDS_A_ROW = 2e-5
 
 
@@ -39,19 +37,6 @@ class Report:
         """About the table as a whole."""
         failed = [f"{quoted(label)} was not fitted. {why}" for label, why in self.failures.items()]
         return [*self.selection.warnings, *self.selection.dropped_in_words(), *failed]
-
-    def to_dict(self) -> dict[str, Any]:
-        dropped = self.selection.dropped
-        rest = {
-            "version": __version__,
-            "dropped": len(dropped),
-            "dropped_rows": [row._asdict() for row in dropped[:MOST_DROPPED_LISTED]],
-        }
-        groups = {label: result.to_dict() for label, result in self.results.items()}
-        if "" in groups:
-            return groups[""] | {"warnings": self.warnings + groups[""]["warnings"]} | rest
-        compared = self.comparison and self.comparison.to_dict()
-        return {"groups": groups, "comparison": compared, "warnings": self.warnings} | rest
 
 
 class Study:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from parasitoid_lab.models.errors import quoted
+from parasitoid_lab.models.fitting.assay import Contrasts, percentage
+from parasitoid_lab.models.fitting.comparison import Comparison
 from parasitoid_lab.models.fitting.inference import SIGNIFICANT, Difference
-from parasitoid_lab.models.fitting.response import Fit
 from parasitoid_lab.models.fitting.shape import Shape
 from parasitoid_lab.models.wording.numbers import figure
 
@@ -41,12 +42,12 @@ def _size(value: float) -> str:
     )
 
 
-def not_shown(traits: Mapping[str, float]) -> str:
+def _not_shown(traits: Mapping[str, float]) -> str:
     each = " or ".join(f"{trait} ({_p(p)})" for trait, p in traits.items())
     return f"The trials do not show a difference in {each}."
 
 
-def contrast(
+def _contrast(
     trait: str,
     values: Mapping[str, float],
     p: float,
@@ -54,7 +55,7 @@ def contrast(
     size: Callable[[float], str] = _size,
 ) -> str:
     if p >= SIGNIFICANT:
-        return not_shown({trait: p})
+        return _not_shown({trait: p})
     low, high = (
         f"{size(values[label])} in {quoted(label)}"
         for label in (pick(values, key=values.__getitem__) for pick in (min, max))
@@ -68,19 +69,45 @@ def contrast(
     return f"The groups differ in {trait}, from {low} to {high} ({_p(p)}), {which} be told apart."
 
 
-def only_together(p: float) -> str:
-    return f"Yet the curves as a whole do differ ({_p(p)}): the trials cannot tell in which trait."
+def summary(found: Comparison | Contrasts) -> str:
+    """In what the groups differ, and in what they do not."""
+    if isinstance(found, Contrasts):
+        shares = {label: each.share for label, each in found.groups.items()}
+        return _contrast("parasitism", shares, found.p, found.differences, percentage)
+    said, alike = [], {}
+    for name in found.model.free:
+        trait, p = TRAITS[name].lower(), found.tests[f"same_{name}"].p
+        if p < SIGNIFICANT:
+            values = {label: fit.estimates[name].value for label, fit in found.fits.items()}
+            pairs = [each for each in found.differences if each.parameter == name]
+            said.append(_contrast(trait, values, p, pairs))
+        elif p >= SIGNIFICANT:  # neither, if the test gave no answer
+            alike[trait] = p
+    only_together = not said and (p := found.tests["same"].p) < SIGNIFICANT
+    if alike:
+        said.append(_not_shown(alike))
+    if only_together:
+        said.append(
+            f"Yet the curves as a whole do differ ({_p(p)}): the trials cannot tell in which trait."
+        )
+    return " ".join(said)
 
 
-def no_handling_time(labels: Sequence[str]) -> str:
-    return (
-        f"Handling time cannot be fitted in {quoted(labels[0])}, so the groups are compared without it. "
-        "Where attacks level off, that understates searching efficiency."
-    )
+def warnings(found: Comparison | Contrasts) -> list[str]:
+    """What weakens a comparison of curves. One of shares has nothing of the kind."""
+    return list(_cautions(found)) if isinstance(found, Comparison) else []
 
 
-def cautions(fits: Sequence[Fit]) -> Iterator[str]:
-    if "q" in fits[0].model.free:
+def _cautions(found: Comparison) -> Iterator[str]:
+    fits = found.fits.values()
+    for label in found.left_out:
+        yield f"{quoted(label)} is left out: its trials cannot identify this model."
+    if found.without_handling:
+        yield (
+            f"Handling time cannot be fitted in {quoted(found.without_handling[0])}, so the groups "
+            "are compared without it. Where attacks level off, that understates searching efficiency."
+        )
+    if "q" in found.model.free:
         yield "With a free exponent, a is the searching efficiency at one host, which the trials may not reach."
     if any(not math.isfinite(each.value) for fit in fits for each in fit.estimates.values()):
         yield "Some estimates have no limit or are unknown, so their tests are only approximate."

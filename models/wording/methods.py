@@ -7,6 +7,7 @@ from parasitoid_lab.models.errors import quoted
 from parasitoid_lab.models.fitting.life_table import RESAMPLES
 from parasitoid_lab.models.fitting.response import MODELS, Model
 from parasitoid_lab.models.fitting.study import Report
+from parasitoid_lab.models.wording.comparisons import summary
 from parasitoid_lab.models.wording.numbers import figure, listed
 
 _REFERENCES = {
@@ -51,7 +52,7 @@ def _document(report: Report, sentences: Iterator[str], caption: str) -> str:
     )
     parts = {
         "Methods": [paragraph],
-        "Result": [report.comparison.summary] if report.comparison else [],
+        "Result": [summary(report.comparison)] if report.comparison else [],
         "Figure": [caption],
         "References": [full for short, full in _REFERENCES.items() if short in paragraph],
         "To check before you submit": [

@@ -18,6 +18,7 @@ from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.fitting.field import unit_of_time
 from parasitoid_lab.models.fitting.rivalry import Arenas, fit_forms, offspring
 from parasitoid_lab.models.scenarios.uncertainty import Uncertainty
+from parasitoid_lab.models.wording.biocontrol.output import assessment_json
 from support import ROOT
 from support.fit import Visitor
 
@@ -123,7 +124,7 @@ def test_a_change_of_unit_changes_no_answer():
     there, found = visitor.use(), []
     for unit in ("m2", "ha"):
         there.send({"view.unit": unit})
-        found.append(assess(replace(case(there), uncertainty=Uncertainty())).to_dict())
+        found.append(assessment_json(assess(replace(case(there), uncertainty=Uncertainty()))))
     metres, hectares = found
     assert hectares["levels"]["both"]["mean"] == pytest.approx(
         1e4 * metres["levels"]["both"]["mean"]

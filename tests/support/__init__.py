@@ -1,6 +1,7 @@
 """Helpers that tests share."""
 
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -14,8 +15,9 @@ def cases(name):
 
 
 def experiment(name):
-    """A real experiment's file. They may not be redistributed, so the test skips without them."""
+    """A real experiment's file. They may not be redistributed, so only CI insists on having them."""
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():
-        pytest.skip("the real experiments (../shared/data) are not beside this checkout")
+        missing = f"the real experiment ../shared/data/{name} is not beside this checkout"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(missing)
     return path

@@ -11,6 +11,7 @@ from parasitoid_lab.components.pages.fit.paper import bundle
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import examples
 from parasitoid_lab.models.fitting.ranking import Ranking
+from parasitoid_lab.models.wording.study import report_json
 from parasitoid_lab.runtime.export import BOM, csv_text
 
 
@@ -26,7 +27,7 @@ def example(state: State, _: Any) -> Download:
 
 
 def everything(state: State, _: Any) -> Download:
-    text = json.dumps(fitting.fitted(state).report.to_dict(), indent=2, allow_nan=False)
+    text = json.dumps(report_json(fitting.fitted(state).report), indent=2, allow_nan=False)
     return Download("fit.json", text + "\n", "application/json")
 
 

@@ -45,7 +45,7 @@ def _response(report: Report, model: str | None) -> Iterator[File]:
     shapes = (
         [label, name, *term]
         for label, ranking in report.results.items()
-        for name, term in (vars(ranking.shape) if ranking.shape else {}).items()
+        for name, term in (ranking.shape.terms if ranking.shape else {}).items()
         if term
     )
     yield "shape-test.csv", csv_text(["group", "term", "coefficient", "p"], shapes)

@@ -19,6 +19,7 @@ from parasitoid_lab.components.pages.fit import options
 from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.components.pages.fit.source import without_flags
 from parasitoid_lab.models.fitting.inference import Difference, Estimate
+from parasitoid_lab.models.wording import comparisons
 from parasitoid_lab.models.wording.comparisons import p_value
 
 _MOST_PAIRS = 30
@@ -119,7 +120,7 @@ def compared(fitted: Fitted, *body: Any, warnings: Iterable[str] = ()) -> Elemen
     """The comparison of the groups, which leads where there is one."""
     return card(
         "Do the groups differ?",
-        el("p", fitted.report.comparison.summary, cls="finding", role="status"),
+        el("p", comparisons.summary(fitted.report.comparison), cls="finding", role="status"),
         *body,
         _cautions([*_about_the_table(fitted), *warnings]),
         tools=_downloads(True),

@@ -26,7 +26,7 @@ from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.models.fitting.comparison import Comparison
 from parasitoid_lab.models.fitting.ranking import Curve, Ranked, Ranking, cautions, curves
 from parasitoid_lab.models.fitting.response import MODELS, Fit
-from parasitoid_lab.models.wording.comparisons import TRAITS, shape
+from parasitoid_lab.models.wording.comparisons import TRAITS, shape, warnings
 
 _MOST_OVERLAID = 6  # groups, beyond which each estimate gets a plot of its own too
 
@@ -133,7 +133,7 @@ def _comparison(fitted: Fitted, found: Comparison) -> list[Any]:
             fitted,
             table("Groups", head, rows),
             row(chooser, hint("Press a group to see it in full, below."), cls="under"),
-            warnings=found.warnings,
+            warnings=warnings(found),
         ),
         parts.side_by_side(
             plot_card(

@@ -10,6 +10,8 @@ from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.fitting import ranking, transfer
 from parasitoid_lab.models.fitting.examples import attacked_share, overdispersed
 from parasitoid_lab.models.fitting.field import Answers
+from parasitoid_lab.models.wording.comparisons import summary
+from parasitoid_lab.models.wording.study import report_json
 from support.tables import csv, report
 
 GRID = np.array(list(product((4, 8, 16, 32, 64), (1,), (1,))) * 8, float)
@@ -62,7 +64,7 @@ def test_many_groups_are_adjusted_and_a_real_difference_is_found():
     assert [(each.parameter, each.groups[1]) for each in apart] == [("h", "G4")] * 4
     assert all(each.estimate.low < -0.17 < each.estimate.high < 0 for each in apart)
     assert all(each.p_adjusted == min(1, 10 * each.p) for each in found.differences)
-    assert "4 of the 10 pairs" in found.summary
+    assert "4 of the 10 pairs" in summary(found)
 
 
 def test_rough_groups_always_give_sound_results():
@@ -70,7 +72,7 @@ def test_rough_groups_always_give_sound_results():
     for model in ["type1", "type2", "type3", "flexible", None] * 8:
         truths = 10 ** generator.uniform([-2, -3], [2, 0], (3, 2))
         found = compared(generator, truths, 0.3, model=model)[0]
-        assert "NaN" not in json.dumps(found.to_dict())
+        assert "NaN" not in json.dumps(report_json(found))
         if found.comparison:
             nll = found.comparison.nll
             assert all(

@@ -5,6 +5,7 @@ import pytest
 
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.wording import methods
+from parasitoid_lab.models.wording.study import report_json
 from support.tables import csv, report, study
 
 TRIALS = [(5, 3), (10, 5), (20, 8), (40, 11), (5, 2), (10, 6), (20, 7), (40, 13)]
@@ -66,7 +67,7 @@ def test_a_treatment_is_not_hidden_by_the_individuals_within_it():
     ],
 )
 def test_life_tables_as_they_are_kept(header, rows):
-    found = report("life_table", csv(header, rows)).to_dict()
+    found = report_json(report("life_table", csv(header, rows)))
     assert found["net_reproduction"] == pytest.approx(3) and not found["dropped"]
 
 
