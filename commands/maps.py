@@ -11,7 +11,7 @@ from parasitoid_lab.commands.replicate import (
 )
 from parasitoid_lab.commands.scenarios import SCENARIO
 from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
-from parasitoid_lab.models.analysis.outcome import codes as outcomes
+from parasitoid_lab.models.analysis.outcome.codes import STARTS
 from parasitoid_lab.models.errors import InputError
 
 
@@ -25,12 +25,13 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--measure",
         default="outcome",
-        help=f"{', '.join(outcomes.MEASURES)}; plain suppression and invasion are the last "
-        "parasitoid's. A typed model has level_NAME, invasion_NAME and suppression_NAME (default: outcome)",
+        help="outcome (default), stability, host_level, suppression_NAME, invasion_NAME or "
+        "lyapunov, where NAME is first, second or a typed variable. Without it, the last is meant. "
+        "A typed model has level_NAME in place of host_level",
     )
     parser.add_argument(
         "--start",
-        choices=outcomes.STARTS,
+        choices=STARTS,
         default="scenario",
         help="begin at the scenario's densities (default), or let one parasitoid arrive rare "
         "once the other has settled",

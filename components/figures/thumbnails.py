@@ -6,8 +6,7 @@ from urllib.parse import quote
 
 import numpy as np
 
-from parasitoid_lab.components.figures.maps import outcome_areas
-from parasitoid_lab.components.figures.measures import stability_areas
+from parasitoid_lab.components.figures.measures import class_areas
 from parasitoid_lab.components.figures.published import winners
 from parasitoid_lab.models.analysis.maps.grid import Grid
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, MapPanel, Panel
@@ -43,10 +42,9 @@ def _cells(cover: np.ndarray) -> str:
 
 
 def _map(panel: MapPanel, grid: Grid) -> Stencils:
-    areas = outcome_areas if grid.measure == "outcome" else stability_areas
     return [
         (area.shade, _cells((grid.values == code) * (0.7 if area.hatch else 1)))
-        for code, area in areas(grid.values, panel.scenario).items()
+        for code, area in class_areas(grid, panel.scenario).items()
     ]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from parasitoid_lab.models.analysis.equilibria.search import Equilibrium
 from parasitoid_lab.models.analysis.long_run.findings import Findings, findings
 from parasitoid_lab.models.analysis.maps.batch import equilibria_of
+from parasitoid_lab.models.analysis.maps.measures import INVASION, LEVEL, SUPPRESSION
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.computing.work import complete
@@ -87,7 +88,7 @@ def _attractor(kind: str) -> Reader:
 def _of_species(column: int, species: str) -> dict[str, tuple[str, Reader]]:
     facts: dict[str, tuple[str, Reader]] = {
         "persists": ("Persists", lambda f: species in f.analysis.survivors),
-        "level": ("Long-run mean", lambda f: (f.analysis.levels or {}).get(species)),
+        "level": (LEVEL.quantity, lambda f: (f.analysis.levels or {}).get(species)),
         "equilibrium": (
             "Equilibrium density",
             lambda f: f.balance.densities[species] if f.balance else None,
@@ -101,11 +102,8 @@ def _of_species(column: int, species: str) -> dict[str, tuple[str, Reader]]:
         "peak": ("Generation of the first peak", lambda f: f.first_peak(column)),
     }
     if species != "host":
-        facts["invasion"] = ("Growth when rare", lambda f: f.analysis.invasion.get(species))
-        facts["suppression"] = (
-            "Host's level with it ÷ without it",
-            lambda f: f.analysis.suppression.get(species),
-        )
+        facts["invasion"] = (INVASION.quantity, lambda f: f.analysis.invasion.get(species))
+        facts["suppression"] = (SUPPRESSION.quantity, lambda f: f.analysis.suppression.get(species))
     return {f"{species}_{name}": fact for name, fact in facts.items()}
 
 

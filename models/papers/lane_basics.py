@@ -7,6 +7,7 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.maps import batch
 from parasitoid_lab.models.analysis.maps.grid import Grid
+from parasitoid_lab.models.analysis.maps.measures import measure
 from parasitoid_lab.models.analysis.outcome.codes import FIRST, HOST, SECOND
 from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
@@ -238,7 +239,7 @@ def _twins_coexist_on_any_host() -> Finding:
 def _lower_host_level_does_not_win() -> Finding:
     scenario = PANELS["2A"].at(2, 1)
     early, late = (
-        float(batch.measure(scenario, {f"{other}.start": 0, f"{wasp}.start": 10}, "host_level"))
+        float(measure(scenario, {f"{other}.start": 0, f"{wasp}.start": 10}, "host_level"))
         for wasp, other in (("first", "second"), ("second", "first"))
     )
     left = len(analyse(scenario).survivors) - 1

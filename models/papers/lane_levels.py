@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.analysis.maps import batch
+from parasitoid_lab.models.analysis.maps.measures import measure
 from parasitoid_lab.models.analysis.outcome.codes import FIRST, HOST, SECOND, Dynamics
 from parasitoid_lab.models.papers.claims import Claims
 from parasitoid_lab.models.papers.findings import Finding, Verdict, found
@@ -37,7 +38,7 @@ def all_settle(scenario: Scenario, values: dict[str, Any], invader: str = "secon
 
 
 def host_levels(scenario: Scenario, values: dict[str, Any], invader: str = "second") -> np.ndarray:
-    return batch.measure(scenario, values, "host_level", f"{invader}_invades")
+    return measure(scenario, values, "host_level", f"{invader}_invades")
 
 
 def _steady_levels(by_role: dict[str, Any], invader: str) -> np.ndarray:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.maps import batch
 from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.measures import measure
 from parasitoid_lab.models.papers.claims import Claims, series
 from parasitoid_lab.models.papers.figure import PaperFigure, Variant
 from parasitoid_lab.models.papers.findings import Finding, across, found
@@ -25,7 +25,7 @@ _Q = "Host level with both ÷ with the resident alone"
 
 
 def _suppression(scenario: Scenario, values: dict[str, Any], invader: str = "second") -> np.ndarray:
-    return batch.measure(scenario, values, f"suppression_{invader}", f"{invader}_invades")
+    return measure(scenario, values, f"suppression_{invader}", f"{invader}_invades")
 
 
 def _by_late_wasp(scenario: Scenario, x: Axis) -> np.ndarray:

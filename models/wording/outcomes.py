@@ -1,9 +1,7 @@
-"""Outcomes and measures in a few words, for legends and titles."""
+"""Outcomes in a few words, for legends and titles."""
 
-from parasitoid_lab.models.analysis.maps.measures import measures
 from parasitoid_lab.models.analysis.outcome.codes import (
     HOST,
-    MEASURES,
     Dynamics,
     split_outcome,
     survivor_names,
@@ -42,12 +40,3 @@ def outcome_label(code: float, scenario: Scenario) -> str:
     else:
         who = "Host alone"
     return f"{who}, {Dynamics(dynamics).word}"
-
-
-def measure_title(measure: str, scenario: Scenario) -> str:
-    """A measure's name, with the model's own species."""
-    if measure in MEASURES and not measure.startswith(("suppression", "invasion")):
-        return MEASURES[measure]
-    kind, variable = measures(scenario)[measure]
-    lead = {"level": "Level of", "suppression": "Suppression by", "invasion": "Invasion rate of"}
-    return f"{lead[kind]} {list(scenario.names.values())[variable]}"

@@ -17,7 +17,7 @@ from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.framework.routes import page_at
 from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.maps import diagram
-from parasitoid_lab.models.analysis.outcome.codes import MEASURES
+from parasitoid_lab.models.analysis.maps.measures import measures
 from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 
 SMALL = "maps.x_cells=12&maps.y_cells=10"
@@ -65,7 +65,7 @@ def test_every_preset_opens(kind):
         )
 
 
-@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("measure", list(measures(lab.load_scenario("lane"))))
 def test_every_measure_draws_and_shows_invalid_cells(measure):
     figure = drawn(f"{SMALL}&maps.y=correlation&maps.y_low=-1&maps.y_high=1&maps.measure={measure}")
     assert "Invalid values" in [trace.name for trace in figure.data]

@@ -11,6 +11,7 @@ from parasitoid_lab.components.framework.address import preset_state
 from parasitoid_lab.components.framework.page import Updates
 from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.explore import options
+from parasitoid_lab.models.analysis.maps.measures import INVASION, SUPPRESSION
 from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
@@ -74,11 +75,12 @@ def _attractor(analysis: Analysis) -> Fact:
     return _ATTRACTOR, kind, [*_LYAPUNOV, f" {amount(round(found.lyapunov, 3) + 0.0)}"]
 
 
-def _invasion(analysis: Analysis, key: str, name: str) -> Fact:
+def _invasion(scenario: Scenario, analysis: Analysis, key: str) -> Fact:
+    name = scenario.names[key]
     rate, reason = analysis.invasion[key], analysis.reasons.get(f"invasion.{key}")
     if rate is None:
         return [*_INVASION, f" by {name}"], "–", reason
-    return [*_INVASION, f" by {name}"], f"× {amount(rate, 4)}", "growth per generation when rare"
+    return [*_INVASION, f" by {name}"], f"× {amount(rate, 4)}", INVASION.described(scenario)
 
 
 def per_host_correlation(scenario: Scenario, levels: Sequence[float]) -> float:
@@ -95,11 +97,10 @@ def per_host_correlation(scenario: Scenario, levels: Sequence[float]) -> float:
 def _facts(scenario: Scenario, analysis: Analysis) -> list[Fact]:
     names = scenario.names
     facts = [_attractor(analysis)]
-    facts += [_invasion(analysis, key, names[key]) for key in names if key in analysis.invasion]
+    facts += [_invasion(scenario, analysis, key) for key in names if key in analysis.invasion]
     for key in (key for key in names if key in analysis.suppression and len(names) > 2):
         ratio, reason = analysis.suppression[key], analysis.reasons.get(f"suppression.{key}")
-        whose = "host level" if "host" in names else f"level of {next(iter(names.values()))}"
-        meaning = reason if ratio is None else f"{whose}, with it ÷ without"
+        meaning = reason if ratio is None else SUPPRESSION.described(scenario)
         facts.append(([*_SUPPRESSION, f" by {names[key]}"], amount(ratio), meaning))
     if (
         scenario.is_plain

@@ -35,10 +35,10 @@ from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.parameter_map import panel_columns
 from parasitoid_lab.components.pages.maps.ranges import NONE, Range
 from parasitoid_lab.models.analysis.bifurcations.sweep import is_beddington
-from parasitoid_lab.models.analysis.maps.measures import measures, starts
+from parasitoid_lab.models.analysis.maps.batch import starts
+from parasitoid_lab.models.analysis.maps.measures import measures
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.wording.outcomes import measure_title
 
 _TITLES = {"map": "Map", "bifurcation": "Bifurcation diagram", "basins": "Basins of attraction"}
 _ABOUT = {
@@ -144,7 +144,7 @@ def _tools(state: State) -> list[Any]:
             select(options.SHOWN, choices=scenario.names, compact=True),
             segments(options.DENSITY),
         ]
-    titles = {name: measure_title(name, scenario) for name in measures(scenario)}
+    titles = {name: measure.title for name, measure in measures(scenario).items()}
     tools = [select(options.MEASURE, choices=titles, compact=True)]
     if len(starts(scenario)) > 1:
         late = {f"{s}_invades": f"{scenario.names[s]} arrives last" for s in scenario.variables[1:]}

@@ -11,12 +11,11 @@ from parasitoid_lab.components.figures.runs import time_series
 from parasitoid_lab.components.framework.page import Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options, parameter_map
-from parasitoid_lab.models.analysis.maps.batch import measure
+from parasitoid_lab.models.analysis.maps.measures import OUTCOME, STABILITY, measure, measures
 from parasitoid_lab.models.analysis.outcome.codes import Stability
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.wording.outcomes import measure_title
 from parasitoid_lab.models.wording.report import analyse
 
 _AFRESH = "This run begins from the scenario's starting numbers."
@@ -27,11 +26,13 @@ def _facts(state: State, point: dict[str, float], scenario: Scenario | None) -> 
     for path, value in point.items():
         parameter = state.scenario.describe(path)
         facts.append((parameter.title, amount(value, 6)))
-    name = parameter_map.measure(state) if state[options.VIEW] == "map" else "outcome"
-    if scenario and name != "outcome":
+    name = parameter_map.measure(state) if state[options.VIEW] == "map" else OUTCOME.name
+    if scenario and name != OUTCOME.name:
         value = float(measure(scenario, {}, name, state[options.START]))
-        shown = Stability(int(value)).word if name == "stability" else amount(value, 3, "undefined")
-        facts.append((measure_title(name, scenario), shown))
+        shown = (
+            Stability(int(value)).word if name == STABILITY.name else amount(value, 3, "undefined")
+        )
+        facts.append((measures(scenario)[name].title, shown))
     return [el("div", el("dt", what), el("dd", shown)) for what, shown in facts]
 
 

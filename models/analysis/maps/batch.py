@@ -11,25 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.equilibria.search import (
-    Equilibrium,
-    describe,
-    roots_of,
-    stability,
-)
+from parasitoid_lab.models.analysis.equilibria.search import Equilibrium, describe, roots_of
 from parasitoid_lab.models.analysis.fate import settle
 from parasitoid_lab.models.analysis.long_run.averages import averages
-from parasitoid_lab.models.analysis.maps.measures import (
-    Measure,
-    check_start,
-    measure_named,
-    measures,
-)
-from parasitoid_lab.models.analysis.outcome.codes import Stability, outcome_code
+from parasitoid_lab.models.analysis.outcome.codes import STARTS, outcome_code
 from parasitoid_lab.models.analysis.records import FLUCTUATING, INVALID
 from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.sets import chunks, shape_of
+from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 INVADERS = 1e-4  # an invader's starting density, as a share of the resident's
@@ -54,6 +44,21 @@ class LongRun(Fates):
     lyapunov: np.ndarray
 
 
+def starts(scenario: Scenario) -> tuple[str, ...]:
+    """Where this scenario's runs can begin."""
+    return STARTS if scenario.is_built_in and scenario.second else STARTS[:1]
+
+
+def check_start(start: str, scenario: Scenario) -> None:
+    if start not in STARTS:
+        known = ", ".join(STARTS)
+        raise InputError(f"{quoted(start)} is not a start. Choose from {known}.", "start")
+    if start not in starts(scenario):
+        raise InputError(
+            f"The start {start} needs a built-in model with a second parasitoid.", "start"
+        )
+
+
 def started(cells: Cells, start: str) -> Cells:
     """The cells with their start: the scenario's, or the resident's state and a rare invader."""
     if start == "scenario":
@@ -72,7 +77,7 @@ def started(cells: Cells, start: str) -> Cells:
     return replace(cells, starts=starts)
 
 
-def _gather(
+def gather(
     scenario: Scenario,
     values: Mapping[str, Any],
     start: str,
@@ -103,7 +108,7 @@ def fates(scenario: Scenario, values: Mapping[str, Any], start: str = "scenario"
     def compute(cells: Cells) -> tuple[np.ndarray, ...]:
         return _ends(settle(cells)[0])
 
-    return Fates(*_gather(scenario, values, start, compute, 0, INVALID, _no_state(scenario)))
+    return Fates(*gather(scenario, values, start, compute, 0, INVALID, _no_state(scenario)))
 
 
 def long_run(
@@ -116,33 +121,7 @@ def long_run(
         return *_ends(found.runs), found.levels, found.lyapunov
 
     blanks = (0, INVALID, _no_state(scenario), _no_state(scenario), math.nan)
-    return LongRun(*_gather(scenario, values, start, compute, *blanks))
-
-
-def _measured(cells: Cells, wanted: Measure, start: str) -> np.ndarray:
-    kind, i = wanted
-    if kind == "stability":
-        return stability(cells)
-    if kind == "invasion":
-        return averages(cells.without(i), False).invasion[:, i]
-    found = averages(started(cells, start), kind == "lyapunov")
-    if kind != "suppression":
-        return found.lyapunov if kind == "lyapunov" else found.levels[:, i]
-    with np.errstate(all="ignore"):
-        ratio = found.levels[:, 0] / averages(cells.without(i), False).levels[:, 0]
-    return np.where(ratio < np.inf, ratio, np.nan)
-
-
-def measure(
-    scenario: Scenario, values: Mapping[str, Any], name: str, start: str = "scenario"
-) -> np.ndarray:
-    """One of the model's `measures` for each parameter set: codes, or numbers with NaN where it is undefined."""
-    wanted = measures(scenario)[measure_named(name, scenario)]
-    if name == "outcome":
-        return fates(scenario, values, start).outcome
-    check_start(start, scenario)
-    blank = int(Stability.INVALID) if name == "stability" else math.nan
-    return _gather(scenario, values, "scenario", lambda c: (_measured(c, wanted, start),), blank)[0]
+    return LongRun(*gather(scenario, values, start, compute, *blanks))
 
 
 def equilibria_of(scenario: Scenario, values: Mapping[str, Any]) -> list[tuple[Equilibrium, ...]]:
@@ -161,6 +140,6 @@ def orbits(scenario: Scenario, values: Mapping[str, Any], skip: int, keep: int) 
     −∞ is an absent species. A run is held once a density passes 1e250.
     """
     blank = np.full((keep, len(scenario.columns)), np.nan)
-    return _gather(scenario, values, "scenario", lambda c: (record(c, skip, keep, time=0),), blank)[
+    return gather(scenario, values, "scenario", lambda c: (record(c, skip, keep, time=0),), blank)[
         0
     ]

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.maps import batch
 from parasitoid_lab.models.analysis.maps.axes import Axis, check_axes, fixed_values
-from parasitoid_lab.models.analysis.maps.measures import check_start, measure_named
+from parasitoid_lab.models.analysis.maps.batch import check_start
+from parasitoid_lab.models.analysis.maps.measures import measure, measure_named
 from parasitoid_lab.models.analysis.outcome.codes import (
     Dynamics,
     Stability,
@@ -90,7 +90,7 @@ class MapWork:
 
     def compute(self, index: int) -> Arrays:
         values = self.settings(index)
-        result = batch.measure(self.scenario, values, self.measure, self.start)
+        result = measure(self.scenario, values, self.measure, self.start)
         valid = np.broadcast_to(self.model.varied(values)[1], result.shape).copy()
         if self.measure == "outcome":
             valid &= split_outcome(result)[1] != Dynamics.INVALID

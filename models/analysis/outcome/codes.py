@@ -9,17 +9,6 @@ SPECIES = ("host", "first", "second")
 HOST, FIRST, SECOND = 1, 2, 4
 SETS = 256  # of the eight variables that a model may have
 
-# The built-in family's; `measures.py` has those of any model.
-MEASURES = {
-    "outcome": "Outcome",
-    "stability": "Stability",
-    "host_level": "Host level",
-    "suppression_first": "Suppression by the first",
-    "suppression_second": "Suppression by the second",
-    "invasion_first": "Invasion rate of the first",
-    "invasion_second": "Invasion rate of the second",
-    "lyapunov": "Lyapunov exponent",
-}
 STARTS = ("scenario", "first_invades", "second_invades")
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import root
 
-from parasitoid_lab.models.analysis.maps.batch import equilibria_of, measure
+from parasitoid_lab.models.analysis.maps.batch import equilibria_of
+from parasitoid_lab.models.analysis.maps.measures import measure
 from parasitoid_lab.models.analysis.outcome.codes import Stability
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import parse_scenario

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis.maps import batch
+from parasitoid_lab.models.analysis.maps import batch, measures
 from parasitoid_lab.models.analysis.maps.axes import Axis, parse_axis
 from parasitoid_lab.models.analysis.maps.grid import MapWork
-from parasitoid_lab.models.analysis.outcome.codes import MEASURES, outcome_code, outcome_words
+from parasitoid_lab.models.analysis.outcome.codes import outcome_code, outcome_words
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.presets import load_scenario
@@ -15,7 +15,7 @@ NASONIA = load_scenario("nasonia-unequal")
 CLUMPING, GROWTH = Axis("both.aggregation", 0.05, 2, 5), Axis("host.growth", 1.05, 3, 4)
 
 
-@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("measure", list(measures.measures(NASONIA)))
 def test_a_cell_holds_what_analyse_gives(measure):
     grid = complete(MapWork(NASONIA, CLUMPING, GROWTH, measure))
     for x, y, *cell in grid.rows():
@@ -38,7 +38,7 @@ def test_a_cell_does_not_depend_on_its_neighbours_or_the_threads():
     assert grid.values[0, 0] > 0.1
     for row, column in ((0, 0), (0, 3), (4, 0)):
         values = {x.path: x.values[column], y.path: y.values[row]}
-        assert batch.measure(scenario, values, "lyapunov") == grid.values[row, column]
+        assert measures.measure(scenario, values, "lyapunov") == grid.values[row, column]
 
 
 def test_pieces_run_coarse_to_fine_and_any_subset_paints():
@@ -117,3 +117,24 @@ def test_axes_include_their_ends_and_hit_round_numbers():
 def test_a_bad_axis_is_refused_by_name(text, complaint):
     with pytest.raises(InputError, match=complaint):
         MapWork(NASONIA, parse_axis(text), CLUMPING)
+
+
+def test_a_typed_model_has_measures_of_each_variable_under_its_own_names():
+    ricker = load_scenario("ricker")
+    ((variable, name),) = ricker.names.items()
+    titles = {key: each.title for key, each in measures.measures(ricker).items()}
+    assert titles == {
+        "outcome": "Outcome",
+        "stability": "Stability",
+        f"level_{variable}": f"Level of {name}",
+        f"invasion_{variable}": f"Invasion rate of {name}",
+        "lyapunov": "Lyapunov exponent",
+    }
+    assert measures.SUPPRESSION.described(ricker) == f"{name}'s level with it ÷ without it"
+
+
+def test_the_help_of_map_names_every_measure(command, capsys):
+    with pytest.raises(SystemExit):
+        command("map", "--help")
+    printed = capsys.readouterr().out
+    assert [kind.name for kind in measures.KINDS if kind.name not in printed] == []

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import parasitoid_lab as lab
-from parasitoid_lab.models.analysis.maps import batch
+from parasitoid_lab.models.analysis.maps.measures import measure
 from parasitoid_lab.models.analysis.outcome.codes import Stability
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from support import cases
@@ -136,7 +136,7 @@ def test_a_superstable_cycle_has_no_finite_exponent_either():
 
 def test_the_stability_map_counts_the_state_that_a_run_rests_at():
     scenario = lab.parse_scenario(cases("verdicts")[3]["scenario"])
-    assert batch.measure(scenario, {}, "stability") == Stability.STABLE
+    assert measure(scenario, {}, "stability") == Stability.STABLE
 
 
 @pytest.mark.parametrize("number", range(6))
