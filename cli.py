@@ -51,9 +51,21 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def command(*words: str | float | os.PathLike[str] | Scenario) -> str:
-    """Run `parasitoid-lab WORDS…` in this process, and return what it prints.
+    """Run `parasitoid-lab WORDS…` in this process.
 
-    A `Scenario` may stand where the command takes one. Bad input raises `InputError`.
+    Args:
+        words: The command and its arguments, one to a word. A `Scenario` may stand where the
+            command takes a scenario's file.
+
+    Returns:
+        What the command prints to standard output. Its notes still go to standard error.
+
+    Raises:
+        InputError: For bad input, where the command would exit with status 2.
+
+    Example:
+        >>> command("run", load_scenario("may"), "--generations", 5).splitlines()[0]
+        'generation,host,first,second'
     """
     with TemporaryDirectory() as folder, redirect_stdout(io.StringIO()) as printed:
         typed: list[str] = []

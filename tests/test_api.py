@@ -1,6 +1,7 @@
 """The public names, which programs rely on from release to release."""
 
 import csv
+import doctest
 import inspect
 import json
 import os
@@ -33,6 +34,21 @@ def test_the_public_surface_is_as_promised():
     assert set(lab.__all__) == {*PROMISED, "InputError", "Scenario"}
     for name, arguments in PROMISED.items():
         assert list(inspect.signature(getattr(lab, name)).parameters)[: len(arguments)] == arguments
+
+
+@pytest.mark.parametrize("name", PROMISED)
+def test_a_public_function_documents_its_arguments_result_and_errors(name):
+    text = inspect.getdoc(function := getattr(lab, name))
+    headings = ["Args", "Returns", "Raises", *inspect.signature(function).parameters]
+    assert [heading for heading in headings if f"{heading}:" not in text] == []
+
+
+@pytest.mark.parametrize("name", [*PROMISED, "Scenario"])
+def test_the_examples_run_as_shown_with_the_public_names_alone(name):
+    public = {each: getattr(lab, each) for each in lab.__all__}
+    example = doctest.DocTestParser().get_doctest(public[name].__doc__, public, name, None, 0)
+    results = doctest.DocTestRunner().run(example)
+    assert results.attempted > 0 and results.failed == 0
 
 
 def test_python_and_the_commands_agree(command):
