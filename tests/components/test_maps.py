@@ -18,6 +18,7 @@ from parasitoid_lab.components.framework.routes import page_at
 from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.maps import diagram
 from parasitoid_lab.models.analysis.maps.measures import measures
+from parasitoid_lab.models.scenarios.files import SETTINGS_FIELD
 from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 
 SMALL = "maps.x_cells=12&maps.y_cells=10"
@@ -224,3 +225,10 @@ def test_a_zoomed_diagram_saves_what_is_in_view_within_a_spreadsheets_size(monke
     fewer = download(zoomed)
     assert 400 < len(fewer) <= 500
     assert {next(iter(row.values())) for row in fewer} == {next(iter(row.values())) for row in rows}
+
+
+def test_a_file_saved_on_maps_keeps_a_decisions_settings_and_has_no_simulation():
+    answer = lead(f"preset=okuyama-risk&biocontrol.threshold=12&{SMALL}", action="save")
+    saved = json.loads(base64.b64decode(answer["download"]["content"]))
+    assert float(saved[SETTINGS_FIELD]["biocontrol.threshold"]) == 12
+    assert lab.parse_scenario(saved) == lab.load_scenario("okuyama-risk").without_simulation()

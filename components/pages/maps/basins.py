@@ -10,19 +10,15 @@ from parasitoid_lab.components.figures.basins import basin_areas, basin_map
 from parasitoid_lab.components.framework.page import Download, Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options
+from parasitoid_lab.components.pages.maps.options import axes
 from parasitoid_lab.components.pages.maps.pointing import marks, pointed
 from parasitoid_lab.models.analysis.bifurcations.tables import basin_table
-from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.basins import Basins, BasinWork
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 
-_SIDES = {"x": options.BASIN_X, "y": options.BASIN_Y}
-
-
-def axes(state: State) -> tuple[Axis, ...]:
-    return tuple(options.zoomed(state, side, each.axis(state)) for side, each in _SIDES.items())
+_LEAST_SHARE = 0.001  # that one decimal of a percentage shows
 
 
 def command(state: State) -> str:
@@ -32,9 +28,8 @@ def command(state: State) -> str:
 
 def work(state: State) -> BasinWork:
     x, y = axes(state)
-    basins = BasinWork(
-        options.population(state), x, y, [each.axis(state) for each in _SIDES.values()]
-    )
+    unzoomed = [each.axis(state) for each in options.RANGES["basins"]]
+    basins = BasinWork(options.population(state), x, y, unzoomed)
     check("cells", x.count * y.count, command=command(state))
     return basins
 
@@ -53,7 +48,7 @@ def _findings(state: State, found: Basins, finished: bool) -> list[Any]:
     rows = [
         [
             areas[place].label,
-            f"{basin.share:.1%}" if basin.share >= 0.001 else "under 0.1%",
+            f"{basin.share:.1%}" if basin.share >= _LEAST_SHARE else "under 0.1%",
             *(amount(None if basin.levels is None else basin.levels[i]) for i in range(len(names))),
         ]
         for place, basin in enumerate(found.basins)
@@ -74,11 +69,6 @@ def paint(state: State, found: Basins, finished: bool) -> Updates:
 
 def overlay(state: State) -> list[dict[str, Any]]:
     return marks(state, axes(state))
-
-
-def point(state: State) -> dict[str, float]:
-    at = {each.path(state): state[options.AT[side]] for side, each in _SIDES.items()}
-    return {path: value for path, value in at.items() if value is not None}
 
 
 def csv(state: State, found: Basins) -> Download:

@@ -11,12 +11,12 @@ from parasitoid_lab.components.figures.bifurcation import bifurcation_diagram, u
 from parasitoid_lab.components.framework.page import Download, Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options
+from parasitoid_lab.components.pages.maps.options import axes
 from parasitoid_lab.components.pages.maps.pointing import pointed
 from parasitoid_lab.models.analysis.bifurcations.diagram import Diagram, DiagramWork
 from parasitoid_lab.models.analysis.bifurcations.sweep import DIRECTIONS, Sweep
 from parasitoid_lab.models.analysis.bifurcations.tables import orbit_table
 from parasitoid_lab.models.analysis.bifurcations.turning_points import Point
-from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.wording.turning_points import TECHNICAL, words
@@ -25,10 +25,10 @@ from parasitoid_lab.runtime.export import csv_text
 MOST_COLUMNS = 3000
 MOST_ROWS = 250_000  # in its CSV: about 15 MB, which a spreadsheet opens without trouble
 _DRAFT_COLUMNS = 150
-
-
-def axes(state: State) -> tuple[Axis, ...]:
-    return (options.zoomed(state, "x", options.SWEEP.axis(state)),)
+_KEPT, _KEPT_IN_A_DRAFT = 300, 120  # generations of each column's run
+# A close-up of densities catches fewer of a run's points, so it keeps more of them.
+_KEPT_IN_A_CLOSE_UP, _MOST_POINTS = 1000, 1_000_000
+_EXACT = 1e-5  # a turning point's relative error, below which it would not show in six digits
 
 
 def _sweep(state: State) -> Sweep:
@@ -62,8 +62,7 @@ def work(state: State) -> DiagramWork:
         )
     if densities and densities[0] <= 0 and state[options.DENSITY] == "log":
         raise InputError("A log scale cannot be zoomed to 0.", options.ZOOM["y"][0].key)
-    # A close-up of densities catches fewer of a run's points, so it keeps more of them.
-    kept = min(1000, 1_000_000 // sweep.axis.count) if densities else 300
+    kept = min(_KEPT_IN_A_CLOSE_UP, _MOST_POINTS // sweep.axis.count) if densities else _KEPT
     return DiagramWork(sweep, _directions(state), kept=kept, only=state[options.SHOWN])
 
 
@@ -71,8 +70,8 @@ def draft(state: State) -> DiagramWork:
     """The runs alone, in fewer columns."""
     sweep = _sweep(state)
     fewer = replace(sweep.axis, count=min(sweep.axis.count, _DRAFT_COLUMNS))
-    rough = replace(sweep, axis=fewer)
-    return DiagramWork(rough, _directions(state)[-1:], ("orbits",), 120, state[options.SHOWN])
+    rough, one_way = replace(sweep, axis=fewer), _directions(state)[-1:]
+    return DiagramWork(rough, one_way, ("orbits",), _KEPT_IN_A_DRAFT, state[options.SHOWN])
 
 
 def looks(state: State) -> Any:
@@ -84,7 +83,7 @@ def _place(point: Point, diagram: Diagram) -> list[Any]:
     parameter = diagram.sweep.model.describe(side.path)
     narrow = int(math.log10(max(abs(point.place) / (side.high - side.low), 1)))
     place = amount(point.place, min(6 + narrow, 9))
-    if point.error > 1e-5 * abs(point.place):
+    if point.error > _EXACT * abs(point.place):
         place = f"{amount(point.place, 4)} ± {amount(point.error, 1)}"
     logged = side.path == "host.growth" and not point.error and point.place > 0
     rate = el("span", f"ln λ = {amount(round(math.log(point.place), 6), 6)}") if logged else None
@@ -135,9 +134,9 @@ def overlay(state: State) -> list[dict[str, Any]]:
     ]
 
 
-def point(state: State) -> dict[str, float]:
-    at = state[options.AT["x"]]
-    return {} if at is None else {path: float(v) for path, v in _sweep(state).values(at).items()}
+def with_capacity(state: State, point: dict[str, float]) -> dict[str, float]:
+    """A point of the sweep, with the K that follows it if the depression is held."""
+    return {path: float(v) for at in point.values() for path, v in _sweep(state).values(at).items()}
 
 
 def csv(state: State, diagram: Diagram) -> Download:

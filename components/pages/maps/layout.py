@@ -34,7 +34,6 @@ from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options
 from parasitoid_lab.components.pages.maps.parameter_map import panel_columns
 from parasitoid_lab.components.pages.maps.ranges import NONE, Range
-from parasitoid_lab.models.analysis.bifurcations.sweep import is_beddington
 from parasitoid_lab.models.analysis.maps.batch import starts
 from parasitoid_lab.models.analysis.maps.measures import measures
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
@@ -107,10 +106,6 @@ def _range(state: State, each: Range, starting: bool = False) -> Element:
     )
 
 
-def _holds_depression(state: State) -> bool:
-    return options.SWEEP.path(state) == "host.growth" and is_beddington(state.scenario)
-
-
 def _sweep_settings(state: State) -> Element:
     held = text_box(options.DEPRESSION, compact=True, placeholder="free")
     depression = el("span", options.DEPRESSION.label, held, cls="inline-box")
@@ -119,7 +114,7 @@ def _sweep_settings(state: State) -> Element:
         el("h2", "Sweep"),
         el("div", select(options.DIRECTION, compact=True), cls="picks"),
         el("div", depression, hint("K then follows λ."), cls="tools")
-        if _holds_depression(state)
+        if options.can_hold_depression(state)
         else hint(
             "Each value starts from the last one's numbers, and a lost species comes back rare. A second colour appears only where history matters."
         ),
@@ -208,7 +203,7 @@ def structure(state: State) -> Any:
     scenario, view = state.scenario, state[options.VIEW]
     ratios = [state[each.over] != NONE for each in options.RANGES[view]]
     panels = options.panelled(state) and state[options.PANEL.cells]
-    held = view == "bifurcation" and _holds_depression(state)
+    held = view == "bifurcation" and options.can_hold_depression(state)
     return [
         scenario.names,
         state.scenario.structure(),

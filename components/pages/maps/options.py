@@ -16,12 +16,17 @@ from parasitoid_lab.components.framework.state import (
     text_option,
 )
 from parasitoid_lab.components.pages.maps.ranges import NONE, SCALES, Range, Span
+from parasitoid_lab.models.analysis.bifurcations.sweep import is_beddington
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.batch import equilibria_of
 from parasitoid_lab.models.analysis.outcome.codes import STARTS
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
+
+_DECADES_AROUND = (-1.5, 0.4)  # of starting densities, below and above the highest equilibrium
+_MOST_DECADES = 300  # which a float can hold
+_NARROWEST_ZOOM = 1e-11  # relative width, below which neighbouring cells would round to one value
 
 
 def population(state: State) -> Scenario:
@@ -30,20 +35,21 @@ def population(state: State) -> Scenario:
 
 
 @lru_cache(maxsize=64)
-def _highest_rest(model: Scenario, variable: str) -> float:
-    return max((each.densities[variable] for each in equilibria_of(model, {})[0]), default=0.0)
+def _highest_equilibrium(scenario: Scenario, variable: str) -> float:
+    return max((each.densities[variable] for each in equilibria_of(scenario, {})[0]), default=0.0)
 
 
 def _starting_span(state: State, path: str) -> Span:
     """Whole powers of ten around a species' equilibria and its present start."""
-    model = state.scenario
-    if path not in model.starts:
+    scenario = state.scenario
+    if path not in scenario.starts:
         raise InputError(f"{quoted(path)} is not one of this scenario's starting densities.", path)
-    start, level = model.get(path), _highest_rest(model, model.variables[model.starts.index(path)])
-    levels = [math.log10(level or start or 1) + margin for margin in (-1.5, 0.4)]
-    decades = [
-        min(max(each, -300), 300) for each in (*levels, math.log10(start) if start else levels[1])
-    ]
+    variable, start = scenario.variables[scenario.starts.index(path)], scenario.get(path)
+    level = math.log10(_highest_equilibrium(scenario, variable) or start or 1)
+    decades = [level + margin for margin in _DECADES_AROUND] + (
+        [math.log10(start)] if start else []
+    )
+    decades = [min(max(each, -_MOST_DECADES), _MOST_DECADES) for each in decades]
     return 10.0 ** math.floor(min(decades)), 10.0 ** math.ceil(max(decades)), True
 
 
@@ -61,7 +67,7 @@ def _swept(state: State) -> str:
     return (state.preset and state.preset.sweep) or _suggested(state, 0)
 
 
-def _late_start(state: State, place: int) -> str:
+def _starting_path(state: State, place: int) -> str:
     starts = state.scenario.starts
     if len(starts) < 2:
         raise InputError("A map of basins needs two variables, and this model has one.", VIEW.key)
@@ -95,8 +101,8 @@ DIRECTION = choice_option(
 )
 DENSITY = choice_option("maps.density", "Scale of densities", SCALES, "linear")
 
-BASIN_X = Range("basin_x", "Across", lambda s: _late_start(s, -2), 240, span=_starting_span)
-BASIN_Y = Range("basin_y", "Up", lambda s: _late_start(s, -1), 180, span=_starting_span)
+BASIN_X = Range("basin_x", "Across", lambda s: _starting_path(s, -2), 240, span=_starting_span)
+BASIN_Y = Range("basin_y", "Up", lambda s: _starting_path(s, -1), 180, span=_starting_span)
 RANGES = {"map": (X, Y, PANEL), "bifurcation": (SWEEP,), "basins": (BASIN_X, BASIN_Y)}
 
 ZOOM = {
@@ -128,11 +134,27 @@ def window(state: State, side: str) -> tuple[float, float] | None:
     low, high = (state[end] for end in ZOOM[side])
     if low is None or high is None:
         return None
-    if not high - low > 1e-11 * abs(high):
+    if not high - low > _NARROWEST_ZOOM * abs(high):
         raise InputError("The zoom has an empty range: zoom out.", ZOOM[side][0].key)
     return low, high
 
 
-def zoomed(state: State, side: str, whole: Axis) -> Axis:
-    span = window(state, side)
-    return replace(whole, low=span[0], high=span[1]) if span else whole
+def axes(state: State) -> tuple[Axis, ...]:
+    """The picture's own, within any zoom. A bifurcation diagram has only one."""
+    found = []
+    for side, each in zip("xy", RANGES[state[VIEW]], strict=False):
+        whole, span = each.axis(state), window(state, side)
+        found.append(replace(whole, low=span[0], high=span[1]) if span else whole)
+    return tuple(found)
+
+
+def point(state: State) -> dict[str, float]:
+    """The value on each axis, and of any panel, of the point that was clicked."""
+    chosen = zip(RANGES[state[VIEW]], AT.values(), strict=False)
+    values = {each.path(state): state[at] for each, at in chosen}
+    return {path: value for path, value in values.items() if path != NONE and value is not None}
+
+
+def can_hold_depression(state: State) -> bool:
+    """Whether K can follow the sweep, as in Beddington's diagram."""
+    return SWEEP.path(state) == "host.growth" and is_beddington(state.scenario)

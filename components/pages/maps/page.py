@@ -3,20 +3,16 @@
 from collections.abc import Collection
 from typing import Any, Protocol
 
-from parasitoid_lab.components.controls.choices import (
-    suggested_paths,
-    with_axis_named,
-)
+from parasitoid_lab.components.controls.choices import suggested_paths, with_axis_named
 from parasitoid_lab.components.display.widgets import button, el
+from parasitoid_lab.components.framework import saving
 from parasitoid_lab.components.framework.page import Download, Job, Page, Updates, View
 from parasitoid_lab.components.framework.results import finished
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import basins, diagram, options, parameter_map
 from parasitoid_lab.components.pages.maps.layout import layout, structure
 from parasitoid_lab.components.pages.maps.pointing import nearest_cell
-from parasitoid_lab.components.pages.maps.probe import probe
-from parasitoid_lab.models.analysis.bifurcations.sweep import is_beddington
-from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.components.pages.maps.probe import chosen_values, probe
 from parasitoid_lab.models.computing.work import Work
 from parasitoid_lab.runtime.limits import check
 
@@ -24,7 +20,6 @@ from parasitoid_lab.runtime.limits import check
 class Kind(Protocol):
     """What the module of each kind of picture provides."""
 
-    def axes(self, state: State) -> tuple[Axis, ...]: ...
     def work(self, state: State) -> Work[Any]: ...
     def draft(self, state: State) -> Work[Any]: ...
     def command(self, state: State) -> str: ...
@@ -33,7 +28,6 @@ class Kind(Protocol):
 
     def paint(self, state: State, result: Any, finished: bool, /) -> Updates: ...
     def overlay(self, state: State) -> list[dict[str, Any]]: ...
-    def point(self, state: State) -> dict[str, float]: ...
     def csv(self, state: State, result: Any, /) -> Download: ...
     def python(self, state: State) -> str: ...
 
@@ -45,8 +39,8 @@ def _kind(state: State) -> Kind:
     return _KINDS[state[options.VIEW]]
 
 
-def _apart(state: State, changed: Collection[str]) -> State:
-    """An axis gives way when its parameter is chosen for another."""
+def _without_shared_axes(state: State, changed: Collection[str]) -> State:
+    """Move an axis to another parameter when its own is chosen for a second axis."""
     view = state[options.VIEW]
     ranges = options.RANGES[view]
     spare = list(state.scenario.starts) if view == "basins" else suggested_paths(state)
@@ -74,7 +68,7 @@ def settle(state: State, changed: Collection[str]) -> State:
     state = with_axis_named(state, changed, options.X.parameter, own + placed)
     for each in ranges:
         state = each.settled(state, changed)
-    state = _apart(state, changed)
+    state = _without_shared_axes(state, changed)
     stale: list[Any] = []
     if (
         any(o.key in changed for each in ranges for o in (each.parameter, each.over))
@@ -86,11 +80,10 @@ def settle(state: State, changed: Collection[str]) -> State:
             stale += options.ZOOM[side]
     if options.SHOWN.key in changed or options.DENSITY.key in changed:
         stale += options.ZOOM["y"]
-    holdable = options.SWEEP.path(state) == "host.growth" and is_beddington(state.scenario)
-    if changed and not holdable:
+    if changed and not options.can_hold_depression(state):
         stale.append(options.DEPRESSION)
     state = state.with_options({option: None for option in stale if option.key not in changed})
-    for side, axis in zip("xy", _kind(state).axes(state), strict=False):
+    for side, axis in zip("xy", options.axes(state), strict=False):
         at = options.AT[side]
         if at.key in changed and state[at] is not None:
             state = state.with_options({at: nearest_cell(axis, state[at])})
@@ -103,13 +96,8 @@ def update(state: State) -> Updates:
     command = f"parasitoid-lab run scenario.json --generations {generations}"
     check("generations", generations, command=command)
     mark = "grey bar" if kind is diagram else "ring"
-    own = (
-        ""
-        if state[options.DEPRESSION] and kind is diagram
-        else f" The {mark} marks the sliders' settings."
-    )
-    if options.panelled(state):
-        own = ""
+    unmarked = options.panelled(state) or (kind is diagram and state[options.DEPRESSION])
+    own = "" if unmarked else f" The {mark} marks the sliders' settings."
     zoomed = any(end.key in state.options for end in options.ZOOMS)
     out = button("Zoom out", changes=dict.fromkeys(options.ZOOMS), cls="tiny")
     return {
@@ -140,7 +128,7 @@ def _map_depends(state: State) -> Any:
 
 def _run_depends(state: State) -> Any:
     shown = (options.MEASURE, options.START, options.GENERATIONS, options.RUN_SCALE)
-    return [state.scenario.to_dict(), _kind(state).point(state), [state[each] for each in shown]]
+    return [state.scenario.to_dict(), chosen_values(state), [state[each] for each in shown]]
 
 
 def _csv(state: State, _: Any) -> Download:
@@ -149,11 +137,12 @@ def _csv(state: State, _: Any) -> Download:
 
 
 def _save(state: State, _: Any) -> Download:
-    return Download("scenario.json", options.population(state).to_json(), "application/json")
+    """Without any simulation, so that the commands draw the same picture from the file."""
+    return saving.save(state.with_scenario(options.population(state)), None)
 
 
-def _adopt(state: State, _: Any) -> State:
-    moved = state.with_scenario(state.scenario.with_values(_kind(state).point(state)))
+def _move_sliders(state: State, _: Any) -> State:
+    moved = state.with_scenario(state.scenario.with_values(chosen_values(state)))
     kept = options.AT["x"] if state[options.DEPRESSION] and _kind(state) is diagram else None
     return moved.with_options({at: None for at in options.AT.values() if at is not kept})
 
@@ -174,12 +163,12 @@ PAGE = Page(
             lambda s: _kind(s).command(s),
             lambda s: _kind(s).draft(s),
         ),
-        View("run", lambda state: probe(state, _kind(state).point(state)), _run_depends),
+        View("run", probe, _run_depends),
     ],
     actions={
         "csv": _csv,
         "save": _save,
-        "adopt": _adopt,
+        "adopt": _move_sliders,
         "classic": diagram.classic,
         "example": basins.example,
     },

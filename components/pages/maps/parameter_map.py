@@ -14,6 +14,7 @@ from parasitoid_lab.components.figures.measures import measure_map, measure_pane
 from parasitoid_lab.components.framework.page import Download, Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.maps import options
+from parasitoid_lab.components.pages.maps.options import axes
 from parasitoid_lab.components.pages.maps.pointing import marks, pointed
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.batch import started
@@ -28,12 +29,8 @@ from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
 
 MOST_PANELS = 16
-_PREVIEW_CELLS = 240
-
-
-def axes(state: State) -> tuple[Axis, ...]:
-    sides = (("x", options.X), ("y", options.Y))
-    return tuple(options.zoomed(state, side, each.axis(state)) for side, each in sides)
+_PREVIEW_CELLS = 240  # along each axis
+_LONGEST_TITLE = 18  # letters that fit above a panel, beside its value
 
 
 def _third(state: State) -> Axis:
@@ -53,28 +50,20 @@ def panel_columns(count: int) -> int:
     return math.ceil(math.sqrt(count))
 
 
-def _command(x: Axis, y: Axis, measure: str, start: str) -> str:
-    late = "" if start == "scenario" else f" --start {start}"
-    return f"parasitoid-lab map scenario.json --x {x} --y {y} --measure {measure}{late}"
-
-
 def measure(state: State) -> str:
     return measure_named(state[options.MEASURE], state.scenario)
 
 
-def _settings(state: State) -> tuple[Axis, Axis, str, str]:
-    x, y = axes(state)
-    return x, y, measure(state), state[options.START]
-
-
 def command(state: State) -> str:
-    return _command(*_settings(state))
+    (x, y), start = axes(state), state[options.START]
+    late = "" if start == "scenario" else f" --start {start}"
+    return f"parasitoid-lab map scenario.json --x {x} --y {y} --measure {measure(state)}{late}"
 
 
 def _maps(state: State, x: Axis, y: Axis) -> list[MapWork]:
     scenario = options.population(state)
     scenarios = slices(scenario, (x, y), _third(state)) if options.panelled(state) else [scenario]
-    return [MapWork(each, x, y, *_settings(state)[2:]) for each in scenarios]
+    return [MapWork(each, x, y, measure(state), state[options.START]) for each in scenarios]
 
 
 def work(state: State) -> Batch[Grid]:
@@ -103,15 +92,8 @@ def _preview(grid: Grid) -> Grid:
             for old, new in ((grid.y, y), (grid.x, x))
         )
     )
-    return Grid(
-        x,
-        y,
-        grid.measure,
-        grid.values[picks],
-        grid.invalid[picks],
-        grid.computed[picks],
-        grid.variables,
-    )
+    values, invalid, computed = grid.values[picks], grid.invalid[picks], grid.computed[picks]
+    return replace(grid, x=x, y=y, values=values, invalid=invalid, computed=computed)
 
 
 def _figure(state: State, grids: Sequence[Grid]) -> Figure:
@@ -120,7 +102,7 @@ def _figure(state: State, grids: Sequence[Grid]) -> Figure:
         return measure_map(grids[0], state.scenario)
     third = state.scenario.describe(options.PANEL.path(state))
     name = third.symbol if "÷" in third.label and third.symbol else f"{third.label} {third.symbol}"
-    name = third.symbol if third.symbol and len(name) > 18 else name.strip()
+    name = third.symbol if third.symbol and len(name) > _LONGEST_TITLE else name.strip()
     titles = [f"{name} = {amount(value, 4)}" for value in values]
     return measure_panels(grids, state.scenario, titles, panel_columns(len(values)))
 
@@ -135,16 +117,7 @@ def overlay(state: State) -> list[dict[str, Any]]:
     return marks(state, axes(state), panel_values(state), own)
 
 
-def point(state: State) -> dict[str, float]:
-    """The parameters of the point that was clicked."""
-    sides = {"x": options.X, "y": options.Y} | (
-        {"panel": options.PANEL} if options.panelled(state) else {}
-    )
-    at = {each.path(state): state[options.AT[side]] for side, each in sides.items()}
-    return {path: value for path, value in at.items() if value is not None}
-
-
-def begun(state: State, scenario: Scenario) -> Scenario:
+def with_map_start(state: State, scenario: Scenario) -> Scenario:
     """A scenario with the starting densities that the map's runs have."""
     if state[options.START] == "scenario":
         return scenario

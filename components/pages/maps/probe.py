@@ -10,7 +10,7 @@ from parasitoid_lab.components.figures.base import message
 from parasitoid_lab.components.figures.runs import time_series
 from parasitoid_lab.components.framework.page import Updates
 from parasitoid_lab.components.framework.state import State
-from parasitoid_lab.components.pages.maps import options, parameter_map
+from parasitoid_lab.components.pages.maps import diagram, options, parameter_map
 from parasitoid_lab.models.analysis.maps.measures import OUTCOME, STABILITY, measure, measures
 from parasitoid_lab.models.analysis.outcome.codes import Stability
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
@@ -36,8 +36,14 @@ def _facts(state: State, point: dict[str, float], scenario: Scenario | None) -> 
     return [el("div", el("dt", what), el("dd", shown)) for what, shown in facts]
 
 
-def probe(state: State, point: dict[str, float]) -> Updates:
-    """`point` holds the parameters in which the run differs from the scenario."""
+def chosen_values(state: State) -> dict[str, float]:
+    """The parameters in which the run differs from the scenario."""
+    point = options.point(state)
+    return diagram.with_capacity(state, point) if state[options.VIEW] == "bifurcation" else point
+
+
+def probe(state: State) -> Updates:
+    point = chosen_values(state)
     clear: dict[Any, None] = dict.fromkeys(options.AT.values())
     back = [button("Clear", changes=clear, look="quiet", cls="tiny")] if point else []
     shown: Updates = {
@@ -45,7 +51,9 @@ def probe(state: State, point: dict[str, float]) -> Updates:
     }
     try:
         there = options.population(state).with_values(point)
-        scenario = parameter_map.begun(state, there) if state[options.VIEW] == "map" else there
+        scenario = (
+            parameter_map.with_map_start(state, there) if state[options.VIEW] == "map" else there
+        )
     except InputError as error:
         return shown | {
             "run-facts": {"children": _facts(state, point, None)},

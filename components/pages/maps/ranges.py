@@ -16,6 +16,7 @@ from parasitoid_lab.models.errors import InputError
 
 NONE = "none"
 SCALES = {"linear": "Linear", "log": "Log"}
+_LOG_SPAN = 1000  # the ratio of the ends, when a range that starts at 0 is put on a log scale
 Span = tuple[float, float, bool]
 
 
@@ -72,7 +73,7 @@ class Range:
             if self.scale in typed
             else log and typed.get(self.low, 1) > 0
         )
-        low = high / 1000 if log and low <= 0 else low
+        low = high / _LOG_SPAN if log and low <= 0 else low
         return typed.get(self.low, low), typed.get(self.high, high), log
 
     def axis(self, state: State) -> Axis:
