@@ -1,16 +1,21 @@
 """`bifurcation` and `basins`."""
 
 import argparse
-import sys
 from typing import TYPE_CHECKING, Any
 
-from parasitoid_lab.commands.scenarios import SCENARIO
-from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
+from parasitoid_lab.commands.support import (
+    AXIS,
+    POPULATION_ONLY,
+    SCENARIO,
+    add_work_flags,
+    note,
+    run_work,
+    write_csv,
+)
 
 if TYPE_CHECKING:
     from parasitoid_lab.models.scenarios.scenario import Scenario
 
-_AXIS: dict[str, Any] = {"required": True, "metavar": "PATH=LO:HI:N[:log]"}
 _PARTS = {
     "points": ("equilibria", "invasions", "flips"),
     "orbits": ("orbits",),
@@ -25,7 +30,7 @@ def register(commands: Any) -> None:
         "bifurcation", help="print what changes along one parameter as CSV"
     )
     parser.add_argument("scenario", **SCENARIO)
-    parser.add_argument("--x", help="the parameter, and N columns with the ends included", **_AXIS)
+    parser.add_argument("--x", help="the parameter, and N columns with the ends included", **AXIS)
     parser.add_argument(
         "--print",
         choices=_PARTS,
@@ -59,7 +64,7 @@ def register(commands: Any) -> None:
     )
     parser.add_argument("scenario", **SCENARIO)
     for flag in ("--x", "--y"):
-        parser.add_argument(flag, help="a starting density, such as host.start", **_AXIS)
+        parser.add_argument(flag, help="a starting density, such as host.start", **AXIS)
     add_work_flags(parser)
     parser.set_defaults(run=_basins)
 
@@ -69,8 +74,7 @@ def _population(source: str) -> Scenario:
 
     scenario = load_scenario(source)
     if scenario.simulated:
-        remark = "This is the population model: the simulation block plays no part."
-        print(f"parasitoid-lab: {remark}", file=sys.stderr)
+        note(POPULATION_ONLY)
     return scenario
 
 

@@ -5,8 +5,12 @@ import json
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from parasitoid_lab.commands.scenarios import SCENARIO
-from parasitoid_lab.commands.support import add_work_flags, run_work, write_file
+from parasitoid_lab.commands.support import (
+    SCENARIO,
+    add_work_flags,
+    run_work,
+    write_file,
+)
 from parasitoid_lab.models.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -93,12 +97,8 @@ def _write_report(found: Assessment, name: str) -> None:
     from parasitoid_lab.components.pages.biocontrol.options import state_of
     from parasitoid_lab.components.pages.biocontrol.report import report_html
 
-    write_file(
-        name,
-        report_html(
-            found, link_to(state_of(found.case, found.season.plan if found.season else None))
-        ),
-    )
+    link = link_to(state_of(found.case, found.season.plan if found.season else None))
+    write_file(name, report_html(found, link))
 
 
 def _fill_in(

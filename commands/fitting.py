@@ -194,11 +194,8 @@ def _run(arguments: argparse.Namespace) -> None:
         notes.append(f"Read the sheet {quoted(table.sheet)}.")
     guessed = [role for role in analysis.roles if role.key not in given and choices.get(role.key)]
     if guessed:
-        notes.append(
-            "Guessed "
-            + ", ".join(f"{r.flag} {in_full(str(choices[r.key]))}" for r in guessed)
-            + "."
-        )
+        columns = (f"{role.flag} {in_full(str(choices[role.key]))}" for role in guessed)
+        notes.append(f"Guessed {', '.join(columns)}.")
     notes += result["warnings"]
     for label, group in result.get("groups", {}).items():
         notes += [f"{quoted(label)}: {warning}" for warning in group["warnings"]]

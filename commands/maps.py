@@ -1,7 +1,6 @@
 """`map`."""
 
 import argparse
-import sys
 from typing import Any
 
 from parasitoid_lab.commands.replicate import (
@@ -9,8 +8,15 @@ from parasitoid_lab.commands.replicate import (
     print_map,
     refuse_simulation_flags,
 )
-from parasitoid_lab.commands.scenarios import SCENARIO
-from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
+from parasitoid_lab.commands.support import (
+    AXIS,
+    POPULATION_ONLY,
+    SCENARIO,
+    add_work_flags,
+    note,
+    run_work,
+    write_csv,
+)
 from parasitoid_lab.models.analysis.outcome.codes import STARTS
 from parasitoid_lab.models.errors import InputError
 
@@ -19,9 +25,7 @@ def register(commands: Any) -> None:
     parser = commands.add_parser("map", help="print a measure over two parameters as CSV")
     parser.add_argument("scenario", **SCENARIO)
     for flag in ("--x", "--y"):
-        parser.add_argument(
-            flag, required=True, metavar="PATH=LO:HI:N[:log]", help="N values, ends included"
-        )
+        parser.add_argument(flag, help="N values, ends included", **AXIS)
     parser.add_argument(
         "--measure",
         default="outcome",
@@ -56,11 +60,9 @@ def _map(arguments: argparse.Namespace) -> None:
         return
     refuse_simulation_flags(arguments, "generations")
     if scenario.simulated:
-        remark = "This is the population model: the simulation block plays no part."
-        print(f"parasitoid-lab: {remark}", file=sys.stderr)
+        note(POPULATION_ONLY)
     grid = run_work(MapWork(scenario, x, y, arguments.measure, arguments.start), arguments)
     write_csv(grid.header(arguments.measure), grid.rows())
     if invalid := int(grid.invalid.sum()):
         more = "" if scenario.is_plain else ", or a negative or undefined value"
-        remark = f"{invalid:,} of the {grid.invalid.size:,} cells have invalid parameters{more}."
-        print(f"parasitoid-lab: {remark}", file=sys.stderr)
+        note(f"{invalid:,} of the {grid.invalid.size:,} cells have invalid parameters{more}.")

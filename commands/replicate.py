@@ -1,10 +1,9 @@
 """`replicate`, and the parts of `run` and `map` that serve a scenario with a simulation block."""
 
 import argparse
-import sys
 from typing import TYPE_CHECKING, Any
 
-from parasitoid_lab.commands.support import add_work_flags, run_work, write_csv
+from parasitoid_lab.commands.support import SCENARIO, add_work_flags, note, run_work, write_csv
 from parasitoid_lab.models.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -22,13 +21,13 @@ def register(commands: Any) -> None:
         help="run a simulation many times and print each end state",
         description="Run a simulation many times and print each end state as CSV.",
     )
-    parser.add_argument("scenario", metavar="SCENARIO", help="a JSON file or a preset's name")
+    parser.add_argument("scenario", **SCENARIO)
     add_replicate_flags(parser)
     add_work_flags(parser)
     parser.set_defaults(run=_replicate)
 
 
-def _add_chance_flags(parser: argparse.ArgumentParser) -> None:
+def _add_seed_and_engine_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, metavar="S", help="fixes a simulation (default: drawn, and shown)"
     )
@@ -41,7 +40,7 @@ def _add_chance_flags(parser: argparse.ArgumentParser) -> None:
 
 def add_run_flags(parser: argparse.ArgumentParser) -> None:
     """The flags that `print_run` reads."""
-    _add_chance_flags(parser)
+    _add_seed_and_engine_flags(parser)
     parser.add_argument(
         "--replicate",
         type=int,
@@ -58,7 +57,7 @@ def add_replicate_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--generations", type=int, metavar="N", help=f"in each run (default: {_GENERATIONS})"
     )
-    _add_chance_flags(parser)
+    _add_seed_and_engine_flags(parser)
 
 
 def refuse_simulation_flags(arguments: argparse.Namespace, *others: str) -> None:
@@ -67,16 +66,10 @@ def refuse_simulation_flags(arguments: argparse.Namespace, *others: str) -> None
         if getattr(arguments, name, None) is not None:
             raise InputError(f"--{name} needs a scenario with a simulation block.", name)
     if getattr(arguments, "seed", None) is not None:
-        _note("--seed has no effect, as nothing in this scenario is random.")
+        note("--seed has no effect, as nothing in this scenario is random.")
 
 
-def _note(message: str | None) -> None:
-    if message:
-        print(f"parasitoid-lab: {message}", file=sys.stderr)
-
-
-def _chance(scenario: Scenario, arguments: argparse.Namespace) -> tuple[int, str]:
-    """The seed and the engine."""
+def _seed_and_engine(scenario: Scenario, arguments: argparse.Namespace) -> tuple[int, str]:
     from parasitoid_lab.models.simulators.engine import is_random
     from parasitoid_lab.models.simulators.replicates import fresh_seed
 
@@ -102,27 +95,22 @@ def _announce(scenario: Scenario, arguments: argparse.Namespace, seed: int, engi
     from parasitoid_lab.models.simulators.engine import is_random
 
     if arguments.seed is None and is_random(scenario):
-        _note(f"The seed is {seed}. Give --seed {seed} to repeat this.")
-    for caveat in caveats(scenario, engine):
-        _note(caveat)
+        note(f"The seed is {seed}. Give --seed {seed} to repeat this.")
+    note(*caveats(scenario, engine))
 
 
 def print_run(scenario: Scenario, generations: int, arguments: argparse.Namespace) -> None:
     """`run`, for a simulation."""
-    from parasitoid_lab.models.simulators.replicates import (
-        run_one,
-        run_rows,
-        stop_reason,
-    )
+    from parasitoid_lab.models.simulators.replicates import run_one, run_rows, stop_reason
 
-    seed, engine = _chance(scenario, arguments)
+    seed, engine = _seed_and_engine(scenario, arguments)
     number = 1 if arguments.replicate is None else arguments.replicate
     run = run_one(scenario, generations, seed, engine, number)
     _announce(scenario, arguments, seed, engine)
     write_csv(("generation", *scenario.columns), run_rows(scenario, run))
     if run.generations < generations:
         reason = stop_reason(scenario, run.stop, run.state[0])
-        _note(f"The run ended at generation {run.generations:,} because {reason}.")
+        note(f"The run ended at generation {run.generations:,} because {reason}.")
 
 
 def _replicate(arguments: argparse.Namespace) -> None:
@@ -130,28 +118,27 @@ def _replicate(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.simulators.replicates import Replicates
 
     scenario = load_scenario(arguments.scenario).require_plain()
-    chance = _chance(scenario, arguments)
-    work = Replicates(scenario, *_sizes(scenario, arguments), *chance)
-    _announce(scenario, arguments, *chance)
+    seed, engine = _seed_and_engine(scenario, arguments)
+    work = Replicates(scenario, *_sizes(scenario, arguments), seed, engine)
+    _announce(scenario, arguments, seed, engine)
     ensemble = run_work(work, arguments)
     write_csv(work.COLUMNS, ensemble.rows())
-    _note(ensemble.explosions())
+    note(ensemble.explosions())
 
 
 def print_map(scenario: Scenario, x: Axis, y: Axis, arguments: argparse.Namespace) -> None:
     """`map`, for a simulation."""
     from parasitoid_lab.models.simulators.persistence_map import PersistenceMap
 
-    if (measure := getattr(arguments, "measure", None)) not in (None, "outcome"):
+    if arguments.measure != "outcome":
         raise InputError(
-            f"--measure {quoted(measure)} needs a scenario without a simulation block: the map of "
+            f"--measure {quoted(arguments.measure)} needs a scenario without a simulation block: the map of "
             "a simulation counts outcomes.",
             "measure",
         )
-    chance = _chance(scenario, arguments)
-    work = PersistenceMap(scenario, x, y, *_sizes(scenario, arguments), *chance)
-    _announce(scenario, arguments, *chance)
+    seed, engine = _seed_and_engine(scenario, arguments)
+    work = PersistenceMap(scenario, x, y, *_sizes(scenario, arguments), seed, engine)
+    _announce(scenario, arguments, seed, engine)
     counts = run_work(work, arguments)
     write_csv(work.COLUMNS, counts.rows())
-    for remark in work.remarks(counts):
-        _note(remark)
+    note(*work.remarks(counts))

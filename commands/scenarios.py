@@ -2,13 +2,10 @@
 
 import argparse
 import json
-import sys
 from typing import Any
 
 from parasitoid_lab.commands.replicate import add_run_flags, print_run, refuse_simulation_flags
-from parasitoid_lab.commands.support import write_csv
-
-SCENARIO = {"metavar": "SCENARIO", "help": "a JSON file or a preset's name"}
+from parasitoid_lab.commands.support import SCENARIO, note, write_csv
 
 
 def register(commands: Any) -> None:
@@ -48,9 +45,7 @@ def _run(arguments: argparse.Namespace) -> None:
     run = trajectory(scenario, arguments.generations)
     rows = ((generation, *row.tolist()) for generation, row in enumerate(run.densities))
     write_csv(("generation", *scenario.columns), rows)
-    for remark in (run.underflow, run.stopped):
-        if remark:
-            print(f"parasitoid-lab: {remark}", file=sys.stderr)
+    note(run.underflow, run.stopped)
 
 
 def _analyse(arguments: argparse.Namespace) -> None:

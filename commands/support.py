@@ -1,4 +1,4 @@
-"""What the commands share: running slow work, and writing tables and files."""
+"""What the commands share: arguments, running slow work, and writing notes, tables and files."""
 
 import argparse
 import sys
@@ -14,6 +14,17 @@ if TYPE_CHECKING:
     from parasitoid_lab.models.computing.work import Work
     from parasitoid_lab.runtime.progress import Progress
 
+SCENARIO: dict[str, Any] = {"metavar": "SCENARIO", "help": "a JSON file or a preset's name"}
+AXIS: dict[str, Any] = {"required": True, "metavar": "PATH=LO:HI:N[:log]"}
+POPULATION_ONLY = "This is the population model: the simulation block plays no part."
+_QUICK_SECONDS = 0.3  # work that ends sooner shows no progress
+
+
+def note(*remarks: str | None) -> None:
+    """Print to standard error each remark that there is."""
+    for remark in filter(None, remarks):
+        print(f"parasitoid-lab: {remark}", file=sys.stderr)
+
 
 def add_work_flags(parser: argparse.ArgumentParser) -> None:
     """The flags that `run_work` reads."""
@@ -28,10 +39,10 @@ def add_work_flags(parser: argparse.ArgumentParser) -> None:
 
 
 class _ProgressLine:
-    """One line on a terminal, rewritten in place. Quick work shows none."""
+    """One line on a terminal, rewritten in place."""
 
     def __init__(self) -> None:
-        self._from = time.monotonic() + 0.3
+        self._from = time.monotonic() + _QUICK_SECONDS
         self._width = 0
 
     def show(self, progress: Progress[Any]) -> None:

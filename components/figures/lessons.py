@@ -92,7 +92,7 @@ def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
         data,
         xaxis=axis(axis_title(x.path, scenario), x.log, range=span),
         yaxis=axis(
-            "<br>".join(wrap(facts_about(facts.model)[fact][0], _TITLE_LETTERS)),
+            "<br>".join(wrap(facts_about(facts.scenario)[fact][0], _TITLE_LETTERS)),
             range=[low - margin, high + margin],
         ),
         margin=STEADY_MARGIN,

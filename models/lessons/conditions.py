@@ -21,13 +21,14 @@ from parasitoid_lab.models.scenarios.scenario import Scenario
 Reading = Callable[[Facts, Facts], float]
 """From the facts now, and those before the step's change."""
 
-_LONGEST = 300
-_TOLERANCE = 1e-4
+_LONGEST = 300  # characters
+_TOLERANCE = 1e-4  # relative: numbers that agree to four digits are the same to a student
+_ZERO = 1e-12  # and a difference below this is rounding error
 _MISSPELT = 0.85  # difflib's likeness, which one wrong letter in seven still reaches
 
 
 def _same(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=_TOLERANCE, abs_tol=1e-12)
+    return math.isclose(a, b, rel_tol=_TOLERANCE, abs_tol=_ZERO)
 
 
 _ARITHMETIC: dict[type, Callable[[float, float], float]] = {

@@ -19,15 +19,16 @@ from parasitoid_lab.models.simulators.replicates import Ensemble, Replicates
 from parasitoid_lab.models.wording.report import Analysis, report
 
 RUNS, SEED = 30, 1
-_MOST_SECONDS = 1.0
+_MOST_SECONDS = 1.0  # for all the runs, since a student waits for them at each slider move
+_LATE = 20  # generations at the end of a run, when the start is forgotten
 
 
 class Facts:
     """Each part is computed when first asked for."""
 
     def __init__(self, scenario: Scenario, generations: int) -> None:
-        self.scenario, self.model, self.generations = scenario, scenario, generations
-        self.start = [scenario.get(path) for path in self.model.starts]
+        self.scenario, self.generations = scenario, generations
+        self.start = [scenario.get(path) for path in self.scenario.starts]
 
     @cached_property
     def findings(self) -> Findings:
@@ -50,10 +51,10 @@ class Facts:
         return complete(work, threads=1)
 
     @cached_property
-    def balance(self) -> Equilibrium | None:
+    def equilibrium(self) -> Equilibrium | None:
         """The equilibrium with all species; the most stable, if there are several."""
         (found,) = equilibria_of(self.scenario, {})  # far quicker than the whole analysis
-        full = (e for e in found if all(e.densities[name] > 0 for name in self.model.variables))
+        full = (e for e in found if all(e.densities[name] > 0 for name in self.scenario.variables))
         return min(full, key=lambda each: each.spectral_radius, default=None)
 
     def escaped(self, state: Sequence[float]) -> float:
@@ -67,7 +68,7 @@ class Facts:
 
     def __getitem__(self, name: str) -> float:
         """A fact, or the scenario's value at a path. A yes is 1 and a no is 0."""
-        known = facts_about(self.model)
+        known = facts_about(self.scenario)
         value = known[name][1](self) if name in known else self.scenario.get(name)
         return math.nan if value is None else float(value)
 
@@ -91,7 +92,7 @@ def _of_species(column: int, species: str) -> dict[str, tuple[str, Reader]]:
         "level": (LEVEL.quantity, lambda f: (f.analysis.levels or {}).get(species)),
         "equilibrium": (
             "Equilibrium density",
-            lambda f: f.balance.densities[species] if f.balance else None,
+            lambda f: f.equilibrium.densities[species] if f.equilibrium else None,
         ),
         "next": (
             "Density in generation 1",
@@ -108,7 +109,7 @@ def _of_species(column: int, species: str) -> dict[str, tuple[str, Reader]]:
 
 
 def _escaped_at_equilibrium(f: Facts) -> float | None:
-    at = f.balance
+    at = f.equilibrium
     return f.escaped((at.host, at.first, at.second)) if at else None
 
 
@@ -117,8 +118,9 @@ def _per_female(f: Facts) -> float | None:
     return hosts * (1 - f.escaped(f.start)) / females if females else None
 
 
-def _unrest(f: Facts) -> float | None:
-    late = f.ensemble.traces[0, -20:, 0]
+def _late_variation(f: Facts) -> float | None:
+    """The host's coefficient of variation at the end of the first run."""
+    late = f.ensemble.traces[0, -_LATE:, 0]
     return late.std() / late.mean() if late.mean() > 0 else None
 
 
@@ -136,7 +138,7 @@ _OF_ANY_MODEL: dict[str, tuple[str, Reader]] = {
     "host_alone": ("Host's level without parasitoids", lambda f: f.analysis.host_alone),
     "radius": (
         "Growth of a disturbance per generation",
-        lambda f: f.balance.spectral_radius if f.balance else None,
+        lambda f: f.equilibrium.spectral_radius if f.equilibrium else None,
     ),
 }
 _OF_THE_FAMILY: dict[str, tuple[str, Reader]] = {
@@ -148,7 +150,7 @@ _OF_THE_FAMILY: dict[str, tuple[str, Reader]] = {
     ),
     "per_female": ("Hosts parasitized per female", _per_female),
     "persistence": ("Share of runs that persist", lambda f: f.ensemble.persisted / f.ensemble.runs),
-    "unrest": ("Late variation in host numbers", _unrest),
+    "unrest": ("Late variation in host numbers", _late_variation),
 }
 SIMULATED = ("persistence", "unrest")
 _STATES = {

@@ -117,13 +117,15 @@ def _on_its_steps(row: Marked) -> Iterator[str]:
     elif row.script.misfit:
         yield "The sheet also has questions that this lesson does not, which are not marked."
     numbered = enumerate(row.steps, 1)
-    if mute := [n for n, mark in numbered if mark.step.predicts and mark.prediction is None]:
-        yield f"The model gives no answer to {_steps(mute)}, left unmarked."
+    if unanswered := [n for n, mark in numbered if mark.step.predicts and mark.prediction is None]:
+        yield f"The model gives no answer to {_steps(unanswered)}, left unmarked."
     if row.common_steps:
         yield f"The common numbers were used in {_steps(row.common_steps)}, before their own."
 
 
-def _on_its_twins(script: Script, namesakes: list[Script], co_users: list[Script]) -> Iterator[str]:
+def _on_its_duplicates(
+    script: Script, namesakes: list[Script], co_users: list[Script]
+) -> Iterator[str]:
     """Given all the scripts with its ID or name, and all those from its browser."""
     draw, same = script.part.draw, "ID" if script.id else "name"
     if others := [each for each in namesakes if each.part.draw != draw]:
@@ -156,7 +158,7 @@ def marked(roll: Roll, most_operations: float = math.inf) -> Iterator[Marked]:
         row = Marked(script, step_marks(script.steps, script.part, most_operations))
         row.notes.extend(_on_its_steps(row))
         row.notes.extend(
-            _on_its_twins(script, by_student[script.student], by_draw[script.part.draw])
+            _on_its_duplicates(script, by_student[script.student], by_draw[script.part.draw])
         )
         row.notes.extend(_on_its_lesson(row, roll, most_operations))
         yield row

@@ -19,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from parasitoid_lab.models.analysis.maps.axes import check_axes, parse_axis
+from parasitoid_lab.models.analysis.maps.axes import Axis, check_axes, parse_axis
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.changes import changed, path_words
 from parasitoid_lab.models.lessons.conditions import check_names, is_formula, reading
@@ -33,6 +33,7 @@ from parasitoid_lab.models.simulators.engine import is_random
 LARGEST_FILE = 200_000
 MOST_STEPS = 40
 MOST_VARIANTS = 200  # of one step. Checking a lesson tries every one
+_MOST_CURVE_POINTS = 200  # each is an analysis of its own
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 FIGURES = ("series", "log-series", "phase", "eggs", "curve", "map", "runs", "lattice", "enemies")
 
@@ -140,6 +141,14 @@ class Step(_Table):
         """Whether its question has a right answer. Otherwise it is for thought."""
         return bool(self.choices or self.number)
 
+    @property
+    def map_axes(self) -> tuple[Axis, Axis]:
+        return parse_axis(self.x or ""), parse_axis(self.y or "")
+
+    def length(self, tried: bool) -> int:
+        """Of its run, in generations."""
+        return (tried and self.generations_after) or self.generations
+
     def drawn(self, draw: str) -> Step:
         """With the numbers of the student whose work has this `draw`."""
         picks = (
@@ -227,9 +236,13 @@ class Step(_Table):
         x = parse_axis(self.x)
         if self.figure == "map":
             check_axes(self.after, x, parse_axis(self.y))
-        elif self.y not in facts_about(self.after) or self.y in SIMULATED or x.count > 200:
+        elif (
+            self.y not in facts_about(self.after)
+            or self.y in SIMULATED
+            or x.count > _MOST_CURVE_POINTS
+        ):
             raise InputError(
-                "a curve has at most 200 points, and a fact of the population model as y."
+                f"a curve has at most {_MOST_CURVE_POINTS} points, and a fact of the population model as y."
             )
         else:
             self.after.with_values({x.path: x.low}).with_values({x.path: x.high})

@@ -19,7 +19,7 @@ _REMEMBERED = 50_000
 
 def read(step: Step, text: str, scenario: Scenario | None = None) -> float:
     """A condition or number, after the step's change or in some other `scenario`."""
-    now = facts_of(scenario or step.after, step.generations_after or step.generations)
+    now = facts_of(scenario or step.after, step.length(tried=True))
     return reading(text)(now, facts_of(step.before, step.generations))
 
 
@@ -64,8 +64,7 @@ def _meets(step: Step, solution: tuple[tuple[str, Any], ...], most_operations: f
         return False
     try:
         scenario = changed(step.after, dict(solution))
-        model = scenario
-        if free and model.system(model.values()).step.operations > most_operations:
+        if free and scenario.system(scenario.values()).step.operations > most_operations:
             return False
         return true(read(step, step.challenge.goal, scenario))
     except InputError:  # such as equations that no longer have the goal's variable

@@ -31,11 +31,11 @@ from parasitoid_lab.components.pages.lessons.draft_step import (
     step_of,
 )
 from parasitoid_lab.components.pages.lessons.drafts import Draft, all_drafts, new_draft
-from parasitoid_lab.components.pages.lessons.drawing import PLAYED, TITLES, step_figure
+from parasitoid_lab.components.pages.lessons.drawing import PLAYED, TITLES, step_figure, unclickable
 from parasitoid_lab.components.pages.lessons.library import check_size
 from parasitoid_lab.components.pages.lessons.options import NAME, STEP, VIEW
 from parasitoid_lab.components.pages.lessons.prose import phrase, prose
-from parasitoid_lab.components.pages.lessons.summary import desk, model_answer
+from parasitoid_lab.components.pages.lessons.summary import model_answer, view_frame
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons.changes import value_at
 from parasitoid_lab.models.lessons.facts import facts_of
@@ -209,7 +209,7 @@ def builder(state: State) -> Element:
         button("Give it out", changes={VIEW: "set"}, look="primary"),
         cls="onward",
     )
-    return desk(
+    return view_frame(
         "Build a lesson",
         _LEAD,
         _draft_tools(state, draft),
@@ -245,9 +245,7 @@ def _checked(step: Step) -> list[Any]:
 def _preview(step: Step) -> Figure:
     if not step.after.is_built_in and step.after.simulated:
         return message("Try the lesson to see this grid.")
-    drawn = step_figure(facts_of(step.after, step.generations_after or step.generations), step)
-    drawn["layout"].get("meta", {}).pop("click", None)
-    return drawn
+    return unclickable(step_figure(facts_of(step.after, step.length(tried=True)), step))
 
 
 def checked_step(state: State) -> Updates:

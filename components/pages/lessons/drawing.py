@@ -36,18 +36,20 @@ def earlier(facts: Facts, step: Step) -> Facts | None:
 
 
 def _series(facts: Facts, before: Facts | None, step: Step) -> Figure:
-    variables, log = facts.model.variables, step.figure == "log-series"
+    variables, log = facts.scenario.variables, step.figure == "log-series"
     shown = [name for name in step.show if name in variables] or variables
     shades = dict(zip(shown, SERIES, strict=False))
     columns = [variables.index(name) for name in shown]
-    names = {shades[name]: facts.model.names[name] for name in shown}
+    names = {shades[name]: facts.scenario.names[name] for name in shown}
     run, behind = facts.run[:, columns], None
     if before:
         at = {
-            name: before.model.variables.index(name) for name in shown if name in before.model.names
+            name: before.scenario.variables.index(name)
+            for name in shown
+            if name in before.scenario.names
         }
         at = {name: column for name, column in at.items() if before.run[:, column].any()}
-        worded = {shades[name]: f"{before.model.names[name]}, before" for name in at}
+        worded = {shades[name]: f"{before.scenario.names[name]}, before" for name in at}
         behind = (worded, before.run[: len(run), list(at.values())]) if at else None
     drawn = time_series(names, run, log, behind)
     for trace, column in zip(drawn["data"], columns, strict=False):
@@ -60,9 +62,9 @@ def _series(facts: Facts, before: Facts | None, step: Step) -> Figure:
     side = drawn["layout"]["yaxis"]
     if behind and not log and run.any():
         side["range"] = span(np.append(run, min(behind[1].max(), _EARLIER_REACH * run.max())), log)
-    if facts.model.schedule.events:
+    if facts.scenario.schedule.events:
         top = 10 ** side["range"][1] if log else side["range"][1]
-        drawn["data"] += marks(facts.model, len(run) - 1, top)
+        drawn["data"] += marks(facts.scenario, len(run) - 1, top)
     return drawn
 
 
@@ -70,7 +72,7 @@ def _runs(facts: Facts, before: Facts | None) -> Figure:
     drawn = trajectories(facts.ensemble, {})
     if before:
         times, run = before.ensemble.times, before.ensemble.traces[0]
-        for column in range(len(before.model.variables)):
+        for column in range(len(before.scenario.variables)):
             line = species_line(SERIES[column], "First run, before", times, run[:, column])
             placed = {"yaxis": f"y{column + 1}".removesuffix("1"), "showlegend": column == 0}
             drawn["data"].append(line | placed | {"mode": "lines", "line": _DOTTED})
@@ -79,15 +81,21 @@ def _runs(facts: Facts, before: Facts | None) -> Figure:
     return drawn
 
 
+def unclickable(drawn: Figure) -> Figure:
+    """The figure, on which a click no longer sets anything."""
+    drawn["layout"].get("meta", {}).pop("click", None)
+    return drawn
+
+
 def step_figure(facts: Facts, step: Step) -> Figure:
     """Any but a map, which comes in pieces. A lattice is drawn as its totals."""
     before = earlier(facts, step)
     match step.figure:
         case "phase":
-            alike = before and before.model.variables == facts.model.variables
+            alike = before and before.scenario.variables == facts.scenario.variables
             pinned = before.run if before and alike else None
             drawn = phase_portrait(
-                facts.findings, facts.run, facts.model.variables[-2:], pinned=pinned
+                facts.findings, facts.run, facts.scenario.variables[-2:], pinned=pinned
             )
             for trace in (each for each in drawn["data"] if each.get("name") == "Pinned"):
                 trace["name"] = "Before"

@@ -14,7 +14,7 @@ from parasitoid_lab.components.display.widgets import (
 )
 from parasitoid_lab.components.framework.state import MODE, State
 from parasitoid_lab.components.pages.lessons import kept, whose
-from parasitoid_lab.components.pages.lessons.layout import turn
+from parasitoid_lab.components.pages.lessons.layout import page_button
 from parasitoid_lab.components.pages.lessons.library import (
     lesson_files,
     lesson_named,
@@ -52,7 +52,7 @@ def _entry(state: State, name: str, ordinal: str) -> Element:
         el("small", *marks, progress),
     )
     onward = {VIEW: "summary"} if all(steps) else {STEP: steps.index(False) + 1}
-    return turn(
+    return page_button(
         [el("span", ordinal, cls="ordinal"), words], {NAME: name} | onward, cls="lesson-entry"
     )
 
@@ -83,9 +83,9 @@ def index(state: State) -> Element:
     entries += [_entry(state, name, str(number)) for number, name in enumerate(files, 1)]
     lecturer = row(
         el("h2", "For lecturers"),
-        turn("Set a lesson as work", {VIEW: "set", NAME: next(iter(files))}),
-        turn("Mark answer sheets", {VIEW: "marks"}),
-        turn("Build a lesson", {VIEW: "build"}),
+        page_button("Set a lesson as work", {VIEW: "set", NAME: next(iter(files))}),
+        page_button("Mark answer sheets", {VIEW: "marks"}),
+        page_button("Build a lesson", {VIEW: "build"}),
     )
     opener = upload("held.lesson", "Open a lesson file", cls="button")
     folds = el("div", _work(state), group("Glossary", glossary()))

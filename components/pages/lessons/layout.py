@@ -33,20 +33,20 @@ from parasitoid_lab.models.lessons.wording import posed
 _GRAMMAR = "Use + − * / ^ and exp(…), and write every product with *. A new name gets a slider."
 
 
-def turn(words: Any, changes: dict[Any, Any], **more: Any) -> Element:
+def page_button(words: Any, changes: dict[Any, Any], **more: Any) -> Element:
     """A button to what is a new page to the reader, and so opens at its top."""
     return button(words, changes=changes, data_turn="true", **more)
 
 
 def to_the_list() -> Element:
-    return turn("‹ Lessons", {NAME: None, VIEW: None}, look="quiet", cls="to-the-list")
+    return page_button("‹ Lessons", {NAME: None, VIEW: None}, look="quiet", cls="to-the-list")
 
 
 def to_the_next_lesson(name: str, **more: Any) -> Element:
     names = list(lesson_files())
     later = names[names.index(name) + 1 :] if name in names else []
     changes = {NAME: later[0] if later else None, STEP: None, VIEW: None}
-    return turn("Next lesson ›" if later else "All lessons", changes, **more)
+    return page_button("Next lesson ›" if later else "All lessons", changes, **more)
 
 
 def dots(state: State, place: Place) -> list[Element]:
@@ -73,7 +73,7 @@ def _heading(place: Place) -> Element:
         numbers = el(
             "span", "Your own numbers" if own else "Done with the common numbers", cls="badge"
         )
-    edit = turn("Edit this step", {VIEW: "build"}, cls="tiny")
+    edit = page_button("Edit this step", {VIEW: "build"}, cls="tiny")
     return el(
         "div",
         to_the_list(),
@@ -87,12 +87,12 @@ def _heading(place: Place) -> Element:
 
 def _onward(place: Place) -> Element:
     if place.number < len(place.lesson.step):
-        onward = turn("Next step ›", {STEP: place.number + 1}, data_step="next")
+        onward = page_button("Next step ›", {STEP: place.number + 1}, data_step="next")
     elif place.work:
-        onward = turn("Summary ›", {VIEW: "summary"})
+        onward = page_button("Summary ›", {VIEW: "summary"})
     else:
         onward = to_the_next_lesson(place.name, data_step="next")
-    back = turn("‹ Back", {STEP: place.number - 1}, data_step="previous")
+    back = page_button("‹ Back", {STEP: place.number - 1}, data_step="previous")
     return row(back if place.number > 1 else None, onward, cls="onward")
 
 
@@ -130,7 +130,7 @@ def _controls(state: State, place: Place) -> Element | None:
     return card(None, text, el("div", *sliders, cls="columns"), task, id="controls", hidden=True)
 
 
-def _stage(state: State, place: Place) -> list[Any]:
+def _figure_and_controls(state: State, place: Place) -> list[Any]:
     step = place.step
     if step.figure == "lattice":
         grid = lattice_view(state.scenario, name=lattice_name(place), keys=False)
@@ -163,7 +163,7 @@ def step_layout(state: State, place: Place) -> Element:
         "div",
         _heading(place),
         el("section", *story, cls="story stack"),
-        el("div", *_stage(state, place), cls="stage stack"),
+        el("div", *_figure_and_controls(state, place), cls="stage stack"),
         el(
             "div",
             el("div", id="outcome", cls="stack", aria_live="polite"),

@@ -62,7 +62,7 @@ def chosen_file(file: Any) -> tuple[bytes, str]:
 
 
 @lru_cache(maxsize=16)
-def _borne_out(content: bytes) -> bytes:
+def _verified(content: bytes) -> bytes:
     """A draft's file, if the model agrees with all of it."""
     lesson = parse_lesson(content, "lesson.toml")
     check_size(*lesson.step)
@@ -92,7 +92,7 @@ def file_of(state: State, name: str) -> tuple[bytes, str]:
                 "That lesson is a draft, and this browser has nothing of it. Its author can give "
                 "it out with “Get the link”."
             )
-        return _borne_out(draft.file()), "lesson.toml"
+        return _verified(draft.file()), "lesson.toml"
     if name not in (files := lesson_files()):
         raise InputError(
             f"{NAME.key}: there is no lesson {quoted(name)}.{did_you_mean(name, files)}"

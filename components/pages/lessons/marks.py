@@ -31,7 +31,7 @@ from parasitoid_lab.components.pages.lessons.library import (
 )
 from parasitoid_lab.components.pages.lessons.options import MARKED, NAME, VIEW
 from parasitoid_lab.components.pages.lessons.prose import phrase
-from parasitoid_lab.components.pages.lessons.summary import PRACTICE, desk, file_stem
+from parasitoid_lab.components.pages.lessons.summary import PRACTICE, file_stem, view_frame
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.lessons import gradebook as book
 from parasitoid_lab.models.lessons.gradebook import Marked
@@ -67,7 +67,7 @@ def marks_layout(state: State) -> Element:
         ),
         many=True,
     )
-    return desk(
+    return view_frame(
         "Mark answer sheets", _LEAD, zone, status("desk"), el("div", id="marks", cls="stack")
     )
 

@@ -23,7 +23,12 @@ from parasitoid_lab.components.pages.lessons import (
     summary,
     whose,
 )
-from parasitoid_lab.components.pages.lessons.drawing import PLAYED, earlier, step_figure
+from parasitoid_lab.components.pages.lessons.drawing import (
+    PLAYED,
+    earlier,
+    step_figure,
+    unclickable,
+)
 from parasitoid_lab.components.pages.lessons.kept import kept, may_be_anothers
 from parasitoid_lab.components.pages.lessons.layout import dots, lattice_name, step_layout
 from parasitoid_lab.components.pages.lessons.library import lesson_named, lessons_at_hand
@@ -36,7 +41,6 @@ from parasitoid_lab.components.pages.lessons.place import (
     shared,
     try_step,
 )
-from parasitoid_lab.models.analysis.maps.axes import parse_axis
 from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
 from parasitoid_lab.models.lessons.changes import value_at
 from parasitoid_lab.models.lessons.facts import SEED, Facts, facts_of
@@ -58,7 +62,7 @@ def _layout(state: State) -> Element:
         return step_layout(state, place)
     if state[NAME] and state[VIEW] in ("step", "summary") and may_be_anothers(state):
         title = lesson_named(state, state[NAME]).title
-        return summary.desk(title, None, whose.question(state), cls="narrow")
+        return summary.view_frame(title, None, whose.question(state), cls="narrow")
     views = _OF_NO_LESSON | (_OF_A_LESSON if state[NAME] else {})
     return views.get(state[VIEW], index.index)(state)
 
@@ -80,10 +84,10 @@ def _verdict(facts: Facts, place: Place) -> list[Any]:
     """It would give the answer away, so it waits until the student has tried."""
     if not (place.tried and place.step.verdict):
         return []
-    if not facts.model.is_built_in and facts.model.simulated:
+    if not facts.scenario.is_built_in and facts.scenario.simulated:
         return []
     step, before = place.step, earlier(facts, place.step)
-    if facts.model.simulated:
+    if facts.scenario.simulated:
         recalled = [f"Before the change: {_lasting(before)}"] if before else []
         notes = map(hint, [*recalled, *caveats(facts.scenario, "exact")])
         return [el("div", el("p", _lasting(facts)), *notes)]
@@ -105,9 +109,7 @@ def _live(state: State, place: Place) -> Updates:
         updates["figure"] = {"overlay": marker(state.scenario, work.x, work.y)}
     elif step.figure != "lattice":
         drawn = step_figure(facts, step)
-        if not _unlocked(place):
-            drawn["layout"].get("meta", {}).pop("click", None)
-        updates["figure"] = {"figure": drawn}
+        updates["figure"] = {"figure": drawn if _unlocked(place) else unclickable(drawn)}
     return updates
 
 
@@ -137,7 +139,7 @@ def _map_work(state: State) -> MapWork | None:
     place = place_of(state)
     if place is None or place.step.figure != "map" or (place.step.hidden and not place.tried):
         return None
-    x, y = parse_axis(place.step.x or ""), parse_axis(place.step.y or "")
+    x, y = place.step.map_axes
     check("cells", x.count * y.count)
     return MapWork(state.scenario, x, y)
 
@@ -148,11 +150,9 @@ def _draft(state: State) -> MapWork | None:
 
 
 def _paint(state: State, grid: Grid, _: bool) -> Updates:
-    drawn = outcome_map(grid, state.scenario)
-    place = place_of(state)
-    if not (place and _unlocked(place) and {grid.x.path, grid.y.path} <= place.step.sliders.keys()):
-        del drawn["layout"]["meta"]["click"]
-    return {"figure": {"figure": drawn}}
+    drawn, place = outcome_map(grid, state.scenario), place_of(state)
+    free = place and _unlocked(place) and {grid.x.path, grid.y.path} <= place.step.sliders.keys()
+    return {"figure": {"figure": drawn if free else unclickable(drawn)}}
 
 
 def _preview(state: State) -> dict[str, Any] | None:

@@ -14,13 +14,12 @@ from parasitoid_lab.components.framework.page import Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.illustrations import illustration
 from parasitoid_lab.components.pages.lessons.coach import asked, feedback
-from parasitoid_lab.components.pages.lessons.drawing import TITLES, step_figure
-from parasitoid_lab.components.pages.lessons.layout import turn
+from parasitoid_lab.components.pages.lessons.drawing import TITLES, step_figure, unclickable
+from parasitoid_lab.components.pages.lessons.layout import page_button
 from parasitoid_lab.components.pages.lessons.library import check_size, lesson_named
 from parasitoid_lab.components.pages.lessons.options import NAME, VIEW
 from parasitoid_lab.components.pages.lessons.prose import phrase, prose
 from parasitoid_lab.components.pages.lessons.summary import model_answer
-from parasitoid_lab.models.analysis.maps.axes import parse_axis
 from parasitoid_lab.models.analysis.maps.grid import MapWork
 from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.lessons.changes import path_words
@@ -41,10 +40,8 @@ def _figure(step: Step, key: bool) -> Figure:
     if step.figure == "lattice" and not scenario.is_built_in:
         return message("See this grid on the screen.")
     if step.figure != "map":
-        return step_figure(
-            facts_of(scenario, (key and step.generations_after) or step.generations), step
-        )
-    x, y = drafted(parse_axis(step.x or ""), parse_axis(step.y or ""), _MAP_CELLS)
+        return step_figure(facts_of(scenario, step.length(tried=key)), step)
+    x, y = drafted(*step.map_axes, _MAP_CELLS)
     drawn = outcome_map(complete(MapWork(scenario, x, y), threads=1), scenario)
     drawn["layout"]["shapes"] = [*drawn["layout"].get("shapes", []), *marker(scenario, x, y)]
     return drawn
@@ -108,8 +105,7 @@ def _step(number: int, step: Step, key: bool) -> Element:
     title = TITLES[step.figure] + (
         (", after the change" if key else ", at the start") if step.change else ""
     )
-    drawn = resolved(_figure(step, key))
-    drawn["layout"].get("meta", {}).pop("click", None)
+    drawn = unclickable(resolved(_figure(step, key)))
     picture = el(
         "figure", plot(f"figure-{number}", title, drawn), el("figcaption", title, cls="hint")
     )
@@ -154,9 +150,11 @@ def sheets_of_paper(state: State) -> Updates:
 
 def paper(state: State) -> Element:
     lesson, key = lesson_named(state, state[NAME]), state[VIEW] == "key"
-    other = turn("Worksheet", {VIEW: "worksheet"}) if key else None
+    other = page_button("Worksheet", {VIEW: "worksheet"}) if key else None
     printer = el("button", "Print", type="button", cls="button primary", data_print="true")
-    tools = row(turn("‹ Set as work", {VIEW: "set"}, look="quiet"), other, printer, cls="unprinted")
+    tools = row(
+        page_button("‹ Set as work", {VIEW: "set"}, look="quiet"), other, printer, cls="unprinted"
+    )
     page = el(
         "div",
         el("h1", f"{lesson.title}: {'key' if key else 'worksheet'}"),

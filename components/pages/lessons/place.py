@@ -78,7 +78,7 @@ class Place:
 
     @property
     def generations(self) -> int:
-        return (self.tried and self.step.generations_after) or self.step.generations
+        return self.step.length(self.tried)
 
 
 def _typed_guess(state: State) -> tuple[float | None, str]:

@@ -6,7 +6,7 @@ from parasitoid_lab.components.controls.inputs import select, switch
 from parasitoid_lab.components.display.widgets import Element, button, card, el, hint, note, row
 from parasitoid_lab.components.framework.page import Download
 from parasitoid_lab.components.framework.state import State
-from parasitoid_lab.components.pages.lessons.layout import turn
+from parasitoid_lab.components.pages.lessons.layout import page_button
 from parasitoid_lab.components.pages.lessons.library import (
     file_of,
     is_in_browser,
@@ -17,7 +17,7 @@ from parasitoid_lab.components.pages.lessons.library import (
 )
 from parasitoid_lab.components.pages.lessons.options import DRAFTED, NAME, VARY, VIEW
 from parasitoid_lab.components.pages.lessons.place import packed
-from parasitoid_lab.components.pages.lessons.summary import PRACTICE, desk, file_stem
+from parasitoid_lab.components.pages.lessons.summary import PRACTICE, file_stem, view_frame
 from parasitoid_lab.models.lessons.lesson import Lesson
 from parasitoid_lab.models.wording.numbers import listed
 
@@ -63,22 +63,22 @@ def setting(state: State) -> Element:
     )
     paper = card(
         "2. Or print it",
-        row(turn("Worksheet", {VIEW: "worksheet"}), turn("Key", {VIEW: "key"})),
+        row(page_button("Worksheet", {VIEW: "worksheet"}), page_button("Key", {VIEW: "key"})),
     )
     mark = card(
         "3. Mark it",
         el("p", "Collect the sheets by email or on your course site, as any other file."),
-        row(turn("Mark answer sheets", {VIEW: "marks"})),
+        row(page_button("Mark answer sheets", {VIEW: "marks"})),
     )
     chosen = row(
         select(NAME, choices=titles),
-        turn("See it as a student", {VIEW: None}),
-        turn("Edit it", {VIEW: "build"})
+        page_button("See it as a student", {VIEW: None}),
+        page_button("Edit it", {VIEW: "build"})
         if is_draft
         else button("Edit a copy", action="draft_from_lesson"),
         cls="chosen",
     )
-    return desk("Set a lesson as work", LEAD, chosen, give, paper, mark, cls="narrow")
+    return view_frame("Set a lesson as work", LEAD, chosen, give, paper, mark, cls="narrow")
 
 
 def lesson_file(state: State, _: Any) -> Download:

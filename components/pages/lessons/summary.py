@@ -18,7 +18,11 @@ from parasitoid_lab.components.display.widgets import (
 from parasitoid_lab.components.framework.page import Download
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.lessons import kept
-from parasitoid_lab.components.pages.lessons.layout import to_the_list, to_the_next_lesson, turn
+from parasitoid_lab.components.pages.lessons.layout import (
+    page_button,
+    to_the_list,
+    to_the_next_lesson,
+)
 from parasitoid_lab.components.pages.lessons.library import (
     check_size,
     lesson_named,
@@ -38,7 +42,7 @@ from parasitoid_lab.runtime.limits import limit
 PRACTICE = "This is for practice and is not tamper-proof"
 
 
-def desk(title: str, lead: str | None, *body: Any, cls: str = "") -> Element:
+def view_frame(title: str, lead: str | None, *body: Any, cls: str = "") -> Element:
     """The frame of every view but the list and a step."""
     opening = el("div", to_the_list(), el("h1", title), lead and el("p", lead), cls="opening")
     return el("div", opening, *body, cls=f"article desk {cls}")
@@ -87,7 +91,7 @@ def _step(number: int, title: str, mark: StepMark) -> Element:
     if step.challenge and mark.entry.tried:
         met = el("b", "✓ Challenge done.", cls="good")
         task = el("p", met) if mark.challenge else hint("The challenge is still open.")
-    back = turn(f"{number}. {title}", {VIEW: None, STEP: number}, cls="link")
+    back = page_button(f"{number}. {title}", {VIEW: None, STEP: number}, cls="link")
     asked = el("p", *phrase(posed(step, step.question)), cls="asked")
     return el("li", el("h2", back), asked, *_said(step, mark.entry), task)
 
@@ -110,7 +114,7 @@ def summary(state: State) -> Element:
         *((what, f"{won} of {most}", None) for what, (won, most) in counts.items() if most)
     )
     unfinished = f"{left} step{'s are' if left > 1 else ' is'} not done yet. You can still hand in."
-    return desk(
+    return view_frame(
         f"Summary: {lesson.title}",
         None,
         card(None, totals, steps),

@@ -8,11 +8,13 @@ from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios import paths
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
+_ROUNDING = 0.04  # of the step between panels: little enough that they still look evenly spaced
+
 
 def _rounded(value: float, gap: float) -> float:
     """The shortest number that is as good as `value`, on a scale whose steps are `gap` apart."""
     shorter = (float(f"{value:.{digits}g}") for digits in range(1, 18))
-    return next(each for each in shorter if abs(each - value) <= 0.04 * gap)
+    return next(each for each in shorter if abs(each - value) <= _ROUNDING * gap)
 
 
 def slice_values(third: Axis) -> list[float]:
