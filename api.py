@@ -30,7 +30,8 @@ def analyse(scenario: Scenario) -> report.Analysis:
         summary in words. Its `to_dict()` is what the command prints.
 
     Raises:
-        InputError: If the equations cannot be compiled.
+        Nothing for a valid scenario. Where no verdict is reached, the dynamics are `undecided`, and
+        where the equations give a negative or undefined density they are `invalid`.
 
     Example:
         >>> found = analyse(load_scenario("may"))
