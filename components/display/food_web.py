@@ -7,8 +7,8 @@ from parasitoid_lab.components.display.theme import SERIES, colour
 from parasitoid_lab.components.display.widgets import Element, el, hint
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.models.analysis.long_run.food_web import Kind, Link, links
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.wording.numbers import listed
 
 # A point is a complex number, in the units of the drawing.
 _WIDTH, _ROW, _BOX = 340, 84, complex(96, 34)

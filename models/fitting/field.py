@@ -7,8 +7,8 @@ import numpy as np
 
 from parasitoid_lab.models.biocontrol.site import SQUARE_CM, UNITS
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.tables.dates import units_of_time
-from parasitoid_lab.models.wording.numbers import figure
 
 DAUGHTERS = 0.5  # of a solitary wasp with an even sex ratio
 TRIAL_UNITS = ("seconds", "minutes", "hours", "days")

@@ -17,8 +17,8 @@ from parasitoid_lab.models.fitting.inference import (
 from parasitoid_lab.models.fitting.likelihood import LOWER, UPPER
 from parasitoid_lab.models.fitting.response import MODELS, Experiment, Fit, Problem, fit_model
 from parasitoid_lab.models.fitting.shape import Shape, shape_test
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.tables.columns import Selection
-from parasitoid_lab.models.wording.numbers import listed
 
 OVERDISPERSED = 1.1  # the dispersion above which models are ranked by quasi-AICc
 SUPPORTED = 4.0  # in AICc above another model, within which one has real support

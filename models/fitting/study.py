@@ -12,10 +12,10 @@ from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.fitting.analyses import ANALYSES, Settings
 from parasitoid_lab.models.fitting.intake import taken
+from parasitoid_lab.models.formatting import figure, listed
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.roles import Choices
 from parasitoid_lab.models.tables.table import Table
-from parasitoid_lab.models.wording.numbers import figure, listed
 
 _SECONDS_A_ROW = 2e-5
 

@@ -20,10 +20,10 @@ from parasitoid_lab.models.fitting.life_table import LifeTable
 from parasitoid_lab.models.fitting.ranking import SUPPORTED
 from parasitoid_lab.models.fitting.response import Fit
 from parasitoid_lab.models.fitting.rivalry import PARAMETERS, Form
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios.rescaling import rescaled
 from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 from parasitoid_lab.models.scenarios.uncertainty import Z95, Spread, Uncertainty
-from parasitoid_lab.models.wording.numbers import listed
 
 _OTHER = {"first": "second", "second": "first"}
 _THIRD = {

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from parasitoid_lab.models.errors import InputError, quoted
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.lessons.lesson import Step
 from parasitoid_lab.models.lessons.marking import can_be_marked, is_right, meets, right_number
 from parasitoid_lab.models.lessons.roll import Roll, Script
 from parasitoid_lab.models.lessons.work import Entry, Part
-from parasitoid_lab.models.wording.numbers import listed
 
 LOW, NEAR, HIGH, BLANK = "Too low", "Near enough", "Too high", "No prediction"
 

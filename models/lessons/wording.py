@@ -3,12 +3,12 @@
 import math
 
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.lessons.conditions import is_formula, names_in, true
 from parasitoid_lab.models.lessons.facts import fact_words, facts_about, is_yes_or_no
 from parasitoid_lab.models.lessons.lesson import PLACEHOLDER, Step
 from parasitoid_lab.models.lessons.marking import read
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.wording.numbers import figure
 
 _NEAR_ONE = 0.02  # within this of 1, a growth factor needs its fourth digit to show its side
 

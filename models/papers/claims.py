@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.papers.findings import Finding
 from parasitoid_lab.models.papers.panels import Panel
-from parasitoid_lab.models.wording.numbers import figure
 
 Check = Callable[..., Finding]
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.maps.grid import Grid
 from parasitoid_lab.models.analysis.outcome.codes import FIRST, SECOND
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
 from parasitoid_lab.models.papers.findings import (
@@ -18,7 +19,6 @@ from parasitoid_lab.models.papers.findings import (
 from parasitoid_lab.models.papers.lane_basics import READING, corners, cycles_vanish, maps
 from parasitoid_lab.models.papers.lane_maps import LEVELS, Regions, system, variants
 from parasitoid_lab.models.papers.lane_twins import twins
-from parasitoid_lab.models.wording.numbers import figure
 from parasitoid_lab.models.wording.report import analyse
 
 

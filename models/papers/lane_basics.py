@@ -9,6 +9,7 @@ from parasitoid_lab.models.analysis.maps import batch
 from parasitoid_lab.models.analysis.maps.grid import Grid
 from parasitoid_lab.models.analysis.maps.measures import measure
 from parasitoid_lab.models.analysis.outcome.codes import FIRST, HOST, SECOND
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure
 from parasitoid_lab.models.papers.findings import (
@@ -24,7 +25,6 @@ from parasitoid_lab.models.papers.findings import (
 )
 from parasitoid_lab.models.papers.lane_maps import INSETS, LOG, PANELS, Regions, variants
 from parasitoid_lab.models.papers.panels import MapPanel
-from parasitoid_lab.models.wording.numbers import figure
 from parasitoid_lab.models.wording.report import analyse
 
 READING = (

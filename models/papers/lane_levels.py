@@ -8,11 +8,11 @@ import numpy as np
 from parasitoid_lab.models.analysis.maps import batch
 from parasitoid_lab.models.analysis.maps.measures import measure
 from parasitoid_lab.models.analysis.outcome.codes import FIRST, HOST, SECOND, Dynamics
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.papers.claims import Claims
 from parasitoid_lab.models.papers.findings import Finding, Verdict, found
 from parasitoid_lab.models.papers.lane_maps import system
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.wording.numbers import figure
 
 # Every value that the paper's methods list, by role. Its maps vary the newcomer's searching and
 # eggs freely, and its discussion has in mind a very strong one, so those go further.

@@ -8,6 +8,7 @@ from parasitoid_lab.models.analysis.maps import batch
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.outcome.codes import FIRST, HOST, Dynamics
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.papers import murdoch
 from parasitoid_lab.models.papers.claims import Claims, series
 from parasitoid_lab.models.papers.figure import PaperFigure, Variant
@@ -16,7 +17,6 @@ from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.lattice import Landscape
-from parasitoid_lab.models.wording.numbers import figure
 from parasitoid_lab.models.wording.report import Analysis, analyse
 
 PLAIN = PRESETS["nicholson-bailey"].scenario

@@ -6,12 +6,12 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.papers.claims import Claims
 from parasitoid_lab.models.papers.figure import PaperFigure, only
 from parasitoid_lab.models.papers.findings import Finding, across, far, found, provided
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
 from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
-from parasitoid_lab.models.wording.numbers import figure
 from parasitoid_lab.models.wording.report import analyse
 
 STAGES = 3  # steps that a young host takes to grow up, all of them open to attack

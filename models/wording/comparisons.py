@@ -8,7 +8,7 @@ from parasitoid_lab.models.fitting.assay import Contrasts, percentage
 from parasitoid_lab.models.fitting.comparison import Comparison
 from parasitoid_lab.models.fitting.inference import SIGNIFICANT, Difference
 from parasitoid_lab.models.fitting.shape import Shape
-from parasitoid_lab.models.wording.numbers import figure
+from parasitoid_lab.models.formatting import figure
 
 TRAITS = {
     "a": "Searching efficiency",

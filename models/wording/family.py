@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from parasitoid_lab.models.analysis.long_run.findings import Findings
 from parasitoid_lab.models.analysis.outcome.codes import Cause, Dynamics
-from parasitoid_lab.models.wording.numbers import figure
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.wording.verdict import (
     SWINGS,
     as_good_as_gone,

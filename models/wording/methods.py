@@ -7,8 +7,8 @@ from parasitoid_lab.models.errors import quoted
 from parasitoid_lab.models.fitting.life_table import RESAMPLES
 from parasitoid_lab.models.fitting.response import MODELS, Model
 from parasitoid_lab.models.fitting.study import Report
+from parasitoid_lab.models.formatting import figure, listed
 from parasitoid_lab.models.wording.comparisons import summary
-from parasitoid_lab.models.wording.numbers import figure, listed
 
 _REFERENCES = {
     "Arditi and Akçakaya 1990": "Arditi, R. and Akçakaya, H. R. (1990). Underestimation of mutual interference of predators. Oecologia 83: 358–361.",

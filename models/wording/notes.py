@@ -7,8 +7,8 @@ from functools import partial
 from parasitoid_lab.models.analysis.long_run.findings import Findings
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics
 from parasitoid_lab.models.analysis.tolerances import UNIT
+from parasitoid_lab.models.formatting import figure, from_logarithm, listed
 from parasitoid_lab.models.wording.family import wasps
-from parasitoid_lab.models.wording.numbers import figure, from_logarithm, listed
 from parasitoid_lab.models.wording.verdict import name_of, sentence
 
 _DEEP, _HUGE = math.log(1e-6), math.log(1e12)  # a trough and an outbreak, against the usual level

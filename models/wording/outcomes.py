@@ -6,8 +6,8 @@ from parasitoid_lab.models.analysis.outcome.codes import (
     split_outcome,
     survivor_names,
 )
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.wording.numbers import listed
 
 
 def who_survives(survivors: int, scenario: Scenario) -> str:

@@ -6,8 +6,8 @@ from parasitoid_lab.models.analysis.bifurcations.diagram import Diagram
 from parasitoid_lab.models.analysis.bifurcations.tables import Table, headings
 from parasitoid_lab.models.analysis.bifurcations.turning_points import Kind, Point
 from parasitoid_lab.models.analysis.outcome.codes import HOST, survivor_names
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.wording.numbers import listed
 
 TECHNICAL = {
     Kind.NEIMARK_SACKER: "Neimark-Sacker",

@@ -10,7 +10,7 @@ from parasitoid_lab.models.analysis.outcome.codes import (
     survivor_names,
 )
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
-from parasitoid_lab.models.wording.numbers import figure, from_logarithm, listed
+from parasitoid_lab.models.formatting import figure, from_logarithm, listed
 
 _RETRACED = 300_000  # generations that are run again, to find the line at fault
 _OURS = {"Host": "the host", "Wasp 1": "the parasitoid", "Parasitoid": "the parasitoid"}

@@ -26,9 +26,9 @@ from parasitoid_lab.models.biocontrol.site import unit_name
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting.field import DAUGHTERS
 from parasitoid_lab.models.fitting.transfer import System
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.wording.biocontrol.basis import counted_twice
 from parasitoid_lab.models.wording.biocontrol.terms import per_area, trait_unit
-from parasitoid_lab.models.wording.numbers import listed
 
 _MEANINGS: dict[Option[Any], str] = {
     answers.TRIAL_LENGTH: "The table gives no trial length.",

@@ -18,8 +18,8 @@ from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.fit import options
 from parasitoid_lab.models.errors import quoted
 from parasitoid_lab.models.fitting.examples import EXAMPLES
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.tables.table import MOST_BYTES, MOST_ROWS
-from parasitoid_lab.models.wording.numbers import listed
 
 
 def _kind(name: str, kind: options.Kind) -> Element:

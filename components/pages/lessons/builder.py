@@ -37,6 +37,7 @@ from parasitoid_lab.components.pages.lessons.options import NAME, STEP, VIEW
 from parasitoid_lab.components.pages.lessons.prose import phrase, prose
 from parasitoid_lab.components.pages.lessons.summary import model_answer, view_frame
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.lessons.changes import value_at
 from parasitoid_lab.models.lessons.facts import facts_of
 from parasitoid_lab.models.lessons.illustrations import NAMES
@@ -44,7 +45,6 @@ from parasitoid_lab.models.lessons.lesson import LARGEST_FILE, Step
 from parasitoid_lab.models.lessons.marking import step_faults
 from parasitoid_lab.models.lessons.wording import exactly, filled, readings
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.wording.numbers import listed
 
 _LINE, _TEXT = 500, 3000  # characters in a box of one line, and of several
 _KINDS = {"choice": "A choice", "number": "An estimate", "written": "A written answer"}

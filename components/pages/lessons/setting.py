@@ -18,8 +18,8 @@ from parasitoid_lab.components.pages.lessons.library import (
 from parasitoid_lab.components.pages.lessons.options import DRAFTED, NAME, VARY, VIEW
 from parasitoid_lab.components.pages.lessons.place import packed
 from parasitoid_lab.components.pages.lessons.summary import PRACTICE, file_stem, view_frame
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.lessons.lesson import Lesson
-from parasitoid_lab.models.wording.numbers import listed
 
 LEAD = (
     "There are no accounts, and nothing is stored on the server. Each student downloads an answer "

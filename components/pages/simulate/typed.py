@@ -17,12 +17,12 @@ from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.layout import edges, lattice_results
 from parasitoid_lab.components.pages.simulate.runs import LOST_NOTE, badged
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.models.simulators.engine import LOST_BELOW, Stop
 from parasitoid_lab.models.simulators.expected import Totals
 from parasitoid_lab.models.simulators.replicates import stop_reason
-from parasitoid_lab.models.wording.numbers import listed
 from parasitoid_lab.runtime import limits
 from parasitoid_lab.runtime.export import csv_text
 

@@ -7,6 +7,7 @@ from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances
 from parasitoid_lab.models.biocontrol.details import Details, Order, Smallest
 from parasitoid_lab.models.biocontrol.levers import CHANGE, MOST_GAIN
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.wording.biocontrol.basis import rival_models, topics
 from parasitoid_lab.models.wording.biocontrol.terms import (
     TRAITS,
@@ -21,7 +22,6 @@ from parasitoid_lab.models.wording.biocontrol.terms import (
     trait_label,
 )
 from parasitoid_lab.models.wording.biocontrol.verdicts import Statement
-from parasitoid_lab.models.wording.numbers import figure
 
 _WORTH_MEASURING = 0.3
 

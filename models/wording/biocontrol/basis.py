@@ -6,9 +6,9 @@ from parasitoid_lab.models.biocontrol.assumed import Doubt, tried
 from parasitoid_lab.models.biocontrol.basis import Record
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.draws import contested
+from parasitoid_lab.models.formatting import figure, listed
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.biocontrol.terms import name_of, trait_label, trait_unit
-from parasitoid_lab.models.wording.numbers import figure, listed
 
 # What each input is, with {} for its species; and how to measure it.
 _INPUTS = {

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from parasitoid_lab.models.biocontrol.answers import Answers
 from parasitoid_lab.models.biocontrol.case import ASSUMED_SHARE, Case, natural_level
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.wording.biocontrol.basis import ranges_tried
 from parasitoid_lab.models.wording.biocontrol.terms import as_given, females, per_unit
-from parasitoid_lab.models.wording.numbers import figure
 
 LIMITS = (
     "One well-mixed population with separate, synchronised generations. There is "

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.plan import IOBC, SETTINGS, Plan
 from parasitoid_lab.models.biocontrol.season import MOST_RELEASES, Programme, Season
+from parasitoid_lab.models.formatting import figure, listed
 from parasitoid_lab.models.wording.biocontrol.terms import (
     as_given,
     at_least,
@@ -19,7 +20,6 @@ from parasitoid_lab.models.wording.biocontrol.terms import (
     rounded_up,
     site_words,
 )
-from parasitoid_lab.models.wording.numbers import figure, listed
 
 OPTION_NAMES = {
     "nothing": "Do nothing",

@@ -4,9 +4,9 @@ import math
 
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.site import UNITS, unit_name
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.wording.numbers import figure
 
 SYSTEM_NAMES = {
     "neither": "No enemy",

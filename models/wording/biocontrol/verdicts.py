@@ -7,6 +7,7 @@ from typing import Literal
 
 from parasitoid_lab.models.biocontrol.answers import TIMINGS, Answers, Crash, Level
 from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.wording.biocontrol.basis import (
     counted_twice,
     how_to_measure,
@@ -24,7 +25,6 @@ from parasitoid_lab.models.wording.biocontrol.terms import (
     per_unit,
     sentence,
 )
-from parasitoid_lab.models.wording.numbers import figure
 
 Tone = Literal["good", "warn", "bad", "plain"]
 

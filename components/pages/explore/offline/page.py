@@ -20,8 +20,8 @@ from parasitoid_lab.components.pages.explore import options
 from parasitoid_lab.components.pages.explore.offline import sliders
 from parasitoid_lab.components.pages.explore.offline.file import packed
 from parasitoid_lab.models.analysis.maps.grid import MapWork
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.wording.numbers import listed
 from parasitoid_lab.models.wording.report import analyse
 
 _LIMITS = (

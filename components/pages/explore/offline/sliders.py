@@ -12,10 +12,10 @@ from parasitoid_lab.components.display.widgets import Element, el, group, hint
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore.model import events
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios import paths
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.scenarios.schedule import Effect
-from parasitoid_lab.models.wording.numbers import listed
 
 _TRIED = 101  # places along a slider, at which its values are checked
 _SLIGHT = 1e-6  # switches a mechanism on, and is valid for any that can be 0
