@@ -47,16 +47,8 @@ COLOURS: dict[str, tuple[str, str]] = {
     "wild-area": ("#4a525c", "#0a0c0f"),
     "undecided-area": ("#f7ec7a", "#cfc35a"),
 }
-SERIES = (
-    "host",
-    "first",
-    "second",
-    "both",
-    "fifth",
-    "sixth",
-    "seventh",
-    "muted",
-)  # a model's variables
+# The colours of a model's variables, in order.
+SERIES = ("host", "first", "second", "both", "fifth", "sixth", "seventh", "muted")
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 
 

@@ -1,4 +1,4 @@
-"""Numbers as people read them."""
+"""Numbers and names as people read them."""
 
 
 def amount(value: float | None, digits: int = 3, none: str = "–") -> str:
@@ -7,10 +7,10 @@ def amount(value: float | None, digits: int = 3, none: str = "–") -> str:
         return none
     rounded = float(f"{value:.{digits}g}")
     if rounded and not 1e-3 <= abs(rounded) < 1e9:
-        return (
-            f"{value:.{digits}g}".replace("e+", "e")
-            .replace("e0", "e")
-            .replace("e-0", "e-")
-            .replace("-", "−")
-        )
+        short = f"{value:.{digits}g}".replace("e+", "e").replace("e0", "e").replace("e-0", "e-")
+        return short.replace("-", "−")
     return f"{rounded:,.12g}".replace("-", "−")
+
+
+def shortened(text: str, longest: int = 40) -> str:
+    return text if len(text) <= longest else text[: longest - 1] + "…"

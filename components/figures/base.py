@@ -2,7 +2,7 @@
 
 import base64
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from parasitoid_lab.components.display.theme import FONT, SERIES, colour
 
 Figure = dict[str, Any]
+Trace = dict[str, Any]
 
 _SHAPES = "circle square triangle-up diamond triangle-down star triangle-left triangle-right"
 SYMBOLS = dict(zip(SERIES, _SHAPES.split(), strict=True))
@@ -18,6 +19,9 @@ SYMBOLS = dict(zip(SERIES, _SHAPES.split(), strict=True))
 
 STEADY_MARGIN = {"l": 64, "r": 12, "t": 8, "b": 8}
 """Wide enough for most tick labels, so that a plot keeps its width when a slider changes its scale."""
+
+HIDDEN_AXIS = {"visible": False, "fixedrange": True}
+NO_HOVER = {"hoverinfo": "skip", "hovertemplate": None}
 
 _F4_RANGE = (1e-36, 1e36)
 
@@ -65,8 +69,18 @@ def axis(title: str = "", log: bool = False, **more: Any) -> dict[str, Any]:
     } | more
 
 
-def figure(data: list[dict[str, Any]], **layout: Any) -> Figure:
-    """A figure in the house style. It has no `uirevision`, so an old zoom never outlives its data."""
+def row_axis(labels: list[str], **more: Any) -> dict[str, Any]:
+    """A vertical axis with a row for each label, the first on top. The labels are markup."""
+    rows, span = list(range(len(labels))), [len(labels) - 0.4, -0.6]
+    return axis(range=span, showgrid=False, tickvals=rows, ticktext=labels, **more)
+
+
+def figure(data: list[Trace], legend: Mapping[str, Any] | None = None, **layout: Any) -> Figure:
+    """A figure in the house style. It has no `uirevision`, so an old zoom never outlives its data.
+
+    `legend` amends the usual legend, and each entry of `layout` replaces Plotly's of that name.
+    """
+    above = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}}
     return {
         "data": data,
         "layout": {
@@ -74,13 +88,7 @@ def figure(data: list[dict[str, Any]], **layout: Any) -> Figure:
             "paper_bgcolor": colour("surface"),
             "plot_bgcolor": colour("surface"),
             "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
-            "legend": {
-                "orientation": "h",
-                "x": 0,
-                "y": 1,
-                "yanchor": "bottom",
-                "font": {"size": 12},
-            },
+            "legend": {**above, **(legend or {})},
             "hoverlabel": {
                 "bgcolor": colour("surface"),
                 "bordercolor": colour("line"),
@@ -95,38 +103,41 @@ def figure(data: list[dict[str, Any]], **layout: Any) -> Figure:
 def message(text: str = "") -> Figure:
     """An empty figure that says why it is empty."""
     note = {"text": text, "showarrow": False, "font": {"color": colour("muted"), "size": 13}}
-    hidden = {"visible": False, "fixedrange": True}
     paper = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5}
-    return figure([], xaxis=hidden, yaxis=hidden, annotations=[note | paper])
+    return figure([], xaxis=HIDDEN_AXIS, yaxis=HIDDEN_AXIS, annotations=[note | paper])
 
 
-def species_line(
-    species: str, name: str, x: ArrayLike, y: ArrayLike, **more: Any
-) -> dict[str, Any]:
+def scatter(mode: str, x: Any, y: Any, **more: Any) -> Trace:
+    """A trace of `lines`, `markers` or `text`. NumPy arrays are sent in Plotly's binary form."""
+    x, y = (typed(each) if isinstance(each, np.ndarray) else each for each in (x, y))
+    return {"type": "scatter", "mode": mode, "x": x, "y": y} | more
+
+
+def legend_key(mode: str, name: str, **more: Any) -> Trace:
+    """An entry of the legend that draws nothing."""
+    return scatter(mode, [None], [None], name=name, **more)
+
+
+def stroke(shade: str, width: float, dash: str | None = None) -> dict[str, Any]:
+    """The style of a line or an outline, in one of the theme's colours."""
+    return {"color": colour(shade), "width": width} | ({"dash": dash} if dash else {})
+
+
+def horizontal(y: float, dash: str | None = None) -> dict[str, Any]:
+    """A grey line across the whole plot, as a shape."""
+    across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
+    return across | {"line": stroke("muted", 1, dash)}
+
+
+def species_line(species: str, name: str, x: ArrayLike, y: ArrayLike, **more: Any) -> Trace:
     """A species' line, in its colour and with a few of its markers."""
-    return {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "name": plain(name),
-        "x": typed(x),
-        "y": typed(y),
-        "line": {"color": colour(species), "width": 2},
-        "marker": {"symbol": SYMBOLS[species], "size": 7, "maxdisplayed": 8},
-        "hovertemplate": "%{y:,.4~g}",
-    } | more
+    marker = {"symbol": SYMBOLS[species], "size": 7, "maxdisplayed": 8}
+    look = {"line": stroke(species, 2), "marker": marker, "hovertemplate": "%{y:,.4~g}"}
+    return scatter("lines+markers", typed(x), typed(y), name=plain(name)) | look | more
 
 
-def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, **more: Any) -> dict[str, Any]:
+def band(x: np.ndarray, low: np.ndarray, high: np.ndarray, name: str, **more: Any) -> Trace:
     """A shaded band in the colour `name`: a species, or `muted`."""
-    along = np.asarray(x)
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "x": typed(np.concatenate([along, along[::-1]])),
-        "y": typed(np.concatenate([np.asarray(high), np.asarray(low)[::-1]])),
-        "fill": "toself",
-        "fillcolor": colour(f"{name}-band"),
-        "line": {"width": 0},
-        "hoverinfo": "skip",
-        "showlegend": False,
-    } | more
+    outline = np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]])
+    look = {"fill": "toself", "fillcolor": colour(f"{name}-band"), "line": {"width": 0}}
+    return scatter("lines", *outline, hoverinfo="skip", showlegend=False) | look | more

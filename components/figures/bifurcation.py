@@ -6,7 +6,17 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.components.display.theme import SERIES, colour
-from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, typed
+from parasitoid_lab.components.figures.base import (
+    Figure,
+    Trace,
+    axis,
+    figure,
+    legend_key,
+    plain,
+    scatter,
+    stroke,
+    typed,
+)
 from parasitoid_lab.components.figures.maps import (
     axis_title,
     cell_edges,
@@ -24,7 +34,6 @@ from parasitoid_lab.models.analysis.outcome.codes import (
 from parasitoid_lab.models.wording.outcomes import outcome_label
 from parasitoid_lab.models.wording.turning_points import community, words
 
-Trace = dict[str, Any]
 Layer = tuple[str, Run, np.ndarray, str]  # its name, its run, the columns that it shows, its colour
 
 DIRECTION_WORDS = {"up": "Swept up", "down": "Swept down", "start": "From the start"}
@@ -34,9 +43,8 @@ _BANDS = {
     Dynamics.UNDECIDED: ("Undecided", ".", "undecided-band"),
     Dynamics.INVALID: ("Invalid values", "\\", "muted-band"),
 }
-_BLANK = {"type": "scatter", "x": [None], "y": [None], "showlegend": True}
 _DEEPEST = 14  # decades shown under the highest density
-_HALO = 0.007
+_HALF_THICKNESS = 0.007  # of a run at rest, as a share of the picture's height
 _SPLIT = 0.22  # the share of the height that the exponent takes
 
 
@@ -60,13 +68,10 @@ def _density_span(
     diagram: Diagram, layers: list[Layer], own: int, log: bool
 ) -> tuple[float, float]:
     """A range that holds the runs, but for a few columns where numbers soar."""
+    orbits = [run.orbits[shown] for _, run, shown, _ in layers]
     with np.errstate(over="ignore"):
-        highs = np.exp(
-            np.concatenate([r.orbits[s].max(axis=(1, 2)) for _, r, s, _ in layers]), dtype=float
-        )
-        lows = np.exp(
-            np.concatenate([r.orbits[s].min(axis=(1, 2)) for _, r, s, _ in layers]), dtype=float
-        )
+        highs = np.exp(np.concatenate([each.max(axis=(1, 2)) for each in orbits]), dtype=float)
+        lows = np.exp(np.concatenate([each.min(axis=(1, 2)) for each in orbits]), dtype=float)
     if not (highs > 0).any():
         lows = highs = np.concatenate([[0.0], *(curve.states[:, own] for curve in diagram.curves)])
     highs, lows = highs[highs > 0].clip(1e-280, 1e280), lows[lows > 0]
@@ -87,7 +92,8 @@ def _picture(diagram: Diagram, layers: list[Layer], span: list[float], log: bool
             densities = logs / np.log(10) if log else np.exp(logs, dtype=float)
             heights = (densities - span[0]) / (span[1] - span[0])
         # A run at rest is drawn thick, to show on both sides of its equilibrium's line.
-        heights[(logs == logs[:, :1]).all(axis=1)] += np.linspace(-_HALO, _HALO, logs.shape[1])
+        resting = (logs == logs[:, :1]).all(axis=1)
+        heights[resting] += np.linspace(-_HALF_THICKNESS, _HALF_THICKNESS, logs.shape[1])
         drawn.append((np.where(shown[:, None], heights, np.nan), shade))
     left, right = (on_scale(side, edge) for edge in cell_edges(side)[[0, -1]])
     return {"source": raster(drawn), "xref": "x", "yref": "y", "sizing": "stretch"} | {
@@ -113,24 +119,20 @@ def _bands(diagram: Diagram, layers: list[Layer], span: tuple[float, float]) -> 
         if len(ends):
             xs = np.column_stack([ends[:, [0, 0, 1, 1]], np.full(len(ends), np.nan)])
             pattern = {"shape": shape, "fgcolor": colour("muted"), "solidity": 0.08, "size": 9}
-            yield {
-                "type": "scatter",
-                "mode": "none",
+            pattern["fillmode"] = "overlay"
+            ys = np.tile([*span, *span[::-1], np.nan], len(ends))
+            area = scatter("none", typed(xs.ravel(), "f8"), typed(ys, "f8"), hoverinfo="skip")
+            yield area | {
                 "name": name,
-                "x": typed(xs.ravel(), "f8"),
-                "y": typed(np.tile([*span, *span[::-1], np.nan], len(ends)), "f8"),
                 "fill": "toself",
                 "fillcolor": colour(shade),
-                "fillpattern": pattern | {"fillmode": "overlay"},
-                "hoverinfo": "skip",
+                "fillpattern": pattern,
             }
 
 
 def _branches(diagram: Diagram, own: int) -> Iterator[Trace]:
     """Lines told apart by their dashes. A species' absence is drawn only where it is stable."""
-    lines = {
-        code: {"color": colour("ink"), "width": 1.3, "dash": dash} for code, dash in _DASHES.items()
-    }
+    lines = {code: stroke("ink", 1.3, dash) for code, dash in _DASHES.items()}
     listed = {}
     for curve in diagram.curves:
         pairs = np.column_stack([curve.stability[:-1], curve.stability[1:]])
@@ -140,20 +142,14 @@ def _branches(diagram: Diagram, own: int) -> Iterator[Trace]:
         for code, line in lines.items():
             if code != Stability.STABLE and not curve.species >> own & 1:
                 continue
+            hover = f"%{{y:{digits}}}: {code.word} equilibrium of {who}<extra></extra>"
             for begin, end in _stretches(codes == code):
                 listed[code] = line
-                yield {
-                    "type": "scatter",
-                    "mode": "lines",
-                    "x": typed(curve.along[begin : end + 1], "f8"),
-                    "y": typed(curve.states[begin : end + 1, own]),
-                    "line": line,
-                    "showlegend": False,
-                    "hovertemplate": f"%{{y:{digits}}}: {code.word} equilibrium of {who}<extra></extra>",
-                }
+                x, y = typed(curve.along[begin : end + 1], "f8"), curve.states[begin : end + 1, own]
+                yield scatter("lines", x, y, line=line, showlegend=False, hovertemplate=hover)
     for code in sorted(listed):
         name = code.word.capitalize() + (" equilibrium" if code == min(listed) else "")
-        yield _BLANK | {"mode": "lines", "name": name, "line": listed[code]}
+        yield legend_key("lines", name, line=listed[code], showlegend=True)
 
 
 def _exponents(diagram: Diagram, layers: list[Layer]) -> Iterator[Trace]:
@@ -163,18 +159,17 @@ def _exponents(diagram: Diagram, layers: list[Layer]) -> Iterator[Trace]:
             for code in np.unique(run.outcome[shown])
         }
         lead = f"{name}: " if len(layers) > 1 else ""
-        yield {
-            "type": "scatter",
-            "mode": "markers" if place else "lines",
-            "yaxis": "y2",
-            "x": typed(diagram.sweep.axis.values[shown], "f8"),
-            "y": typed(run.lyapunov[shown]),
-            "text": [labels[code] for code in run.outcome[shown]],
-            "line": {"color": colour(shade), "width": 1.2},
-            "marker": {"color": colour(shade), "size": 2},
-            "showlegend": False,
-            "hovertemplate": f"{lead}%{{text}}; exponent %{{y:.3f}}<extra></extra>",
-        }
+        yield scatter(
+            "markers" if place else "lines",
+            typed(diagram.sweep.axis.values[shown], "f8"),
+            run.lyapunov[shown],
+            yaxis="y2",
+            text=[labels[code] for code in run.outcome[shown]],
+            line=stroke(shade, 1.2),
+            marker={"color": colour(shade), "size": 2},
+            showlegend=False,
+            hovertemplate=f"{lead}%{{text}}; exponent %{{y:.3f}}<extra></extra>",
+        )
 
 
 def _exponent_axis(layers: list[Layer]) -> dict[str, Any]:
@@ -183,24 +178,14 @@ def _exponent_axis(layers: list[Layer]) -> dict[str, Any]:
     low, high = min(float(np.nanquantile(known, 0.04)), -0.01), float(np.nanmax(known))
     margin = 0.1 * (high - low)
     zero: dict[str, Any] = {"zeroline": True, "zerolinecolor": colour("muted"), "zerolinewidth": 1}
-    return axis("Lyapunov", range=[low - margin, high + margin], domain=[0, _SPLIT], **zero) | {
-        "fixedrange": True,
-        "nticks": 4,
-    }
+    span = [low - margin, high + margin]
+    return axis("Lyapunov", range=span, domain=[0, _SPLIT], fixedrange=True, nticks=4, **zero)
 
 
 def upright(place: float, shade: str, width: float, dash: str = "solid") -> dict[str, Any]:
     """A line across the diagram at one value of the parameter."""
-    line = {"color": colour(shade), "width": width, "dash": dash}
-    return {
-        "type": "line",
-        "x0": place,
-        "x1": place,
-        "y0": 0,
-        "y1": 1,
-        "yref": "paper",
-        "line": line,
-    }
+    across = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": place, "x1": place}
+    return across | {"line": stroke(shade, width, dash)}
 
 
 def _flags(diagram: Diagram) -> list[dict[str, Any]]:
@@ -227,23 +212,20 @@ def bifurcation_diagram(
     densities: tuple[float, float] | None = None,
 ) -> Figure:
     """The diagram of the one species whose orbits it holds. `densities` fixes the range shown."""
-    scenario, side, own = (
-        diagram.sweep.scenario,
-        diagram.sweep.axis,
-        diagram.sweep.model.variables.index(species),
-    )
+    scenario, side = diagram.sweep.scenario, diagram.sweep.axis
+    own = diagram.sweep.model.variables.index(species)
     layers = _layers(diagram, SERIES[own], directions)
     span = densities or _density_span(diagram, layers, own, log)
     drawn = np.log10(span).tolist() if log else list(span)
     keys = [
-        _BLANK | {"mode": "markers", "name": name, "marker": {"color": colour(shade), "size": 9}}
+        legend_key("markers", name, marker={"color": colour(shade), "size": 9}, showlegend=True)
         for name, _, _, shade in layers
     ]
     traces = [*keys, *_bands(diagram, layers, span), *_branches(diagram, own)]
     title = axis_title(side.path, scenario)
     if held := diagram.sweep.depression:
         title += f", with K following to keep H*/K = {held:g}"
-    drawing = figure(
+    return figure(
         [*traces, *_exponents(diagram, layers)],
         xaxis=map_axis(side, title) | {"anchor": "y2", "hoverformat": ".6~g", "spikethickness": 1},
         yaxis=axis(plain(scenario.names[species]), log, range=drawn, showgrid=False)
@@ -254,10 +236,5 @@ def bifurcation_diagram(
         annotations=_flags(diagram),
         hovermode="x unified",
         hoversubplots="axis",
+        legend={"itemclick": False, "itemdoubleclick": False, "font": {"size": 11}},
     )
-    drawing["layout"]["legend"] |= {
-        "itemclick": False,
-        "itemdoubleclick": False,
-        "font": {"size": 11},
-    }
-    return drawing

@@ -9,12 +9,17 @@ from numpy.typing import ArrayLike
 from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import (
+    NO_HOVER,
     STEADY_MARGIN,
     Figure,
+    Trace,
     axis,
     figure,
     message,
+    row_axis,
+    scatter,
     species_line,
+    stroke,
     typed,
 )
 from parasitoid_lab.models.biocontrol.answers import Answers, Course, Level
@@ -47,27 +52,22 @@ def _figure(data: list[dict[str, Any]], **layout: Any) -> Figure:
     return figure(data, showlegend=True, margin=STEADY_MARGIN, **layout)
 
 
-def _line(name: str, x: ArrayLike, y: ArrayLike, shade: str, dash: str = "solid") -> dict[str, Any]:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": typed(x),
-        "y": typed(y),
-        "line": {"color": colour(shade), "width": 2.2 if dash == "solid" else 1.5, "dash": dash},
-        "hovertemplate": "%{y:,.3~g}",
-    }
+def _curves(data: list[Trace], across: dict[str, Any], up: dict[str, Any], **layout: Any) -> Figure:
+    return _figure(data, xaxis=across, yaxis=up, hovermode="x unified", **layout)
 
 
-def _threshold(x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
-    line = _line("Threshold", x, y, "bad", "dash")
-    return line | {"hoverinfo": "skip", "hovertemplate": None}
+def _line(name: str, x: ArrayLike, y: ArrayLike, shade: str, dash: str = "solid") -> Trace:
+    line = stroke(shade, 2.2 if dash == "solid" else 1.5, dash)
+    return scatter("lines", typed(x), typed(y), name=name, line=line, hovertemplate="%{y:,.3~g}")
 
 
-def _points(name: str, x: list[float], y: list[float], symbol: str = "diamond") -> dict[str, Any]:
-    marker = {"symbol": symbol, "size": 9, "color": colour("ink")}
-    shown = {"name": name, "marker": marker, "hoverinfo": "skip"}
-    return {"type": "scatter", "mode": "markers", "x": x, "y": y} | shown
+def _threshold(x: ArrayLike, y: ArrayLike) -> Trace:
+    return _line("Threshold", x, y, "bad", "dash") | NO_HOVER
+
+
+def _points(name: str, x: list[float], y: list[float]) -> Trace:
+    marker = {"symbol": "diamond", "size": 9, "color": colour("ink")}
+    return scatter("markers", x, y, name=name, marker=marker, hoverinfo="skip")
 
 
 def _bars(y: list[float], x: list[float], shade: Any, width: float, **more: Any) -> dict[str, Any]:
@@ -77,19 +77,12 @@ def _bars(y: list[float], x: list[float], shade: Any, width: float, **more: Any)
 
 def _labels(x: list[float], y: list[float], text: list[str], side: Any) -> dict[str, Any]:
     words = {"text": text, "textposition": side, "textfont": {"color": colour("ink"), "size": 12}}
-    quiet = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
-    return {"type": "scatter", "mode": "text", "x": x, "y": y} | words | quiet
+    return scatter("text", x, y, showlegend=False, hoverinfo="skip", cliponaxis=False) | words
 
 
 def _rows(labels: list[str]) -> dict[str, Any]:
-    named: dict[str, Any] = {
-        "tickvals": list(range(len(labels))),
-        "ticktext": labels,
-        "ticklabelstandoff": 6,
-    }
     font = {"size": 12, "color": colour("ink")}
-    span = [len(labels) - 0.4, -0.6]
-    return axis(range=span, showgrid=False, fixedrange=True, tickfont=font, **named)
+    return row_axis(labels, fixedrange=True, tickfont=font, ticklabelstandoff=6)
 
 
 def _log_axis(title: str, low: float, high: float) -> dict[str, Any]:
@@ -133,7 +126,7 @@ def levels_figure(case: Case, answers: Answers) -> Figure:
     if cycling:
         reach = [v for i in cycling for v in (means[i], levels[i].peak, math.nan)]
         whiskers = _line("", reach, np.repeat(cycling, 3), "ink")
-        data.append(whiskers | {"showlegend": False, "hoverinfo": "skip", "hovertemplate": None})
+        data.append(whiskers | NO_HOVER | {"showlegend": False})
         data.append(_points("Peak", [levels[i].peak for i in cycling], [rows[i] for i in cycling]))
     data.append(_threshold([case.threshold] * 2, [-0.6, len(rows) - 0.4]))
     ends, sides = [], []
@@ -171,8 +164,7 @@ def pest_figure(case: Case, answers: Answers, course: Course) -> Figure:
     ]
     if 0 < answers.generations < len(pest):
         data.append(_points("Control", [answers.generations], [pest[int(answers.generations)]]))
-    across = axis(_TIME, range=[0, len(pest) - 1])
-    return _figure(data, xaxis=across, yaxis=up, hovermode="x unified")
+    return _curves(data, axis(_TIME, range=[0, len(pest) - 1]), up)
 
 
 def wasps_figure(case: Case, course: Course) -> Figure:
@@ -188,11 +180,10 @@ def wasps_figure(case: Case, course: Course) -> Figure:
         for role, block in case.blocks.items()
         if role != "pest"
     ]
-    across = axis(_TIME, range=[0, len(time) - 1])
-    return _figure(data, xaxis=across, yaxis=up, hovermode="x unified")
+    return _curves(data, axis(_TIME, range=[0, len(time) - 1]), up)
 
 
-def _eventful(
+def _release_axis(
     case: Case, females: np.ndarray, values: np.ndarray, marks: list[float]
 ) -> dict[str, Any]:
     """The axis of releases, over the stretch in which the values change."""
@@ -220,15 +211,10 @@ def release_figure(case: Case, details: Details) -> Figure:
     words = {"eventually": "Smallest", "in_time": "In time"}
     marks = {g: s.females for g, s in details.release.items() if 0 < s.females < math.inf}
     for (goal, least), dash in zip(marks.items(), ("dashdot", "dot"), strict=False):
-        line = _line(words[goal], [least] * 2, [0, top], "ink", dash)
-        data.append(line | {"hoverinfo": "skip", "hovertemplate": None})
-    return _figure(
-        data,
-        xaxis=_eventful(case, females, peaks, list(marks.values())),
-        yaxis=axis(_pests(case), range=[0, top]),
-        hovermode="x unified",
-        meta={"click": {"x": f"{case.candidate}.release"}},
-    )
+        data.append(_line(words[goal], [least] * 2, [0, top], "ink", dash) | NO_HOVER)
+    across = _release_axis(case, females, peaks, list(marks.values()))
+    click = {"x": f"{case.candidate}.release"}
+    return _curves(data, across, axis(_pests(case), range=[0, top]), meta={"click": click})
 
 
 def chance_figure(case: Case, chances: Chances) -> Figure:
@@ -238,13 +224,8 @@ def chance_figure(case: Case, chances: Chances) -> Figure:
         _line("In the end", females, 100 * curves["eventually"], "accent"),
         _line(f"Within {counted(case.within)}", females, 100 * curves["in_time"], "ink", "dot"),
     ]
-    across = _eventful(case, females, curves["eventually"] + curves["in_time"], [])
-    return _figure(
-        data,
-        xaxis=across,
-        yaxis=axis("Chance of control, %", range=[-2, 102]),
-        hovermode="x unified",
-    )
+    across = _release_axis(case, females, curves["eventually"] + curves["in_time"], [])
+    return _curves(data, across, axis("Chance of control, %", range=[-2, 102]))
 
 
 def traits_figure(case: Case, details: Details) -> Figure:
@@ -261,7 +242,7 @@ def traits_figure(case: Case, details: Details) -> Figure:
         rows = [row + 0.36 * side - 0.18 for row in range(len(shown))]
         bars = np.nan_to_num(changes[:, side], posinf=span[1]).tolist()
         fill = colour(shade)
-        outline = {"color": fill, "line": {"color": colour("muted"), "width": 1 - side}}
+        outline = {"color": fill, "line": stroke("muted", 1 - side)}
         data.append(_bars(rows, bars, fill, 0.32, name=f"{CHANGE:.0%} {word}", marker=outline))
         for row in np.flatnonzero(~np.isfinite(changes[:, side])):
             words = [level_words(changes[row, side])]
@@ -291,9 +272,4 @@ def season_figure(case: Case, found: Season) -> Figure:
         for option, result in found.options.items()
     ]
     across = axis("Generation of the season", range=[0, found.plan.season])
-    return _figure(
-        [*data, _threshold(time[[0, -1]], [limit] * 2)],
-        xaxis=across,
-        yaxis=up,
-        hovermode="x unified",
-    )
+    return _curves([*data, _threshold(time[[0, -1]], [limit] * 2)], across, up)

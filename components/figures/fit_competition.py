@@ -6,8 +6,8 @@ import numpy as np
 
 from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.display.words import amount
-from parasitoid_lab.components.figures.base import Figure, axis, figure, typed
-from parasitoid_lab.components.figures.fit_curves import Trace, banded, jitter, line, points
+from parasitoid_lab.components.figures.base import Figure, Trace, axis, figure, scatter, typed
+from parasitoid_lab.components.figures.fit_curves import banded, jitter, line, points
 from parasitoid_lab.models.fitting.competition import (
     Competition,
     brood,
@@ -22,13 +22,11 @@ _STYLES = {False: ("Rival absent", "first", "square"), True: ("Rival present", "
 _DASHES = ("dot", "dash", "solid")
 
 
-def _dots(rows: Selection, x: np.ndarray, y: np.ndarray, rival: bool, **more: Any) -> list[Trace]:
+def _dots(rows: Selection, x: np.ndarray, y: np.ndarray, rival: bool) -> list[Trace]:
     name, shade, symbol = _STYLES[rival]
     own = (rows["second"] > 0) == rival
     named: Trace = {"name": name, "legendgroup": name, "showlegend": True}
-    return [points(x[own], y[own], rows.rows[own], shade, symbol, **named, **more)] * bool(
-        own.any()
-    )
+    return [points(x[own], y[own], rows.rows[own], shade, symbol, **named)] if own.any() else []
 
 
 def _density_axis(title: str, values: np.ndarray) -> dict[str, Any]:
@@ -71,16 +69,15 @@ def parasitism(result: Competition, by: str) -> Figure:
 def sex_ratio(result: Competition) -> Figure:
     rows, shares, means = result.sex_ratios()
     x = (rows["second"] > 0) + 0.18 * jitter(len(rows))
-    summary = {
-        "type": "scatter",
-        "mode": "markers",
-        "name": "Mean ± standard error",
-        "x": [int(rival) for rival in means],
-        "y": typed([100 * mean for mean, _ in means.values()]),
-        "error_y": {"array": [100 * error for _, error in means.values()], "width": 8},
-        "marker": {"color": colour("ink"), "symbol": "circle-open", "size": 12},
-        "hovertemplate": "%{y:.1f}%<extra></extra>",
-    }
+    summary = scatter(
+        "markers",
+        [int(rival) for rival in means],
+        typed([100 * mean for mean, _ in means.values()]),
+        name="Mean ± standard error",
+        error_y={"array": [100 * error for _, error in means.values()], "width": 8},
+        marker={"color": colour("ink"), "symbol": "circle-open", "size": 12},
+        hovertemplate="%{y:.1f}%<extra></extra>",
+    )
     dots = [trace for rival in _STYLES for trace in _dots(rows, x, 100 * shares, rival)]
     sides = [name for name, _, _ in _STYLES.values()]
     return figure(

@@ -8,7 +8,19 @@ from scipy.special import ndtri
 
 from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.display.words import amount
-from parasitoid_lab.components.figures.base import SYMBOLS, Figure, axis, band, figure, typed
+from parasitoid_lab.components.figures.base import (
+    NO_HOVER,
+    SYMBOLS,
+    Figure,
+    Trace,
+    axis,
+    band,
+    figure,
+    horizontal,
+    scatter,
+    stroke,
+    typed,
+)
 from parasitoid_lab.models.fitting.aggregation import Aggregation, Clumping
 from parasitoid_lab.models.fitting.census import Census
 from parasitoid_lab.models.fitting.inference import Band
@@ -16,7 +28,6 @@ from parasitoid_lab.models.fitting.ranking import Curve
 from parasitoid_lab.models.fitting.response import Fit
 
 MOST_POINTS = 2000
-Trace = dict[str, Any]
 
 # Settings of one species' trials: none of these is a species' colour.
 STYLES = (
@@ -39,29 +50,15 @@ def points(
     x: np.ndarray, y: np.ndarray, rows: np.ndarray, shade: str, symbol: str, **more: Any
 ) -> Trace:
     """Observations that name their row on hover. Of very many, an even sample is drawn."""
-    shown = np.random.default_rng(0).permutation(len(x))[:MOST_POINTS]
-    shown.sort()
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": typed(x[shown]),
-        "y": typed(y[shown]),
-        "customdata": typed(rows[shown], "f8"),
-        "marker": {"color": colour(shade), "symbol": symbol, "size": 7, "opacity": 0.6},
-        "hovertemplate": _ROW,
-    } | more
+    shown = np.sort(np.random.default_rng(0).permutation(len(x))[:MOST_POINTS])
+    marker = {"color": colour(shade), "symbol": symbol, "size": 7, "opacity": 0.6}
+    hover = {"customdata": typed(rows[shown], "f8"), "hovertemplate": _ROW}
+    return scatter("markers", x[shown], y[shown], marker=marker) | hover | more
 
 
 def line(x: ArrayLike, y: ArrayLike, shade: str, dash: str = "solid", **more: Any) -> Trace:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "x": typed(x),
-        "y": typed(y),
-        "line": {"color": colour(shade), "width": 2, "dash": dash},
-        "hovertemplate": "Fitted: %{y:,.3~g}<extra></extra>",
-        "showlegend": False,
-    } | more
+    hover = {"hovertemplate": "Fitted: %{y:,.3~g}<extra></extra>", "showlegend": False}
+    return scatter("lines", typed(x), typed(y), line=stroke(shade, 2, dash)) | hover | more
 
 
 def banded(fitted: Band, shade: str, group: str, dash: str = "solid") -> list[Trace]:
@@ -89,13 +86,11 @@ def standard_errors(fit: Fit, wanted: np.ndarray, shade: str) -> list[Trace]:
     if "mean" not in trials.values:
         return []
     half = (trials["sd"] / np.sqrt(trials["replicates"]))[places, None] * [-1, 1, np.nan]
-    bars = line(
-        trials["hosts"][places].repeat(3), (trials["mean"][places, None] + half).ravel(), shade
-    )
-    return [bars | {"hoverinfo": "skip", "hovertemplate": None}]
+    ends = (trials["mean"][places, None] + half).ravel()
+    return [line(trials["hosts"][places].repeat(3), ends, shade) | NO_HOVER]
 
 
-def nudged_hosts(fit: Fit) -> np.ndarray:
+def jittered_hosts(fit: Fit) -> np.ndarray:
     trials = fit.problem.experiment.trials
     hosts = trials["hosts"][fit.observed.places]
     return hosts + 0.008 * hosts.max() * jitter(len(hosts)) * ("mean" not in trials.values)
@@ -114,52 +109,33 @@ def attack_axes(hosts: float, attacked: float) -> dict[str, Any]:
 def _observed(fit: Fit, curves: list[Curve], x: np.ndarray, y: np.ndarray) -> list[Trace]:
     experiment, places = fit.problem.experiment, fit.observed.places
     who, rows = "predator" if experiment.depletion else "female", experiment.trials.rows[places]
-    return [
-        points(
-            x[own],
-            y[own],
-            rows[own],
-            *style,
-            name=_setting(curve, curves, who),
-            legendgroup=style[0],
-            showlegend=True,
-        )
-        for curve, style in zip(curves, STYLES, strict=False)
-        for own in [curve.members[places]]
-    ]
+    traces = []
+    for curve, (shade, symbol) in zip(curves, STYLES, strict=False):
+        own = curve.members[places]
+        named = {"name": _setting(curve, curves, who), "legendgroup": shade, "showlegend": True}
+        traces.append(points(x[own], y[own], rows[own], shade, symbol) | named)
+    return traces
 
 
 def response_curves(fit: Fit, curves: list[Curve]) -> Figure:
-    fitted = [
-        trace
-        for curve, (shade, _) in zip(curves, STYLES, strict=False)
-        for trace in (
-            *banded(curve.band, shade, shade),
-            *standard_errors(fit, curve.members[fit.observed.places], shade),
-        )
-    ]
-    return figure(
-        fitted + _observed(fit, curves, nudged_hosts(fit), fit.observed.attacked),
-        **attack_axes(
-            fit.problem.experiment.hosts.max(), max(fit.observed.attacked.max(), fit.expected.max())
-        ),
-    )
-
-
-def _level(y: float, dash: str) -> dict[str, Any]:
-    style = {"color": colour("muted"), "width": 1, "dash": dash}
-    return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": style}
+    seen, traces = fit.observed, []
+    for curve, (shade, _) in zip(curves, STYLES, strict=False):
+        traces += banded(curve.band, shade, shade)
+        traces += standard_errors(fit, curve.members[seen.places], shade)
+    traces += _observed(fit, curves, jittered_hosts(fit), seen.attacked)
+    top = max(seen.attacked.max(), fit.expected.max())
+    return figure(traces, **attack_axes(fit.problem.experiment.hosts.max(), top))
 
 
 def response_residuals(fit: Fit, curves: list[Curve], by_hosts: bool = False) -> Figure:
     reach = 2 * max(fit.dispersion, 1) ** 0.5
-    x = nudged_hosts(fit) if by_hosts else fit.expected[fit.observed.places]
+    x = jittered_hosts(fit) if by_hosts else fit.expected[fit.observed.places]
     title = "Hosts offered" if by_hosts else "Hosts that the model expects to be attacked"
     return figure(
         _observed(fit, curves, x, fit.observed.residuals),
         xaxis=axis(title, rangemode="tozero"),
         yaxis=axis("Pearson residual"),
-        shapes=[_level(0, "solid"), _level(reach, "dot"), _level(-reach, "dot")],
+        shapes=[horizontal(0, "solid"), horizontal(reach, "dot"), horizontal(-reach, "dot")],
         hovermode="closest",
     )
 
@@ -167,17 +143,9 @@ def response_residuals(fit: Fit, curves: list[Curve], by_hosts: bool = False) ->
 def residual_quantiles(fit: Fit) -> Figure:
     seen, scale = fit.observed, max(fit.dispersion, 1e-12) ** 0.5
     order = seen.residuals.argsort()
-    normal, rows = (
-        ndtri((np.arange(len(order)) + 0.5) / len(order)),
-        fit.problem.experiment.trials.rows,
-    )
-    found = points(
-        normal,
-        seen.residuals[order] / scale,
-        rows[seen.places[order]],
-        *STYLES[0],
-        showlegend=False,
-    )
+    normal = ndtri((np.arange(len(order)) + 0.5) / len(order))
+    rows = fit.problem.experiment.trials.rows[seen.places[order]]
+    found = points(normal, seen.residuals[order] / scale, rows, *STYLES[0], showlegend=False)
     return figure(
         [line(normal[[0, -1]], normal[[0, -1]], "muted", "dot"), found],
         xaxis=axis("Normal quantile"),
@@ -213,25 +181,29 @@ def count_histogram(fit: Clumping, species: str) -> Figure:
 
 def paired_counts(result: Aggregation) -> Figure:
     first, second, hosts = (values[:MOST_POINTS] for values in result.pairs())
-    bubbles = {
-        "type": "scatter",
-        "mode": "markers",
-        "x": typed(first),
-        "y": typed(second),
-        "customdata": typed(hosts, "f8"),
-        "marker": {
-            "color": colour("both"),
-            "opacity": 0.65,
-            "size": typed(hosts),
-            "sizemode": "area",
-            "sizeref": float(hosts.max()) / 700,
-            "sizemin": 2,
-        },
-        "hovertemplate": "%{customdata:,} hosts with %{x} and %{y}<extra></extra>",
-    }
+    area = {"size": typed(hosts), "sizemode": "area", "sizeref": float(hosts.max()) / 700}
+    bubbles = scatter(
+        "markers",
+        first,
+        second,
+        customdata=typed(hosts, "f8"),
+        marker={"color": colour("both"), "opacity": 0.65, "sizemin": 2} | area,
+        hovertemplate="%{customdata:,} hosts with %{x} and %{y}<extra></extra>",
+    )
     return figure(
         [bubbles], xaxis=axis("First species' count"), yaxis=axis("Second species' count")
     )
+
+
+def _census_points(result: Census, values: np.ndarray) -> dict[str, Trace]:
+    """The two columns of `values` by generation, under the species whose colour each takes."""
+    x, rows = result.generations, result.selection.rows
+    return {
+        species: points(x, own, rows, species, SYMBOLS[species], name=name)
+        for species, name, own in zip(
+            ("host", "first"), ("Escaped", "Parasitized"), values.T, strict=True
+        )
+    }
 
 
 def census_series(result: Census) -> Figure:
@@ -242,32 +214,18 @@ def census_series(result: Census) -> Figure:
     every = np.concatenate([np.r_[span, np.nan] for span in spans])
     paths = np.concatenate([np.r_[path, [[np.nan] * 2]] for path in result.paths])
     traces = []
-    for place, (species, name) in enumerate((("host", "Escaped"), ("first", "Parasitized"))):
-        counts, rows = result.observed[:, place], result.selection.rows
-        seen = points(result.generations, counts, rows, species, SYMBOLS[species], name=name)
-        seen["marker"] |= {"opacity": 1, "size": 7}
+    for place, (species, seen) in enumerate(_census_points(result, result.observed).items()):
+        seen["marker"]["opacity"] = 1
         fitted = line(every, paths[:, place], species, ("solid", "dash")[place])
         traces += [trace | {"legendgroup": species} for trace in (fitted, seen)]
     return figure(traces, xaxis=axis("Generation"), yaxis=axis("Hosts", rangemode="tozero"))
 
 
 def census_residuals(result: Census) -> Figure:
+    mode = "markers" if result.members[1:] else "lines+markers"
     traces = [
-        points(
-            result.generations,
-            result.residuals[:, place],
-            result.selection.rows,
-            species,
-            SYMBOLS[species],
-            name=name,
-            mode="markers" if result.members[1:] else "lines+markers",
-            line={"color": colour(species), "width": 1},
-        )
-        for place, (species, name) in enumerate((("host", "Escaped"), ("first", "Parasitized")))
+        trace | {"mode": mode, "line": stroke(species, 1)}
+        for species, trace in _census_points(result, result.residuals).items()
     ]
-    return figure(
-        traces,
-        xaxis=axis("Generation"),
-        yaxis=axis("Counted less fitted"),
-        shapes=[_level(0, "solid")],
-    )
+    axes = {"xaxis": axis("Generation"), "yaxis": axis("Counted less fitted")}
+    return figure(traces, **axes, shapes=[horizontal(0, "solid")])

@@ -6,16 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.display.words import amount
-from parasitoid_lab.components.figures.base import Figure, axis, figure, plain
+from parasitoid_lab.components.display.words import amount, shortened
+from parasitoid_lab.components.figures.base import (
+    NO_HOVER,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    plain,
+    row_axis,
+)
 from parasitoid_lab.components.figures.fit_curves import (
     STYLES,
-    Trace,
     attack_axes,
     banded,
     jitter,
+    jittered_hosts,
     line,
-    nudged_hosts,
     points,
     standard_errors,
 )
@@ -31,7 +38,7 @@ _MOST_IN_A_LEGEND = 12
 
 
 def _label(text: str) -> str:
-    return plain(text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…")
+    return plain(shortened(text, _LONGEST_LABEL))
 
 
 def _looks(groups: Mapping[str, Any]) -> Iterator[tuple[str, Any, str, str, str]]:
@@ -68,31 +75,17 @@ def overlaid_curves(fits: Mapping[str, Fit]) -> tuple[Figure, str]:
         band, curve = banded(fitted := fit.band(offered, females, time), shade, label, dash)
         own = ((trials["parasitoids"] == females) & (trials["time"] == time))[seen.places]
         top = max(top, fitted.y.max(), seen.attacked[own].max(initial=0) * few)
-        data = points(
-            nudged_hosts(fit)[own],
-            seen.attacked[own],
-            trials.rows[seen.places][own],
-            shade,
-            symbol,
-            legendgroup=label,
-            showlegend=False,
-        )
-        traces += [
-            *[band, *standard_errors(fit, own, shade), data] * few,
-            curve | _named(label, len(fits)),
-        ]
-    caption = (
-        points_and_bands(next(iter(fits.values())))
-        if few
-        else "Each line is one group's fitted curve."
-    )
-    caption += (
-        f" Shown for {amount(females)} female{'s' * (females != 1)} and a trial length of {amount(time)}."
-        * (len(settings) > 1)
-    )
-    return figure(
-        traces, **attack_axes(max(fit.problem.experiment.hosts.max() for fit in fits.values()), top)
-    ), caption
+        if few:
+            x, rows = jittered_hosts(fit)[own], trials.rows[seen.places][own]
+            data = points(x, seen.attacked[own], rows, shade, symbol, showlegend=False)
+            traces += [band, *standard_errors(fit, own, shade), data | {"legendgroup": label}]
+        traces.append(curve | _named(label, len(fits)))
+    first = next(iter(fits.values()))
+    caption = points_and_bands(first) if few else "Each line is one group's fitted curve."
+    if len(settings) > 1:
+        caption += f" Shown for {amount(females)} female{'s' * (females != 1)} and a trial length of {amount(time)}."
+    most = max(fit.problem.experiment.hosts.max() for fit in fits.values())
+    return figure(traces, **attack_axes(most, top)), caption
 
 
 def estimates_by_group(
@@ -103,55 +96,32 @@ def estimates_by_group(
     known = np.r_[values[np.isfinite(values)], 0]
     low, high = 1.1 * known.min(), most or 1.1 * known.max() or 1
     ends = np.c_[values[:, 1:].clip(2 * low - high, 2 * high - low), places * np.nan]
-    bars = line(ends.ravel(), places.repeat(3), "ink", hoverinfo="skip", hovertemplate=None)
-    centres = points(
-        np.where(np.isfinite(values[:, 0]), values[:, 0], np.nan),
-        places,
-        places,
-        "ink",
-        "diamond",
-        showlegend=False,
-        hovertemplate="%{x:,.3~g}<extra></extra>",
-    )
+    bars = line(ends.ravel(), places.repeat(3), "ink") | NO_HOVER
+    best = np.where(np.isfinite(values[:, 0]), values[:, 0], np.nan)
+    centres = points(best, places, places, "ink", "diamond", showlegend=False)
+    centres["hovertemplate"] = "%{x:,.3~g}<extra></extra>"
     centres["marker"] |= {"opacity": 1, "size": 10}
-    labels: dict[str, Any] = {
-        "tickvals": places.tolist(),
-        "ticktext": [_label(label) for label in found],
-    }
     margin = 0.02 * (high - low)
     return figure(
         [bars, centres],
         xaxis=axis(title, range=[low - margin, high + margin]),
-        yaxis=axis(range=[len(found) - 0.4, -0.6], showgrid=False, **labels),
+        yaxis=row_axis([_label(label) for label in found]),
         hovermode="closest",
     )
 
 
 def parasitism_by_group(groups: Mapping[str, Parasitism]) -> Figure:
-    percents = {
-        label: Estimate(*(100 * end for end in each.estimates["parasitism"]))
-        for label, each in groups.items()
-    }
+    percents = {label: each.percent for label, each in groups.items()}
     drawn = estimates_by_group(percents, "Hosts attacked, %", 100)
     own = [each.selection for each in groups.values()]
-    shares = np.concatenate(
-        [100 * each.values.get("mean", each["attacked"]) / each["hosts"] for each in own]
-    )
-    places = np.concatenate(
-        [
-            place + 0.25 * jitter(len(each)) * ("mean" not in each.values)
-            for place, each in enumerate(own)
-        ]
-    )
-    rows = np.concatenate([each.rows for each in own])
-    trials = points(
-        shares,
-        places,
-        rows,
-        *STYLES[0],
-        showlegend=False,
-        hovertemplate="Row %{customdata}: %{x:.3~g}%<extra></extra>",
-    )
+    shares = [100 * each.values.get("mean", each["attacked"]) / each["hosts"] for each in own]
+    places = [
+        place + 0.25 * jitter(len(each)) * ("mean" not in each.values)
+        for place, each in enumerate(own)
+    ]
+    x, y, rows = map(np.concatenate, (shares, places, [each.rows for each in own]))
+    trials = points(x, y, rows, *STYLES[0], showlegend=False)
+    trials["hovertemplate"] = "Row %{customdata}: %{x:.3~g}%<extra></extra>"
     trials["marker"] |= {"size": 5, "opacity": 0.4}
     return drawn | {"data": [trials, *drawn["data"]]}
 

@@ -31,11 +31,8 @@ def _log_ticks(low: float, high: float) -> dict[str, Any]:
         ticks = [tick for tick in ticks if low - 1e-9 <= math.log10(tick) <= high + 1e-9]
         if len(ticks) >= 3:
             ticks = ticks[:: math.ceil(len(ticks) / 4)]
-            return {
-                "tickmode": "array",
-                "tickvals": ticks,
-                "ticktext": [amount(tick) for tick in ticks],
-            }
+            words = [amount(tick) for tick in ticks]
+            return {"tickmode": "array", "tickvals": ticks, "ticktext": words}
     return {}
 
 
@@ -123,8 +120,10 @@ def panels(figures: Sequence[Figure], titles: Sequence[str], columns: int) -> Fi
         lying["title"] = bar["title"] | {"side": "top"}
         narrow["margin"] |= {"b": 104}
         narrow["coloraxis"] = shared | {"colorbar": bar | lying}
-    drawn = figure(
+    top = {"yref": "container", "y": 1, "yanchor": "top", "tracegroupgap": 0}
+    return figure(
         data,
+        legend=figures[0]["layout"]["legend"] | top,
         grid=_grid(rows, columns, own),
         annotations=notes,
         shapes=shapes,
@@ -132,6 +131,3 @@ def panels(figures: Sequence[Figure], titles: Sequence[str], columns: int) -> Fi
         meta={"narrow": narrow},
         **layout,
     )
-    top = {"yref": "container", "y": 1, "yanchor": "top", "tracegroupgap": 0}
-    drawn["layout"]["legend"] = figures[0]["layout"]["legend"] | top
-    return drawn

@@ -12,6 +12,7 @@ from parasitoid_lab.components.figures.base import (
     axis,
     figure,
     plain,
+    stroke,
     typed,
 )
 from parasitoid_lab.components.figures.ranges import fallen, floor_key, floor_marks, log_floor, span
@@ -60,17 +61,14 @@ def _equilibria(resting: Resting, names: Sequence[str], sides: Sequence[Side]) -
             "color": colour("ink"),
             "line": {"width": 2 if stability != "stable" else 0},
         }
-        traces.append(
-            _coordinates(points, sides)
-            | {"mode": "markers", "name": stability.capitalize(), "marker": marker, "text": words}
-            | {
-                "hovertemplate": f"<b>{stability.capitalize()} equilibrium</b><br>%{{text}}<extra></extra>"
-            }
-        )
+        name = stability.capitalize()
+        hover = f"<b>{name} equilibrium</b><br>%{{text}}<extra></extra>"
+        look = {"mode": "markers", "marker": marker, "text": words, "hovertemplate": hover}
+        traces.append(_coordinates(points, sides) | {"name": name} | look)
     return traces
 
 
-def _leaps(points: np.ndarray, spans: list[list[float]], log: bool) -> bool:
+def _has_long_steps(points: np.ndarray, spans: list[list[float]], log: bool) -> bool:
     """Whether a run's usual step is long, beside the portrait."""
     with np.errstate(all="ignore"):
         steps = np.diff(np.log10(points) if log else points, axis=0) / np.ptp(spans, axis=1)
@@ -108,7 +106,18 @@ def portrait(
     pinned: np.ndarray | None = None,
     lines: Callable[[list[list[float]]], list[Any]] = lambda spans: [],
 ) -> Figure:
-    """A run on two or three axes, with the `later` points of its attractor. `lines` lie under it."""
+    """A run on two or three axes, with its attractor and the equilibria.
+
+    Args:
+        sides: The variable along each axis.
+        densities: The run, with a row for each generation and a column for each variable.
+        later: Points of the attractor that it approaches, in the same form.
+        resting: The equilibria.
+        names: Of all the variables, for the text shown on hovering.
+        log: Whether the axes are logarithmic.
+        pinned: An earlier run, drawn behind this one.
+        lines: Gives traces that lie under a flat portrait, from the ranges of its axes.
+    """
     flat, columns = len(sides) == 2, [side.column for side in sides]
     runs = [densities] if pinned is None else [densities, pinned]
     floor = log_floor(*runs) if log else 0.0
@@ -123,13 +132,13 @@ def portrait(
         for letter, side in zip("xyz", sides, strict=False)
     )
     dots = {"mode": "markers", "hoverinfo": "skip", "showlegend": True}
-    unjoined = len(later) > 0 and _leaps(densities[:, columns], spans, log)
+    unjoined = len(later) > 0 and _has_long_steps(densities[:, columns], spans, log)
     joined = "lines+markers" if len(densities) <= _MOST_DOTS else "lines"
     path = _coordinates(densities, sides) | {
         "mode": "markers" if unjoined else joined,
         "meta": {"run": {letter: side.column for letter, side in zip("xyz", sides, strict=False)}},
         "showlegend": False,
-        "line": {"color": colour("both"), "width": 0.6 if len(later) and flat else 1.5},
+        "line": stroke("both", 0.6 if len(later) and flat else 1.5),
         "marker": {"color": colour("both"), "size": 4 if flat else 2},
         "hovertemplate": f"{hover}<extra></extra>",
     }
@@ -148,9 +157,9 @@ def portrait(
         if flat:  # its own dots would be too small to see in the legend
             data.append(cloud | {"x": [None], "y": [None], "marker": mark | {"size": 6}})
     if pinned is not None:
-        dotted = {"color": colour("muted"), "width": 1.2, "dash": "dot"}
+        dotted = stroke("muted", 1.2, "dot")
         earlier = {"mode": "lines", "name": "Pinned", "line": dotted, "hoverinfo": "skip"}
-        if _leaps(pinned[:, columns], spans, log):
+        if _has_long_steps(pinned[:, columns], spans, log):
             earlier |= {"mode": "markers", "marker": {"color": colour("muted"), "size": 3}}
         data.insert(0, _coordinates(pinned, sides) | earlier)
     axes = {
@@ -160,16 +169,11 @@ def portrait(
     data += _equilibria(resting, names, sides)
     if not flat:
         return figure(data, scene=_scene(axes), margin=dict.fromkeys("lrtb", 0))
-    starts = [side.start for side in sides]
-    click = {
-        "x": starts[0],
-        "y": starts[1],
-        "within": {start: [0, None] for start in starts if start},
-    }
+    x, y = (side.start for side in sides)
+    meta = {"click": {"x": x, "y": y, "within": {start: [0, None] for start in (x, y) if start}}}
     data = [*lines(spans), *data, *_under_floor(densities[:, columns], floor)]
-    drawn = figure(data, **axes, hovermode="closest", meta={"click": click}, margin=STEADY_MARGIN)
-    drawn["layout"]["legend"] |= _in_columns(data)
-    return drawn
+    legend = _in_columns(data)
+    return figure(data, legend, **axes, hovermode="closest", meta=meta, margin=STEADY_MARGIN)
 
 
 def _scene(axes: dict[str, dict[str, Any]]) -> dict[str, Any]:

@@ -7,7 +7,17 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.components.display.theme import colour
-from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, species_line, typed
+from parasitoid_lab.components.figures.base import (
+    NO_HOVER,
+    Figure,
+    axis,
+    figure,
+    plain,
+    scatter,
+    species_line,
+    stroke,
+    typed,
+)
 from parasitoid_lab.components.figures.fit_curves import jitter
 from parasitoid_lab.components.figures.maps import (
     Area,
@@ -58,11 +68,9 @@ def _map(panel: MapPanel, grid: Grid, small: bool) -> Figure:
     if panel.mark:
         x, y, meaning = panel.mark
         cross: dict[str, Any] = {"symbol": "x", "size": 10, "color": colour("ink")}
-        cross["line"] = {"color": colour("surface"), "width": 1}
-        drawn["data"].append(
-            {"type": "scatter", "mode": "markers", "x": [x], "y": [y], "marker": cross}
-            | {"name": meaning, "showlegend": True, "hoverinfo": "skip", "cliponaxis": False}
-        )
+        cross["line"] = stroke("surface", 1)
+        named = {"name": meaning, "showlegend": True, "hoverinfo": "skip", "cliponaxis": False}
+        drawn["data"].append(scatter("markers", [x], [y], marker=cross) | named)
     return drawn
 
 
@@ -84,12 +92,8 @@ def _cell_axis(side: Axis, title: str, small: bool) -> dict[str, Any]:
     """Cells of one width, whatever their values."""
     words = [value_words(value).replace(",000", "k") for value in side.values]
     places = list(range(0, side.count, 2 if small else 1))
-    ticks: dict[str, Any] = {
-        "tickvals": places,
-        "ticktext": [words[place] for place in places],
-        "tickangle": 0,
-    }
-    return axis(title, range=[-0.5, side.count - 0.5], showgrid=False, showline=False, **ticks)
+    ticks = {"tickvals": places, "ticktext": [words[place] for place in places], "tickangle": 0}
+    return axis(title, range=[-0.5, side.count - 0.5], showgrid=False, showline=False) | ticks
 
 
 def _winning_cells(counts: Counts, x: Axis, y: Axis) -> tuple[dict[str, Any], list[Area]]:
@@ -124,8 +128,8 @@ def _runs(panel: RunsPanel, counts: Counts, small: bool) -> Figure:
     traces, legend = [cells], [Area(f"{who} (% {'if not all' if small else 'of runs'})", shade, "")]
     if paired:
         beneath, areas = _winning_cells(counts, x, y)
-        lasted = {"z": typed(np.where(shares > 0, shares, np.nan)), "hoverinfo": "skip"}
-        traces, legend = [cells | beneath, cells | lasted | {"hovertemplate": None}], legend + areas
+        lasted = {"z": typed(np.where(shares > 0, shares, np.nan))}
+        traces, legend = [cells | beneath, cells | lasted | NO_HOVER], legend + areas
     xaxis, yaxis = (
         _cell_axis(side, axis_title(side.path, panel.scenario), crowded)
         for side, crowded in ((panel.x, small), (panel.y, False))
@@ -140,7 +144,7 @@ def _line(line: Line, x: np.ndarray, values: np.ndarray, ranked: bool) -> dict[s
     shade = colour(line.species)
     mark = {"symbol": _MARKS[line.rank], "size": 7, "maxdisplayed": 10, "color": shade}
     return species_line("host", line.label, x, values, cliponaxis=False) | {
-        "line": {"color": shade, "width": 2, "dash": _DASHES[line.rank]},
+        "line": stroke(line.species, 2, _DASHES[line.rank]),
         "marker": mark | {"line": {"width": 1.5, "color": shade}},
     }
 
@@ -153,10 +157,8 @@ def _points(line: Line, x: Axis) -> list[dict[str, Any]]:
     shift = _SPREAD * jitter(len(across))
     across = across * (x.high / x.low) ** shift if x.log else across + (x.high - x.low) * shift
     mark = {"color": colour(line.species), "symbol": _MARKS[line.rank], "size": 5, "opacity": 0.45}
-    return [
-        {"type": "scatter", "mode": "markers", "x": typed(across), "y": typed(up), "marker": mark}
-        | {"legendgroup": line.label, "showlegend": False, "hoverinfo": "skip"}
-    ]
+    quiet = {"legendgroup": line.label, "showlegend": False, "hoverinfo": "skip"}
+    return [scatter("markers", across, up, marker=mark) | quiet]
 
 
 def _curves(panel: CurvePanel, curves: Curves) -> Figure:

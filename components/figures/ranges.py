@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.components.display.theme import colour
-from parasitoid_lab.components.figures.base import typed
+from parasitoid_lab.components.figures.base import Trace, scatter
 
 # A log axis ends this many powers of ten under the rarest species' start. That leaves a millionth
 # of a founding population in view, and keeps troughs of 10⁻²⁴⁰ from flattening all else.
@@ -40,26 +40,17 @@ def span(values: np.ndarray, log: bool) -> list[float]:
     return [max(low - margin, -320), min(high + margin, 305)]
 
 
-def floor_marks(x: np.ndarray, y: np.ndarray, shade: str, side: str = "down") -> dict[str, Any]:
+def floor_marks(x: Any, y: Any, shade: str, side: str = "down") -> Trace:
     """Arrowheads at the floor, in step with the run. Where a coordinate is NaN there is none."""
-    mark = {
-        "symbol": f"triangle-{side}-open",
-        "size": 7,
-        "color": colour(shade),
-        "line": {"width": 1},
-    }
-    quiet = {"meta": {"run": {}}, "hoverinfo": "skip", "showlegend": False}
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": typed(x),
-        "y": typed(y),
-        "marker": mark,
-    } | quiet
+    look = {"size": 7, "color": colour(shade), "line": {"width": 1}}
+    mark = {"symbol": f"triangle-{side}-open"} | look
+    return scatter(
+        "markers", x, y, marker=mark, meta={"run": {}}, hoverinfo="skip", showlegend=False
+    )
 
 
 def floor_key(floor: float) -> dict[str, Any]:
     """The legend's entry for those arrowheads."""
     power = f"{round(math.log10(floor))}".replace("-", "−")
-    key = floor_marks(np.empty(0), np.empty(0), "muted") | {"x": [None], "y": [None], "meta": None}
-    return key | {"name": f"Under 10<sup>{power}</sup>", "showlegend": True}
+    key = {"name": f"Under 10<sup>{power}</sup>", "showlegend": True, "meta": None}
+    return floor_marks([None], [None], "muted") | key

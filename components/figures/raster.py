@@ -12,7 +12,7 @@ from parasitoid_lab.components.display.theme import COLOURS
 
 ROWS = 640
 _OPACITIES = (0, 130, 175, 210, 235, 255)  # by the number of points on a pixel
-_REPEATED = 24
+_REPEATED = 24  # points on one pixel, which a cycle gives and a cloud does not
 
 
 def _chunk(kind: bytes, body: bytes) -> bytes:
@@ -57,8 +57,7 @@ def raster(layers: Sequence[tuple[np.ndarray, str]]) -> str:
         pixels += ((pixels == 0) & (hits > 0)) * (hits + np.uint8(place * len(_OPACITIES)))
         # A picture cannot follow the theme, so it takes a colour between the two.
         light, dark = (bytes.fromhex(each[1:]) for each in COLOURS[shade])
-        palette += bytes((2 * a + b) // 3 for a, b in zip(light, dark, strict=True)) * len(
-            _OPACITIES
-        )
+        between = bytes((2 * a + b) // 3 for a, b in zip(light, dark, strict=True))
+        palette += between * len(_OPACITIES)
     picture = _png(pixels, palette, bytes(_OPACITIES) * len(layers))
     return f"data:image/png;base64,{base64.b64encode(picture).decode()}"

@@ -85,6 +85,10 @@ class Parasitism:
         return {"parasitism": Estimate(share, min(max(low, 0), share), max(min(high, 1), share))}
 
     @property
+    def percent(self) -> Estimate:
+        return Estimate(*(100 * end for end in self.estimates["parasitism"]))
+
+    @property
     def warnings(self) -> list[str]:
         hosts, said = self.selection["hosts"], []
         if hosts.max() > _ONE_DENSITY * hosts.min():

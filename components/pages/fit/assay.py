@@ -6,12 +6,7 @@ from parasitoid_lab.components.figures.fit_groups import parasitism_by_group
 from parasitoid_lab.components.pages.fit import parts
 from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.models.errors import quoted
-from parasitoid_lab.models.fitting.assay import Parasitism, percentage
-from parasitoid_lab.models.fitting.inference import Estimate
-
-
-def _percent(result: Parasitism) -> Estimate:
-    return Estimate(*(100 * end for end in result.estimates["parasitism"]))
+from parasitoid_lab.models.fitting.assay import percentage
 
 
 def show(fitted: Fitted) -> parts.Shown:
@@ -27,7 +22,7 @@ def show(fitted: Fitted) -> parts.Shown:
     if not comparison:
         finding = f"{percentage(fitted.result.share)} of the hosts were attacked."
         tile = parts.tile(
-            "Parasitism", "%", _percent(fitted.result), f"Of {fitted.result.hosts:,.0f} hosts."
+            "Parasitism", "%", fitted.result.percent, f"Of {fitted.result.hosts:,.0f} hosts."
         )
         return parts.Shown(
             [parts.headline(fitted, finding, [tile], fitted.result.warnings, (), True), plot], []
@@ -37,7 +32,7 @@ def show(fitted: Fitted) -> parts.Shown:
             label,
             f"{len(each.selection):,}",
             f"{each.hosts:,.0f}",
-            parts.in_cell(_percent(each)),
+            parts.in_cell(each.percent),
             amount(each.dispersion, 2),
         ]
         for label, each in results.items()

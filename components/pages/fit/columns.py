@@ -4,10 +4,10 @@ from typing import Any
 
 from parasitoid_lab.components.controls.inputs import select, switch, text_box
 from parasitoid_lab.components.display.widgets import Element, el, group, hint
+from parasitoid_lab.components.display.words import shortened
 from parasitoid_lab.components.framework.state import Option, State
 from parasitoid_lab.components.pages.fit import options
 from parasitoid_lab.components.pages.fit.options import COLUMNS, NO_COLUMN
-from parasitoid_lab.components.pages.fit.preview import short
 from parasitoid_lab.models.fitting.analyses import ANALYSES, Setting
 from parasitoid_lab.models.tables.roles import Role
 from parasitoid_lab.models.tables.table import Table
@@ -55,7 +55,7 @@ def _rows(state: State, table: Table) -> Element:
             break
         labels = list(filter(None, dict.fromkeys(table.labels(found))))[:_MOST_VALUES]
         controls.append(
-            select(value, None, {each: short(each) for each in labels}, placeholder="Choose")
+            select(value, None, {each: shortened(each) for each in labels}, placeholder="Choose")
         )
     used = state[options.BLANK] or _is_set(state, options.FILTERS[0][0])
     return group(

@@ -12,6 +12,7 @@ from parasitoid_lab.components.display.widgets import (
     row,
     table,
 )
+from parasitoid_lab.components.display.words import shortened
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.fit import options, source
 from parasitoid_lab.models.fitting.analyses import ANALYSES
@@ -23,11 +24,7 @@ from parasitoid_lab.models.tables import cells
 from parasitoid_lab.models.tables.columns import Selection
 from parasitoid_lab.models.tables.table import Table
 
-_ROWS, _COLUMNS, _DROPPED, _LONGEST = 4, 16, 50, 40
-
-
-def short(text: str) -> str:
-    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+_ROWS, _COLUMNS, _DROPPED = 4, 16, 50  # the most of each that are shown
 
 
 def _remedies(state: State, report: Report) -> list[Element]:
@@ -35,7 +32,7 @@ def _remedies(state: State, report: Report) -> list[Element]:
     free = next((each for each in slots if state[each] in ("", options.NO_COLUMN)), None)
     splits = free and ANALYSES[state[options.ANALYSIS]].has_groups
     offers: dict[str, dict[Any, Any]] = {
-        f"Separate by {short(name)}": {free: name} for name in report.pooled[:3] if splits
+        f"Separate by {shortened(name)}": {free: name} for name in report.pooled[:3] if splits
     }
     if PREDATOR in report.selection.warnings:
         offers["Fit as a predator"] = {options.SETTINGS["depletion"]: True}
@@ -67,12 +64,15 @@ def preview(state: State, found: Table, report: Report | None) -> Element:
     head = [
         [
             el("span", parts[c.name], cls="badge") if c.name in parts else None,
-            el("span", c.name, cls="long" if len(c.name) > _LONGEST else None),
+            el("span", c.name, cls="long" if shortened(c.name) != c.name else None),
         ]
         for c in shown
     ]
     body = [
-        [el("span", each.number, cls="hint"), *(short(cells.text(each.at(c.place))) for c in shown)]
+        [
+            el("span", each.number, cls="hint"),
+            *(shortened(cells.text(each.at(c.place))) for c in shown),
+        ]
         for each in found.rows[:_ROWS]
     ]
     total = len(found.rows) + len(found.dropped)
