@@ -175,7 +175,7 @@ def _number_map(
     x, y, values, kind = grid.x, grid.y, grid.values, measure.kind
     titles = [axis_title(side.path, scenario) for side in (x, y)]
     title = plain(measure.title)
-    meaning = plain(": ".join(filter(None, (kind.described(scenario), kind.reading))))
+    meaning = "<br>".join(map(plain, filter(None, (kind.described(scenario), kind.reading))))
     codes = np.full(values.shape, float(_LEVEL))
     if scale.threshold is not None:
         codes[values < scale.threshold - scale.margin] = _BELOW

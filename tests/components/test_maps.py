@@ -232,3 +232,8 @@ def test_a_file_saved_on_maps_keeps_a_decisions_settings_and_has_no_simulation()
     saved = json.loads(base64.b64decode(answer["download"]["content"]))
     assert float(saved[SETTINGS_FIELD]["biocontrol.threshold"]) == 12
     assert lab.parse_scenario(saved) == lab.load_scenario("okuyama-risk").without_simulation()
+
+
+def test_a_measures_short_name_becomes_the_one_in_the_menu():
+    answer = lead(f"preset=lane&maps.measure=suppression&{SMALL}")
+    assert settings(answer)["maps.measure"] == "suppression_second"

@@ -1,6 +1,7 @@
 """Maps: one of three kinds of picture, computed as a job, beside the run at a point of it."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any, Protocol
 
 from parasitoid_lab.components.controls.choices import suggested_paths, with_axis_named
@@ -14,10 +15,11 @@ from parasitoid_lab.components.pages.maps.layout import layout, structure
 from parasitoid_lab.components.pages.maps.pointing import nearest_cell
 from parasitoid_lab.components.pages.maps.probe import chosen_values, probe
 from parasitoid_lab.models.computing.work import Work
+from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.runtime.limits import check
 
 
-class Kind(Protocol):
+class Picture(Protocol):
     """What the module of each kind of picture provides."""
 
     def work(self, state: State) -> Work[Any]: ...
@@ -32,11 +34,11 @@ class Kind(Protocol):
     def python(self, state: State) -> str: ...
 
 
-_KINDS: dict[str, Kind] = {"map": parameter_map, "bifurcation": diagram, "basins": basins}
+_PICTURES: dict[str, Picture] = {"map": parameter_map, "bifurcation": diagram, "basins": basins}
 
 
-def _kind(state: State) -> Kind:
-    return _KINDS[state[options.VIEW]]
+def _picture(state: State) -> Picture:
+    return _PICTURES[state[options.VIEW]]
 
 
 def _without_shared_axes(state: State, changed: Collection[str]) -> State:
@@ -69,6 +71,9 @@ def settle(state: State, changed: Collection[str]) -> State:
     for each in ranges:
         state = each.settled(state, changed)
     state = _without_shared_axes(state, changed)
+    if options.MEASURE.key in state.options:  # a link may have a short name, which the menu lacks
+        with suppress(InputError):
+            state = state.with_options({options.MEASURE: parameter_map.measure(state)})
     stale: list[Any] = []
     if (
         any(o.key in changed for each in ranges for o in (each.parameter, each.over))
@@ -91,17 +96,17 @@ def settle(state: State, changed: Collection[str]) -> State:
 
 
 def update(state: State) -> Updates:
-    kind, generations = _kind(state), state[options.GENERATIONS]
-    kind.work(state)  # so that a bad axis is refused at once
+    picture, generations = _picture(state), state[options.GENERATIONS]
+    picture.work(state)  # so that a bad axis is refused at once
     command = f"parasitoid-lab run scenario.json --generations {generations}"
     check("generations", generations, command=command)
-    mark = "grey bar" if kind is diagram else "ring"
-    unmarked = options.panelled(state) or (kind is diagram and state[options.DEPRESSION])
+    mark = "grey bar" if picture is diagram else "ring"
+    unmarked = options.panelled(state) or (picture is diagram and state[options.DEPRESSION])
     own = "" if unmarked else f" The {mark} marks the sliders' settings."
     zoomed = any(end.key in state.options for end in options.ZOOMS)
     out = button("Zoom out", changes=dict.fromkeys(options.ZOOMS), cls="tiny")
     return {
-        "map": {"overlay": kind.overlay(state)},
+        "map": {"overlay": picture.overlay(state)},
         "map-hint": {
             "children": [
                 "Click a point for its run.",
@@ -116,14 +121,14 @@ def update(state: State) -> Updates:
 
 def _paint(state: State, result: Any, final: bool) -> Updates:
     words = "Save the numbers in view as CSV"
-    words += f", up to {diagram.MOST_ROWS:,} points" if _kind(state) is diagram else ""
+    words += f", up to {diagram.MOST_ROWS:,} points" if _picture(state) is diagram else ""
     data = button("CSV", action="csv", look="quiet", cls="tiny", title=words)
-    return _kind(state).paint(state, result, final) | {"map-data": {"children": data}}
+    return _picture(state).paint(state, result, final) | {"map-data": {"children": data}}
 
 
 def _map_depends(state: State) -> Any:
     """Moving along the picture's own axes moves only its marker."""
-    return [_kind(state).work(state).key(), _kind(state).looks(state)]
+    return [_picture(state).work(state).key(), _picture(state).looks(state)]
 
 
 def _run_depends(state: State) -> Any:
@@ -132,8 +137,8 @@ def _run_depends(state: State) -> Any:
 
 
 def _csv(state: State, _: Any) -> Download:
-    kind = _kind(state)
-    return kind.csv(state, finished(kind.work(state), kind.command(state)))
+    picture = _picture(state)
+    return picture.csv(state, finished(picture.work(state), picture.command(state)))
 
 
 def _save(state: State, _: Any) -> Download:
@@ -143,7 +148,7 @@ def _save(state: State, _: Any) -> Download:
 
 def _move_sliders(state: State, _: Any) -> State:
     moved = state.with_scenario(state.scenario.with_values(chosen_values(state)))
-    kept = options.AT["x"] if state[options.DEPRESSION] and _kind(state) is diagram else None
+    kept = options.AT["x"] if state[options.DEPRESSION] and _picture(state) is diagram else None
     return moved.with_options({at: None for at in options.AT.values() if at is not kept})
 
 
@@ -157,11 +162,11 @@ PAGE = Page(
     views=[
         Job(
             "map",
-            lambda s: _kind(s).work(s),
+            lambda s: _picture(s).work(s),
             _paint,
             _map_depends,
-            lambda s: _kind(s).command(s),
-            lambda s: _kind(s).draft(s),
+            lambda s: _picture(s).command(s),
+            lambda s: _picture(s).draft(s),
         ),
         View("run", probe, _run_depends),
     ],
@@ -172,5 +177,5 @@ PAGE = Page(
         "classic": diagram.classic,
         "example": basins.example,
     },
-    python=lambda state: _kind(state).python(state),
+    python=lambda state: _picture(state).python(state),
 )

@@ -97,7 +97,7 @@ SUPPRESSION = Kind(
     # A change in the host of under a thousandth is too slight to call an effect.
     scale=Scale(threshold=1.0, margin=1e-3, sides=("Fewer hosts", "More hosts")),
     quantity="Host's level with it ÷ without it",
-    reading="below 1 it helps",
+    reading="Below 1 it helps",
     undefined="With it or without it, the host has no long-run level",
 )
 INVASION = Kind(
@@ -109,7 +109,7 @@ INVASION = Kind(
     scale=Scale(threshold=1.0, margin=1e-6, sides=("Fails", "Invades")),
     quantity="Growth when rare",
     unit="per generation",
-    reading="above 1 it invades",
+    reading="Above 1 it invades",
     undefined="No rate: the others do not settle, or it has no finite limit",
 )
 LYAPUNOV = Kind(
@@ -120,7 +120,7 @@ LYAPUNOV = Kind(
     scale=Scale(log=False, threshold=0.0, margin=0.005, sides=("Disturbances fade", "Chaos")),
     quantity="Log growth of a disturbance",
     unit="per generation",
-    reading="below 0 it fades, and above 0 is chaos",
+    reading="Below 0 it fades, and above 0 is chaos",
 )
 KINDS = (OUTCOME, STABILITY, LEVEL, SUPPRESSION, INVASION, LYAPUNOV)
 
