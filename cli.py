@@ -8,11 +8,11 @@ import importlib
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from parasitoid_lab import __version__
 from parasitoid_lab.models.errors import InputError
@@ -34,6 +34,15 @@ COMMANDS = (
 
 
 class _Parser(argparse.ArgumentParser):
+    # Adds arguments whose declarations are slow to import, so that no other command waits for them.
+    when_chosen: Callable[[], None] | None = None
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if add_arguments := self.when_chosen:
+            self.when_chosen = None
+            add_arguments()
+        return super().parse_known_args(args, namespace)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 

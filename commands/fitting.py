@@ -3,147 +3,75 @@
 import argparse
 import json
 import sys
+from functools import partial
 from typing import Any
 
 from parasitoid_lab.commands.support import write_file
 from parasitoid_lab.models.errors import InputError, quoted
 
-_BY = ("by", "COL", "analyse each value of this column on its own; may be repeated")
-_COUNTS = [
-    ("hosts", "COL", "hosts offered"),
-    ("attacked", "COL", "hosts parasitized or eaten"),
-    ("survivors", "COL", "hosts left, in place of one of those"),
-    ("percent", "COL", "the percentage or proportion attacked"),
-    ("se", "COL", "standard errors, if rows are means"),
-    ("sd", "COL", "standard deviations, likewise"),
-    ("replicates", "COL|NUMBER", "trials behind each mean"),
-]
 _WITH_REPORT = ("fit", "assay", "life-table")
-# For each command: its analysis, its summary, its columns and its settings.
-_COMMANDS: dict[str, tuple[str, str, list[tuple[str, str, str]], dict[str, str]]] = {
-    "fit": (
-        "response",
-        "fit functional responses and interference to trials, and compare groups",
-        [
-            *_COUNTS,
-            ("parasitoids", "COL|NUMBER", "females in the arena; 0 marks a control"),
-            ("time", "COL|NUMBER", "length of the trial"),
-            _BY,
-        ],
-        {"depletion": "attacked hosts are removed, as by a predator (Rogers' equation)"},
-    ),
-    "assay": (
-        "assay",
-        "compare parasitism between groups, in trials at one density",
-        [
-            ("hosts", "COL|NUMBER", "hosts offered"),
-            *_COUNTS[1:],
-            ("block", "COL", "the block, batch or date"),
-            _BY,
-        ],
-        {},
-    ),
-    "life-table": (
-        "life_table",
-        "find R₀, r and the generation time from a life table",
-        [
-            ("age", "COL", "age since the egg"),
-            ("survival", "COL", "the share or number still alive"),
-            ("daughters", "COL", "daughters of a living female at that age"),
-            ("individual", "COL", "which female, if a row is one female at one age"),
-            _BY,
-        ],
-        {
-            "development=N": "add this to every age, if ages count from emergence",
-            "immature_survival=SHARE": "the share that grow up, if the table holds only adults",
-            "daughter_share=SHARE": "the share of daughters, if sons were counted too",
-        },
-    ),
+# For each command: its analysis, which declares its columns and settings, and its summary.
+_COMMANDS = {
+    "fit": ("response", "fit functional responses and interference to trials, and compare groups"),
+    "assay": ("assay", "compare parasitism between groups, in trials at one density"),
+    "life-table": ("life_table", "find R₀, r and the generation time from a life table"),
     "aggregation": (
         "aggregation",
         "estimate aggregation k from counts, and the correlation r from paired counts",
-        [
-            ("counts", "COL", "eggs or attacks per host"),
-            ("frequency", "COL", "hosts with that count, for a frequency table"),
-            ("paired", "COL", "a second species' count in the same hosts"),
-            _BY,
-        ],
-        {},
     ),
     "competition": (
         "competition",
         "analyse two parasitoids on one host, after Zhang et al. (2021)",
-        [
-            ("hosts", "COL", "hosts offered"),
-            ("first", "COL", "females of the species whose interference is measured"),
-            ("second", "COL", "females of its rival"),
-            ("days", "COL|NUMBER", "length of the trial"),
-            *(
-                (f"{wasp}_{sex}", "COL", f"{sex} of the {wasp} species")
-                for wasp in ("first", "second")
-                for sex in ("daughters", "sons")
-            ),
-        ],
-        {},
     ),
-    "census": (
-        "census",
-        "fit the Nicholson-Bailey trajectory to a census series",
-        [
-            ("unparasitized", "COL", "hosts that escaped"),
-            ("parasitized", "COL", "hosts parasitized"),
-            ("hosts", "COL", "all hosts, in place of those that escaped"),
-            ("percent", "COL", "the percentage or proportion parasitized, beside all hosts"),
-            ("generation", "COL", "the generation (default: one to a row)"),
-            ("date", "COL", "the date, week or day, in place of the generation"),
-            ("series", "COL", "the cage or plot, if there are replicate series"),
-            _BY,
-        ],
-        {
-            "crowding": "also fit the host's density dependence",
-            "generation_days=N": "a generation's length, for a census by date",
-        },
-    ),
+    "census": ("census", "fit the Nicholson-Bailey trajectory to a census series"),
 }
 
 
-def _flag(key: str) -> str:
-    return "--" + key.replace("_", "-")
-
-
 def register(commands: Any) -> None:
-    for name, (analysis, summary, columns, settings) in _COMMANDS.items():
+    for name, (analysis, summary) in _COMMANDS.items():
         parser = commands.add_parser(
             name,
             help=summary,
             description=f"{summary[0].upper()}{summary[1:]}.",
             epilog="A column that is not named is guessed from its heading.",
         )
-        parser.add_argument("file", metavar="FILE", help="CSV, TSV or a workbook; - for stdin")
-        for key, metavar, meaning in columns:
-            action = "append" if key == "by" else "store"
-            parser.add_argument(_flag(key), metavar=metavar, help=meaning, action=action)
-        for setting, meaning in settings.items():
-            key, _, metavar = setting.partition("=")
-            kind: Any = {"type": float, "metavar": metavar} if metavar else {"action": "store_true"}
-            parser.add_argument(_flag(key), help=meaning, **kind)
-        if name == "fit":
-            parser.add_argument("--model", metavar="NAME", help="the model to compare and report")
-        if name in _WITH_REPORT:
-            about = "also write a ZIP of the tables, the figure and the methods"
-            parser.add_argument("--paper", metavar="FILE", help=about)
-        parser.add_argument(
-            "--where",
-            action="append",
-            default=[],
-            metavar="COL=VALUE",
-            help="keep only these rows, or with != leave them out; may be repeated",
-        )
-        parser.add_argument("--blank", choices=("missing", "zero"), help="what a blank count means")
-        parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
-        parser.add_argument("--encoding", metavar="NAME", help="such as cp1251 (default: detected)")
-        parser.add_argument("--decimal", choices=("point", "comma"), help="(default: detected)")
+        parser.when_chosen = partial(_add_arguments, parser, name)
         parser.set_defaults(run=_run, analysis=analysis)
+
+
+def _add_arguments(parser: argparse.ArgumentParser, name: str) -> None:
+    from parasitoid_lab.models.fitting.analyses import ANALYSES
+
+    analysis = ANALYSES[_COMMANDS[name][0]]
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV or a workbook; - for stdin")
+    for role in analysis.roles:
+        repeated = role.key == "by"
+        parser.add_argument(
+            role.flag,
+            metavar="COL|NUMBER" if role.constant else "COL",
+            action="append" if repeated else "store",
+            help=f"{role.label}. {role.meaning}{' May be repeated.' * repeated}".replace("%", "%%"),
+        )
+    for key, setting in analysis.settings.items():
+        kind: Any = {"type": float, "metavar": "N"} if setting.limits else {"action": "store_true"}
+        about = f"{setting.label}. {setting.meaning}".replace("%", "%%")
+        parser.add_argument(f"--{key.replace('_', '-')}", help=about, **kind)
+    if name == "fit":
+        parser.add_argument("--model", metavar="NAME", help="the model to compare and report")
+    if name in _WITH_REPORT:
+        about = "also write a ZIP of the tables, the figure and the methods"
+        parser.add_argument("--paper", metavar="FILE", help=about)
+    parser.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COL=VALUE",
+        help="keep only these rows, or with != leave them out; may be repeated",
+    )
+    parser.add_argument("--blank", choices=("missing", "zero"), help="what a blank count means")
+    parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
+    parser.add_argument("--encoding", metavar="NAME", help="such as cp1251 (default: detected)")
+    parser.add_argument("--decimal", choices=("point", "comma"), help="(default: detected)")
 
 
 def _settings(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Every command still prints the keys and the columns that it was released with.
+"""Every command still has the flags, keys and columns that it was released with.
 
 `saved/outputs-1.json` has command lines, and `names_printed` of each as release 1.0.0 ran it.
 """
@@ -16,6 +16,7 @@ from support import ROOT, cases
 
 SAVED = ROOT / "tests" / "saved"
 RELEASED = json.loads((SAVED / "outputs-1.json").read_text(encoding="utf-8"))
+RELEASED_FLAGS = json.loads((SAVED / "flags-1.json").read_text(encoding="utf-8"))
 WITHOUT_DATA = {"serve", "lessons"}
 
 
@@ -58,3 +59,9 @@ def test_released_keys_and_columns_are_still_printed(line, tmp_path, monkeypatch
 def test_every_command_that_prints_data_is_pinned():
     commands = set(re.findall(r"^    ([a-z-]+)", lab.command("--help"), re.MULTILINE))
     assert commands - WITHOUT_DATA == {line.split()[0] for line in RELEASED}
+
+
+@pytest.mark.parametrize("name", RELEASED_FLAGS)
+def test_released_flags_are_still_taken(name):
+    flags = re.findall(r"^  (--[a-z-]+)", lab.command(name, "--help"), re.MULTILINE)
+    assert [flag for flag in RELEASED_FLAGS[name] if flag not in flags] == []
