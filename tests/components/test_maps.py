@@ -236,4 +236,4 @@ def test_a_file_saved_on_maps_keeps_a_decisions_settings_and_has_no_simulation()
 
 def test_a_measures_short_name_becomes_the_one_in_the_menu():
     answer = lead(f"preset=lane&maps.measure=suppression&{SMALL}")
-    assert settings(answer)["maps.measure"] == "suppression_second"
+    assert settings(answer)["measure"] == "suppression_second"
