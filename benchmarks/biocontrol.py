@@ -1,6 +1,7 @@
 """Server time of one slider move on Biocontrol, against the first release in the same run.
 
 That release is taken from git, and compiles for a minute or two before it is timed.
+The exit status is 1 if any preset misses the target.
 """
 
 import json
@@ -43,12 +44,15 @@ def main() -> None:
         files = subprocess.check_output(archive, cwd=Path(__file__).parents[1])
         subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
         rounds = [(measured(PYTHONPATH=folder), measured()) for _ in range(ROUNDS)]
+    met = []
     for preset in GROWTHS:
         before, now = (min(each[side][preset] for each in rounds) for side in (0, 1))
-        verdict = "met" if now <= TARGET * before else "MISSED"
+        met.append(now <= TARGET * before)
+        verdict = "met" if met[-1] else "MISSED"
         print(
             f"{preset:16} {now * 1000:5.1f} ms, {now / before:.2f}× (target {TARGET}×: {verdict})"
         )
+    sys.exit(0 if all(met) else 1)
 
 
 if __name__ == "__main__":

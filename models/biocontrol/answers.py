@@ -8,18 +8,17 @@ import numpy as np
 from parasitoid_lab.models.analysis.equilibria.search import describe, roots_of
 from parasitoid_lab.models.analysis.outcome.codes import SPECIES, Cause, Dynamics
 from parasitoid_lab.models.biocontrol.assumed import Doubt, doubts
-from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.case import Case, once_for_a_case
 from parasitoid_lab.models.biocontrol.runs import Ends, course, follow
 from parasitoid_lab.models.biocontrol.trial import (
     Trial,
     awaited,
-    cells_of,
     displaced,
     exceeds,
     invasion_rate,
     ratio,
     releasing,
-    trial,
+    trial_as_estimated,
 )
 
 TIMINGS = 16
@@ -27,7 +26,12 @@ _SHOWN = (40, 1000)  # the fewest and most generations of the course
 # A crash leaves this share of the fewest pests that there would have been with no release. Half
 # is enough if the candidate at least doubles on the way, since that boom needs explaining.
 _CRASHED, _AFTER_BOOM = math.log(0.1), math.log(0.5)
-_BOTTLENECK = math.log(1e-3)
+_BOTTLENECK = math.log(1e-3)  # of its usual density: a candidate that falls lower is at risk
+_SAME_LEVEL = 0.01  # share by which another equilibrium must differ to be worth telling
+_LARGEST_LOG = 690.0  # whose exponential is still a float
+# The course is shown until it is this close to its end, with room after that and after the deadline.
+_SETTLED, _ROOM_AFTER_EVENT, _ROOM_AFTER_DEADLINE = 0.02, 1.3, 1.2
+_LONGEST_APPROACH, _SHOWN_OF_CYCLES = 300, 80  # generations
 
 
 def decided(value: np.ndarray | float) -> bool | None:
@@ -126,7 +130,9 @@ def _other_states(found: Trial) -> tuple[float, ...]:
     (equilibria,) = describe(roots_of(found.arrival), 1, SPECIES)
     reached = float(found.both.mean[0])
     stable = {each.host for each in equilibria if each.stability == "stable"}
-    return tuple(sorted(host for host in stable if not math.isclose(host, reached, rel_tol=0.01)))
+    return tuple(
+        sorted(host for host in stable if not math.isclose(host, reached, rel_tol=_SAME_LEVEL))
+    )
 
 
 def _bottleneck(case: Case, found: Trial) -> float | None:
@@ -148,7 +154,7 @@ def _crash(case: Case, found: Trial) -> Crash | None:
     fewest, usual = (
         each[: None if lost is None else lost + 1, 0].min() for each in (released, withheld)
     )
-    most = math.exp(min(released[:, own].max(), 690.0))
+    most = math.exp(min(released[:, own].max(), _LARGEST_LOG))
     if lost == 0 or not fewest < usual + (_AFTER_BOOM if most >= 2 * case.founders else _CRASHED):
         return None
     return Crash(lost, most, math.exp(fewest))
@@ -157,22 +163,24 @@ def _crash(case: Case, found: Trial) -> Crash | None:
 def _course(case: Case, found: Trial) -> Course:
     """Long enough to show control arriving, and the approach to the long run."""
     cells = found.arrival.joined(found.arrival.without(case.columns[1]))
-    densities = np.exp(np.minimum(course(cells, _SHOWN[1]), 690.0))
+    densities = np.exp(np.minimum(course(cells, _SHOWN[1]), _LARGEST_LOG))
     if found.both.dynamics[0] <= Dynamics.NEUTRAL:
         run, end = densities[0], found.both.means[0]
-        moving = (np.abs(run - end) > 0.02 * np.maximum(run[0], end)).any(axis=1)
-        wanted = min(1.3 * np.flatnonzero(moving).max(initial=0), 300)
+        moving = (np.abs(run - end) > _SETTLED * np.maximum(run[0], end)).any(axis=1)
+        wanted = min(_ROOM_AFTER_EVENT * np.flatnonzero(moving).max(initial=0), _LONGEST_APPROACH)
     else:
-        wanted = 80 if found.both.bounded[0] else 0
+        wanted = _SHOWN_OF_CYCLES if found.both.bounded[0] else 0
     time = found.generations[0]
-    wanted = max(wanted, 1.2 * case.within, 1.3 * time if math.isfinite(time) else 0)
+    to_control = _ROOM_AFTER_EVENT * time if math.isfinite(time) else 0
+    wanted = max(wanted, _ROOM_AFTER_DEADLINE * case.within, to_control)
     length = int(np.clip(10 * math.ceil(wanted / 10), *_SHOWN))
     return Course(densities[0, : length + 1], densities[1, : length + 1])
 
 
+@once_for_a_case
 def answer(case: Case) -> tuple[Answers, Course]:
     """What the release does, and how it unfolds."""
-    found = trial(case, cells_of(case, {})[1])
+    found = trial_as_estimated(case)
     (other, own), before, after = case.columns, found.resident, found.both
     answers = Answers(
         establishes=decided(found.unaided.persists(own)),

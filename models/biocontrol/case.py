@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from parasitoid_lab.models.biocontrol.basis import Record
@@ -77,6 +78,13 @@ def give_or_take(
     return result
 
 
+once_for_a_case = lru_cache(maxsize=64)
+"""Keeps the latest results of a function of a case, which a page's views and its report then share.
+
+No caller may alter such a result.
+"""
+
+
 @dataclass(frozen=True)
 class Case:
     """The candidate's `start` is its founding release, and its `release` is repeated."""
@@ -114,6 +122,10 @@ class Case:
         if self.founders == 0:
             path = f"{self.candidate}.start"
             raise InputError(f"The founding release ({path}) must be above 0.", path)
+
+    def __hash__(self) -> int:
+        """Of the fields that can be hashed. Cases are equal only if all their fields are."""
+        return hash((self.scenario, self.candidate, self.given_threshold, self.within, self.site))
 
     @property
     def blocks(self) -> dict[str, str]:

@@ -9,7 +9,7 @@ import numpy as np
 from parasitoid_lab.models.biocontrol import levers, releases
 from parasitoid_lab.models.biocontrol.answers import decided
 from parasitoid_lab.models.biocontrol.case import Case, traits
-from parasitoid_lab.models.biocontrol.trial import cells_of, trial
+from parasitoid_lab.models.biocontrol.trial import trial_as_estimated
 from parasitoid_lab.models.computing.work import Arrays
 
 
@@ -98,7 +98,7 @@ class DetailWork:
 
     def compute(self, index: int) -> Arrays:
         case = self.case
-        found = trial(case, cells_of(case, {})[1])
+        found = trial_as_estimated(case)
         if index == 0:
             return releases.search_releases(case, found.arrival, releases.THOROUGH)
         if index == 1:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.biocontrol.case import Case
+from parasitoid_lab.models.biocontrol.case import Case, once_for_a_case
 from parasitoid_lab.models.biocontrol.plan import SETTINGS, Plan
 from parasitoid_lab.models.biocontrol.releases import QUICK, ladder
 from parasitoid_lab.models.biocontrol.runs import course, pest_would_return
@@ -154,6 +154,7 @@ def _resurgence(options: dict[str, Result], threshold: float) -> Resurgence | No
     return None
 
 
+@once_for_a_case
 def season(case: Case, plan: Plan) -> Season:
     plan, runs = (
         replace(plan, females=case.founders if plan.females is None else plan.females),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.analysis.records import FLUCTUATING
-from parasitoid_lab.models.biocontrol.case import FAR_BEYOND, Case
+from parasitoid_lab.models.biocontrol.case import FAR_BEYOND, Case, once_for_a_case
 from parasitoid_lab.models.biocontrol.runs import Ends, follow, time_to_control
 from parasitoid_lab.models.compiler import sets
 from parasitoid_lab.models.compiler.cells import Cells
@@ -124,3 +124,9 @@ def trial(case: Case, cells: Cells) -> Trial:
         arrival=arrival,
         generations=time_to_control(arrival, both, case.threshold),
     )
+
+
+@once_for_a_case
+def trial_as_estimated(case: Case) -> Trial:
+    """The trial of the case's own values."""
+    return trial(case, cells_of(case, {})[1])

@@ -2,6 +2,7 @@ import base64
 import json
 import re
 import shlex
+from collections import Counter
 from html import unescape
 from html.parser import HTMLParser
 from urllib.parse import parse_qsl, urlencode, urlsplit
@@ -10,11 +11,13 @@ from xml.etree import ElementTree
 import plotly.graph_objects as go
 import pytest
 
+from parasitoid_lab.components.framework import decision
 from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.components.pages.biocontrol.page import PAGE
+from parasitoid_lab.models.biocontrol import answers, season, trial
 from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 
 UNCERTAIN = "biocontrol.threshold=160&biocontrol.spread.candidate=30&biocontrol.draws=32"
@@ -148,3 +151,21 @@ def test_a_bad_value_is_refused_by_name(change):
 
 def test_the_report_sets_scientific_names_in_italics():
     assert "<em>N. giraulti</em>" in report("preset=nasonia-unequal")
+
+
+def test_a_case_is_computed_once_for_the_page_its_views_and_its_report(monkeypatch):
+    calls = Counter()
+
+    def count(module, name):
+        compute = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *given: calls.update([name]) or compute(*given))
+
+    for module, name in ((trial, "trial"), (answers, "doubts"), (season, "_resurgence")):
+        count(module, name)
+    address = f"host.growth=2.0173&{UNCERTAIN}&{decision.PLANNING.key}=on"
+    for moves in (1, 2):
+        moved = lead(address, changes={"biocontrol.threshold": str(160 + moves)})
+        for view, _ in moved["views"]:
+            finished(moved["address"], view)
+        report(moved["address"])
+        assert calls == dict.fromkeys(("trial", "doubts", "_resurgence"), moves)
