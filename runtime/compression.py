@@ -8,6 +8,11 @@ from typing import NamedTuple
 
 from flask import Flask, Response, request
 
+try:
+    from compression import zstd
+except ImportError:  # Python can be built without it
+    zstd = None  # type: ignore[assignment]
+
 _LIBRARIES = "/_dash-component-suites/"
 _ASSETS = "/assets/"
 _VERSION = re.compile(r"\.v[\w-]+m[0-9a-fA-F]+(?=\.[^/]*$)")
@@ -75,7 +80,11 @@ class _Compression:
             return _reply(self._pack(response))
         if not response.is_streamed and (response.content_length or 0) > _LARGE:
             response.vary.add("Accept-Encoding")
-            if _accepts_gzip():
+            # Browsers take Zstandard over TLS and on their own computer. It is several times as quick.
+            if zstd and request.accept_encodings["zstd"]:
+                response.set_data(zstd.compress(response.get_data(), 1))
+                response.content_encoding = "zstd"
+            elif _accepts_gzip():
                 response.set_data(gzip.compress(response.get_data(), 1, mtime=0))
                 response.content_encoding = "gzip"
         return response

@@ -67,7 +67,7 @@ def test_the_largest_upload_and_the_deepest_nesting_fit_in_a_request(site):
             "compressed",
             {"data": gzip.compress(b"{}"), "headers": {"Content-Encoding": "gzip"}},
         ),
-        (400, "nested", {"data": "[" * 40_000, "content_type": "application/json"}),
+        (400, "nested", {"data": "[" * 24_000 + "]" * 24_000, "content_type": "application/json"}),
         (400, "16 levels", {"json": json.loads('{"a": [' * 8 + "{}" + "]}" * 8)}),
         (400, "JSON object", {"json": [1]}),
     ],
@@ -102,6 +102,12 @@ def test_only_large_replies_are_compressed(site):
     client = site()
     assert client.post("/echo", json={"a": "x" * 10**5}, headers=GZIP).content_length < 1000
     assert client.post("/echo", json={"a": 1}, headers=GZIP).json == {"a": 1}
+
+
+def test_a_browser_that_takes_zstandard_gets_it(site):
+    zstd, large = pytest.importorskip("compression.zstd"), {"a": "x" * 10**5}
+    reply = site().post("/echo", json=large, headers={"Accept-Encoding": "gzip, zstd"})
+    assert reply.content_encoding == "zstd" and json.loads(zstd.decompress(reply.data)) == large
 
 
 def test_a_sub_path_works_whether_or_not_the_proxy_removes_it(site):
