@@ -1,12 +1,14 @@
 """What a user sees: pictures a second during a drag on each page, and the wait on a first visit.
 
 The baseline is a bare page that calls `Plotly.react` on two plots, in the same browser. Server,
-browser and screencast share the machine's cores.
+browser and screencast share the machine's cores. The exit status is 1 if Explore misses a target;
+the other pages are measured beside it, and do not count.
 """
 
 import argparse
 import asyncio
 import statistics
+import sys
 import time
 from contextlib import nullcontext
 from importlib.resources import files
@@ -99,7 +101,9 @@ async def first_visit(browser: Browser, site: str) -> tuple[float, float]:
         return curve, time.monotonic() - began
 
 
-async def measure(site: str, names: list[str], repeats: int) -> None:
+async def measure(site: str, names: list[str], repeats: int) -> bool:
+    """Whether Explore met every target."""
+    passed = True
     async with chromium() as browser:
         await ours(browser, site, CASES["Simulate, individuals"])  # by now the server is ready
         plain, paths = [
@@ -113,6 +117,7 @@ async def measure(site: str, names: list[str], repeats: int) -> None:
             rest, ratio = rates.pop("rest"), next(iter(rates.values())) / plain
             shown = ", ".join(f"{key} {rate:.0f}" for key, rate in rates.items())
             met = ["met" if ok else "MISSED" for ok in (ratio >= TARGET, rest <= REST_TARGET)]
+            passed &= "MISSED" not in met or not name.startswith("Explore")
             print(
                 f"{name}: {shown}; {ratio:.1f}× (target {TARGET}×: {met[0]}); "
                 f"at rest after {rest:.1f} s (target {REST_TARGET:.0f} s: {met[1]})",
@@ -123,6 +128,7 @@ async def measure(site: str, names: list[str], repeats: int) -> None:
             f"First visit on 4G: the curve after {curve:.1f} s, Plotly after {bundle:.1f} s; "
             f"{curve / bundle:.2f}× (target under 1×: {'met' if curve < bundle else 'MISSED'})"
         )
+    return passed and curve < bundle
 
 
 def main() -> None:
@@ -134,7 +140,8 @@ def main() -> None:
     names = [name for name in CASES if arguments.only in name]
     with nullcontext() if arguments.port else serving(workers=1, warm_maps=False) as server:
         port = server.port if server else arguments.port
-        asyncio.run(measure(f"http://127.0.0.1:{port}", names, arguments.repeats))
+        met = asyncio.run(measure(f"http://127.0.0.1:{port}", names, arguments.repeats))
+    sys.exit(0 if met else 1)
 
 
 if __name__ == "__main__":

@@ -2,11 +2,12 @@
 // The browser's half of the conversation with components/framework/exchange.py.
 //
 // One request is in flight at a time, and the newest changes go next: a drag is answered as often
-// as the server and the line allow, and never builds a queue.
+// as the server and the line allow, and never builds a queue. Where the browser can compute the run
+// itself, the plots follow at once, and the server is left idle for as long as it took to answer.
 import { ask } from "./asking.mjs";
 import { heldAt } from "./held.mjs";
 import { say, sayWaiting, unsay } from "./messages.mjs";
-import { changedOtherwise, motion, slid } from "./motion.mjs";
+import { changedOtherwise, motion, nextMove, slid } from "./motion.mjs";
 import { announce, on, root } from "./page.mjs";
 import { apply, show } from "./parts.mjs";
 import { preview } from "./preview.mjs";
@@ -18,6 +19,7 @@ import { dropViews, viewsBusy, viewsShown, watch } from "./views.mjs";
 
 const STALE_MS = 1000; // after this long with no answer, what is on show is dimmed as out of date
 const PROMPT_MS = 50; // an answer this quick moves the thumb with the curves, and saves drawing a frame
+const PREVIEWED_MS = 120; // the longest that a request is held back while the plots follow a drag without it
 
 export const place = { route: "/", address: "", turning: false };
 
@@ -39,6 +41,7 @@ let abandoned = false; // since the request in flight was sent
 let prompt = true; // whether the last answer came within PROMPT_MS
 let model = null; // the graph behind the page's run, if it has one
 let previewed = false; // the plots show values that the server has not yet accepted
+let resting = null; // the timer until which a drag's next request waits
 let restoring = false; // the request in flight only takes back such values
 /** @type {[string, object] | null} */
 let unshown = null; // a dragged thumb's place, which waits for the answer
@@ -56,8 +59,7 @@ on("pause", () => queueMicrotask(showBusy)); // after the views that the pause s
 function previewEdits() {
   const slid = settings.keys().filter((key) => key !== "values" && settings.get(key).slid);
   const edits = Object.fromEntries(slid.map((key) => [key, settings.get(key).value]));
-  previewed = Boolean(model && !prompt && slid.length);
-  if (previewed) preview(model, settings.get("values"), edits);
+  previewed = Boolean(model) && preview(model, settings.get("values"), edits);
 }
 
 function showEdit(inTime) {
@@ -65,30 +67,42 @@ function showEdit(inTime) {
   [unshown, prompt] = [null, inTime];
 }
 
+function rest(milliseconds) {
+  clearTimeout(resting);
+  resting = setTimeout(() => {
+    resting = null;
+    pump();
+  }, milliseconds);
+}
+on("pause", pump);
+
 async function pump() {
   if (asking || !(due || (structure && (actions.length || Object.keys(changes).length)))) return;
+  motion.awaited = true;
+  if (resting && previewed && motion.moving) return;
   const { route, address } = place;
   const shown = { ...viewsShown(), ...(heldChanged && { stamps: {} }) };
   /** @type {LeadRequest} */
   const request = { route, address, structure, changes, gesture, ...shown, held: { ...held() }, ...actions.shift() };
   heldChanged = false;
-  [changes, due, abandoned, asking, motion.awaited] = [{}, false, false, new AbortController(), true];
+  [changes, due, abandoned, asking] = [{}, false, false, new AbortController()];
   const { signal } = asking;
   showBusy();
-  const late = setTimeout(() => {
-    showEdit(false);
-    previewEdits();
-  }, PROMPT_MS);
+  const late = setTimeout(() => showEdit(false), PROMPT_MS);
   const outdated = () => !request.action || Object.keys({ ...request.changes, ...changes }).length > 0;
   const stale = setInterval(() => outdated() && root.toggleAttribute("data-behind", true), STALE_MS);
   signal.addEventListener("abort", () => clearInterval(stale));
   const asked = performance.now();
   const answer = await ask("lead", request, signal);
+  const took = performance.now() - asked;
   clearTimeout(late);
   clearInterval(stale);
-  root.toggleAttribute("data-behind", false);
+  if (previewed && motion.gripped && motion.moving) await nextMove(PROMPT_MS); // so that one frame shows both
+  if (signal.aborted) return;
+  root.toggleAttribute("data-behind", Boolean(answer.wait) && !answer.updates);
   [asking, motion.awaited] = [null, false];
-  showEdit(performance.now() - asked < PROMPT_MS);
+  showEdit(took < PROMPT_MS);
+  rest(Math.min(took, PREVIEWED_MS - took));
   take(answer, request);
   previewEdits();
   pump();
@@ -211,7 +225,7 @@ export function change(more, edit) {
     if (isHeld) hold(key.slice(5), value);
     heldChanged ||= isHeld;
     changes[key] = isHeld ? "" : String(value ?? "");
-    if (prompt && motion.gripped && edit?.slid) unshown = [key, edit];
+    if (prompt && !model && motion.gripped && edit?.slid) unshown = [key, edit];
     else settings.set(key, edit);
   }
   if (edit?.slid) previewEdits();

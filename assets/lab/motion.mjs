@@ -14,15 +14,25 @@ export const motion = {
 };
 
 let timer;
+let moved = () => {};
+
+/** Settles when a slider next moves or stops, or else after `milliseconds`. */
+export const nextMove = (milliseconds) =>
+  new Promise((resolve) => {
+    moved = resolve;
+    setTimeout(resolve, milliseconds);
+  });
 
 function pause() {
   clearTimeout(timer);
+  moved();
   motion.moving = false;
   announce("pause");
 }
 
 export function slid() {
   if (!motion.moving) announce("slid");
+  moved();
   Object.assign(motion, { moving: true, steady: true, gripped: motion.pointerDown });
   clearTimeout(timer);
   timer = setTimeout(pause, PAUSE_MS);

@@ -1,18 +1,21 @@
-// While the answer to a slider is late, the run and the map's marker are worked out here.
+// While a slider is ahead of the server, the run and the map's marker are worked out here.
 // They are laid into the server's last figures, and the answer that catches up replaces them.
 import { run } from "./arithmetic.mjs";
 import { movedMarker, withRun } from "./following.mjs";
 import { on } from "./page.mjs";
 import { paint, plotEntries } from "./plots.mjs";
 
-/** `accepted` are the values of the server's last answer, and `edits` those that sliders have been given since. */
+/**
+ * `accepted` are the values of the server's last answer, and `edits` those that sliders have been given since.
+ * Returns whether the model could follow them.
+ */
 export function preview(model, accepted, edits) {
   const changed = Object.entries(edits).flatMap(([key, value]) =>
     key.startsWith("both.") ? ["first", "second"].map((wasp) => [key.replace("both", wasp), value]) : [[key, value]],
   );
   // A mechanism that has just been switched on is not in the graph until the next answer.
   const known = ([path]) => model.parameters.includes(path) || model.starts.includes(path);
-  if (!changed.length || !changed.every(known)) return;
+  if (!changed.length || !changed.every(known)) return false;
   const values = { ...accepted, ...edits, ...Object.fromEntries(changed) };
   const columns = run(model, values);
   for (const [name, plot] of plotEntries()) {
@@ -24,6 +27,7 @@ export function preview(model, accepted, edits) {
       plot.holder?.toggleAttribute("data-previewed", true);
     }
   }
+  return true;
 }
 
 on("answer", () => {

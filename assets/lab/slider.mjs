@@ -86,7 +86,7 @@ export function Slider({ node }) {
     event.preventDefault();
     // Whole numbers on a log scale take several steps each.
     const stride = STEPS[event.key] * scale.step;
-    for (let to = place + stride; !slideTo(to) && to > scale.min && to < scale.max; ) to += stride;
+    for (let to = place + stride; !slideTo(to) && to > scale.min && to < scale.max;) to += stride;
   }
 
   const share = `${(100 * (place - scale.min)) / (scale.max - scale.min)}%`;
