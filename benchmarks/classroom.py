@@ -2,6 +2,7 @@
 
 Waits are against the idle time to build two plain `go.Figure` plots, and count from when a student
 meant to move, so a late answer cannot thin the load. The simulated browsers share the cores.
+The exit status is 1 if any target is missed.
 """
 
 import argparse
@@ -24,6 +25,7 @@ import plotly.graph_objects as go
 from visitors import Tab
 
 WAIT_TARGET, MAPS_TARGET, MEMORY_TARGET = 20, 3, 1.1
+BASELINE_REPEATS = 2000  # some ten seconds, over which a shared machine's speed evens out
 
 GROWTH = {"host.growth": (1.1, 2.0)}  # an axis of the opening map, which therefore stays as it is
 ANY_SLIDER = GROWTH | {
@@ -69,14 +71,17 @@ class Lesson:
         return text + (f" ({self.errors[0]!r})" if self.errors else "")
 
 
-def report(name: str, figures: object, ratio: float, target: float, sound: bool = True) -> None:
-    verdict = "met" if sound and ratio <= target else "MISSED"
+def report(name: str, figures: object, ratio: float, target: float, sound: bool = True) -> bool:
+    """Print a result, and return whether it met its target."""
+    met = sound and ratio <= target
+    verdict = "met" if met else "MISSED"
     print(f"{name}: {figures}; {ratio:.2f}× (target {target}×: {verdict})", flush=True)
+    return met
 
 
 def plain_plots_seconds() -> float:
     run, times = np.random.default_rng(0).random((3, 151)).tolist(), []
-    for _ in range(100):
+    for _ in range(BASELINE_REPEATS):
         began = time.thread_time()
         series = go.Figure([go.Scatter(y=column, mode="lines") for column in run])
         series.update_layout(xaxis_title="Generation", yaxis_title="Density")
@@ -120,9 +125,12 @@ def unseen_map(port: int) -> Tab:
 async def teach(
     port: int, students: int, seconds: int, sliders: dict[str, tuple[float, float]], maps: int = 0
 ) -> Lesson:
-    """Students move a slider once a second, while `maps` others ask for one map after another."""
+    """Students move a slider once a second, while `maps` others ask for one map after another.
+
+    The lesson ends when every student has the map for their last move.
+    """
     lesson, tabs = Lesson(), [Tab(port) for _ in range(students)]
-    background: set[asyncio.Task[None]] = set()
+    own_maps: set[asyncio.Task[None]] = set()
 
     async def draw_map(tab: Tab) -> None:
         began = time.monotonic()
@@ -144,28 +152,28 @@ async def teach(
     async def student(tab: Tab, start: float) -> None:
         for second in range(seconds):
             await asyncio.sleep(start + second - time.monotonic())
-            path, before = random.choice(list(sliders)), tab.stamps
+            path = random.choice(list(sliders))
             await tab.change({path: random.uniform(*sliders[path])})
             lesson.waits.append(time.monotonic() - start - second)
-            if tab.stamps != before:
-                background.add(task := asyncio.create_task(draw_map(tab)))
-                task.add_done_callback(background.discard)
+            if tab.map_is_rough:
+                own_maps.add(task := asyncio.create_task(draw_map(tab)))
+                task.add_done_callback(own_maps.discard)
 
     for tab in tabs:
         await tab.change()
-    background.update(asyncio.create_task(one_map_after_another()) for _ in range(maps))
+    background = [asyncio.create_task(one_map_after_another()) for _ in range(maps)]
     starts = [time.monotonic() + 0.5 + random.random() for _ in tabs]
     ends = await asyncio.gather(*map(student, tabs, starts, strict=False), return_exceptions=True)
     for task in background:
         task.cancel()
-    ends += await asyncio.gather(*background, return_exceptions=True)
+    ends += await asyncio.gather(*background, *own_maps, return_exceptions=True)
     lesson.errors += [end for end in ends if isinstance(end, Exception)]
     for tab in tabs:
         tab.close()
     return lesson
 
 
-async def first_visits(server: Server, count: int) -> None:
+async def first_visits(server: Server, count: int) -> bool:
     tabs = [Tab(server.port) for _ in range(count)]
     ends = await asyncio.gather(*(tab.first_visit() for tab in tabs), return_exceptions=True)
     for tab in tabs:
@@ -177,9 +185,10 @@ async def first_visits(server: Server, count: int) -> None:
         f"the last in {max(times, default=0):.1f} s "
         f"(target all: {f'MISSED, {failures[0]!r}' if failures else 'met'})"
     )
+    return not failures
 
 
-async def equal_maps(server: Server, count: int) -> None:
+async def equal_maps(server: Server, count: int) -> bool:
     address = unseen_map(server.port).request["address"]
     tabs, before = [Tab(server.port, address) for _ in range(count)], server.cached_blocks()
     await asyncio.gather(*(tab.change() for tab in tabs))
@@ -189,14 +198,14 @@ async def equal_maps(server: Server, count: int) -> None:
     written, distinct = server.cached_blocks() - before
     same = sum(each == maps[0] for each in maps)
     figures = f"{same} equal answers, computed against needed"
-    report(f"{count} equal map requests", figures, written / distinct, 1, same == count)
+    return report(f"{count} equal map requests", figures, written / distinct, 1, same == count)
 
 
-async def load(server: Server, students: int, seconds: int, plain: float) -> None:
-    await first_visits(server, students)
-    await equal_maps(server, max(students // 2, 2))
+async def load(server: Server, students: int, seconds: int, plain: float) -> bool:
+    met = [await first_visits(server, students), await equal_maps(server, max(students // 2, 2))]
     alone = await teach(server.port, students, seconds, GROWTH)
-    report(f"{students} students", alone, alone.slow_wait / plain, WAIT_TARGET, not alone.errors)
+    ratio = alone.slow_wait / plain
+    met.append(report(f"{students} students", alone, ratio, WAIT_TARGET, not alone.errors))
 
     held, crowd, lesson = 0, students, alone
     while not lesson.errors and lesson.slow_wait <= WAIT_TARGET * plain and held < 5 * students:
@@ -206,13 +215,14 @@ async def load(server: Server, students: int, seconds: int, plain: float) -> Non
 
     busy = await teach(server.port, students, seconds, GROWTH, maps=5)
     ratio = busy.slow_wait / alone.slow_wait
-    report("With five uncached maps running too", busy, ratio, MAPS_TARGET, not busy.errors)
-    free = await teach(server.port, students, seconds, ANY_SLIDER)
-    ratio = free.slow_wait / plain
-    report("On any slider, so each needs new maps", free, ratio, WAIT_TARGET, not free.errors)
+    met.append(report("With five uncached maps too", busy, ratio, MAPS_TARGET, not busy.errors))
+    free = await teach(server.port, 2 * students, seconds, ANY_SLIDER)
+    name = f"{2 * students} students on any slider, so that most moves outdate the map"
+    met.append(report(name, free, free.slow_wait / plain, WAIT_TARGET, not free.errors))
+    return all(met)
 
 
-async def soak(server: Server, students: int, seconds: int) -> None:
+async def soak(server: Server, students: int, seconds: int) -> bool:
     """New visitors come and go, on any slider, with maps running throughout."""
     sizes, errors = [], 0
     for _ in range(10):
@@ -222,12 +232,12 @@ async def soak(server: Server, students: int, seconds: int) -> None:
         print(f"  {sizes[-1]:.0f} MB; {lesson}", flush=True)
     early, late = statistics.mean(sizes[1:3]), statistics.mean(sizes[-2:])
     figures = f"{early:.0f} MB early, {late:.0f} MB at the end, {errors} errors"
-    report(f"Memory over {seconds} s", figures, late / early, MEMORY_TARGET, not errors)
+    return report(f"Memory over {seconds} s", figures, late / early, MEMORY_TARGET, not errors)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--students", type=int, default=100)
+    parser.add_argument("--students", type=int, default=100, help="twice as many use any slider")
     parser.add_argument("--seconds", type=int, help="of each load (15), or of the soak (600)")
     parser.add_argument("--soak", action="store_true", help="measure memory instead")
     arguments = parser.parse_args()
@@ -237,9 +247,10 @@ def main() -> None:
     with serving() as server:
         asyncio.run(at_rest(server))
         if arguments.soak:
-            asyncio.run(soak(server, arguments.students, arguments.seconds or 600))
+            met = asyncio.run(soak(server, arguments.students, arguments.seconds or 600))
         else:
-            asyncio.run(load(server, arguments.students, arguments.seconds or 15, plain))
+            met = asyncio.run(load(server, arguments.students, arguments.seconds or 15, plain))
+    sys.exit(0 if met else 1)
 
 
 if __name__ == "__main__":

@@ -5,10 +5,12 @@ import gzip
 import re
 import secrets
 import time
+from compression import zstd
 from typing import Any
 
 import orjson
 
+ENCODINGS = "gzip, deflate, br, zstd"  # as Chromium sends over TLS or loopback
 # What a page asks for once its scripts have run.
 LATER_FILES = (
     "/_dash-layout",
@@ -22,9 +24,14 @@ class Tab:
 
     def __init__(self, port: int, address: str = "", route: str = "/") -> None:
         self.port = port
-        self.request: dict[str, Any] = {"route": route, "address": address}
+        self.request: dict[str, Any] = {"route": route, "address": address, "ticket": None}
         self.stamps: dict[str, str] = {}
         self.received = 0
+        self.map_is_rough = False
+        self._delay = (
+            0.0  # seconds without a move that the server wants before it is asked for the map
+        )
+        self._moves = 0
         self._visitor = secrets.token_hex(8)
         self._idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
         self._connections = asyncio.Semaphore(6)
@@ -52,7 +59,7 @@ class Tab:
     async def fetch(self, path: str, body: bytes = b"", unpack: bool = True) -> bytes:
         lines = (
             f"{'POST' if body else 'GET'} {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n"
-            f"Accept-Encoding: gzip\r\nContent-Type: application/json\r\n"
+            f"Accept-Encoding: {ENCODINGS}\r\nContent-Type: application/json\r\n"
             f"Content-Length: {len(body)}\r\n\r\n"
         )
         async with self._connections, asyncio.timeout(60):
@@ -60,7 +67,10 @@ class Tab:
         if head[9:12] != b"200":
             raise RuntimeError(f"{path}: status {head[9:12].decode()}")
         self.received += len(reply)
-        return gzip.decompress(reply) if unpack and b"content-encoding: gzip" in head else reply
+        for name, codec in ((b"zstd", zstd), (b"gzip", gzip)):
+            if unpack and b"content-encoding: " + name in head:
+                return bytes(codec.decompress(reply))
+        return reply
 
     async def _ask(self, channel: str, **more: Any) -> dict[str, Any]:
         body = {
@@ -79,14 +89,23 @@ class Tab:
         """Open the address, or move sliders; and check that the answer is this tab's own."""
         texts = {key: repr(value) for key, value in (changes or {}).items()}
         shown = {"stamps": self.stamps, "visitor": self._visitor, "moving": bool(changes)}
+        self._moves += 1
         answer = await self._ask("lead", changes=texts, **shown)
         if any(answer["values"][key] != value for key, value in (changes or {}).items()):
             raise RuntimeError("an answer held another visitor's value")
         self.request |= {"address": answer["address"], "structure": answer["structure"]}
         self.stamps = dict(answer["views"])
+        if rough := answer["ready"].get("map"):
+            self.map_is_rough, self._delay = True, rough.get("delay", 0)
 
     async def watch_map(self) -> dict[str, Any] | None:
         """Poll until the map is complete, and return it; or None once a slider has outdated it."""
+        if self.map_is_rough:
+            moves = self._moves
+            await asyncio.sleep(self._delay)
+            if self._moves != moves:
+                return None
+            self.map_is_rough = False
         stamp, more, polls = self.stamps["map"], {}, 0
         while stamp == self.stamps["map"]:
             answer = await self._ask("view", view="map", visitor=self._visitor, **more)

@@ -9,7 +9,10 @@ from parasitoid_lab.runtime.cache import PieceCache
 from parasitoid_lab.runtime.progress import Progress
 
 _GAP = 4  # pieces land roughly in order, so after this many misses the rest are not there yet
-_COLLECT_SECONDS = 0.2
+_COLLECT_SECONDS = 0.2  # the longest that one poll reads from the cache
+_USUAL_PIECE_SECONDS = 0.1
+# The time left is estimated from at least a second of progress, with no long gap between polls.
+_LEAST_TIMED_SECONDS, _LONGEST_GAP_SECONDS = 1.0, 2.0
 
 
 class Job:
@@ -24,6 +27,8 @@ class Job:
         self.touched = time.monotonic()
         self.owned = False  # this process computes it
         self.shared = True  # its pieces reach the cache
+        self.served = 0.0  # seconds of computing so far, by which jobs take turns
+        self.piece_seconds = _USUAL_PIECE_SECONDS  # that its last piece took
         self._next = 0
         self._first: tuple[float, int] | None = None
         self._lock = threading.Lock()
@@ -81,9 +86,9 @@ class Job:
         with self._lock:
             pieces, done, now = self.pieces, len(self.pieces), time.monotonic()
             left = None
-            if self._first is None or now - self.touched > 2:
+            if self._first is None or now - self.touched > _LONGEST_GAP_SECONDS:
                 self._first = (now, done) if done else None
-            elif now - self._first[0] > 1 and done > self._first[1]:
+            elif now - self._first[0] > _LEAST_TIMED_SECONDS and done > self._first[1]:
                 left = (self.total - done) * (now - self._first[0]) / (done - self._first[1])
             if not self.error:  # a failure is forgotten in time, so that it can be tried again
                 self.touched = now

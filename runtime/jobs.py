@@ -12,7 +12,6 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,8 +27,9 @@ from parasitoid_lab.runtime.progress import NotYet, Progress
 from parasitoid_lab.runtime.settings import settings
 from parasitoid_lab.runtime.stores.base import log
 
-_SECOND_THOUGHTS = 1.2  # seconds
 _POLLS_A_SECOND = 20  # of all the jobs in one worker's line together
+_REPORT_SECONDS = 0.2  # between two reports to a caller that waits for the whole result
+_JOBS_A_LANE = 2  # in line; with more, a new job cannot expect to be done promptly
 _NICENESS = 10  # a tenth of the weight; with much less, other programs can starve jobs altogether
 
 
@@ -49,7 +49,8 @@ class Runner:
         self._computer = computer
         self._serving = serving
         self._jobs: dict[str, Job] = {}
-        self._turns: dict[str, Job] = {}  # in order
+        self._turns: dict[str, Job] = {}  # those with pieces still to hand out
+        self._least_served = 0.0  # what the job that had the last turn had had before it
         self._changed = threading.Condition()
         self._owning = threading.Lock()  # or a second thread could withdraw the first one's claim
         self._closed = threading.Event()
@@ -63,16 +64,12 @@ class Runner:
         slot: str,
         command: str | None = None,
         wait: float = 0.0,
-        tentative: bool = False,
     ) -> Progress[Result]:
         """Start or continue `work` in place of whatever the visitor's slot held.
 
         Waits up to `wait` seconds for it to finish, unless so many jobs are in line that this
         would only tie up the request's thread. A refusal is a failed `Progress`, whose message
         gives `command` as the way to run the work locally.
-
-        A `tentative` request may soon be outdated, as by a moving slider. When jobs are already in
-        line it starts nothing, and asks for a pause: what is still wanted then takes its turn.
         """
         self._board.sync()
         try:
@@ -80,9 +77,6 @@ class Runner:
         except InputError as refusal:
             self.cancel(visitor, slot)
             return Progress(work, {}, 0, work.pieces, refusal)
-        if tentative and self.crowded and job.key not in self._turns and not job.finished.is_set():
-            self.cancel(visitor, slot)
-            return replace(job.progress(work), pause=_SECOND_THOUGHTS)
         if not job.finished.is_set():
             self._board.lease(visitor, slot, job.key)
             self._line_up(job)
@@ -111,11 +105,13 @@ class Runner:
         """
         visitor, slot = secrets.token_hex(8), BACKGROUND if background else ""
         try:
-            while not (progress := self.poll(work, visitor, slot, command, wait=0.2)).finished:
+            while not (
+                progress := self.poll(work, visitor, slot, command, _REPORT_SECONDS)
+            ).finished:
                 if report:
                     report(progress)
                 if self.crowded:
-                    time.sleep(0.2)
+                    time.sleep(_REPORT_SECONDS)
         finally:
             self.cancel(visitor, slot)
         if progress.error:
@@ -136,7 +132,7 @@ class Runner:
     @property
     def crowded(self) -> bool:
         """Whether more jobs are in line than can be computed promptly."""
-        return len(self._turns) > 2 * self._computer.lanes()
+        return len(self._turns) > _JOBS_A_LANE * self._computer.lanes()
 
     def _admit(self, work: Work[Any], visitor: str, slot: str, command: str | None) -> Job:
         key = work_key(work)
@@ -157,6 +153,10 @@ class Runner:
     def _line_up(self, job: Job) -> None:
         with self._changed:
             if job.has_more:
+                if (
+                    job.key not in self._turns
+                ):  # it joins level with the others, and so starves none
+                    job.served = max(job.served, self._least_served)
                 self._turns[job.key] = job
                 self._changed.notify_all()
 
@@ -210,16 +210,21 @@ class Runner:
             largest.fail(limits.refusal("job_bytes", largest.bytes))
 
     def _next_turn(self, background: bool) -> Job | None:
-        """The wanted job that has waited longest for a turn, once there is one."""
+        """The wanted job that has had the least computing time, once there is one.
+
+        Turns go by seconds and not by pieces, so slow pieces take no more than their job's share.
+        """
         with self._changed:
             while not self._closed.is_set():
                 if self._turns:
                     wanted, urgent = self._board.wanted(), self._board.wanted(urgently=True)
                     line = [j for j in self._turns.values() if j.has_more and j.key in wanted]
                     self._turns = {job.key: job for job in line}
-                    spare = line[0] if background and line else None
-                    if job := next((job for job in line if job.key in urgent), spare):
-                        self._turns[job.key] = self._turns.pop(job.key)
+                    due = [job for job in line if job.key in urgent] or (line if background else [])
+                    if due:
+                        job = min(due, key=lambda each: each.served)
+                        self._least_served = job.served
+                        job.served += job.piece_seconds
                         return job
                 self._changed.wait()
         return None
@@ -234,13 +239,17 @@ class Runner:
                 with self._changed:  # it is lined up again shortly, in case its worker dies
                     self._turns.pop(job.key, None)
                 continue
-            index = job.take()
+            index, expected, began = job.take(), job.piece_seconds, time.monotonic()
             while index is not None and not self._closed.is_set():
                 try:
                     self._compute(job, index)
                     break
                 except NotYet as delay:  # its kernel is being compiled
                     self._closed.wait(delay.pause)
+                    began = time.monotonic()
+            with self._changed:
+                job.piece_seconds = time.monotonic() - began
+                job.served += job.piece_seconds - expected
 
     def _compute(self, job: Job, index: int) -> None:
         try:

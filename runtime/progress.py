@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from typing import Literal
 
@@ -33,7 +34,6 @@ class Progress[Result]:
     started: bool = False
     seconds_left: float | None = None
     pause: float = 0.0  # seconds that a busy server asks for before the next poll
-    _assembled: list[Result] = field(default_factory=list, init=False, repr=False)
 
     @property
     def state(self) -> Literal["queued", "running", "done", "failed"]:
@@ -65,10 +65,8 @@ class Progress[Result]:
             return text
         return f"{text}, about {f'{left:.0f} s' if left < 90 else f'{left / 60:.0f} min'} left"
 
-    @property  # `cached_property` would make all polls share one lock, before Python 3.12
+    @cached_property
     def result(self) -> Result:
         """The result so far. It is assembled on first use, so a poll with no news costs little."""
-        if not self._assembled:
-            arrived = sorted(islice(dict(self.pieces).items(), self.done), key=lambda p: p[0])
-            self._assembled.append(self.work.assemble(dict(arrived)))
-        return self._assembled[0]
+        arrived = sorted(islice(dict(self.pieces).items(), self.done), key=lambda p: p[0])
+        return self.work.assemble(dict(arrived))

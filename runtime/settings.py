@@ -79,10 +79,6 @@ def _sub_path() -> str:
     return f"/{path}/" if path else "/"
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @cache
 def settings() -> Settings:
     """The settings in force, read once."""
@@ -96,7 +92,7 @@ def settings() -> Settings:
         cache_bytes=_whole("CACHE_BYTES", 500_000_000, least=0),
         redis_url=_text("REDIS_URL"),
         scheduler=_text("SCHEDULER"),
-        job_threads=_whole("JOB_THREADS", _cores()),
+        job_threads=_whole("JOB_THREADS", os.process_cpu_count() or 1),
         warm_maps=bool(_whole("WARM_MAPS", 1, least=0)),
         lessons_dir=_folder("LESSONS_DIR"),
         limits={

@@ -64,6 +64,8 @@ export interface ViewAnswer extends Answer {
   seen?: number;
   pause?: number;
   rough?: boolean;
+  /** Seconds without a move before a rough view is to be asked for. */
+  delay?: number;
   drafted?: boolean;
 }
 

@@ -21,6 +21,7 @@ class View {
   /** @type {Pick<ViewRequest, "again" | "polls" | "cancel"> | null} */
   next = null; // the request that is due
   rough = false; // a slider is moving, and the view is to be drawn when it stops
+  delay = 0; // seconds for which a busy server wants that slider to have stopped
   drafted = false; // a draft of it is on show
   restsUntil = 0; // before which it wants no further draft
   seen = 0; // pieces on show
@@ -61,6 +62,14 @@ class View {
     this.timer = setTimeout(() => this.order({ again: true, polls }), Math.max(delay, 1000 * pause));
   }
 
+  /** Ask for the whole of a rough view, unless a slider moves again first. */
+  refine() {
+    clearTimeout(this.timer);
+    const order = () => Object.assign(this, { stamp: this.latest }).order({});
+    if (this.delay) this.timer = setTimeout(order, 1000 * this.delay);
+    else order();
+  }
+
   stop() {
     clearTimeout(this.timer);
     this.asking?.abort();
@@ -72,9 +81,9 @@ class View {
    * @param {string} stamp
    * @param {ViewAnswer} answer
    */
-  take(stamp, { updates, rough = false, drafted = false, pause = 0 }) {
+  take(stamp, { updates, rough = false, delay = 0, drafted = false, pause = 0 }) {
     this.stop();
-    Object.assign(this, { stamp, rough, drafted, seen: 0, restsUntil: performance.now() + 1000 * pause });
+    Object.assign(this, { stamp, rough, delay, drafted, seen: 0, restsUntil: performance.now() + 1000 * pause });
     apply(updates);
   }
 }
@@ -116,5 +125,8 @@ export const resumeJob = (name) => views.get(name)?.order({});
 
 on("pause", () => {
   if (motion.awaited) return;
-  for (const view of views.values()) if (view.rough) Object.assign(view, { stamp: view.latest }).order({});
+  for (const view of views.values()) if (view.rough) view.refine();
+});
+on("slid", () => {
+  for (const view of views.values()) if (view.rough) clearTimeout(view.timer);
 });

@@ -20,8 +20,10 @@ from parasitoid_lab.components.framework.page import Download, Goto, Page, View
 from parasitoid_lab.components.framework.protocol import (
     Message,
     answer,
+    is_long,
     part,
     problem,
+    rendered,
     stamp,
     state_of,
     waiting,
@@ -93,14 +95,15 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
             return state, {"extra": outcome}
 
 
-def _drawn(page: Page, state: State, changed: Collection[str] = ()) -> Message:
+def _drawn(page: Page, state: State, request: Message, changed: Collection[str] = ()) -> Message:
     try:
-        return {"updates": page.of(state).update(state)}
+        return {"updates": rendered(page.of(state).update, "page", state, request)}
     except InputError as error:
         return problem(in_labels(str(error), page, state, changed), error.field)
     except NotYet as delay:
-        with suppress(NotYet):
-            return waiting(delay) | {"updates": page.of(state).meanwhile(state)}
+        if not is_long(state):  # even the run of a long model must wait for its step to be compiled
+            with suppress(NotYet):
+                return waiting(delay) | {"updates": page.of(state).meanwhile(state)}
         return waiting(delay)
 
 
@@ -112,9 +115,8 @@ def _views(page: Page, state: State, request: Message, anew: bool) -> Message:
     stamps = {view.name: stamp(view.depends(state)) for view in page.views}
     shown = {} if anew else part(request, "stamps", dict)
     moving, resting = bool(request.get("moving")), part(request, "resting", list)
-    order = {"moving": moving, "visitor": request.get("visitor")}
     ready = {
-        view.name: views.drawn(page, view, state, order)
+        view.name: views.drawn(page, view, state, request)
         for view in page.views
         if shown.get(view.name) != stamps[view.name] and view.name not in resting
         if moving or (isinstance(view, View) and is_large(state.held))
@@ -153,10 +155,10 @@ def _open(page: Page, request: Message) -> Message:
     """Show an address. A bad one gets its message above the page's own opening state."""
     try:
         state = _settled(page, state_of(request, page))
-        return _shown(page, state, request) | _drawn(page, state)
+        return _shown(page, state, request) | _drawn(page, state, request)
     except InputError as error:
         state = page.settle(state_of({}, page), ())
-        shown = _drawn(page, state) | _shown(page, state, request | {"held": {}})
+        shown = _drawn(page, state, request) | _shown(page, state, request | {"held": {}})
         return shown | problem(f"This link could not be opened. {error}") | {"unopened": True}
 
 
@@ -172,9 +174,9 @@ def _lead(request: Message) -> Message:
         in_a_file = isinstance(request.get("argument"), dict)  # where paths are what is written
         message = str(error) if in_a_file else in_labels(str(error), page, before, changes)
         return problem(message, error.field)
-    drawn = _drawn(page, state, changes)
+    drawn = _drawn(page, state, request, changes)
     # Where the page was already stuck, a change that mends only one of its faults must stand.
-    if "error" in drawn and "error" not in _drawn(page, before):
+    if "error" in drawn and "error" not in _drawn(page, before, request):
         return drawn
     if not state.undo and decision.was_discarded(before, state):
         state = state.undoable(

@@ -10,8 +10,8 @@ from typing import Any
 
 import orjson
 
-from parasitoid_lab.components.framework.address import decode
-from parasitoid_lab.components.framework.page import Page
+from parasitoid_lab.components.framework.address import decode, encode
+from parasitoid_lab.components.framework.page import Page, Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.framework.uploads import is_large
 from parasitoid_lab.models.errors import InputError
@@ -22,6 +22,8 @@ from parasitoid_lab.runtime.progress import NotYet
 Message = dict[str, Any]
 
 _log = logging.getLogger(__name__)
+# A model with more operations in its step can take seconds to compile and to analyse.
+_MOST_PROMPT_OPERATIONS = 120
 _FAULT = (
     "Parasitoid Lab could not compute this because of a fault of its own; the server's log has it."
 )
@@ -53,6 +55,31 @@ def state_of(request: Message, page: Page) -> State:
     check("link_length", len(address))
     state = decode(address, page.options, page.preset, page.opening)
     return replace(state, held=part(request, "held", dict))
+
+
+def is_long(state: State) -> bool:
+    """Whether the state's model is so long that its analysis must wait in line."""
+    scenario = state.scenario
+    return scenario.system(scenario.values()).step.operations > _MOST_PROMPT_OPERATIONS
+
+
+def rendered(
+    render: Callable[[State], Updates], name: str, state: State, request: Message
+) -> Updates:
+    """`render(state)`, for the part of a page with this `name`.
+
+    For a browser, a long model's part waits in line. It then holds none of the server's threads, and
+    is computed once however often it is asked for.
+
+    Raises:
+        NotYet: While it is in line.
+    """
+    if "ticket" not in request or not is_long(state):
+        return render(state)
+    asked = stamp([request["route"], name, encode(state), state.held])
+    visitor = part(request, "visitor", str)
+    updates: Updates = requests_in_line.analysed(partial(render, state), asked, visitor, name)
+    return updates
 
 
 def _guarded(handle: Callable[[], Message], address: Any) -> Message:

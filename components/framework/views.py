@@ -7,7 +7,7 @@ from typing import Any
 from parasitoid_lab.components.controls.labels import in_labels
 from parasitoid_lab.components.display.widgets import Element, el, note
 from parasitoid_lab.components.framework.page import Job, Page, View
-from parasitoid_lab.components.framework.protocol import Message, answer, part, state_of
+from parasitoid_lab.components.framework.protocol import Message, answer, part, rendered, state_of
 from parasitoid_lab.components.framework.routes import page_at
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.models.computing.work import Work
@@ -21,12 +21,14 @@ _GLANCE_SECONDS = 0.05  # that a first poll waits, so that a quick job needs no 
 _AFTER_DRAFT_SECONDS = 0.4  # the same with a draft on show, which a coarse picture would not better
 # Drafts are made outside the job runner, so a whole class at its sliders must go without.
 _MOST_DRAGGING, _DRAGGING_SECONDS = 3, 2.0
-_drags: deque[tuple[float, str]] = deque(maxlen=200)
+# A busy server's visitors ask for a job only after so long without a move, so that few are wasted.
+_DELAY_SECONDS = 1.2
+_drags: deque[tuple[float, int]] = deque(maxlen=200)
 
 
 def _has_time_for_a_draft(visitor: str) -> bool:
     now = time.monotonic()
-    _drags.append((now, visitor))
+    _drags.append((now, hash(visitor)))
     dragging = {who for when, who in _drags.copy() if now - when < _DRAGGING_SECONDS}
     return len(dragging) <= _MOST_DRAGGING and not runner().crowded
 
@@ -49,10 +51,15 @@ def _working(job: Job, words: str, fraction: float, stopped: bool = False) -> Me
 
 def _draft(job: Job, state: State, visitor: str) -> Message:
     """What a job shows while a slider moves. The job itself waits until the slider has stopped."""
-    draft = job.draft(state) if _has_time_for_a_draft(visitor) else None
+    has_time = _has_time_for_a_draft(visitor)
+    draft = job.draft(state) if has_time else None
     if draft is None or draft.cost() > DRAFT_SECONDS:
         shown = el("div", "Follows when the slider stops", cls="working unpainted")
-        return {"updates": _status(job, shown), "rough": True}
+        return {
+            "updates": _status(job, shown),
+            "rough": True,
+            "delay": 0 if has_time else _DELAY_SECONDS,
+        }
     result = draft.assemble({index: draft.compute(index) for index in range(draft.pieces)})
     shown = el("div", "Rough, until the slider stops", cls="working")
     updates = job.paint(state, result, False) | _status(job, shown)
@@ -60,10 +67,10 @@ def _draft(job: Job, state: State, visitor: str) -> Message:
 
 
 def _poll(job: Job, work: Work[Any], state: State, request: Message) -> Message:
-    visitor, seen = part(request, "visitor", str)[:64], part(request, "seen", int)
+    visitor, seen = part(request, "visitor", str), part(request, "seen", int)
     first, drafted = not request.get("again"), request.get("drafted")
     wait = (_AFTER_DRAFT_SECONDS if drafted else _GLANCE_SECONDS) * first
-    progress = runner().poll(work, visitor, job.name, job.command(state), wait, tentative=first)
+    progress = runner().poll(work, visitor, job.name, job.command(state), wait)
     if progress.state == "failed":
         raise InputError(progress.message)
     news = progress.finished or progress.done > seen
@@ -79,7 +86,7 @@ def _job(job: Job, state: State, request: Message) -> Message:
     work = job.work(state)
     if work is not None and not request.get("cancel") and not request.get("moving"):
         return _poll(job, work, state, request)
-    visitor = part(request, "visitor", str)[:64]
+    visitor = part(request, "visitor", str)
     runner().cancel(visitor, job.name)
     if work is None:
         return {"updates": _status(job, None)}
@@ -99,7 +106,7 @@ def drawn(page: Page, view: View | Job, state: State, request: Message) -> Messa
             return _job(view, state, request)
         if request.get("moving") and not view.follows:
             return {"rough": True}
-        return {"updates": view.render(state) | _status(view, None)}
+        return {"updates": rendered(view.render, view.name, state, request) | _status(view, None)}
     except InputError as error:
         return _refused(view, in_labels(str(error), page, state))
     except NotYet:

@@ -12,6 +12,19 @@ import numpy as np
 
 Arrays = dict[str, np.ndarray]
 
+_USUAL_OPERATIONS = 40  # in the step of the models that estimates of time were measured on
+_MOST_LENGTHENING = 150  # a usual run has about 2,000 generations, and none has over 300,000
+
+
+def relative_cost(operations: int, period: int) -> float:
+    """How many times as long a model's long run takes as that of a usual model with no schedule.
+
+    Args:
+        operations: The sums, products and functions in one generation's step.
+        period: The generations after which the model's schedule repeats.
+    """
+    return max(operations / _USUAL_OPERATIONS, 1) * min(period, _MOST_LENGTHENING)
+
 
 class Work[Result](Protocol):
     """A cheap, picklable description of a computation. Building one validates but computes nothing.

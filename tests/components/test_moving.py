@@ -39,10 +39,11 @@ def test_no_draft_is_made_for_a_view_that_is_unchanged_or_resting():
 def test_a_crowded_server_makes_no_drafts(monkeypatch):
     monkeypatch.setattr(Runner, "crowded", True)
     draft = moved("/", "", {"correlation": "0.5"})["map"]
-    assert draft["rough"] and list(draft["updates"]) == ["status-map"]
+    assert draft["rough"] and list(draft["updates"]) == ["status-map"] and draft["delay"] > 1
 
 
 def test_nor_does_one_with_a_class_at_the_sliders(monkeypatch):
     monkeypatch.setattr(views, "_drags", deque())
     drafts = [moved("/", "", {"correlation": "0.5"}, visitor=name)["map"] for name in "aaabcde"]
     assert ["drafted" in draft for draft in drafts] == [True] * 5 + [False] * 2
+    assert [draft.get("delay", 0) > 1 for draft in drafts] == [False] * 5 + [True] * 2

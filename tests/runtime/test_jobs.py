@@ -1,15 +1,18 @@
 import os
 import shutil
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.runtime import jobs
 from parasitoid_lab.runtime.stores.disk import DiskStore
 from support.works import Squares, to_the_end, until
 
@@ -56,18 +59,11 @@ def test_a_crowded_worker_answers_without_waiting(worker, squares):
     assert not runner.poll(squares(offset=9, pause=0.05), "ann", "map", wait=60).finished
 
 
-def test_a_crowded_worker_starts_only_what_is_still_wanted_after_a_pause(worker, squares):
-    runner, cached, new = worker(lease_seconds=600), squares(offset=20), squares(offset=9)
-    assert runner.poll(cached, "bob", "map", wait=20, tentative=True).state == "done"
+def test_a_busy_worker_asks_for_fewer_polls(worker, squares):
+    runner = worker(lease_seconds=600)
     for offset in range(8):
         busy = runner.poll(squares(pieces=2000, pause=0.01, offset=offset), f"v{offset}", "map")
     assert busy.pause > 0.3
-    assert runner.poll(cached, "ann", "map", tentative=True).state == "done"
-    put_off = runner.poll(new, "ann", "map", tentative=True)
-    assert put_off.state == "queued" and put_off.pause > 1
-    to_the_end(runner, squares(offset=10), "bob")
-    assert new.computed() == []
-    assert to_the_end(runner, new).result == new.right
 
 
 def test_work_with_no_pieces_is_done(worker):
@@ -132,6 +128,27 @@ def test_jobs_take_turns(worker, squares, long):
     runner.poll(long, "ann", "map")
     assert to_the_end(runner, squares(offset=1), "bob").state == "done"
     assert len(long.computed()) < long.pieces / 2
+
+
+def test_turns_go_by_seconds_so_slow_pieces_get_fewer(worker, squares, configure, monkeypatch):
+    """The runner's clock is one that only the pieces move on, so that the turns can be counted."""
+    runner, clock, lined_up = worker(lease_seconds=600), [0.0], threading.Event()
+    configure(job_threads=1)
+    monkeypatch.setattr(jobs, "time", SimpleNamespace(monotonic=lambda: clock[0], sleep=time.sleep))
+    compute = Squares.compute
+
+    def timed(work, index):
+        lined_up.wait(60)
+        clock[0] += work.seconds / work.pieces
+        return compute(work, index)
+
+    monkeypatch.setattr(Squares, "compute", timed)
+    slow, quick = squares(pieces=5, seconds=50), squares(offset=1, pieces=50, seconds=5)
+    runner.poll(slow, "ann", "map")
+    runner.poll(quick, "bob", "map")
+    lined_up.set()
+    until(lambda: len(slow.lines()) == 55)
+    assert [offset for offset, *_ in slow.lines()] == [0] + [1] * 50 + [0] * 4
 
 
 def test_background_work_waits_for_visitors_until_one_asks_for_it(worker, squares, long):

@@ -1,5 +1,6 @@
 """A map of one measure over two parameters, computed from coarse to fine."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,14 +17,15 @@ from parasitoid_lab.models.analysis.outcome.codes import (
     outcome_words,
     split_outcome,
 )
-from parasitoid_lab.models.computing.work import Arrays
+from parasitoid_lab.models.compiler.block import WIDTH
+from parasitoid_lab.models.computing.work import Arrays, relative_cost
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
-_FIRST_PIECE = 700
-_CELLS_A_PIECE = {"outcome": 5000, "stability": 2500}  # the others: 1000
-_SECONDS_A_CELL = {"outcome": 2e-5, "stability": 3e-5}  # the others: 1e-4
-_USUAL_OPERATIONS = 40  # in a step, for which those times hold
+_FIRST_PIECE = 700  # cells at most, so that the first picture comes at once
+_PIECE_SECONDS = 0.1
+_SECONDS_A_CELL = {"outcome": 2e-5, "stability": 4e-5}  # of a usual model
+_SECONDS_A_MEAN = 1e-4  # for a cell of any other measure, which averages over the long run
 
 
 @dataclass(frozen=True)
@@ -81,12 +83,22 @@ class MapWork:
 
     def key(self) -> Any:
         fixed = fixed_values(self.scenario, self.x, self.y)
-        return ["map", fixed, str(self.x), str(self.y), self.measure, self.start]
+        return ["map", fixed, str(self.x), str(self.y), self.measure, self.start, self._piece_cells]
+
+    @cached_property
+    def _cell_seconds(self) -> float:
+        system = self.model.system(self.model.values())
+        usual = _SECONDS_A_CELL.get(self.measure, _SECONDS_A_MEAN)
+        return usual * relative_cost(system.step.operations, system.schedule.period)
+
+    @property
+    def _piece_cells(self) -> int:
+        """Whole calls of the step, in a power of two, so that similar models share their pieces."""
+        calls = max(_PIECE_SECONDS / (self._cell_seconds * WIDTH), 1)
+        return WIDTH << round(math.log2(calls))
 
     def cost(self) -> float:
-        system = self.model.system(self.model.values())
-        length = max(system.step.operations / _USUAL_OPERATIONS, 1) * system.schedule.period
-        return self.x.count * self.y.count * length * _SECONDS_A_CELL.get(self.measure, 1e-4)
+        return self.x.count * self.y.count * self._cell_seconds
 
     def compute(self, index: int) -> Arrays:
         values = self.settings(index)
@@ -103,12 +115,12 @@ class MapWork:
     def _plan(self) -> list[tuple[int, int, int]]:
         """Each piece as (stride, begin, end): a run of the cells of every stride-th row and column."""
         strides = [1]
-        while np.prod(self._shape(strides[0])) > _FIRST_PIECE:
+        while np.prod(self._shape(strides[0])) > min(_FIRST_PIECE, self._piece_cells):
             strides.insert(0, 2 * strides[0])
         plan = []
         for stride in strides:
             total = int(np.prod(self._shape(stride)))
-            parts = -(-3 * total // (4 * _CELLS_A_PIECE.get(self.measure, 1000)))
+            parts = math.ceil(0.75 * total / self._piece_cells)  # a coarser piece had a quarter
             plan += [(stride, total * k // parts, total * (k + 1) // parts) for k in range(parts)]
         return plan
 
