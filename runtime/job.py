@@ -10,7 +10,7 @@ from parasitoid_lab.runtime.progress import Progress
 
 _GAP = 4  # pieces land roughly in order, so after this many misses the rest are not there yet
 _COLLECT_SECONDS = 0.2  # the longest that one poll reads from the cache
-_USUAL_PIECE_SECONDS = 0.1
+_USUAL_PIECE_SECONDS, _SLOW_PIECE_SECONDS = 0.1, 1.0
 # The time left is estimated from at least a second of progress, with no long gap between polls.
 _LEAST_TIMED_SECONDS, _LONGEST_GAP_SECONDS = 1.0, 2.0
 
@@ -29,6 +29,9 @@ class Job:
         self.shared = True  # its pieces reach the cache
         self.served = 0.0  # seconds of computing so far, by which jobs take turns
         self.piece_seconds = _USUAL_PIECE_SECONDS  # that its last piece took
+        self.timed = False  # whether that has been measured yet
+        self.quick = True  # its pieces have proved short, or it has yet to begin one
+        self.under_way = 0  # pieces
         self._next = 0
         self._first: tuple[float, int] | None = None
         self._lock = threading.Lock()
@@ -40,6 +43,21 @@ class Job:
     def has_more(self) -> bool:
         """Whether any piece has yet to be handed out."""
         return self._next < self.total and not self.finished.is_set()
+
+    def begin_turn(self) -> float:
+        """Count the time that a piece is expected to take, and return it."""
+        self.served += self.piece_seconds
+        self.under_way += 1
+        self.quick &= self.timed
+        return self.piece_seconds
+
+    def end_turn(self, expected: float, seconds: float) -> None:
+        """Count the time that the piece did take, in place of that. 0 means that none was computed."""
+        self.served += seconds - expected
+        self.under_way -= 1
+        if seconds:
+            self.piece_seconds, self.timed = seconds, True
+            self.quick = seconds < _SLOW_PIECE_SECONDS
 
     def take(self) -> int | None:
         """The next piece that nobody here has or is computing."""

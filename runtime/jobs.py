@@ -209,10 +209,11 @@ class Runner:
             largest = max(self._jobs.values(), key=lambda job: job.bytes)
             largest.fail(limits.refusal("job_bytes", largest.bytes))
 
-    def _next_turn(self, background: bool) -> Job | None:
-        """The wanted job that has had the least computing time, once there is one.
+    def _next_turn(self, background: bool) -> tuple[Job, float] | None:
+        """The wanted job that has had the least computing time, once there is one, and its piece's expected seconds.
 
         Turns go by seconds and not by pieces, so slow pieces take no more than their job's share.
+        On a server they also leave one thread to the others, unless it has only one.
         """
         with self._changed:
             while not self._closed.is_set():
@@ -221,35 +222,41 @@ class Runner:
                     line = [j for j in self._turns.values() if j.has_more and j.key in wanted]
                     self._turns = {job.key: job for job in line}
                     due = [job for job in line if job.key in urgent] or (line if background else [])
+                    slow = sum(job.under_way for job in self._jobs.values() if not job.quick)
+                    if self._serving and slow >= max(self._computer.lanes() - 1, 1):
+                        due = [job for job in due if job.quick]
                     if due:
                         job = min(due, key=lambda each: each.served)
                         self._least_served = job.served
-                        job.served += job.piece_seconds
-                        return job
+                        return job, job.begin_turn()
                 self._changed.wait()
         return None
 
     def _work(self, background: bool) -> None:
         if self._serving:
             _give_way()
-        while job := self._next_turn(background):
+        while turn := self._next_turn(background):
+            job, expected = turn
             with self._owning:
                 job.owned = owned = job.owned or self._board.claim(job.key)
-            if not owned:
-                with self._changed:  # it is lined up again shortly, in case its worker dies
-                    self._turns.pop(job.key, None)
-                continue
-            index, expected, began = job.take(), job.piece_seconds, time.monotonic()
-            while index is not None and not self._closed.is_set():
-                try:
-                    self._compute(job, index)
-                    break
-                except NotYet as delay:  # its kernel is being compiled
-                    self._closed.wait(delay.pause)
-                    began = time.monotonic()
+            seconds = self._timed_piece(job) if owned else 0.0
             with self._changed:
-                job.piece_seconds = time.monotonic() - began
-                job.served += job.piece_seconds - expected
+                job.end_turn(expected, seconds)
+                if not owned:  # it is lined up again shortly, in case its worker dies
+                    self._turns.pop(job.key, None)
+                self._changed.notify_all()
+
+    def _timed_piece(self, job: Job) -> float:
+        """Compute the job's next piece, and return the seconds that it took."""
+        index = job.take()
+        while index is not None and not self._closed.is_set():
+            began = time.monotonic()
+            try:
+                self._compute(job, index)
+                return time.monotonic() - began
+            except NotYet as delay:  # its kernel is being compiled
+                self._closed.wait(delay.pause)
+        return 0.0
 
     def _compute(self, job: Job, index: int) -> None:
         try:

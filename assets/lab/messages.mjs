@@ -15,7 +15,8 @@ function show() {
   const said = [...problems].map(([kind, text]) =>
     message("message", element("Span", { children: text }), button("Dismiss", "dismiss", kind)),
   );
-  const awaited = [...waits].map(([kind, { text, fraction, cancellable }]) =>
+  const distinct = new Map([...waits].map((wait) => [wait[1].text, wait])); // several views may wait for one thing
+  const awaited = [...distinct.values()].map(([kind, { text, fraction, cancellable }]) =>
     message(
       "message waiting",
       element("Progress", { value: fraction ?? undefined, "aria-label": "Progress" }),

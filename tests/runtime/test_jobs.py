@@ -151,6 +151,18 @@ def test_turns_go_by_seconds_so_slow_pieces_get_fewer(worker, squares, configure
     assert [offset for offset, *_ in slow.lines()] == [0] + [1] * 50 + [0] * 4
 
 
+def test_a_job_whose_pieces_drag_on_leaves_a_thread_to_others(worker, squares, monkeypatch):
+    runner, may_end, compute = worker(lease_seconds=600), threading.Event(), Squares.compute
+    stuck, other = squares(), squares(offset=1)
+    monkeypatch.setattr(
+        Squares, "compute", lambda work, at: (compute(work, at), work.offset or may_end.wait(60))[0]
+    )
+    until(lambda: runner.poll(stuck, "ann", "map") and stuck.computed())
+    assert to_the_end(runner, other, "bob").result == other.right
+    assert stuck.computed() == [0]
+    may_end.set()
+
+
 def test_background_work_waits_for_visitors_until_one_asks_for_it(worker, squares, long):
     first, second = worker(lease_seconds=600), worker(lease_seconds=600)
     ahead = squares(offset=1, pause=0.01)
