@@ -1,4 +1,5 @@
 // Starts the dashboard: asks for the opening page, and lets Dash mount the component that shows it.
+import "./lab/drafts.mjs";
 import "./lab/focus.mjs";
 import { openLocation } from "./lab/history.mjs";
 import "./lab/lattice.mjs";

@@ -135,8 +135,9 @@ def grouped(offered: Iterable[str], scenario: Scenario) -> dict[str, dict[str, s
     choices: dict[str, dict[str, str]] = {}
     for path in offered:
         parameter = scenario.describe(path)
+        words = parameter.label if scenario.is_built_in else parameter.title  # as it was typed
         both = ", both wasps" if path.startswith("both.") else ""
-        choices.setdefault(parameter.group, {})[path] = f"{parameter.label}{both}"
+        choices.setdefault(parameter.group, {})[path] = words + both
     return choices
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from parasitoid_lab.components.framework.page import Page
 from parasitoid_lab.components.framework.state import CARRIED, State
 from parasitoid_lab.models.errors import InputError
+from parasitoid_lab.models.scenarios.schedule import event_title
 from parasitoid_lab.runtime.progress import NotYet
 
 _KEY = r"(?:(?:parameters|start|schedule)(?:\.\w+)+|[a-z]+(?:\.[a-z_]+)+|extinct_below|shared_host)"
@@ -15,6 +16,7 @@ _NAMED = re.compile(
     r"(?P<kept>“[^”]*”|parasitoid-lab .*)"  # what the user typed, and commands to copy
     rf"|(?P<key>\b{_KEY}(?:/{_KEY})?|^correlation)\b(?P<gloss> \([a-z -]+\))?"
 )
+_EVENT = re.compile(r"^In event (?P<number>\d+) of the schedule, “(?P<field>[^”]*)”")
 
 
 def _controls(node: Any) -> Iterator[dict[str, str]]:
@@ -50,6 +52,12 @@ def in_labels(message: str, page: Page, state: State, changed: Collection[str] =
         words = None if found["kept"] else label(found["key"])
         return f"“{words}”" if words else found[0]
 
+    def in_event(found: re.Match[str]) -> str:
+        number, events = int(found["number"]) - 1, state.scenario.events
+        if not (words := labels.get(f"schedule.{number}.{found['field']}")):
+            return found[0]
+        return f"{event_title(number, events[number])}: “{words}”"
+
     for option in page.options:
         message = message.replace(f"{option.label} ({option.key})", option.key)
-    return _NAMED.sub(replaced, re.sub(r"schedule\[(\d+)\]\.", r"schedule.\1.", message))
+    return _EVENT.sub(in_event, _NAMED.sub(replaced, message))

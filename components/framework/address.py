@@ -1,22 +1,21 @@
 """The address bar's query: `format=1&host.growth=1.3&…`, the whole state in plain sight."""
 
-from collections.abc import Callable, Iterable, Mapping
+import json
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
 from parasitoid_lab.components.framework import decision
 from parasitoid_lab.components.framework.model_fields import (
-    edit_schedule,
-    edit_typed,
-    in_schedule,
-    in_typed_model,
+    amended,
+    in_scenario,
     link_fields,
-    typed_scenario,
-    within_limits,
+    spelt_out,
 )
+from parasitoid_lab.components.framework.retyping import with_equations
 from parasitoid_lab.components.framework.state import (
     CARRIED,
     PRESET,
@@ -26,29 +25,20 @@ from parasitoid_lab.components.framework.state import (
     read_number,
 )
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.built_in import TEXT_FIELDS
-from parasitoid_lab.models.scenarios.files import FORMAT, check_format, nest
+from parasitoid_lab.models.lessons.packing import pack, unpack
+from parasitoid_lab.models.scenarios.files import FORMAT, check_format, read_json
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
-from parasitoid_lab.models.scenarios.paths import did_you_mean, targets
+from parasitoid_lab.models.scenarios.paths import did_you_mean
 from parasitoid_lab.models.scenarios.presets import DEFAULT_PRESET, PRESETS, preset
 from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 
 _MOST_FIELDS = 300
 _REQUIRED = {"host.growth", "first.search", "first.offspring"}
-_BLOCKS = ("host.", "first.", "second.", "both.", "simulation.")
+# A scenario that takes more characters is packed. That leaves a link room for a pinned run or a
+# lesson, and every preset in plain sight.
+_LONGEST_SPELT = 2000
 # Mail and social sites append these to every link.
 _TRACKERS = ("utm_", "fbclid", "gclid", "mc_cid", "mc_eid", "igshid")
-
-
-def _in_scenario(key: str) -> bool:
-    return key in PARAMETERS or key in TEXT_FIELDS or key.startswith(_BLOCKS)
-
-
-def _typed(key: str, text: str) -> Any:
-    if not text.strip():
-        return None
-    known = key in PARAMETERS or key.startswith("both.") or "/" in key
-    return read_number(text, key) if known else text
 
 
 def _fields(query: str) -> dict[str, str]:
@@ -69,13 +59,16 @@ def _fields(query: str) -> dict[str, str]:
     return fields
 
 
-@lru_cache(maxsize=256)
-def _scenario(fields: tuple[tuple[str, str], ...]) -> Scenario:
-    return parse_scenario(nest({key: _typed(key, text) for key, text in fields}))
-
-
-def preset_state(name: str) -> State:
-    return State(preset(name).scenario, {PRESET.key: name})
+@lru_cache(16)
+def _unpacked(text: str) -> Scenario:
+    try:
+        content = unpack(text)
+    except InputError:
+        raise InputError(
+            "Its scenario is cut short, damaged or from a newer release. Copy the whole link again.",
+            "packed",
+        ) from None
+    return parse_scenario(read_json(content))
 
 
 def decode(
@@ -94,51 +87,51 @@ def decode(
     if "format" in fields:
         version = read_number(fields.pop("format"), "format")
         check_format(int(version) if version.is_integer() else version)
-    if "equations" in fields and "preset" not in fields:
-        own = {key: fields.pop(key) for key in list(fields) if in_typed_model(key)}
-        return edit(State(typed_scenario(own)), fields, options)
-    given = tuple((key, text) for key, text in fields.items() if _in_scenario(key))
-    if "preset" in fields or not (given and whole):
+    own = {key: fields.pop(key) for key in list(fields) if in_scenario(key)}
+    spelt = tuple((key, text) for key, text in own.items() if not key.startswith("schedule."))
+    defined = "equations" in own or (whole and any(key != "schedule" for key, _ in spelt))
+    if "packed" in fields:
+        state = State(_unpacked(fields.pop("packed")))
+    elif "preset" in fields or not defined:
         name = fields.pop("preset", None) or fields.get(PRESET.key) or default
-        return edit(preset_state(name), fields, options)
-    rest = {key: text for key, text in fields.items() if not _in_scenario(key)}
-    return edit(State(_scenario(given)), rest, options)
+        state = State(preset(name).scenario, {PRESET.key: name})
+    else:
+        state = State(spelt_out(spelt))
+        own = {key: text for key, text in own.items() if key.startswith("schedule.")}
+    return edit(state.with_scenario(amended(state.scenario, own)), fields, options)
 
 
 def edit(state: State, changes: Mapping[str, str], options: Iterable[Option[Any]] = ()) -> State:
     """The state with some fields retyped, or an `InputError` naming the one at fault."""
     known = {option.key: option for option in (*CARRIED, *decision.OPTIONS, *options)}
-    settings, values = {}, {}
-    in_typed = partial(in_typed_model, typed=not state.scenario.is_built_in)
+    settings, own = {}, {}
     for key, text in changes.items():
-        if in_typed(key) or in_schedule(key):
-            continue
-        if _in_scenario(key):
-            if not state.scenario.is_built_in:
-                raise InputError(
-                    f"{quoted(key)} cannot be set: this scenario has typed equations.", key
-                )
-            if key not in TEXT_FIELDS:
-                targets(state.scenario.values(), key)
-            values[key] = _typed(key, text)
-        elif key in known:
+        if key in known:
             value = known[key].parse(text) if text.strip() else None
             settings[known[key]] = value if isinstance(value, int | float | None) else text
+        elif in_scenario(key):
+            own[key] = text
         else:
             hint = did_you_mean(key, [*known, *PARAMETERS, "preset"])
             raise InputError(f"{quoted(key)} is not a setting of this page.{hint}", key)
-    scenario = state.scenario.with_values(values) if values else state.scenario
-    part_of: Callable[[str], bool]
-    for part_of, edited in ((in_typed, edit_typed), (in_schedule, edit_schedule)):
-        if part := {key: text for key, text in changes.items() if part_of(key)}:
-            scenario = edited(scenario, part)
-    return state.with_scenario(within_limits(scenario)).with_options(settings)
+    if "equations" in own and not state.scenario.is_built_in:
+        state = with_equations(state, own.pop("equations"))
+    if own:
+        state = state.with_scenario(amended(state.scenario, own))
+    return state.with_options(settings)
+
+
+def _query(fields: Mapping[str, Any]) -> str:
+    return urlencode({key: as_text(value) for key, value in fields.items()}, quote_via=quote)
 
 
 def encode(state: State) -> str:
-    """The query for a state, with the scenario spelt out."""
-    fields = link_fields(state.scenario) | dict(sorted(state.options.items()))
-    return urlencode({key: as_text(value) for key, value in fields.items()}, quote_via=quote)
+    """The query for a state, with the scenario spelt out, or packed if that would be long."""
+    own = _query(link_fields(state.scenario))
+    if len(own) > _LONGEST_SPELT:
+        file = json.dumps(state.scenario.to_dict(), separators=(",", ":"), ensure_ascii=False)
+        own = _query({"format": FORMAT, "packed": pack(file.encode())})
+    return "&".join(filter(None, (own, _query(dict(sorted(state.options.items()))))))
 
 
 def _amendments(own: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
@@ -162,7 +155,7 @@ def shortest(state: State, options: Iterable[Option[Any]] = ()) -> str:
         fields |= {PRESET.key: None} | settings
         candidates.append({k: v for k, v in fields.items() if (k, v) != (PRESET.key, name)})
     queries = (urlencode({k: as_text(v) for k, v in each.items()}, safe="/") for each in candidates)
-    for query in sorted(queries, key=len):
+    for query in sorted([*queries, encode(state)], key=len):
         with suppress(InputError):  # as when the preset has no second wasp to amend
             if decode(query, options) == replace(state, held={}):
                 return query

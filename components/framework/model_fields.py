@@ -1,7 +1,8 @@
-"""Typed equations and schedules as the flat fields that links and controls use."""
+"""A scenario as the flat fields that links and controls use."""
 
 import json
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from parasitoid_lab.components.framework.state import as_text, read_number
@@ -11,26 +12,29 @@ from parasitoid_lab.models.scenarios.editing import as_typed, retyped
 from parasitoid_lab.models.scenarios.files import flatten, nest, read_json
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
+from parasitoid_lab.models.scenarios.schedule import KINDS, event_title
 from parasitoid_lab.runtime.limits import check
 
-_BLOCKS = ("parameters.", "start.", "labels.", "ranges.")
-_TIMES = {
-    "at": ("every", "from", "until"),
-    "every": ("at",),
-    "from": ("at",),
-    "until": ("at",),
-}  # and what each replaces
+_OF_THE_FAMILY = (
+    "host.",
+    "first.",
+    "second.",
+    "both.",
+    "correlation",
+    "extinct_below",
+    "shared_host",
+)
+_NUMBERS = ("parameters.", "start.")
+_OF_TYPED = ("equations", *_NUMBERS, "labels.", "ranges.")
+_REPEATS = ("every", "from", "until")
 
 
-def in_typed_model(key: str, typed: bool = True) -> bool:
-    """A simulation's fields belong to whichever kind of model there is."""
+def in_scenario(key: str) -> bool:
+    """Whether a link's key belongs to the scenario, and so is no setting of a page."""
     return (
-        key == "equations" or key.startswith(_BLOCKS) or (typed and key.startswith("simulation."))
+        key.startswith((*_OF_THE_FAMILY, *_OF_TYPED, "simulation.", "schedule."))
+        or key == "schedule"
     )
-
-
-def in_schedule(key: str) -> bool:
-    return key.partition(".")[0] == "schedule"
 
 
 def link_fields(scenario: Scenario) -> dict[str, Any]:
@@ -54,12 +58,11 @@ def shown_values(scenario: Scenario) -> dict[str, Any]:
     for number, event in enumerate(scenario.events):
         at = event.get("at")
         unset = {
-            kind: dict.fromkeys(scenario.variables, 0) | (event.get(kind) or {})
-            for kind in ("kill", "add")
+            kind: dict.fromkeys(scenario.variables, 0) | (event.get(kind) or {}) for kind in KINDS
         }
         listed = {"at": ", ".join(map(as_text, at)) if isinstance(at, list) else at}
         fields = flatten(
-            dict.fromkeys(_TIMES)
+            dict.fromkeys(_REPEATS)
             | event
             | {"timing": event.get("timing") or "before"}
             | unset
@@ -78,62 +81,98 @@ def within_limits(scenario: Scenario) -> Scenario:
 
 
 def _value(key: str, text: str) -> Any:
+    if key.startswith(_NUMBERS):  # which have no default for an empty box to restore
+        return read_number(text, key)
+    if not text.strip():
+        return None
+    if key == "schedule":
+        return read_json(text)
     if key.startswith("ranges."):
-        return [read_number(end, key) for end in text.split(":")] if text else None
-    worded = key in ("equations", *TEXT_FIELDS) or key.startswith("labels.")
-    return text or None if worded else read_number(text, key)
+        return [read_number(end, key) for end in text.split(":")]
+    numeric = key in PARAMETERS or key.startswith("both.") or "/" in key
+    dispersal = key.startswith("simulation.") and key.endswith("_dispersal")
+    return read_number(text, key) if numeric or dispersal else text
 
 
-def typed_scenario(fields: Mapping[str, str]) -> Scenario:
-    """From a link that spells out a typed model."""
-    return parse_scenario(nest({key: _value(key, text) for key, text in fields.items()}))
+@lru_cache(256)  # each request spells its scenario out again
+def spelt_out(fields: tuple[tuple[str, str], ...]) -> Scenario:
+    """From the fields of a link that gives the whole of a scenario."""
+    return parse_scenario(nest({key: _value(key, text) for key, text in fields}))
 
 
-def edit_typed(scenario: Scenario, changes: Mapping[str, str]) -> Scenario:
-    if "equations" in changes:
-        typed = as_typed(scenario) if scenario.is_built_in else scenario
-        scenario = retyped(typed, changes["equations"])
-    if scenario.is_built_in:
-        key = next(iter(changes))
-        raise InputError(f"{quoted(key)} cannot be set: this scenario has no typed equations.", key)
-    values = {key: _value(key, text) for key, text in changes.items() if key != "equations"}
-    numbers = {key: values.pop(key) for key in changes if key.startswith(("parameters.", "start."))}
-    scenario = scenario.with_values(numbers)
-    return parse_scenario(nest(flatten(scenario.to_dict()) | values)) if values else scenario
+def _with_values(scenario: Scenario, changes: Mapping[str, str]) -> Scenario:
+    foreign, has = (_OF_TYPED, "no typed") if scenario.is_built_in else (_OF_THE_FAMILY, "typed")
+    for key in changes:
+        if key.startswith(foreign):
+            raise InputError(
+                f"{quoted(key)} cannot be set: this scenario has {has} equations.", key
+            )
+        if key.startswith(_OF_THE_FAMILY) and key not in TEXT_FIELDS:
+            scenario.targets(key)  # so that an unknown path is blamed, and not its value
+    values = {key: _value(key, text) for key, text in changes.items()}
+    words = {key: values.pop(key) for key in changes if key.startswith(("labels.", "ranges."))}
+    if not scenario.is_built_in:  # where these fields can also add a lattice
+        words |= {key: values.pop(key) for key in changes if key.startswith("simulation.")}
+    scenario = scenario.with_values(values) if values else scenario
+    return parse_scenario(nest(flatten(scenario.to_dict()) | words)) if words else scenario
 
 
-def _edit_event(event: dict[str, Any], key: str, text: str) -> None:
-    field, _, variable = key.split(".", 2)[-1].partition(".")
-    if field in ("kill", "add"):
-        event[field] = (event.get(field) or {}) | {variable: read_number(text or "0", key)}
-    elif field == "timing":
-        event[field] = text
-    elif field not in _TIMES:
-        raise InputError(f"{quoted(key)} is not a part of an event.", key)
-    elif not text.strip():
-        event.pop(field, None)
-    else:
-        numbers = (
-            [read_number(each, key) for each in text.replace(",", " ").split()]
-            if field == "at"
-            else [read_number(text, key)]
-        )
-        whole = [int(each) if each.is_integer() else each for each in numbers]
-        if isinstance(listed := event.get("at"), list) and field != "at":
-            event |= {"every": 1, "from": min(listed)}
-        for replaced in _TIMES[field]:
-            event.pop(replaced, None)
-        event[field] = whole if field == "at" else whole[0]
+def _timed(event: dict[str, Any], title: str, key: str, text: str) -> dict[str, Any]:
+    """An event whose generations are listed, or else repeat: the one way replaces the other."""
+    field = key.rpartition(".")[2]
+    typed = text.replace(",", " ").split() if field == "at" else [text] * bool(text.strip())
+    numbers = [read_number(each, key) for each in typed]
+    whole = [int(each) if each.is_integer() else each for each in numbers]
+    rest = {name: value for name, value in event.items() if name != field}
+    if not whole:
+        if rest.get("at") is None and rest.get("every") is None:
+            raise InputError(f"{title} needs either “In generations” or “Or every”.", key)
+        return rest
+    if field == "at":
+        return {name: rest[name] for name in rest if name not in _REPEATS} | {"at": whole}
+    if (listed := rest.pop("at", None)) is not None:
+        if field != "every":
+            raise InputError(
+                f"{title}: “{field.capitalize()}” is for one that repeats. Fill in “Or every” too, "
+                "or change the list under “In generations”.",
+                key,
+            )
+        rest |= {"from": min(listed) if isinstance(listed, list) else listed}
+    return rest | {field: whole[0]}
 
 
-def edit_schedule(scenario: Scenario, changes: Mapping[str, str]) -> Scenario:
-    """`schedule` is the whole of it as JSON, and `schedule.0.kill.host` one part of its first event."""
-    if "schedule" in changes:
-        scenario = scenario.with_events(read_json(changes["schedule"] or "[]"))
-    events = scenario.events
-    places = {str(number): event for number, event in enumerate(events)}
-    for key in (key for key in changes if key != "schedule"):
-        if key.split(".")[1] not in places:
+def _with_events(scenario: Scenario, changes: Mapping[str, str]) -> Scenario:
+    events = {str(number): event for number, event in enumerate(scenario.events)}
+    # `from` and `until` need an `every`, which may come with them.
+    for key in sorted(changes, key=lambda key: not key.endswith(".every")):
+        _, number, field, variable = [*key.split(".", 3), "", ""][:4]
+        if (event := events.get(number)) is None:
             raise InputError(f"{quoted(key)} cannot be set: the schedule has no such event.", key)
-        _edit_event(places[key.split(".")[1]], key, changes[key])
-    return scenario.with_events(events)
+        if field in KINDS:
+            size = read_number(changes[key] or "0", key)
+            event[field] = (event.get(field) or {}) | {variable: size}
+        elif field == "timing":
+            event[field] = changes[key]
+        elif field in ("at", *_REPEATS) and not variable:
+            events[number] = _timed(event, event_title(int(number), event), key, changes[key])
+        else:
+            raise InputError(f"{quoted(key)} is not a part of an event.", key)
+    return scenario.with_events(list(events.values()))
+
+
+def amended(scenario: Scenario, changes: Mapping[str, str]) -> Scenario:
+    """With some fields retyped.
+
+    `schedule` is the whole of it as JSON, and `schedule.0.kill.host` one part of its first event.
+    """
+    values = dict(changes)
+    text, schedule = values.pop("equations", None), values.pop("schedule", None)
+    events = {key: values.pop(key) for key in changes if key.startswith("schedule.")}
+    if schedule is not None:
+        scenario = scenario.unscheduled()
+    if text is not None:
+        scenario = retyped(as_typed(scenario) if scenario.is_built_in else scenario, text)
+    scenario = _with_values(scenario, values)
+    if schedule:
+        scenario = scenario.with_events(read_json(schedule))
+    return within_limits(_with_events(scenario, events) if events else scenario)

@@ -79,7 +79,7 @@ class Page:
     shared: Callable[[State], State] = lambda state: state
     # The model behind the page's run, for the browser to compute while an answer is late.
     preview: Callable[[State], dict[str, Any] | None] = lambda state: None
-    # The page that stands in for this one with typed equations or a schedule. It shares its options.
+    # Stands in for a page that cannot use typed equations or a schedule. It shares its options.
     with_model: Page | None = None
 
     def of(self, state: State) -> Page:

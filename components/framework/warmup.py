@@ -82,7 +82,8 @@ def _warm() -> None:
                 time.sleep(_POLL_SECONDS)
             load_all()
         for name in PLAIN_PRESETS if settings().warm_maps else ():
-            runner().finish(map_work(decode(f"preset={name}")), background=True)
+            if work := map_work(decode(f"preset={name}")):
+                runner().finish(work, background=True)
     except Exception:
         logging.getLogger(__name__).exception("The server was not made ready ahead")
 

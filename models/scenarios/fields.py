@@ -10,6 +10,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.paths import did_you_mean
 
 LONGEST_LABEL = 80
+_LARGEST = 1e300  # which leaves a float some room
 _NUMBERS: Any = (int, float, np.integer, np.floating)
 
 
@@ -28,7 +29,7 @@ def known(fields: dict[str, Any], names: Collection[str], path: str) -> dict[str
     return fields
 
 
-def number(value: Any, path: str, least: float = -1e300, most: float = 1e300) -> float:
+def number(value: Any, path: str, least: float = -_LARGEST, most: float = _LARGEST) -> float:
     if (
         isinstance(value, bool)
         or not isinstance(value, _NUMBERS)
@@ -37,7 +38,8 @@ def number(value: Any, path: str, least: float = -1e300, most: float = 1e300) ->
         raise InputError(f"{path} must be a finite number, not {quoted(value)}.", path)
     if not least <= value <= most:
         demand = f"at least {least:,g}" if value < least else f"at most {most:,g}"
-        raise InputError(f"{path} must be {demand}. It is {quoted(value)}.", path)
+        shown = f"{value:.15g}" if abs(value) <= _LARGEST else quoted(value)
+        raise InputError(f"{path} must be {demand}. It is {shown}.", path)
     return float(value)
 
 

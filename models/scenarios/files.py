@@ -1,13 +1,16 @@
 """A scenario's file: its format number, its JSON, and the same fields flat, as a link holds them."""
 
 import json
+import re
 from collections.abc import Mapping
+from itertools import accumulate
 from typing import Any
 
 from parasitoid_lab.models.errors import InputError, quoted
 
 FORMAT = 1
 LARGEST_FILE = 100_000
+_DEEPEST = 50  # brackets. Far more than any file needs, and far less than fills a thread's stack
 # Where a file holds the settings of a release decision, which are no part of the model.
 SETTINGS_FIELD = "settings"
 
@@ -69,11 +72,20 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return seen
 
 
+def _depth(text: str) -> int:
+    brackets = re.findall(r'"(?:[^"\\]|\\.)*+"?|([\[{])|([\]}])', text)  # outside any string
+    return max(accumulate(bool(opens) - bool(closes) for opens, closes in brackets), default=0)
+
+
 def read_json(content: bytes | str) -> Any:
     """Read a scenario file's content, in UTF-8, UTF-16 or UTF-32."""
     if len(content) > LARGEST_FILE:
         raise InputError(f"A scenario file holds at most {LARGEST_FILE // 1000} kB.")
     try:
+        if isinstance(content, bytes):
+            content = content.decode(json.detect_encoding(content), "surrogatepass")
+        if _depth(content) > _DEEPEST:
+            raise InputError("This JSON is nested too deeply to be a scenario.")
         return json.loads(content, object_pairs_hook=_unique)
     except json.JSONDecodeError as error:
         if not error.doc.strip():
@@ -82,8 +94,6 @@ def read_json(content: bytes | str) -> Any:
         raise InputError(f"This is not valid JSON: {error.msg.lower()} ({where}).") from None
     except UnicodeDecodeError:
         raise InputError("This is not UTF-8 text. Save the scenario as UTF-8 JSON.") from None
-    except RecursionError:
-        raise InputError("This JSON is nested too deeply to be a scenario.") from None
     except InputError:
         raise
     except ValueError:

@@ -14,7 +14,9 @@ from parasitoid_lab.models.scenarios.fields import block, known, number
 
 MOST_EVENTS, LATEST_GENERATION = 100, 100_000
 LONGEST_PERIOD = 1000  # generations before all repeating events line up again
+KINDS = {"kill": "spray", "add": "release"}
 _KEYS = ("at", "every", "from", "until", "timing", "kill", "add")
+Sizes = tuple[tuple[int, float], ...]  # each after its variable's place
 
 
 class Event(NamedTuple):
@@ -22,8 +24,8 @@ class Event(NamedTuple):
     every: int
     begin: int
     timing: str
-    kill: tuple[tuple[int, float], ...]  # a variable's place, and the share
-    add: tuple[tuple[int, float], ...]
+    kill: Sizes  # shares
+    add: Sizes
 
 
 class Effect(NamedTuple):
@@ -89,53 +91,64 @@ class Schedule:
         ]
 
 
-def _generation(value: Any, path: str, least: int = 0) -> int:
-    found = number(value, path, least, LATEST_GENERATION)
+def _generation(value: Any, field: str, least: int = 0) -> int:
+    found = number(value, field, least, LATEST_GENERATION)
     if not found.is_integer():
-        raise InputError(f"{path} must be a whole number of generations. It is {found:g}.", path)
+        raise InputError(f"{field} must be a whole number of generations. It is {found:g}.", field)
     return int(found)
 
 
-def _times(given: Mapping[str, Any], path: str) -> tuple[tuple[int, ...] | range | None, int, int]:
+def _times(given: Mapping[str, Any]) -> tuple[tuple[int, ...] | range | None, int, int]:
     if ("at" in given) == ("every" in given):
-        raise InputError(f"{path} needs either at, a list of generations, or every.", path)
+        raise InputError("give either “at”, a list of generations, or “every”.")
     if "at" in given:
         listed = given["at"] if isinstance(given["at"], list) else [given["at"]]
-        at = tuple(sorted(_generation(each, f"{path}.at") for each in listed))
-        if not at or len(set(at)) < len(at) or given.keys() & {"from", "until"}:
-            raise InputError(
-                f"{path}.at lists each generation once, and takes no from or until.", path
-            )
+        at = tuple(sorted(_generation(each, "at") for each in listed))
+        if not at or len(set(at)) < len(at):
+            raise InputError("“at” must list each of its generations once.")
+        if given.keys() & {"from", "until"}:
+            raise InputError("“at” takes no “from” or “until”, which go with “every”.")
         return at, 1, 0
-    every = _generation(given["every"], f"{path}.every", 1)
-    begin = _generation(given.get("from", 0), f"{path}.from")
+    every, begin = (
+        _generation(given["every"], "every", 1),
+        _generation(given.get("from", 0), "from"),
+    )
     if "until" not in given:
         return None, every, begin
-    return (
-        range(begin, _generation(given["until"], f"{path}.until", begin) + 1, every),
-        every,
-        begin,
+    return range(begin, _generation(given["until"], "until", begin) + 1, every), every, begin
+
+
+def _sizes(data: Any, kind: str, most: float, variables: Sequence[str]) -> Sizes:
+    given = known(block(data, kind), variables, f"“{kind}”")
+    return tuple(
+        (variables.index(name), number(size, f"{kind}.{name}", 0, most))
+        for name, size in given.items()
     )
 
 
-def _event(data: Any, path: str, variables: Sequence[str]) -> Event:
-    given = known(block(data, path), _KEYS, path)
-    if given.get("timing", "before") not in ("before", "after"):
-        raise InputError(
-            f"{path}.timing must be before or after, not {quoted(given['timing'])}.", path
-        )
-    kill, add = (
-        tuple(
-            (variables.index(name), number(value, f"{path}.{kind}.{name}", 0, most))
-            for name, value in known(
-                block(given.get(kind, {}), f"{path}.{kind}"), variables, f"{path}.{kind}"
-            ).items()
-        )
-        for kind, most in (("kill", 1), ("add", 1e250))
-    )
+def _event(data: Any, variables: Sequence[str]) -> Event:
+    if not isinstance(data, dict):
+        raise InputError(f"give a block of fields in {{ }}, not {quoted(data)}.")
+    given = known(block(data, "it"), _KEYS, "an event")
+    timing = given.get("timing", "before")
+    if timing not in ("before", "after"):
+        raise InputError(f"“timing” must be before or after, not {quoted(timing)}.")
+    kill = _sizes(given.get("kill", {}), "kill", 1, variables)
+    add = _sizes(given.get("add", {}), "add", 1e250, variables)
     if not kill and not add:
-        raise InputError(f"{path} does nothing: give it kill, add or both.", path)
-    return Event(*_times(given, path), given.get("timing", "before"), kill, add)
+        raise InputError("nothing happens: give “kill”, “add” or both.")
+    return Event(*_times(given), timing, kill, add)
+
+
+def _numbered(place: int, data: Any, variables: Sequence[str]) -> Event:
+    """A refusal counts events from 1, as people do, and its `field` from 0, as programs do."""
+    try:
+        return _event(data, variables)
+    except InputError as error:
+        said, path = str(error), error.field or f"schedule[{place}]"
+        if said.startswith(f"{error.field} must"):
+            said, path = f"“{path}”{said.removeprefix(path)}", f"schedule[{place}].{path}"
+        raise InputError(f"In event {place + 1} of the schedule, {said}", path) from None
 
 
 def parse_schedule(data: Any, variables: Sequence[str]) -> Schedule:
@@ -146,13 +159,13 @@ def parse_schedule(data: Any, variables: Sequence[str]) -> Schedule:
             f"schedule must be a list in [ ] of at most {MOST_EVENTS} events.", "schedule"
         )
     schedule = Schedule(
-        tuple(_event(each, f"schedule[{at}]", variables) for at, each in enumerate(data)),
+        tuple(_numbered(at, each, variables) for at, each in enumerate(data)),
         json.dumps(data, default=float),
     )
     if schedule.period > LONGEST_PERIOD:
         raise InputError(
             f"The schedule repeats only every {schedule.period:,} generations, and the limit is "
-            f"{LONGEST_PERIOD:,}. Give an event an until, or intervals that line up sooner.",
+            f"{LONGEST_PERIOD:,}. Give an event an end, or intervals that line up sooner.",
             "schedule",
         )
     return schedule
@@ -166,9 +179,18 @@ def renamed(events: Sequence[dict[str, Any]], names: Mapping[str, str]) -> list[
             kind: {
                 names[old]: size for old, size in (event.get(kind) or {}).items() if old in names
             }
-            for kind in ("kill", "add")
+            for kind in KINDS
         }
         times = {key: value for key, value in event.items() if key not in effects}
         if kept := {kind: sizes for kind, sizes in effects.items() if sizes}:
             found.append(times | kept)
     return found
+
+
+def event_kinds(event: Mapping[str, Any]) -> list[str]:
+    return [kind for kind in KINDS if event.get(kind)]
+
+
+def event_title(place: int, event: Mapping[str, Any]) -> str:
+    """What the pages call an event of a file, such as “Spray 1”."""
+    return f"{' and '.join(KINDS[kind] for kind in event_kinds(event)).capitalize()} {place + 1}"

@@ -169,7 +169,7 @@ def test_files_links_and_python_all_hold_the_model(name):
     assert state_of(lead(action="load", argument=saved)).scenario == state.scenario
     assert decode(shortest(state, OPTIONS), OPTIONS) == state
     notebook = {}
-    exec(python_lines(page_at("/").of(state), state), notebook)
+    exec(python_lines(page_at("/"), state), notebook)
     table = base64.b64decode(lead(encode(state), action="csv")["download"]["content"]).decode()
     assert notebook["densities"][-1].tolist() == json.loads(f"[{table.split()[-1]}]")[1:]
 
@@ -262,4 +262,4 @@ def test_a_typed_model_goes_onto_a_lattice_and_its_link_holds_that():
     query = json.loads(answer["updates"]["lattice"]["data-lattice"])["scenario"]
     totals = frames({"scenario": query, "opening": 30})["frames"][0]["totals"]
     assert list(totals) == lab.run(decode(query).scenario, 30)[-1].tolist()
-    assert "plays no part" in words(lead(query)["updates"]["verdict"])
+    assert "Simulate runs the scenario's" in words(lead(query)["updates"]["verdict"])

@@ -1,28 +1,29 @@
 """What the Explore page's buttons do."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from parasitoid_lab.components.controls.choices import default_span
 from parasitoid_lab.components.display.preview import preview
-from parasitoid_lab.components.framework.address import preset_state, shortest
+from parasitoid_lab.components.framework import saving
+from parasitoid_lab.components.framework.address import shortest
 from parasitoid_lab.components.framework.page import Download
-from parasitoid_lab.components.framework.saving import load
 from parasitoid_lab.components.framework.state import PRESET, State
-from parasitoid_lab.components.pages.explore.model.events import add_event, remove_event
+from parasitoid_lab.components.pages.explore.events import add_event, remove_event
 from parasitoid_lab.components.pages.explore.options import (
-    ACROSS,
     EDITING,
     GENERATIONS,
     PINNED,
+    PORTRAIT,
     SCALE,
-    UP,
     X,
     Y,
 )
 from parasitoid_lab.models.analysis.runs.trajectory import Trajectory, trajectory
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.scenarios.editing import as_typed
+from parasitoid_lab.models.scenarios.editing import as_typed, symbols
+from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from parasitoid_lab.runtime.export import csv_text
 from parasitoid_lab.runtime.limits import check
@@ -44,54 +45,59 @@ def csv(state: State, _: Any) -> Download:
     return Download("run.csv", csv_text(["generation", *state.scenario.columns], rows))
 
 
+def load(state: State, file: Any) -> State:
+    return saving.load(state, file).with_options({PINNED: state.options.get(PINNED.key)})
+
+
 def add(state: State, _: Any) -> State:
     """Bring back the wasp that was last removed, or else a rare twin of the first."""
-    data = state.scenario.to_dict()
-    twin = data["first"] | {"name": "Second wasp", "start": data["first"]["start"] / 10}
+    if not state.scenario.is_built_in:
+        raise InputError("With typed equations, add a species by editing them.")
+    data, first = state.scenario.to_dict(), state.scenario.first
+    twin = data["first"] | {"name": "Second wasp", "start": first.start / 10}
     kept = state.held.get("removed")
-    if isinstance(kept, dict) and kept.get("from") == _system(state):
+    if isinstance(kept, dict) and kept.get("from") == [state[PRESET], first.name]:
         with suppress(KeyError, TypeError, InputError):
             return state.with_scenario(parse_scenario(data | kept["fields"]))
     return state.with_scenario(parse_scenario({"second": twin} | data))
 
 
-def _system(state: State) -> list[Any]:
-    return [state[PRESET], state.scenario.first.name]
-
-
 def remove(state: State, _: Any) -> State:
-    data = state.scenario.to_dict()
+    data, rest = state.scenario.to_dict(), state.scenario.without("second")
     fields = {key: data[key] for key in ("second", "correlation") if key in data}
-    held = {"removed": {"from": _system(state), "fields": fields}}
-    return State(state.scenario.without("second"), state.options, held)
+    removed = {"from": [state[PRESET], rest.first.name], "fields": fields}
+    left = replace(state, scenario=rest, held={**state.held, "removed": removed})
+    if rest.schedule == state.scenario.schedule:
+        return left
+    return left.undoable(f"{state.scenario.names['second']} has left the schedule too.")
 
 
 def pin(state: State, _: Any) -> State:
-    return state.with_options({PINNED: shortest(State(state.scenario))})
+    run = State(state.scenario).with_options({GENERATIONS: state[GENERATIONS]})
+    return state.with_options({PINNED: shortest(run, [GENERATIONS])})
 
 
 def reset(state: State, _: Any) -> State:
-    if not state[PRESET]:
-        return state
-    chosen = preset_state(state[PRESET])
-    unchosen = (
-        dict.fromkeys((X, Y, ACROSS, UP))
-        if chosen.scenario.is_plain and not state.scenario.is_plain
-        else {}
-    )
-    return state.with_scenario(chosen.scenario).with_options(unchosen)
+    return state.with_scenario(PRESETS[state[PRESET]].scenario) if state[PRESET] else state
 
 
 def edit_equations(state: State, _: Any) -> State:
-    """Turn the built-in model into text, with its sliders' ranges."""
-    scenario = state.scenario.without_simulation()
-    data = as_typed(scenario).to_dict()
-    paths = dict(zip(data["parameters"], scenario.system(scenario.values()).paths, strict=True))
+    """Turn the built-in model into text, with its sliders' ranges and its plots' axes."""
+    scenario = state.scenario
+    if not scenario.is_built_in:
+        return state.with_options({EDITING: True})
+    shared = [path for path in (state[X], state[Y]) if path.startswith("both.")]
+    paths, data = symbols(scenario, shared), as_typed(scenario, shared).to_dict()
     data["ranges"] = {name: default_span(state, path)[:2] for name, path in paths.items()}
-    symbols = {path: f"parameters.{name}" for name, path in paths.items()}
-    axes = {side: symbols.get(state[side].replace("both.", "first.")) for side in (X, Y)}
-    kept = {GENERATIONS: state[GENERATIONS], SCALE: state[SCALE], EDITING: True, PRESET: None}
-    return state.with_scenario(parse_scenario(data)).with_options(axes | kept)
+    variable = dict(zip(scenario.variables, data["start"], strict=True))
+    typed = {path: f"parameters.{name}" for name, path in paths.items()}
+    typed |= {f"{species}.start": f"start.{name}" for species, name in variable.items()}
+    axes = {side: typed.get(state[side]) for side in (X, Y)}
+    portrait = "-".join(variable[species] for species in state[PORTRAIT].split("-"))
+    kept = {GENERATIONS: state[GENERATIONS], SCALE: state[SCALE], PORTRAIT: portrait}
+    return state.with_scenario(parse_scenario(data)).with_options(
+        axes | kept | {EDITING: True, PRESET: None}
+    )
 
 
 def python(state: State) -> str:
@@ -103,6 +109,5 @@ def python(state: State) -> str:
 
 ACTIONS = {
     action.__name__: action
-    for action in (load, csv, reset, edit_equations, add_event, remove_event)
+    for action in (load, csv, add, remove, pin, reset, edit_equations, add_event, remove_event)
 }
-FAMILY_ACTIONS = ACTIONS | {action.__name__: action for action in (add, remove, pin)}

@@ -1,10 +1,16 @@
 """Where things stand on the Explore page."""
 
+from itertools import combinations, permutations
 from typing import Any
 
-from parasitoid_lab.components.controls.choices import grouped, main_sliders, other_paths
+from parasitoid_lab.components.controls.choices import (
+    grouped,
+    main_paths,
+    main_sliders,
+    other_paths,
+)
 from parasitoid_lab.components.controls.inputs import (
-    Choices,
+    editor,
     preset_select,
     segments,
     select,
@@ -19,24 +25,32 @@ from parasitoid_lab.components.display.widgets import (
     card,
     el,
     group,
+    hint,
     link,
     plot_card,
     row,
     status,
     workspace,
 )
+from parasitoid_lab.components.framework.retyping import last_change
 from parasitoid_lab.components.framework.state import PRESET, State
-from parasitoid_lab.components.pages.explore import options
-from parasitoid_lab.components.pages.explore.model import events
+from parasitoid_lab.components.pages.explore import events, options
 from parasitoid_lab.components.pages.lessons import place as lessons
 from parasitoid_lab.components.pages.lessons.library import lesson_files
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.presets import OPENING_PRESET, PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
+from parasitoid_lab.models.scenarios.schedule import event_kinds
+
+_GRAMMAR = (
+    "H' = … is a next value, and f = … a quantity for later lines. Use + − * / ^, exp, ln, sqrt, "
+    "abs, min and max. A new name gets a slider, which starts at 1."
+)
 
 
-def _other_controls(state: State) -> list[Any]:
-    scenario = state.scenario
+def _family_controls(scenario: Scenario) -> dict[str, list[Any]]:
+    """Those that are no sliders, by the group that they join."""
     roles = {"host": "Host's name", "first": "First wasp's name", "second": "Second wasp's name"}
     extras = {
         "Names": [text_box(f"{species}.name", roles[species]) for species in scenario.species]
@@ -47,36 +61,50 @@ def _other_controls(state: State) -> list[Any]:
     elif scenario.shared_host == "all_eggs":
         rules = {"first": "One brood emerges", "all_eggs": rules["all_eggs"]}
         extras[CLUMPING] = [select("shared_host", "In a host attacked twice", rules)]
-    if not scenario.simulation:
-        extras[events.TITLE] = [events.add_buttons()]
-    return slider_groups(state, other_paths(state), extras)
-
-
-def edit_button() -> Any:
-    return button("Edit the equations", action="edit_equations", cls="tiny")
+    return extras
 
 
 def _controls(state: State) -> list[Any]:
-    two = state.scenario.second is not None
-    return [
-        main_sliders(state),
-        el(
-            "div",
-            button(
-                "Remove the second parasitoid" if two else "Add a second parasitoid",
-                action="remove" if two else "add",
-                id="second-parasitoid",
-            ),
-            el("div", *_other_controls(state)),
-            cls="more-controls",
-        ),
+    """The schedule leads where a preset is about it. Any other stays where its buttons were."""
+    scenario, schedule = state.scenario, events.controls(state.scenario)
+    extras, wasp = {}, None
+    if scenario.is_built_in:
+        words, action = ("Remove the", "remove") if scenario.second else ("Add a", "add")
+        wasp = button(f"{words} second parasitoid", action=action, id="second-parasitoid")
+        extras = _family_controls(scenario)
+    main, folded = (
+        [main_sliders(state)] * bool(main_paths(state)),
+        slider_groups(state, other_paths(state), extras),
+    )
+    if state.preset and state.preset.scenario.events:
+        main.insert(0, el("div", *schedule, cls="main-sliders"))
+    else:
+        folded.insert(0, group(events.TITLE, *schedule, opened=bool(scenario.events)))
+    return [*main, el("div", wasp, el("div", *folded), cls="more-controls")]
+
+
+def _editor(state: State) -> Any:
+    apply = button("Apply", look="primary", cls="tiny", title="Or press Ctrl+Enter")
+    body = [
+        editor("equations", "Equations", state[options.EDITING]),
+        el("p", id="names", cls="note", role="status"),
+        row(apply, hint(_GRAMMAR)),
     ]
+    opened = state[options.EDITING] or bool(last_change(state))
+    return el("section", group("Edit the equations", *body, opened=opened), cls="card editor")
 
 
-def _portraits(scenario: Scenario) -> dict[str, str]:
-    pairs = {name: name.split("-") for name in options.PORTRAITS[:3]}
-    named = {name: " and ".join(scenario.names[s] for s in pair) for name, pair in pairs.items()}
-    return named | {options.PORTRAITS[3]: "All three, in 3-D"}
+def _portraits(state: State) -> dict[str, str]:
+    """The family's pairs have a natural order. Typed variables may stand either way round."""
+    names = state.scenario.names
+    pairs = (combinations if state.scenario.is_built_in else permutations)(names, 2)
+    offered = [
+        *map("-".join, pairs),
+        *["-".join(names)] * (len(names) == 3),
+        state[options.PORTRAIT],
+    ]
+    words = {each: listed(names[side] for side in each.split("-")) for each in offered}
+    return words | ({"-".join(names): "All three, in 3-D"} if len(names) == 3 else {})
 
 
 def _welcome(state: State) -> Any:
@@ -96,10 +124,15 @@ def _welcome(state: State) -> Any:
     )
 
 
-def arranged(
-    controls: list[Any], above: list[Any], pair: list[Any], axes: Choices, editable: bool
-) -> Any:
-    """The page, with these controls, boxes `above` the verdict, and choices for the portrait and the map."""
+def layout(state: State) -> Any:
+    scenario = state.scenario
+    axes = grouped(options.map_choices(state), scenario)
+    pair = (
+        [select(options.PORTRAIT, choices=_portraits(state), compact=True)]
+        if len(scenario.names) > 2
+        else []
+    )
+    edit = button("Edit the equations", action="edit_equations", cls="tiny")
     files = row(
         button("Save", action="save", cls="tiny", title="Save the scenario as JSON"),
         upload("action.load", "Load a scenario", cls="button tiny"),
@@ -114,7 +147,7 @@ def arranged(
             files,
             cls="presets",
         ),
-        *controls,
+        *_controls(state),
     ]
     generations = el(
         "span", text_box(options.GENERATIONS, compact=True), "generations", cls="inline-box"
@@ -126,7 +159,8 @@ def arranged(
         select(options.X, choices=axes, compact=True),
     ]
     results = [
-        *above,
+        _welcome(state) if state[PRESET] == OPENING_PRESET and scenario.second else None,
+        None if scenario.is_built_in else _editor(state),
         verdict_box(),
         el("div", id="comparison", role="status"),
         el(
@@ -154,7 +188,7 @@ def arranged(
             card(
                 "Equations in force",
                 el("div", id="equations"),
-                tools=[edit_button()] if editable else [],
+                tools=[edit] if scenario.is_built_in else [],
                 cls="equations",
             ),
             el(
@@ -170,24 +204,15 @@ def arranged(
     return workspace(sidebar, results, "Explore", cls="explore")
 
 
-def layout(state: State) -> Any:
-    scenario, axes = state.scenario, grouped(options.map_choices(state), state.scenario)
-    pair = (
-        [select(options.PORTRAIT, choices=_portraits(scenario), compact=True)]
-        if scenario.second
-        else []
-    )
-    welcome = _welcome(state) if state[PRESET] == OPENING_PRESET and scenario.second else None
-    return arranged(_controls(state), [welcome], pair, axes, editable=True)
-
-
 def structure(state: State) -> Any:
     scenario = state.scenario
-    rule = scenario.second is None and scenario.shared_host == "all_eggs"
+    typed = None if scenario.is_built_in else scenario.to_dict()
     return [
         scenario.names,
-        rule,
-        scenario.simulation is None,
-        state.options.get("view.preset"),
+        typed and [typed.get(key) for key in ("equations", "labels", "ranges")],
+        scenario.is_built_in and not scenario.second and scenario.shared_host == "all_eggs",
+        scenario.simulated,
+        [event_kinds(event) for event in scenario.events],
+        state[PRESET],
         options.map_choices(state),
     ]

@@ -7,6 +7,7 @@ from parasitoid_lab.components.controls.choices import (
     default_path,
     default_span,
     population_paths,
+    suggested_paths,
     usable,
     with_axis_named,
 )
@@ -24,10 +25,15 @@ from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.scenarios.scenario import Scenario
 
 MAP_CELLS = (160, 120)
-PORTRAITS = ("host-first", "host-second", "first-second", "host-first-second")
+
+
+def _default_portrait(state: State) -> str:
+    if state.scenario.second:
+        return (state.preset and state.preset.portrait) or "first-second"
+    return f"{state.scenario.variables[0]}-{state.scenario.variables[-1]}"
+
 
 GENERATIONS = number_option(
     "explore.generations",
@@ -42,16 +48,7 @@ SCALE = choice_option(
     {"linear": "Linear", "log": "Log"},
     lambda state: "log" if state.preset and state.preset.log else "linear",
 )
-PORTRAIT = choice_option(
-    "explore.portrait",
-    "Species in the phase portrait",
-    {name: name for name in PORTRAITS},
-    lambda state: (
-        ((state.preset and state.preset.portrait) or "first-second")
-        if state.scenario.second
-        else "host-first"
-    ),
-)
+PORTRAIT = text_option("explore.portrait", "Species in the phase portrait", _default_portrait)
 FOCUS = choice_option(
     "explore.focus",
     "Plot to present",
@@ -60,10 +57,10 @@ FOCUS = choice_option(
 )
 X = text_option("explore.x", "Map, across", lambda state: default_path(state, 0))
 Y = text_option("explore.y", "Map, up", lambda state: default_path(state, 1))
-PINNED: Option[Scenario | None] = Option(
-    "explore.pinned", "Pinned run", None, lambda text: decode(text).scenario
+PINNED: Option[State | None] = Option(
+    "explore.pinned", "Pinned run", None, lambda text: decode(text, [GENERATIONS])
 )
-# With typed equations or a schedule:
+# Released links give the portrait of a typed or scheduled model so.
 ACROSS = text_option("explore.across", "Portrait, across")
 UP = text_option("explore.up", "Portrait, up")
 EDITING = flag_option("explore.editing", "Show the editor")
@@ -83,11 +80,16 @@ OPTIONS: Collection[Option[Any]] = (
 
 def map_choices(state: State) -> list[str]:
     ratios = [f"second.{name}/first.{name}" for name in ("search", "offspring", "egg_limit")]
-    more = [path for path in (*ratios, state[X], state[Y]) if usable(path, state.scenario)]
+    chosen = [side.path for side in map_axes(state) or ()]
+    more = [path for path in (*ratios, *chosen) if usable(path, state.scenario)]
     return list(dict.fromkeys([*population_paths(state.scenario), *more]))
 
 
-def map_axes(state: State) -> tuple[Axis, Axis]:
+def map_axes(state: State) -> tuple[Axis, Axis] | None:
+    """None for a model with only one number."""
+    if len(population_paths(state.scenario)) < 2:
+        return None
+
     def axis(path: str, count: int) -> Axis:
         low, high, log = default_span(state, path)
         return Axis(path, low, high, count, log)
@@ -95,24 +97,36 @@ def map_axes(state: State) -> tuple[Axis, Axis]:
     return axis(state[X], MAP_CELLS[0]), axis(state[Y], MAP_CELLS[1])
 
 
+def _with_portrait(state: State) -> State:
+    if state[ACROSS] or state[UP]:
+        across, up = _default_portrait(state).split("-")
+        chosen = f"{state[ACROSS] or across}-{state[UP] or up}"
+        state = state.with_options({PORTRAIT: chosen, ACROSS: None, UP: None})
+    sides = state[PORTRAIT].split("-")
+    if len(sides) not in (2, 3):
+        raise InputError(
+            f"{PORTRAIT.key} must be two or three names, as in host-first, not {quoted(state[PORTRAIT])}.",
+            PORTRAIT.key,
+        )
+    drawable = len({*sides} & {*state.scenario.variables}) == len(sides)
+    return state if drawable else state.with_options({PORTRAIT: None})
+
+
+def _could_be_an_axis(path: str) -> bool:
+    """In some scenario, if not in this one."""
+    parts = path.replace("both.", "first.").split("/")
+    return path.startswith(("parameters.", "start.")) or all(part in PARAMETERS for part in parts)
+
+
 def settle(state: State, changed: Collection[str]) -> State:
     """Drop the choices that the scenario no longer offers, and keep the map's two axes apart."""
-    if ACROSS.key in state.options:  # the last event of a schedule has just gone
-        state = state.with_options(dict.fromkeys((X, Y, ACROSS, UP)))
-    state = with_axis_named(state, changed, X, [Y])
-    if state.scenario.second is None:
-        state = state.with_options({PORTRAIT: None})
+    state = with_axis_named(_with_portrait(state), changed, X, [Y])
     for side in (X, Y):
-        if not usable(state[side], state.scenario):
-            if not all(
-                part.replace("both.", "first.") in PARAMETERS for part in state[side].split("/")
-            ):
-                raise InputError(f"{side.key}: {quoted(state[side])} is not a parameter.", side.key)
+        if (path := state.options.get(side.key)) and not usable(path, state.scenario):
+            if not _could_be_an_axis(path):
+                raise InputError(f"{side.key}: {quoted(path)} is not a parameter.", side.key)
             state = state.with_options({side: None})
-    if state[X] == state[Y]:
-        other = X if Y.key in changed else Y
-        spare = [
-            path for path in (default_path(state, 0), default_path(state, 1)) if path != state[X]
-        ]
-        state = state.with_options({other: spare[0]})
+    if len(usual := suggested_paths(state)) > 1 and state[X] == state[Y]:
+        spare = next(path for path in usual if path != state[X])
+        state = state.with_options({X if Y.key in changed else Y: spare})
     return state

@@ -8,57 +8,67 @@ import numpy as np
 from parasitoid_lab.components.controls.choices import drafted
 from parasitoid_lab.components.display.formulas import formulas
 from parasitoid_lab.components.display.runs import verdict
+from parasitoid_lab.components.display.theme import shades
 from parasitoid_lab.components.display.widgets import button, hint
+from parasitoid_lab.components.figures.base import Figure, message
 from parasitoid_lab.components.figures.maps import marker, outcome_map
 from parasitoid_lab.components.figures.runs import phase_portrait, time_series
 from parasitoid_lab.components.framework.page import Job, Page, Updates
+from parasitoid_lab.components.framework.retyping import last_change
 from parasitoid_lab.components.framework.state import State
-from parasitoid_lab.components.pages.explore import options, web
+from parasitoid_lab.components.pages.explore import comparison, events, options, web
 from parasitoid_lab.components.pages.explore.actions import (
-    FAMILY_ACTIONS,
+    ACTIONS,
     preview_of,
     python,
     run_of,
 )
-from parasitoid_lab.components.pages.explore.comparison import comparison
 from parasitoid_lab.components.pages.explore.layout import layout, structure
-from parasitoid_lab.components.pages.explore.model import page as model_page
 from parasitoid_lab.components.pages.explore.offline.page import download
 from parasitoid_lab.components.pages.explore.readouts import hints, long_run, source
 from parasitoid_lab.models.analysis.long_run.findings import findings
 from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
 from parasitoid_lab.models.analysis.runs.trajectory import Trajectory
-from parasitoid_lab.models.scenarios.paths import assign_all
 from parasitoid_lab.models.scenarios.presets import OPENING_PRESET
-from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.report import report
 
 _DRAFT_PAUSE = 0.25  # seconds. The run has the first claim on a drag
 _SIMULATED = "This is the population model; Simulate runs the scenario's individuals or lattice."
 
 
-def _pinned_run(state: State) -> tuple[Scenario, np.ndarray] | None:
-    earlier = state[options.PINNED]
-    return (earlier, run_of(state.with_scenario(earlier)).densities) if earlier else None
-
-
-def _run(state: State, run: Trajectory) -> Updates:
-    """All that needs no analysis."""
+def _series(state: State, densities: np.ndarray, unscheduled: np.ndarray | None) -> Figure:
+    """Behind the run lies the pinned one, or else the first variable's course with no schedule."""
     scenario, log = state.scenario, state[options.SCALE] == "log"
+    behind = None if unscheduled is None else ({"host": "No schedule"}, unscheduled[:, :1])
+    if pinned := comparison.pinned_run(state):
+        behind = comparison.pinned_names(pinned[0], scenario), pinned[1][:, : len(pinned[0].names)]
+    drawn = time_series(shades(scenario.names), densities[:, : len(scenario.names)], log, behind)
+    if scenario.schedule.events:
+        low, top = drawn["layout"]["yaxis"]["range"]
+        drawn["layout"]["yaxis"]["range"] = [low, top + 0.05 * (top - low)]
+        drawn["data"] += events.marks(scenario, len(densities) - 1, 10**top if log else top)
+    return drawn
+
+
+def _unscheduled(state: State) -> np.ndarray | None:
+    if not state.scenario.schedule.events:
+        return None
+    return run_of(state.with_scenario(state.scenario.unscheduled())).densities
+
+
+def _run(state: State, run: Trajectory, unscheduled: np.ndarray | None) -> Updates:
+    """All that needs no analysis."""
     pin = [
         button("Pin run", action="pin", cls="tiny", title="Keep this run, to compare with the next")
     ]
-    if state[options.PINNED]:
+    if options.PINNED.key in state.options:
         pin.append(button("Unpin", changes={options.PINNED: None}, cls="tiny"))
-    behind = None
-    if pinned := _pinned_run(state):
-        behind = (
-            {species: f"{name}, pinned" for species, name in pinned[0].names.items()},
-            pinned[1],
-        )
-    return {
-        "series": {"figure": time_series(scenario.names, run.densities, log, behind)},
-        "equations": {"children": formulas(scenario)},
+    names = (
+        {} if state.scenario.is_built_in else {"names": {"children": last_change(state) or None}}
+    )
+    return names | {
+        "series": {"figure": _series(state, run.densities, unscheduled)},
+        "equations": {"children": formulas(state.scenario)},
         "source": {"children": source(state)},
         "pin": {"children": pin},
     }
@@ -66,36 +76,48 @@ def _run(state: State, run: Trajectory) -> Updates:
 
 def _meanwhile(state: State) -> Updates:
     waiting = hint("The verdict, the portrait and the map follow once the analysis is compiled.")
-    return _run(state, run_of(state)) | hints(state, True) | {"verdict": {"children": waiting}}
+    shown = _run(state, run_of(state), _unscheduled(state))
+    return shown | hints(state, True) | {"verdict": {"children": waiting}}
 
 
 def update(state: State) -> Updates:
     scenario, log = state.scenario, state[options.SCALE] == "log"
-    run, pinned = run_of(state), _pinned_run(state)
+    run, unscheduled, pinned = run_of(state), _unscheduled(state), comparison.pinned_run(state)
     facts = findings(scenario.without_simulation())  # which has its own caveat
     analysis = report(facts)
-    species = state[options.PORTRAIT].split("-")
-    portrait = phase_portrait(facts, run.densities, species, log, pinned[1] if pinned else None)
-    caveats = tuple(
-        filter(None, (_SIMULATED if scenario.simulation else None, run.underflow, run.stopped))
+    sides = state[options.PORTRAIT].split("-")
+    behind = comparison.in_portrait(*pinned, scenario, sides) if pinned else None
+    remarks = (
+        _SIMULATED if scenario.simulated else None,
+        None
+        if unscheduled is None
+        else events.effect(scenario, analysis, run.densities, unscheduled),
+        run.underflow,
+        run.stopped,
     )
-    point = marker(scenario, *options.map_axes(state))
+    caveats = tuple(each for each in remarks if each and each != analysis.summary)
+    axes = options.map_axes(state)
+    point = marker(scenario, *axes) if axes else []
     updates: Updates = {
         "verdict": {"children": verdict(analysis, caveats)},
-        "comparison": {"children": comparison(pinned[0], scenario, analysis) if pinned else None},
-        "phase": {"figure": portrait},
-        "map": {"overlay": point},
+        "comparison": {"children": pinned and comparison.in_words(pinned[0], scenario, analysis)},
+        "phase": {"figure": phase_portrait(facts, run.densities, sides, log, behind)},
+        "map": {"overlay": point}
+        if axes
+        else {"figure": message("A map needs two numbers to vary.")},
         "long-run": {"children": long_run(scenario, analysis)},
     }
-    return _run(state, run) | updates | hints(state, bool(point))
+    return _run(state, run, unscheduled) | updates | hints(state, bool(point))
 
 
-def map_work(state: State) -> MapWork:
-    return MapWork(state.scenario, *options.map_axes(state))
+def map_work(state: State) -> MapWork | None:
+    axes = options.map_axes(state)
+    return MapWork(state.scenario, *axes) if axes else None
 
 
-def _draft(state: State) -> MapWork:
-    return MapWork(state.scenario, *drafted(*options.map_axes(state)))
+def _draft(state: State) -> MapWork | None:
+    axes = options.map_axes(state)
+    return MapWork(state.scenario, *drafted(*axes)) if axes else None
 
 
 def _paint(state: State, grid: Grid, _: bool) -> Updates:
@@ -104,15 +126,17 @@ def _paint(state: State, grid: Grid, _: bool) -> Updates:
 
 def _map_depends(state: State) -> Any:
     """Moving along the map's own axes moves only its marker."""
-    x, y = options.map_axes(state)
-    values = assign_all(state.scenario.values(), {x.path: 1.0, y.path: 1.0})
-    return [values, state.scenario.shared_host, x, y]
+    scenario, axes = state.scenario, options.map_axes(state) or ()
+    varied = {place for side in axes for place in scenario.targets(side.path)}
+    varied |= {"host.capacity"} if "host.crowding" in varied else set()  # two ways to say one thing
+    held = {path: value for path, value in scenario.values().items() if path not in varied}
+    return [held, scenario.structure(), axes]
 
 
 PAGE = Page(
     layout=layout,
     options=options.OPTIONS,
-    lasting=[options.FOCUS],
+    lasting=[options.FOCUS, options.PINNED],
     update=update,
     meanwhile=_meanwhile,
     structure=structure,
@@ -121,9 +145,8 @@ PAGE = Page(
         Job("map", map_work, _paint, _map_depends, draft=_draft, draft_pause=_DRAFT_PAUSE),
         web.VIEW,
     ],
-    actions=FAMILY_ACTIONS | {"as_page": partial(download, update, map_work)},
+    actions=ACTIONS | {"as_page": partial(download, update, map_work)},
     opening=OPENING_PRESET,
     python=python,
     preview=preview_of,
-    with_model=model_page.PAGE,
 )

@@ -7,7 +7,6 @@ from typing import Any
 from parasitoid_lab.components.display.glossary import with_terms
 from parasitoid_lab.components.display.widgets import button, el, group, hint, table, tiles
 from parasitoid_lab.components.display.words import amount
-from parasitoid_lab.components.framework.address import preset_state
 from parasitoid_lab.components.framework.page import Updates
 from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.explore import options
@@ -26,7 +25,7 @@ _ATTRACTOR, _LYAPUNOV, _INVASION, _SUPPRESSION, _EQUILIBRIA, _EIGENVALUES = map(
 def source(state: State) -> list[Any]:
     if not (name := state[PRESET]):
         return ["Your own scenario."]
-    if preset_state(name).scenario == state.scenario:
+    if PRESETS[name].scenario == state.scenario:
         return [PRESETS[name].source]
     return [
         f"Edited. Source: {PRESETS[name].source}. ",
@@ -36,7 +35,7 @@ def source(state: State) -> list[Any]:
 
 def hints(state: State, on_map: bool) -> Updates:
     """The plots' arrangement, and the words under them."""
-    turns = state.scenario.is_plain and state[options.PORTRAIT].count("-") == 2
+    turns = state[options.PORTRAIT].count("-") == 2
     portrait = "Circles are equilibria. Click anywhere to start the run there."
     off = "The present settings lie off this map. Click to move onto it."
     return {
@@ -103,7 +102,7 @@ def _facts(scenario: Scenario, analysis: Analysis) -> list[Fact]:
         meaning = reason if ratio is None else SUPPRESSION.described(scenario)
         facts.append(([*_SUPPRESSION, f" by {names[key]}"], amount(ratio), meaning))
     if (
-        scenario.is_plain
+        scenario.second
         and scenario.correlation
         and analysis.levels
         and len(analysis.survivors) == 3

@@ -8,7 +8,7 @@ from parasitoid_lab.components.figures.base import Figure, species_line
 from parasitoid_lab.components.figures.ensembles import trajectories
 from parasitoid_lab.components.figures.ranges import span
 from parasitoid_lab.components.figures.runs import phase_portrait, time_series
-from parasitoid_lab.components.pages.explore.model.events import marks
+from parasitoid_lab.components.pages.explore.events import marks
 from parasitoid_lab.models.analysis.maps.axes import parse_axis
 from parasitoid_lab.models.lessons.facts import Facts, facts_of
 from parasitoid_lab.models.lessons.lesson import Step

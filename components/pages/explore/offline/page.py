@@ -127,7 +127,7 @@ def download(
     state: State,
     _: Any,
 ) -> Download:
-    """`update` and `work` are those of the Explore page that shows this state."""
+    """`update` and `work` are the Explore page's own."""
     flat = "-".join(state[options.PORTRAIT].split("-")[-2:])
     generations = min(state[options.GENERATIONS], LONGEST)
     state = state.with_options(
@@ -139,7 +139,7 @@ def download(
     offered = sliders.spans(state, wide)
     shown["equations"] = {"children": formulas(wide)}
     title = PRESETS[state[PRESET]].title if state[PRESET] else listed(model.names.values())
-    values = model.values() | shown_values(model)
+    values = shown_values(model)
     data = {
         "elements": _layout(state, title, shown, sliders.controls(state, offered)),
         "italic": scientific_names(model),

@@ -10,12 +10,12 @@ from parasitoid_lab.components.controls.inputs import number_slider
 from parasitoid_lab.components.display.preview import LONGEST
 from parasitoid_lab.components.display.widgets import Element, el, group, hint
 from parasitoid_lab.components.framework.state import State
-from parasitoid_lab.components.pages.explore.model import events
+from parasitoid_lab.components.pages.explore import events
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios import paths
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.scenarios.schedule import Effect
+from parasitoid_lab.models.scenarios.schedule import Effect, event_kinds, event_title
 
 _TRIED = 101  # places along a slider, at which its values are checked
 _SLIGHT = 1e-6  # switches a mechanism on, and is valid for any that can be 0
@@ -32,8 +32,7 @@ def widened(state: State, axes: list[str]) -> Scenario:
                 model = model.with_values({path: _SLIGHT})
     zeros = dict.fromkeys(model.variables, 0)
     schedule = [
-        event | {kind: zeros | event[kind] for kind in events.kinds(event)}
-        for event in model.events
+        event | {kind: zeros | event[kind] for kind in event_kinds(event)} for event in model.events
     ]
     return model.with_events(schedule)
 
@@ -92,7 +91,7 @@ def _event(model: Scenario, number: int) -> Element:
     else:
         when = f"Every {event.every} generations" if event.every > 1 else "Every generation"
         when += f" from {event.begin}" + (f" until {given['until']}" if event.at else "")
-    title = el("h2", events.title_of(number, given))
+    title = el("h2", event_title(number, given))
     timing = hint(f"{when}, {event.timing} breeding.")
     return el("div", title, timing, *events.sliders(model, number, given), cls="event")
 

@@ -1,1 +1,0 @@
-"""Explore, for a model with typed equations or a schedule."""
