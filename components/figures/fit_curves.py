@@ -82,7 +82,7 @@ def _setting(curve: Curve, curves: list[Curve], who: str) -> str:
 
 def standard_errors(fit: Fit, wanted: np.ndarray, shade: str) -> list[Trace]:
     """A bar through each of the wanted means. Single trials have none."""
-    trials, places = fit.problem.experiment.trials, fit.observed.places[wanted]
+    trials, places = fit.trials, fit.observed.places[wanted]
     if "mean" not in trials.values:
         return []
     half = (trials["sd"] / np.sqrt(trials["replicates"]))[places, None] * [-1, 1, np.nan]
@@ -91,7 +91,7 @@ def standard_errors(fit: Fit, wanted: np.ndarray, shade: str) -> list[Trace]:
 
 
 def jittered_hosts(fit: Fit) -> np.ndarray:
-    trials = fit.problem.experiment.trials
+    trials = fit.trials
     hosts = trials["hosts"][fit.observed.places]
     return hosts + 0.008 * hosts.max() * jitter(len(hosts)) * ("mean" not in trials.values)
 
@@ -144,7 +144,7 @@ def residual_quantiles(fit: Fit) -> Figure:
     seen, scale = fit.observed, max(fit.dispersion, 1e-12) ** 0.5
     order = seen.residuals.argsort()
     normal = ndtri((np.arange(len(order)) + 0.5) / len(order))
-    rows = fit.problem.experiment.trials.rows[seen.places[order]]
+    rows = fit.trials.rows[seen.places[order]]
     found = points(normal, seen.residuals[order] / scale, rows, *STYLES[0], showlegend=False)
     return figure(
         [line(normal[[0, -1]], normal[[0, -1]], "muted", "dot"), found],

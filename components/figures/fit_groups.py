@@ -57,7 +57,7 @@ def _named(label: str, groups: int) -> Trace:
 
 
 def points_and_bands(fit: Fit) -> str:
-    means = "mean" in fit.problem.experiment.trials.values
+    means = "mean" in fit.trials.values
     drawn = "means with their standard errors" if means else "single trials"
     return f"Points are {drawn}, and bands 95% intervals for the fitted mean."
 
@@ -65,12 +65,12 @@ def points_and_bands(fit: Fit) -> str:
 def overlaid_curves(fits: Mapping[str, Fit]) -> tuple[Figure, str]:
     """At the commonest number of females and length of trial. Also the caption that says so."""
     settings = Counter[tuple[float, float]]()
-    for trials in (fit.problem.experiment.trials for fit in fits.values()):
+    for trials in (fit.trials for fit in fits.values()):
         settings.update(zip(trials["parasitoids"].tolist(), trials["time"].tolist(), strict=True))
     (females, time), few, traces = settings.most_common(1)[0][0], len(fits) <= len(STYLES), []
     top = 0.0
     for label, fit, shade, symbol, dash in _looks(fits):
-        trials, seen = fit.problem.experiment.trials, fit.observed
+        trials, seen = fit.trials, fit.observed
         offered = densities_to_draw(trials["hosts"])
         band, curve = banded(fitted := fit.band(offered, females, time), shade, label, dash)
         own = ((trials["parasitoids"] == females) & (trials["time"] == time))[seen.places]

@@ -41,19 +41,17 @@ class Test(NamedTuple):
         }
 
 
-class _Table:
+class _ProfileCurve:
     """A profile's signed root deviance against log a, or against another parameter itself."""
 
     def __init__(self, fit: Fit, name: str, others: Sequence[float]) -> None:
         self.profile, self.logged = Profile(fit, name), name == "a"
         index, place = self.profile.index, fit.model.free.index(name)
         centre, problem = float(fit.theta[index]), fit.problem
-        half = min(
-            max(fit.critical(name) * math.sqrt(fit.sandwich.binomial[place, place]), 1e-6), 2
-        )
-        wanted = problem.in_units(
-            index, (centre + half * np.r_[0, _STEPS, -_STEPS]).clip(-120, 120 if index else 100)
-        )
+        error = math.sqrt(fit.sandwich.binomial[place, place])
+        half = min(max(fit.critical(name) * error, 1e-6), 2)
+        steps = centre + half * np.r_[0, _STEPS, -_STEPS]
+        wanted = problem.in_units(index, steps.clip(-120, 120 if index else 100))
         wanted = wanted.clip(0) if name in "hw" else wanted
         thetas = np.unique([problem.from_units(index, value) for value in (*wanted, *others)])
         roots = np.empty(len(thetas))
@@ -64,13 +62,11 @@ class _Table:
         self.x, self.roots = (
             (np.log(values[::-1]), -roots[::-1]) if self.logged else (values, roots)
         )
-        self.inflations = np.array(
-            [fit.sandwich.inflations(place)[0], 1.0]
-        )  # as measured, and none
+        # Of the variance: as it was measured, and none.
+        self.inflations = np.array([fit.sandwich.inflations(place)[0], 1.0])
         self.freedom = float(fit.sandwich.freedom[place])
-        self.variance = float(fit.sandwich.robust[place, place]) * (
-            problem.h_unit**2 if name == "h" else 1
-        )
+        unit = problem.h_unit if name == "h" else 1
+        self.variance = float(fit.sandwich.robust[place, place]) * unit**2
 
     def deviance(self, x: float) -> float:
         problem, value = self.profile.fit.problem, math.exp(x) if self.logged else x
@@ -82,43 +78,43 @@ class _Table:
         return np.exp(x) if self.logged else x
 
 
-def _squares(tables: Sequence[_Table]) -> tuple[np.ndarray, np.ndarray]:
+def _squares(curves: Sequence[_ProfileCurve]) -> tuple[np.ndarray, np.ndarray]:
     """Values that all might share, and each group's deviance at each."""
-    knots = np.unique(np.concatenate([each.x for each in tables]))
+    knots = np.unique(np.concatenate([each.x for each in curves]))
     grid = np.interp(np.linspace(0, len(knots) - 1, 400), np.arange(len(knots)), knots)
-    return grid, np.array([np.interp(grid, each.x, each.roots) for each in tables]) ** 2
+    return grid, np.array([np.interp(grid, each.x, each.roots) for each in curves]) ** 2
 
 
-def _equal(tables: Sequence[_Table]) -> tuple[float, float, float]:
+def _equal(curves: Sequence[_ProfileCurve]) -> tuple[float, float, float]:
     """The scaled statistic, its denominator's degrees of freedom by Welch's rule, and p.
 
-    Counts that by luck scatter less than chance alone gives are not believed.
+    The p is never less than binomial scatter would give, since counts may by luck scatter less.
     """
-    count, squares = len(tables), _squares(tables)[1]
-    robust, plain = (np.array([1 / each.inflations for each in tables]).T @ squares).min(axis=1)
-    weights = 1 / np.array([each.variance for each in tables]).clip(1e-100, 1e100)
-    doubt = ((1 - weights / weights.sum()) ** 2 / [each.freedom for each in tables]).sum()
-    freedom, ratio = (count**2 - 1) / (3 * doubt), robust / (count - 1)
-    welch = fdtrc(count - 1, freedom, ratio / (1 + 2 * (count - 2) / (count**2 - 1) * doubt))
+    count, squares = len(curves), _squares(curves)[1]
+    robust, plain = (np.array([1 / each.inflations for each in curves]).T @ squares).min(axis=1)
+    weights = 1 / np.array([each.variance for each in curves]).clip(1e-100, 1e100)
+    welch_term = ((1 - weights / weights.sum()) ** 2 / [each.freedom for each in curves]).sum()
+    freedom, ratio = (count**2 - 1) / (3 * welch_term), robust / (count - 1)
+    welch = fdtrc(count - 1, freedom, ratio / (1 + 2 * (count - 2) / (count**2 - 1) * welch_term))
     floor = chdtrc(count - 1, plain)
     return float(robust if welch > floor else plain), float(freedom), float(max(welch, floor))
 
 
-def _shared_deviance(tables: Sequence[_Table]) -> float:
-    grid, squares = _squares(tables)
+def _shared_deviance(curves: Sequence[_ProfileCurve]) -> float:
+    grid, squares = _squares(curves)
     total = squares.sum(axis=0)
     near = np.flatnonzero(total <= 1.05 * total.min() + 1)
     ends = grid[[max(near[0] - 1, 0), min(near[-1] + 1, len(grid) - 1)]]
 
     def summed(x: float) -> float:
-        return sum(each.deviance(x) for each in tables)
+        return sum(each.deviance(x) for each in curves)
 
     found = minimize_scalar(summed, bounds=ends, options={"xatol": 1e-4 * np.ptp(ends) + 1e-300})
     return max(min(float(found.fun), summed(grid[total.argmin()])), 0.0)
 
 
 def _difference(
-    labels: tuple[str, str], name: str, one: _Table, other: _Table, pairs: int
+    labels: tuple[str, str], name: str, one: _ProfileCurve, other: _ProfileCurve, pairs: int
 ) -> Difference:
     """The interval holds every difference that the test would not reject."""
     _, freedom, p = _equal([one, other])
@@ -136,7 +132,7 @@ def _difference(
 
 def _one_curve(fits: Sequence[Fit]) -> float:
     """The nll of all the groups together."""
-    parts = [fit.problem.experiment.trials for fit in fits]
+    parts = [fit.trials for fit in fits]
     values = {key: np.concatenate([part[key] for part in parts]) for key in parts[0].values}
     joined = Selection(values, np.concatenate([part.rows for part in parts]), {})
     problem = Problem(fits[0].model, Experiment(joined, fits[0].problem.experiment.depletion))
@@ -189,6 +185,15 @@ def _usual_model(groups: Sequence[Ranking]) -> str:
 
 
 def compare(groups: Mapping[str, Ranking], model: str | None = None) -> Comparison:
+    """Test whether the groups differ in each parameter, and estimate the difference for each pair.
+
+    Args:
+        groups: Each group's fitted models, by its label.
+        model: The model to compare them in. By default type II, unless another is clearly better.
+
+    Raises:
+        InputError: Fewer than two groups could be fitted with that model.
+    """
     model = model or _usual_model(list(groups.values()))
     fits = {label: found.fit for label, each in groups.items() if (found := each.named(model))}
     if len(fits) < 2:
@@ -199,13 +204,13 @@ def compare(groups: Mapping[str, Ranking], model: str | None = None) -> Comparis
     for name in free:
         centres = [Profile(fit, name).centre for fit in fits.values()]
         between = (np.geomspace if name == "a" else np.linspace)(min(centres), max(centres), 7)
-        tables = {label: _Table(fit, name, between.tolist()) for label, fit in fits.items()}
-        ratio, (statistic, _, p) = _shared_deviance([*tables.values()]), _equal([*tables.values()])
+        curves = {label: _ProfileCurve(fit, name, between.tolist()) for label, fit in fits.items()}
+        ratio, (statistic, _, p) = _shared_deviance([*curves.values()]), _equal([*curves.values()])
         nll[f"same_{name}"] = separate + ratio / 2
         tests[f"same_{name}"] = Test(ratio, statistic, count - 1, p)
         differences += [
-            _difference(pair, name, tables[pair[0]], tables[pair[1]], math.comb(count, 2))
-            for pair in combinations(tables, 2)
+            _difference(pair, name, curves[pair[0]], curves[pair[1]], math.comb(count, 2))
+            for pair in combinations(curves, 2)
         ]
     nll["same"] = _one_curve([*fits.values()])
     tests["same"] = _all_alike([*fits.values()], max(2 * (nll["same"] - separate), 0.0))

@@ -247,7 +247,7 @@ def densities_to_draw(hosts: np.ndarray) -> np.ndarray:
 
 def curves(fit: Fit) -> list[Curve]:
     """A curve for each setting of females and time, or for classes of them if there are many."""
-    trials = fit.problem.experiment.trials
+    trials = fit.trials
     hosts, females, time = trials["hosts"], trials["parasitoids"], trials["time"]
     _, classes = np.unique(females + 1j * time, return_inverse=True)
     if classes.max() >= _MOST_CURVES:

@@ -35,8 +35,9 @@ from parasitoid_lab.models.scenarios.uncertainty import Z95
 from parasitoid_lab.models.tables.columns import Selection
 
 PLACES = {"a": 0, "h": 1, "m": 2, "q": 2, "w": 2}  # no model has two of m, q and w
-_SCOUTED = 300  # distinct trials on which the starting points are tried
+_SUBSAMPLE = 300  # distinct trials on which the starting points are tried
 _PLENTY = 3000  # distinct trials beyond which a narrow profile is taken as a parabola
+_MOST_RESTARTS, _BETTER = 4, 1e-4  # from a profile that improves the nll by more than rounding
 _FLAT = 1e-5  # a deviance that counts as none
 
 
@@ -89,11 +90,8 @@ class Experiment:
         offered, attacked = trials["hosts"], trials["attacked"]
         settings = np.array([offered, trials["parasitoids"], trials["time"], rates[:, 0]])
         (self.hosts, self.females, self.time, self.deaths), self.cell = distinct(settings)
-        self.totals = (
-            np.bincount(self.cell, offered),
-            np.bincount(self.cell, trials.values.get("mean", attacked)),
-        )
         seen = trials.values.get("mean", attacked)
+        self.totals = np.bincount(self.cell, offered), np.bincount(self.cell, seen)
         self.constant = float(
             (gammaln(seen + 1) + gammaln(offered - seen + 1) - gammaln(offered + 1)).sum()
         )
@@ -102,7 +100,11 @@ class Experiment:
 
 
 class Problem:
-    """A model and an experiment, scaled so that either term alone fits at a parameter near 1."""
+    """A model and an experiment, scaled so that either term alone fits at a parameter near 1.
+
+    The optimiser's `theta` is −log(a / `a_unit`), h / `h_unit`, and the third parameter: see
+    `likelihood.py`. `design` has a row for each distinct trial.
+    """
 
     def __init__(self, model: Model, experiment: Experiment) -> None:
         self.model, self.experiment = model, experiment
@@ -151,10 +153,10 @@ class Problem:
         rows = self.design if design is None else design
         return float(minimise(rows, theta, free, self.lower, self.experiment.depletion))
 
-    def start(self, handling: float, bend: float) -> np.ndarray:
+    def start(self, handling: float, third: float) -> np.ndarray:
         """The point at which handling takes that share of a typical female's time."""
-        level = math.log1p(-handling) - bend * self.design[:, [POWER, RIVALS]].sum(axis=1).mean()
-        return np.array([level, handling, bend]).clip(self.lower, UPPER)
+        level = math.log1p(-handling) - third * self.design[:, [POWER, RIVALS]].sum(axis=1).mean()
+        return np.array([level, handling, third]).clip(self.lower, UPPER)
 
     def identifiable(self) -> bool:
         slopes = exposures(self.design, self.start(0.3, 0.5), self.experiment.depletion)[:, 1:]
@@ -162,23 +164,25 @@ class Problem:
 
     def optimum(self) -> tuple[float, np.ndarray]:
         """The best of the optima found from a spread of starts: real data have several."""
-        free, scouts = self.model.mask, self.design
-        if len(scouts) > _SCOUTED:
-            scouts = scouts[np.random.default_rng(0).choice(len(scouts), _SCOUTED, replace=False)]
+        free, subsample = self.model.mask, self.design
+        if len(subsample) > _SUBSAMPLE:
+            subsample = subsample[
+                np.random.default_rng(0).choice(len(subsample), _SUBSAMPLE, replace=False)
+            ]
         starts = [
             self.start(handling, interference)
             for handling in ((0.0, 0.5, 0.97) if free[1] else (0.0,))
             for interference in ((0.0, 1.0, 3.0) if free[2] else (0.0,))
         ]
-        found = {round(self.minimise(theta, free, scouts), 3): theta for theta in starts}
+        found = {round(self.minimise(theta, free, subsample), 3): theta for theta in starts}
         ends = [found[value] for value in sorted(found)[:3]]
-        if scouts is not self.design:
-            ends = [self.revived(theta) for theta in ends]
+        if subsample is not self.design:
+            ends = [self.with_finite_search(theta) for theta in ends]
         values = [self.minimise(theta, free) for theta in ends]
         return min(values), ends[int(np.argmin(values))]
 
-    def revived(self, theta: np.ndarray) -> np.ndarray:
-        """A copy that is off the plateau of a → ∞, where no slope would lead back."""
+    def with_finite_search(self, theta: np.ndarray) -> np.ndarray:
+        """A copy with a lower a, if a is so high that the likelihood is flat and has no way back."""
         largest = (
             theta[2] * (self.design[:, POWER] + self.design[:, RIVALS]) + self.design[:, OFFSET]
         ).max()
@@ -214,6 +218,10 @@ class Fit:
     def model(self) -> Model:
         return self.problem.model
 
+    @property
+    def trials(self) -> Selection:
+        return self.problem.experiment.trials
+
     @cached_property
     def _by_trial(self) -> tuple[np.ndarray, np.ndarray]:
         share, slopes = self.problem.predict(self.problem.design, self.theta)
@@ -221,17 +229,17 @@ class Fit:
 
     @cached_property
     def expected(self) -> np.ndarray:
-        return self._by_trial[0] * self.problem.experiment.trials["hosts"]
+        return self._by_trial[0] * self.trials["hosts"]
 
     @cached_property
     def residuals(self) -> np.ndarray:
         """Pearson's, trial by trial."""
         variance = (self.expected * (1 - self._by_trial[0])).clip(1e-12)
-        return (self.problem.experiment.trials["attacked"] - self.expected) / np.sqrt(variance)
+        return (self.trials["attacked"] - self.expected) / np.sqrt(variance)
 
     @cached_property
     def observed(self) -> Observed:
-        trials = self.problem.experiment.trials
+        trials = self.trials
         if "mean" not in trials.values:
             return Observed(np.arange(len(trials)), trials["attacked"], self.residuals)
         _, first, places = np.unique(trials["of_mean"], return_index=True, return_inverse=True)
@@ -247,7 +255,7 @@ class Fit:
         return self._sandwich(self._by_trial[1])
 
     def _sandwich(self, slopes: np.ndarray) -> Sandwich:
-        hosts = self.problem.experiment.trials["hosts"]
+        hosts = self.trials["hosts"]
         return Sandwich.of(
             slopes * np.sqrt(hosts)[:, None], self.residuals, hosts, self._by_trial[0]
         )
@@ -297,7 +305,7 @@ class Profile:
         problem = self.fit.problem
         nearest = self.visited[min(self.visited, key=lambda seen: abs(seen - value))][1].copy()
         nearest[self.index] = value
-        starts = [problem.revived(nearest) if self.free[0] else nearest]
+        starts = [problem.with_finite_search(nearest) if self.free[0] else nearest]
         if self.index == 0 and self.free[1] and value < self.fit.theta[0] - 2:
             # With hosts found at once, only handling leaves any unattacked.
             starts.append(np.array([value, max(nearest[1], 2.0), nearest[2]]))
@@ -341,7 +349,7 @@ def _widened(fit: Fit) -> dict[str, Estimate]:
     """The intervals, with what the estimates move when the controls' death rate is at its own ends."""
     problem, moved = fit.problem, []
     for rate in problem.experiment.background[1:]:
-        design, theta = problem.design.copy(), problem.revived(fit.theta)
+        design, theta = problem.design.copy(), problem.with_finite_search(fit.theta)
         design[:, BACKGROUND] = rate * problem.experiment.time
         problem.minimise(theta, fit.model.mask, design)
         moved.append(theta)
@@ -356,15 +364,19 @@ def _widened(fit: Fit) -> dict[str, Estimate]:
 
 
 def fit_model(problem: Problem) -> Fit:
-    """Maximum likelihood, with profile intervals widened to the scatter that the data show."""
+    """Fit one model by maximum likelihood.
+
+    The intervals are profile intervals, widened to the scatter that the data show. A profile may
+    come upon a better optimum, and then the fit starts again from there.
+    """
     value, theta = problem.optimum()
-    for _ in range(4):
+    for _ in range(_MOST_RESTARTS):
         fit = Fit(problem, theta, value + problem.experiment.constant, {})
         profiles = {name: Profile(fit, name) for name in problem.model.free}
         fit.estimates.update({name: profile.estimate() for name, profile in profiles.items()})
         seen = [point for profile in profiles.values() for point in profile.visited.values()]
         nll, better = min(seen, key=lambda point: point[0])
-        if nll > fit.nll - 1e-4:
+        if nll > fit.nll - _BETTER:
             break
         theta = better.copy()
         value = problem.minimise(theta, problem.model.mask)

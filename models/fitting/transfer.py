@@ -45,7 +45,10 @@ _WIDEST = 3.0  # on the log scale: a factor of 350 at the end of the 95% range
 
 @dataclass(frozen=True)
 class System:
-    """A scenario, how uncertain it is, and which of its wasps is the candidate."""
+    """A scenario, how uncertain it is, and which of its wasps is the candidate for release.
+
+    The other wasp is the resident. `notes` and `warnings` are about the latest fit.
+    """
 
     scenario: Scenario
     uncertainty: Uncertainty
@@ -57,6 +60,7 @@ class System:
     records: tuple[Record, ...] = ()
 
     def place(self, is_candidate: bool) -> str:
+        """The scenario's block for the candidate or the resident: `first` or `second`."""
         return self.candidate if is_candidate else _OTHER[self.candidate]
 
 
@@ -100,7 +104,7 @@ def _host(answers: Answers, typical: float, earlier: Scenario | None = None) -> 
     return host | {"capacity": answers.capacity, "crowding": None} | followed
 
 
-def _linked(fit: Fit, lifetime: float, spreads: dict[str, Spread]) -> Uncertainty:
+def _joint_uncertainty(fit: Fit, lifetime: float, spreads: dict[str, Spread]) -> Uncertainty:
     """The spreads and their correlations, symmetric where lopsided ones would not move together."""
     covariance, h = fit.covariance, fit.estimates.get("h")
     if h and h.low == 0 and fit.estimates["a"].high < math.inf:
@@ -145,7 +149,7 @@ def _in_the_arena(fit: Fit, lifetime: float) -> tuple[dict[str, Any], Uncertaint
             spreads[trait] = _linear_spread(
                 third, "linear", (0 if name == "w" else -math.inf, math.inf)
             )
-    return traits, _linked(fit, lifetime, spreads)
+    return traits, _joint_uncertainty(fit, lifetime, spreads)
 
 
 def in_the_field(fit: Fit, answers: Answers) -> tuple[dict[str, Any], Uncertainty]:
@@ -183,10 +187,19 @@ def from_response(
     into: System | None = None,
     refitted: bool = False,
 ) -> System:
-    """The fitted wasp on its own, or as the resident or the candidate in the system `into`.
+    """Turn a fitted functional response into a wasp in a scenario.
 
-    The pest, the other wasp and the releases stay. If the wasp in its place is being `refitted`,
-    so do those of her traits that neither the trials nor the answers give.
+    Args:
+        fit: The model, fitted to her attack trials.
+        answers: What the trials cannot tell, such as her searching life and the pest's growth.
+        name: The wasp's.
+        is_candidate: Whether she is the candidate for release, and not the resident.
+        into: A system to join, whose pest, other wasp and releases stay. Without it she is alone.
+        refitted: Whether the wasp in her place is the same species. Then those of her traits stay
+            that neither the trials nor the answers give.
+
+    Raises:
+        InputError: A scenario cannot hold an estimate, such as a negative exponent.
     """
     place, data = (into.place(is_candidate), into.scenario.to_dict()) if into else ("first", {})
     typical = float(np.median(fit.problem.experiment.hosts))
@@ -305,7 +318,7 @@ def onto(earlier: System, fitted: System, brought: Collection[str]) -> System:
     return replace(fitted, scenario=scenario, uncertainty=uncertainty, assumed=tuple(assumed))
 
 
-def _need(system: System, places: list[str]) -> None:
+def _require_species(system: System, places: list[str]) -> None:
     if not set(places) <= set(system.scenario.species):
         lacking = "candidate" if system.candidate == "second" else "resident"
         raise InputError(
@@ -327,7 +340,7 @@ def from_life_table(
 
     `daughter_share` is their share of the offspring that a wasp's table counts, if that is known.
     """
-    _need(into, [place])
+    _require_species(into, [place])
     notes = [
         "A life table from the laboratory leaves out most deaths in the field, so this is an upper limit."
     ]
@@ -348,7 +361,7 @@ def from_aggregation(result: Aggregation, is_candidate: bool, into: System) -> S
     """k for the resident or the candidate; from paired counts, the other's k and r as well."""
     place = into.place(is_candidate)
     places = [place, _OTHER[place]][: len(result.species)]
-    _need(into, places)
+    _require_species(into, places)
     values: dict[str, float | None] = {"correlation": 0.0} if len(places) == 2 else {}
     spreads, notes = {}, []
     for each, fit in zip(places, result.species, strict=True):
