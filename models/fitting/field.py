@@ -67,7 +67,7 @@ def unit_in_square_cm(unit: str, plant: float | None) -> float | None:
     return SQUARE_CM.get(unit, plant if unit == "plant" else None)
 
 
-def absurdities(
+def unit_warnings(
     answers: Answers, hosts: np.ndarray, unit: str, square_cm: float | None, site: float | None
 ) -> Iterator[str]:
     """Densities that suggest a slip in the units. `hosts` are the numbers offered in the trials."""

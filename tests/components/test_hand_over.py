@@ -392,3 +392,9 @@ def test_a_life_table_in_hours_gives_a_life_in_days():
         visitor.send(action="keep_life")
         lives.append((visitor.fields["fit.lifetime"], visitor.fields["fit.life_unit"]))
     assert lives == [("3", "days")] * 2
+
+
+@pytest.mark.parametrize("action", ["use", "keep"])
+def test_an_assay_has_nothing_to_hand_over(action):
+    refused = Visitor("fit.example=sprays").send(action=action)
+    assert refused["error"]["message"] == "An assay gives no estimates for a scenario."

@@ -1,32 +1,26 @@
 """The results of an assay at one density."""
 
-from parasitoid_lab.components.display.widgets import hint, plot_card, table
+from parasitoid_lab.components.display.widgets import table
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.fit_groups import parasitism_by_group
 from parasitoid_lab.components.pages.fit import parts
 from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.models.errors import quoted
-from parasitoid_lab.models.fitting.assay import percentage
+from parasitoid_lab.models.fitting.assay import Parasitism, percentage
 
 
 def show(fitted: Fitted) -> parts.Shown:
     results, comparison = fitted.report.results, fitted.report.comparison
     between = "blocks" if fitted.result.blocked else "trials"
-    plot = plot_card(
-        "fit-assay",
-        "Parasitism, with 95% intervals",
-        hint(f"Small points are trials. The intervals allow for the scatter between {between}."),
-        figure=parasitism_by_group(results),
-        height=max(240, 80 + 26 * len(results)),
-    )
+    caption = f"Small points are trials. The intervals allow for the scatter between {between}."
+    figure, height = parasitism_by_group(results), max(240, 80 + 26 * len(results))
+    plot = parts.plot("assay", "Parasitism, with 95% intervals", figure, caption, height=height)
     if not comparison:
-        finding = f"{percentage(fitted.result.share)} of the hosts were attacked."
-        tile = parts.tile(
-            "Parasitism", "%", fitted.result.percent, f"Of {fitted.result.hosts:,.0f} hosts."
-        )
-        return parts.Shown(
-            [parts.headline(fitted, finding, [tile], fitted.result.warnings, (), True), plot], []
-        )
+        result: Parasitism = fitted.result
+        finding = f"{percentage(result.share)} of the hosts were attacked."
+        tile = parts.tile("Parasitism", "%", result.percent, f"Of {result.hosts:,.0f} hosts.")
+        top = parts.headline(fitted, finding, [tile], result.warnings, for_a_paper=True)
+        return parts.Shown([top, plot], [])
     rows = [
         [
             label,

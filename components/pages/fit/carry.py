@@ -13,6 +13,7 @@ from parasitoid_lab.components.pages.fit import (
     fitting,
     life_table,
     options,
+    present,
     source,
 )
 from parasitoid_lab.components.pages.fit.answers import KEEP, ROLE
@@ -21,62 +22,49 @@ from parasitoid_lab.components.pages.fit.options import ANALYSIS, GROUP, NAME
 from parasitoid_lab.models.biocontrol.basis import Record
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import records, transfer
-from parasitoid_lab.models.fitting.field import absurdities, attacks_for, unit_in_square_cm
+from parasitoid_lab.models.fitting.field import attacks_for, unit_in_square_cm, unit_warnings
 from parasitoid_lab.models.fitting.transfer import System
 from parasitoid_lab.models.scenarios.fields import LONGEST_LABEL
 from parasitoid_lab.models.scenarios.rescaling import rescaled
 
 
-def _present(state: State) -> System:
-    standing, uncertainty = decision.still_fitted(state)
-    return System(decision.host_and_wasps(state), uncertainty, state[CANDIDATE], records=standing)
-
-
 def _is_refitted(state: State, fitted: Fitted) -> bool:
     """Whether the wasp in the chosen role is this same species, so that her other traits hold."""
-    place, before = answers.place(state, state[ROLE]), answers.carried_before(state)
+    place, before = answers.own_place(state), present.record_of_rows(state)
     name = state[NAME] or fitted.group[:LONGEST_LABEL]
-    same = (before and before.species == place) or decision.host_and_wasps(state).names.get(
-        place
-    ) == name
-    return bool(same) and answers.from_a_fit(state)
+    same = (before and before.species == place) or present.name_of(state, place) == name
+    return bool(same) and present.is_from_a_fit(state)
 
 
 def _joins_the_scenario(state: State) -> bool:
     """Whether attack trials go into the present scenario, or start a new one."""
-    return answers.keeps_other(state) or (
-        answers.from_a_fit(state) and not answers.other_wasp(state)
-    )
+    alone = present.is_from_a_fit(state) and not answers.other_wasp(state)
+    return alone or answers.keeps_other(state)
 
 
 def wasps_replaced(state: State, fitted: Fitted) -> list[str]:
     """The blocks of the present scenario whose species would be gone."""
     wasps = list(decision.host_and_wasps(state).species[1:])
     if state[ANALYSIS] in answers.WHOLE_SYSTEMS:
-        return [] if answers.carried_before(state) else wasps
-    if state[ANALYSIS] != "response" or (
-        _joins_the_scenario(state) and _is_refitted(state, fitted)
-    ):
+        return [] if present.record_of_rows(state) else wasps
+    if state[ANALYSIS] != "response":
         return []
-    return [
-        each
-        for each in wasps
-        if each == answers.place(state, state[ROLE]) or not _joins_the_scenario(state)
-    ]
+    if not _joins_the_scenario(state):
+        return wasps
+    place = answers.own_place(state)
+    return [place] if place in wasps and not _is_refitted(state, fitted) else []
 
 
 def _name(state: State, fitted: Fitted) -> str:
     if not state[NAME] and _is_refitted(state, fitted):
-        return decision.host_and_wasps(state).names[answers.place(state, state[ROLE])]
+        return decision.host_and_wasps(state).names[answers.own_place(state)]
     return state[NAME] or fitted.group[:LONGEST_LABEL] or state[ROLE].capitalize()
 
 
 def _own_egg_limit(state: State) -> float | None:
     """One that the wasp was given apart from her attack trials: typed, or from a life table."""
-    path, record = (
-        f"{answers.place(state, state[ROLE])}.egg_limit",
-        answers.of_wasp(state, state[ROLE]),
-    )
+    place = answers.own_place(state)
+    path, record = f"{place}.egg_limit", present.record_of_wasp(state, place)
     of_the_trials = record and (
         path in record.measured or {"eggs", "daughters"} & record.answers.keys()
     )
@@ -84,40 +72,28 @@ def _own_egg_limit(state: State) -> float | None:
 
 
 def _from_trials(state: State, fitted: Fitted, record: Record) -> System:
-    told, earlier, refitted = (
-        asking.field_answers(state),
-        _present(state),
-        _is_refitted(state, fitted),
-    )
+    told, earlier = asking.field_answers(state), present.system(state)
+    refitted = _is_refitted(state, fitted)
     if refitted and not told.attacks:
         told = replace(told, eggs=_own_egg_limit(state))
     ranked = fitted.ranked
     if not fitted.model and not transfer.can_hold(ranked.fit):
         usable = (each for each in fitted.result.models if transfer.can_hold(each.fit))
         ranked = next(usable, ranked)
-    joins = _joins_the_scenario(state)
-    fit, is_candidate = ranked.fit, state[ROLE] == "candidate"
-    system = transfer.from_response(
-        fit,
-        told,
-        _name(state, fitted),
-        is_candidate,
-        earlier if joins else None,
-        refitted and joins,
-    )
+    into = earlier if _joins_the_scenario(state) else None
+    fit, name, is_candidate = ranked.fit, _name(state, fitted), answers.is_candidate(state)
+    system = transfer.from_response(fit, told, name, is_candidate, into, refitted and bool(into))
     place, notes = system.place(is_candidate), list(system.notes)
     if ranked is not fitted.ranked:
-        notes.insert(
-            0,
-            f"A scenario cannot hold the shown model's negative or unknown exponent, so {fit.model.title} is used.",
-        )
+        said = f"A scenario cannot hold the shown model's negative or unknown exponent, so {fit.model.title} is used."
+        notes = [said, *notes]
     if told.daughters:
         notes.append(attacks_for(told.daughters, system.scenario.get(f"{place}.offspring")))
     square_cm = unit_in_square_cm(state[UNIT], state[answers.PLANT])
-    odd = absurdities(told, fit.problem.experiment.hosts, state[UNIT], square_cm, state[AREA])
+    odd = unit_warnings(told, fit.problem.experiment.hosts, state[UNIT], square_cm, state[AREA])
     trials = {
         "model": fit.model.title,
-        "rows": len(fit.problem.experiment.trials),
+        "rows": len(fit.trials),
         "rivals": list(records.rivals(ranked, fitted.result.models, told)),
         "arenas": told.area,
     }
@@ -127,7 +103,7 @@ def _from_trials(state: State, fitted: Fitted, record: Record) -> System:
 
 def _whole_system(state: State, fitted: Fitted, record: Record) -> System:
     """From two species together or a census, which count in their own arena."""
-    before, is_candidate = answers.carried_before(state), state[ROLE] == "candidate"
+    before, is_candidate = present.record_of_rows(state), answers.is_candidate(state)
     arenas, name = (before and before.arenas) or 1.0, _name(state, fitted)
     if state[ANALYSIS] == "census":
         system, told = transfer.from_census(fitted.result, name, is_candidate), []
@@ -142,13 +118,15 @@ def _whole_system(state: State, fitted: Fitted, record: Record) -> System:
     scenario, uncertainty = rescaled(system.scenario, system.uncertainty, arenas)
     system = replace(system, scenario=scenario, uncertainty=uncertainty)
     if before and set(scenario.species) <= set(decision.host_and_wasps(state).species):
-        system = transfer.onto(_present(state), system, [*told, "first.name"])
-    return records.recorded(system, _present(state), record.model_copy(update={"arenas": arenas}))
+        system = transfer.onto(present.system(state), system, [*told, "first.name"])
+    return records.recorded(
+        system, present.system(state), record.model_copy(update={"arenas": arenas})
+    )
 
 
 def _amended(state: State, fitted: Fitted, record: Record) -> System:
     """From counts per host or a life table."""
-    earlier, is_candidate = _present(state), state[ROLE] == "candidate"
+    earlier, is_candidate = present.system(state), answers.is_candidate(state)
     if state[ANALYSIS] == "aggregation":
         system = transfer.from_aggregation(fitted.result, is_candidate, earlier)
     else:
@@ -159,7 +137,13 @@ def _amended(state: State, fitted: Fitted, record: Record) -> System:
 
 
 def proposed(state: State, fitted: Fitted) -> System:
-    """What the buttons would carry over."""
+    """The scenario that the buttons would carry over, with its uncertainty and its records.
+
+    Raises:
+        InputError: An answer is lacking, or no scenario can hold these estimates.
+    """
+    if state[ANALYSIS] == "assay":
+        raise InputError("An assay gives no estimates for a scenario.")
     if lacking := asking.unanswered(state):
         raise InputError(f"Fill in {' and '.join(lacking)} first.")
     record = fitting.record_of(state, fitted).model_copy(

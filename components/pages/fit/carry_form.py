@@ -19,7 +19,15 @@ from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.framework import decision
 from parasitoid_lab.components.framework.state import AREA, DAYS, UNIT, Option, State
 from parasitoid_lab.components.framework.units import PER_AREA, unit_controls
-from parasitoid_lab.components.pages.fit import answers, asking, carry, fitting, options, source
+from parasitoid_lab.components.pages.fit import (
+    answers,
+    asking,
+    carry,
+    fitting,
+    options,
+    present,
+    source,
+)
 from parasitoid_lab.components.pages.fit.answers import ROLE
 from parasitoid_lab.components.pages.fit.options import ANALYSIS
 from parasitoid_lab.models.biocontrol.site import unit_name
@@ -78,7 +86,7 @@ def kept(state: State) -> list[Element]:
         waiting = held and state[ANALYSIS] == "response" and not source.origin(state)
         return [note(f"Kept: {listed(held)}. Now open the attack trials.")] if waiting else []
     said = f"“{answers.other_wasp(state)}” is kept as the {answers.other_role(state)}"
-    if own := decision.host_and_wasps(state).names.get(answers.place(state, state[ROLE])):
+    if own := present.name_of(state, answers.own_place(state)):
         return [note(f"{said}, and “{own}” as the {state[ROLE]}.")]
     return [note(f"{said}. Now fit the {state[ROLE]}.")]
 
@@ -150,11 +158,10 @@ def _beside_the_other(state: State, system: System) -> Iterator[str]:
     """Signs that an answer about this wasp does not go with those about the one that is kept."""
     if twice := counted_twice(system.scenario, system.records):
         yield twice
-    other = answers.keeps_other(state) and answers.of_wasp(state, answers.other_role(state))
-    if not other:
+    if not (other := answers.record_of_other(state)):
         return
     name, typed = answers.other_wasp(state), answers.given(state, answers.OF_THE_FEMALE)
-    if typed and typed.items() <= other.answers.items() and not answers.carried_before(state):
+    if typed and typed.items() <= other.answers.items() and not present.record_of_rows(state):
         yield f"These are the answers that you gave for “{name}”: {listed(_of_the_female(state))}. Change those that differ for this wasp."
     arenas, arena = asking.field_answers(state).area, state[answers.ARENA]
     theirs = float(other.answers.get("arena") or 0)
@@ -177,13 +184,10 @@ def _replaced(state: State, system: System, fitted: fitting.Fitted) -> Iterator[
         yield f"The pest's level that you typed was for each {unit_name(state[answers.CAPACITY_UNIT])}, so it is left out. Type it again."
     if not state.scenario.is_plain and state[ANALYSIS] not in answers.AMENDMENTS:
         yield "The scenario's typed equations or schedule will be dropped."
-    if not answers.from_a_fit(state):
+    if not present.is_from_a_fit(state):
         return
-    traced = {
-        path
-        for each in decision.still_fitted(state).records
-        for path in (*each.measured, *each.assumed)
-    }
+    records = present.system(state).records
+    traced = {path for each in records for path in (*each.measured, *each.assumed)}
     gone = carry.wasps_replaced(state, fitted)
     if gone:
         yield f"This replaces {listed(f'“{old.names[wasp]}”' for wasp in gone)} in the present scenario."

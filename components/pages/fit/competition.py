@@ -1,15 +1,16 @@
 """The results of two species in one arena."""
 
 import math
-from typing import Any
+from functools import partial
 
-from parasitoid_lab.components.display.widgets import Element, card, el, hint, plot_card, table
+from parasitoid_lab.components.display.widgets import Element, card, el, hint, table
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures import fit_competition as figures
 from parasitoid_lab.components.pages.fit import parts
 from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.models.fitting.competition import TABLES, Competition
 from parasitoid_lab.models.fitting.effects import Effects
+from parasitoid_lab.models.fitting.inference import SIGNIFICANT
 
 _PARAMETERS = {
     "a_first": ("Search, first species", "a₁", "Per trial, for each host there."),
@@ -27,6 +28,7 @@ _FORMS = {
     "no_interference_or_handling": "Neither interference nor handling time",
 }
 _FACTORS = {"h": "Hosts", "p": "First species' females", "rival": "Rival present"}
+_plot = partial(parts.plot, height=290)
 
 
 def _finding(result: Competition) -> str:
@@ -38,7 +40,7 @@ def _finding(result: Competition) -> str:
         return f"Interference cannot be compared with and without the rival here. {best}"
     verb = "lowers" if rivalled.value < alone.value else "raises"
     values = [f"{m.value:.2f} ± {m.error:.2f}" for m in (alone, rivalled)]
-    if change.p < 0.05:
+    if change.p < SIGNIFICANT:
         return (
             f"The rival {verb} interference among the first species' females from {values[0]} "
             f"to {values[1]} (± standard error; p {_p(change.p, '= ')}). {best}"
@@ -59,7 +61,7 @@ def _effects(key: str, found: Effects) -> Element:
             " × ".join(_FACTORS[factor] for factor in name.split(":")),
             f"{term.coefficient:+.2f}".replace("-", "−"),
             f"{term.statistic:,.1f}",
-            el("strong" if term.p_adjusted < 0.05 else "span", _p(term.p)),
+            el("strong" if term.p_adjusted < SIGNIFICANT else "span", _p(term.p)),
             *[_p(term.p_adjusted)] * found.logistic,
         ]
         for name, term in found.terms.items()
@@ -88,30 +90,17 @@ def _forms(result: Competition) -> Element:
     )
 
 
-def _plot(name: str, title: str, figure: Any, caption: str | None = None) -> Element:
-    return plot_card(
-        f"fit-{name}", title, hint(caption) if caption else None, figure=figure, height=290
-    )
-
-
 def show(fitted: Fitted) -> parts.Shown:
     result: Competition = fitted.result
-    numbers = [
-        parts.tile(*_PARAMETERS[name][:2], found, _PARAMETERS[name][2])
-        for name, found in result.estimates.items()
-    ]
+    numbers = parts.tiles_of(result.estimates, _PARAMETERS)
     lines = "Lines: the model, at each number of the first species' females (♀). After Zhang et al., Fig. 4."
-    responses = parts.side_by_side(
-        *(
-            _plot(
-                f"response-{wasp}",
-                f"Response to hosts, {wasp} species",
-                figures.population_response(result, wasp),
-                lines,
-            )
-            for wasp in ("first", "second")
+    responses = []
+    for wasp in ("first", "second"):
+        title, figure = (
+            f"Response to hosts, {wasp} species",
+            figures.population_response(result, wasp),
         )
-    )
+        responses.append(_plot(f"response-{wasp}", title, figure, lines))
     detail = [
         el("h2", "Reproduction, sex ratio and parasitism", cls="section"),
         hint(
@@ -138,4 +127,4 @@ def show(fitted: Fitted) -> parts.Shown:
         parts.side_by_side(*(_effects(key, found) for key, found in result.tables.items())),
     ]
     top = parts.headline(fitted, _finding(result), numbers, result.warnings)
-    return parts.Shown([top, responses, _forms(result)], detail)
+    return parts.Shown([top, parts.side_by_side(*responses), _forms(result)], detail)

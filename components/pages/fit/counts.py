@@ -2,7 +2,6 @@
 
 import math
 
-from parasitoid_lab.components.display.widgets import hint, plot_card
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures import fit_curves
 from parasitoid_lab.components.pages.fit import parts
@@ -49,20 +48,14 @@ def aggregation(fitted: Fitted) -> parts.Shown:
         )
         numbers.append(parts.tile(f"Aggregation{whose}", "k", fit.k, meaning))
         figure = fit_curves.count_histogram(fit, species)
-        plots.append(plot_card(f"fit-counts-{species}", f"Counts per host{whose}", figure=figure))
+        plots.append(parts.plot(f"counts-{species}", f"Counts per host{whose}", figure))
     if result.overlap:
         meaning = "0 is independent; at 1 both favour the very same hosts."
         numbers.append(parts.tile("Correlation", "r", result.overlap.r, meaning))
     if paired:
-        caption = hint("A circle's area is the number of hosts with that pair of counts.")
-        plots.append(
-            plot_card(
-                "fit-pairs",
-                "Both species in one host",
-                caption,
-                figure=fit_curves.paired_counts(result),
-            )
-        )
+        caption = "A circle's area is the number of hosts with that pair of counts."
+        figure = fit_curves.paired_counts(result)
+        plots.append(parts.plot("pairs", "Both species in one host", figure, caption))
     groups = parts.groups(
         fitted,
         ["Hosts", "Mean count", "Aggregation", *["Correlation"] * paired],
@@ -79,10 +72,7 @@ def aggregation(fitted: Fitted) -> parts.Shown:
 
 def census(fitted: Fitted) -> parts.Shown:
     result: Census = fitted.result
-    numbers = [
-        parts.tile(*_CENSUS[name][:2], found, _CENSUS[name][2])
-        for name, found in result.estimates.items()
-    ]
+    numbers = parts.tiles_of(result.estimates, _CENSUS)
     explained = f"{result.r_squared:.0%}" if result.r_squared > 0 else "none"
     each = f" of each of {len(result.members)} series" * (len(result.members) > 1)
     finding = result.misfit or (
@@ -90,17 +80,17 @@ def census(fitted: Fitted) -> parts.Shown:
         "variation in the counts."
     )
     plots = parts.side_by_side(
-        plot_card(
-            "fit-census",
+        parts.plot(
+            "census",
             "Census and fitted trajectory",
-            hint("Points are counts; each line is one unbroken run of the model."),
-            figure=fit_curves.census_series(result),
+            fit_curves.census_series(result),
+            "Points are counts; each line is one unbroken run of the model.",
         ),
-        plot_card(
-            "fit-residuals",
+        parts.plot(
+            "residuals",
             "What the model misses",
-            hint("Long runs on one side of zero point to something that the model lacks."),
-            figure=fit_curves.census_residuals(result),
+            fit_curves.census_residuals(result),
+            "Long runs on one side of zero point to something that the model lacks.",
         ),
     )
     head = [_CENSUS[name][0] for name in result.estimates]

@@ -52,11 +52,7 @@ def residuals(state: State, _: Any) -> Download:
     if state[options.ANALYSIS] != "response":
         raise InputError("Only attack trials have these residuals.")
     fit = fitting.fitted(state).ranked.fit
-    trials, keys, seen = (
-        fit.problem.experiment.trials,
-        ["hosts", "parasitoids", "time"],
-        fit.observed,
-    )
+    trials, keys, seen = fit.trials, ["hosts", "parasitoids", "time"], fit.observed
     columns = [each[seen.places] for each in (trials.rows, *(trials[key] for key in keys))]
     columns += [seen.attacked, fit.expected[seen.places], seen.residuals]
     head = ["row", *keys, "attacked", "expected", "pearson_residual"]

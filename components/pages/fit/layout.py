@@ -61,8 +61,8 @@ def welcome() -> list[Element]:
 
 def reopen(state: State) -> list[Element]:
     """A request for the table, if the address has its columns but the browser no longer holds it."""
-    chosen = (state[option] for option in options.COLUMNS.values())
-    if not (names := [quoted(name) for name in chosen if name not in ("", options.NO_COLUMN)]):
+    chosen = (options.column(state, option) for option in options.COLUMNS.values())
+    if not (names := [quoted(name) for name in chosen if name]):
         return []
     said = (
         f"These settings are for a table with the column{'s' * (len(names) > 1)} {listed(names)}. A link does not hold "

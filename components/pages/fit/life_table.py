@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from parasitoid_lab.components.display.widgets import plot_card
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.fit_groups import life_schedule
 from parasitoid_lab.components.framework import decision
@@ -36,23 +35,19 @@ def _finding(result: LifeTable) -> str:
 
 def show(fitted: fitting.Fitted) -> parts.Shown:
     result: LifeTable = fitted.result
-    numbers = [
-        parts.tile(*words[:2], result.estimates[name], words[2]) for name, words in _TILES.items()
-    ]
+    numbers = parts.tiles_of(result.estimates, _TILES)
     leading = list(_TILES)[:3]
     groups = parts.groups(
         fitted,
         [_TILES[name][0] for name in leading],
         lambda each: [parts.in_cell(each.estimates[name]) for name in leading],
     )
+    titles = {"survival": "Survival", "fertility": "Daughters, for each female egg"}
     plots = (
-        plot_card(f"fit-{name}", title, figure=life_schedule(fitted.report.results, name))
-        for name, title in (
-            ("survival", "Survival"),
-            ("fertility", "Daughters, for each female egg"),
-        )
+        parts.plot(name, title, life_schedule(fitted.report.results, name))
+        for name, title in titles.items()
     )
-    top = parts.headline(fitted, _finding(result), numbers, result.warnings, (), True)
+    top = parts.headline(fitted, _finding(result), numbers, result.warnings, for_a_paper=True)
     return parts.Shown([groups, top, parts.side_by_side(*plots)], [])
 
 
@@ -111,19 +106,13 @@ def keep(state: State, _: Any) -> State:
 
 def credited(state: State, system: System) -> System:
     """With the source and the uncertainty of each kept life table whose answer the scenario holds."""
-    place, typed = (
-        system.place(state[answers.ROLE] == "candidate"),
-        answers.given(state, answers.OPTIONS),
-    )
+    place, typed = system.place(answers.is_candidate(state)), answers.given(state, answers.OPTIONS)
     eggs = f"{place}.egg_limit"
     for record in decision.kept_life_tables(state):
         path = "host.growth" if "growth" in record.answers else eggs
         by_the_trials = path in system.estimated  # as when her time runs out before her eggs do
-        if (
-            record.answers.items() <= typed.items()
-            and not by_the_trials
-            and system.scenario.get(path)
-        ):
+        still_typed = record.answers.items() <= typed.items()
+        if still_typed and not by_the_trials and system.scenario.get(path):
             spread = system.uncertainty.merge(decode(record.uncertainty).moved_to(place))
             credit = replace(system, uncertainty=spread, estimated=(path,), assumed=())
             record = record.model_copy(update={"answers": {}, "uncertainty": ""})

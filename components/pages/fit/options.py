@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 from parasitoid_lab.components.framework.state import (
     Option,
+    State,
     choice_option,
     flag_option,
     number_option,
     text_option,
 )
-from parasitoid_lab.models.fitting.analyses import ANALYSES
+from parasitoid_lab.models.fitting.analyses import ANALYSES, Analysis
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.fitting.response import MODELS
 from parasitoid_lab.models.tables.decoding import CODE_PAGES
@@ -127,3 +128,12 @@ OF_THE_TABLE: Options = (
     MODEL,
 )
 FITTING: Options = (EXAMPLE, ANALYSIS, ENCODING, DECIMAL, *OF_THE_TABLE)
+
+
+def analysis_of(state: State) -> Analysis:
+    return ANALYSES[state[ANALYSIS]]
+
+
+def column(state: State, option: Option[str]) -> str:
+    """The name of the column that an option holds; empty if it is None or not yet chosen."""
+    return "" if state[option] == NO_COLUMN else state[option]

@@ -20,6 +20,7 @@ from parasitoid_lab.components.pages.fit import (
     life_table,
     options,
     questions,
+    remembering,
     response,
     source,
 )
@@ -71,11 +72,9 @@ def _update(state: State) -> Updates:
 
 
 def _carried(state: State) -> Updates:
-    return (
-        {"fit-scenario": {"children": carry_form.summary(state)}}
-        if carry_form.possible(state)
-        else {}
-    )
+    if not carry_form.possible(state):
+        return {}
+    return {"fit-scenario": {"children": carry_form.summary(state)}}
 
 
 def _python(state: State) -> str:
@@ -99,7 +98,7 @@ PAGE = Page(
     options=(*_OPTIONS, decision.UNIT_SIZE),
     lasting=_OPTIONS,
     update=_update,
-    settle=lambda state, changed: answers.settle(source.settle(state, changed), changed),
+    settle=lambda state, changed: remembering.settle(source.settle(state, changed), changed),
     views=[
         View("fit", _render, lambda state: [state[option] for option in options.FITTING]),
         View("scenario", _carried),

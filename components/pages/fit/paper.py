@@ -38,10 +38,8 @@ def _response(report: Report, model: str | None) -> Iterator[File]:
         for label, ranking in report.results.items()
         for each in ranking.models
     )
-    yield (
-        "models.csv",
-        csv_text(["group", "model", "nll", "aicc", "qaicc", "delta", "weight"], ranks),
-    )
+    head = ["group", "model", "nll", "aicc", "qaicc", "delta", "weight"]
+    yield "models.csv", csv_text(head, ranks)
     shapes = (
         [label, name, *term]
         for label, ranking in report.results.items()
@@ -50,26 +48,19 @@ def _response(report: Report, model: str | None) -> Iterator[File]:
     )
     yield "shape-test.csv", csv_text(["group", "term", "coefficient", "p"], shapes)
     fit = next(iter(chosen.values())).fit
-    figure, caption = (
-        response_curves(fit, curves(fit)),
-        fit_groups.points_and_bands(fit),
-    )
+    figure, caption = response_curves(fit, curves(fit)), fit_groups.points_and_bands(fit)
     if report.comparison:
         figure, caption = fit_groups.overlaid_curves(report.comparison.fits)
         for name in report.comparison.model.free:
             own = {label: each.estimates[name] for label, each in report.comparison.fits.items()}
             title = f"{TRAITS[name]} {name}, with 95% intervals"
-            yield (
-                f"estimates-{name}.svg",
-                svg_file(fit_groups.estimates_by_group(own, title), title),
-            )
+            drawn = fit_groups.estimates_by_group(own, title)
+            yield f"estimates-{name}.svg", svg_file(drawn, title)
         tests = ([name, *test] for name, test in report.comparison.tests.items())
         yield "tests.csv", csv_text(["hypothesis", "likelihood_ratio", "scaled", "df", "p"], tests)
     yield "figure.svg", svg_file(figure, "Hosts attacked against hosts offered")
-    yield (
-        "methods.txt",
-        methods.response(report, [each.fit.model for each in chosen.values()], caption),
-    )
+    models = [each.fit.model for each in chosen.values()]
+    yield "methods.txt", methods.response(report, models, caption)
 
 
 def _estimates(report: Report) -> File:

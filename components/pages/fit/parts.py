@@ -1,4 +1,4 @@
-"""What the four kinds of result share: estimates in words, headline cards and downloads."""
+"""What the kinds of result share: estimates in words, headline cards and downloads."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,10 +11,12 @@ from parasitoid_lab.components.display.widgets import (
     el,
     hint,
     note,
+    plot_card,
     table,
     tiles,
 )
 from parasitoid_lab.components.display.words import amount
+from parasitoid_lab.components.figures.base import Figure
 from parasitoid_lab.components.pages.fit import options
 from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.components.pages.fit.source import without_flags
@@ -54,11 +56,8 @@ def _has_interval(found: Estimate) -> bool:
 def in_cell(found: Estimate | None) -> Any:
     if not found:
         return ["–"]
-    return [
-        value(found),
-        " ",
-        el("span", f"({interval(found)})" * _has_interval(found), cls="hint"),
-    ]
+    bracket = f"({interval(found)})" if _has_interval(found) else ""
+    return [value(found), " ", el("span", bracket, cls="hint")]
 
 
 def tile(words: str, symbol: str, found: Estimate, meaning: str) -> tuple[Any, Any, Any]:
@@ -66,6 +65,17 @@ def tile(words: str, symbol: str, found: Estimate, meaning: str) -> tuple[Any, A
         [words, " ", el("i", symbol)],
         value(found),
         [*[f"95% interval: {interval(found)}", el("br")] * _has_interval(found), meaning],
+    )
+
+
+def tiles_of(found: Mapping[str, Estimate], about: Mapping[str, tuple[str, str, str]]) -> list[Any]:
+    """A tile for each estimate. `about` has its name in words, its symbol and its meaning."""
+    return [tile(*about[name][:2], each, about[name][2]) for name, each in found.items()]
+
+
+def plot(name: str, title: str, figure: Figure, caption: str = "", **more: Any) -> Element:
+    return plot_card(
+        f"fit-{name}", title, hint(caption) if caption else None, figure=figure, **more
     )
 
 

@@ -15,7 +15,6 @@ from parasitoid_lab.components.display.widgets import (
 from parasitoid_lab.components.display.words import shortened
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.fit import options, source
-from parasitoid_lab.models.fitting.analyses import ANALYSES
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.fitting.intake import PREDATOR
 from parasitoid_lab.models.fitting.study import Report
@@ -29,8 +28,8 @@ _ROWS, _COLUMNS, _DROPPED = 4, 16, 50  # the most of each that are shown
 
 def _remedies(state: State, report: Report) -> list[Element]:
     slots = (options.COLUMNS["by"], *options.ALSO_BY)
-    free = next((each for each in slots if state[each] in ("", options.NO_COLUMN)), None)
-    splits = free and ANALYSES[state[options.ANALYSIS]].has_groups
+    free = next((each for each in slots if not options.column(state, each)), None)
+    splits = free and options.analysis_of(state).has_groups
     offers: dict[str, dict[Any, Any]] = {
         f"Separate by {shortened(name)}": {free: name} for name in report.pooled[:3] if splits
     }
@@ -56,7 +55,7 @@ def _dropped(selection: Selection) -> Element:
 
 def preview(state: State, found: Table, report: Report | None) -> Element:
     """The first rows, with each chosen column marked by the part that it plays."""
-    roles = ANALYSES[state[options.ANALYSIS]].roles
+    roles = options.analysis_of(state).roles
     selection = report.selection if report else None
     parts = {state[options.COLUMNS[role.key]]: role.label for role in roles}
     parts |= {state[each]: BY.label for each in options.ALSO_BY if BY.label in parts.values()}

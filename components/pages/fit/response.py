@@ -9,7 +9,6 @@ from parasitoid_lab.components.display.widgets import (
     card,
     el,
     hint,
-    plot_card,
     row,
     table,
 )
@@ -28,6 +27,7 @@ from parasitoid_lab.models.fitting.ranking import Curve, Ranked, Ranking, cautio
 from parasitoid_lab.models.fitting.response import MODELS, Fit
 from parasitoid_lab.models.wording.comparisons import TRAITS, shape, warnings
 
+_AS_GOOD = 2  # a difference in AICc that is by custom too small to choose by
 _MOST_OVERLAID = 6  # groups, beyond which each estimate gets a plot of its own too
 
 
@@ -36,9 +36,9 @@ def _finding(ranking: Ranking, shown: Ranked) -> str:
     if len(ranking.models) == 1:
         return f"{model.meaning} ({model.title}): the only model that these trials can test."
     if shown is not best:
-        standing = "about as well as" if shown.delta < 2 else "less well than"
+        standing = "about as well as" if shown.delta < _AS_GOOD else "less well than"
         return f"{model.meaning} ({model.title}). This fits {standing} {best.fit.model.title}."
-    close = [each.fit.model.title for each in ranking.models[1:] if each.delta < 2]
+    close = [each.fit.model.title for each in ranking.models[1:] if each.delta < _AS_GOOD]
     rivals = f" {' and '.join(close)} would do about as well." if close else ""
     return f"{model.meaning}: of {len(ranking.models)} models, {model.title} fits best.{rivals}"
 
@@ -91,6 +91,10 @@ def _models(ranking: Ranking, shown: Ranked) -> Element:
     )
 
 
+def _in_brief(ranking: Ranking) -> list[str]:
+    return [f"{len(ranking.trials):,}", ranking.models[0].fit.model.title]
+
+
 def _comparison(fitted: Fitted, found: Comparison) -> list[Any]:
     names, rankings = found.model.free, fitted.report.results
     usable = {
@@ -116,18 +120,11 @@ def _comparison(fitted: Fitted, found: Comparison) -> list[Any]:
     ]
     chooser = select(options.MODEL, "Compared under", usable, placeholder=found.model.title)
     figure, caption = overlaid_curves(found.fits)
-    each_trait = [
-        plot_card(
-            f"fit-by-group-{name}",
-            TRAITS[name],
-            figure=estimates_by_group(
-                {label: fit.estimates[name] for label, fit in found.fits.items()},
-                f"{name}, with 95% intervals",
-            ),
-            height=80 + 22 * len(rows),
-        )
-        for name in names * (len(rows) > _MOST_OVERLAID)
-    ]
+    each_trait = []
+    for name in names if len(rows) > _MOST_OVERLAID else ():
+        own = {label: fit.estimates[name] for label, fit in found.fits.items()}
+        drawn, height = estimates_by_group(own, f"{name}, with 95% intervals"), 80 + 22 * len(rows)
+        each_trait.append(parts.plot(f"by-group-{name}", TRAITS[name], drawn, height=height))
     return [
         parts.compared(
             fitted,
@@ -136,12 +133,7 @@ def _comparison(fitted: Fitted, found: Comparison) -> list[Any]:
             warnings=warnings(found),
         ),
         parts.side_by_side(
-            plot_card(
-                "fit-groups",
-                f"The groups' curves ({found.model.title})",
-                hint(caption),
-                figure=figure,
-            ),
+            parts.plot("groups", f"The groups' curves ({found.model.title})", figure, caption),
             parts.differences(found.differences, TRAITS),
         ),
         parts.side_by_side(*each_trait) if each_trait else None,
@@ -150,17 +142,17 @@ def _comparison(fitted: Fitted, found: Comparison) -> list[Any]:
 
 def _more_residuals(fit: Fit, lines: list[Curve]) -> Element:
     return parts.side_by_side(
-        plot_card(
-            "fit-residuals-hosts",
+        parts.plot(
+            "residuals-hosts",
             "Residuals by hosts offered",
-            hint("A bend points to the wrong shape of curve, and a funnel to overdispersion."),
-            figure=response_residuals(fit, lines, by_hosts=True),
+            response_residuals(fit, lines, by_hosts=True),
+            "A bend points to the wrong shape of curve, and a funnel to overdispersion.",
         ),
-        plot_card(
-            "fit-quantiles",
+        parts.plot(
+            "quantiles",
             "Residuals against a normal distribution",
-            hint("Points far off the line, at either end, are trials worth checking."),
-            figure=residual_quantiles(fit),
+            residual_quantiles(fit),
+            "Points far off the line, at either end, are trials worth checking.",
         ),
     )
 
@@ -180,50 +172,25 @@ def show(fitted: Fitted) -> parts.Shown:
     caption += "; bands are 95% intervals for the average."
     caption += " Where settings are pooled, the curve is for the middle one." * pooled
     caption += " A sample of the trials is drawn." * (len(ranking.trials) > MOST_POINTS)
+    residuals = response_residuals(shown.fit, lines)
+    no_pattern = "A good model leaves no pattern, and about 95% of trials between the dotted lines."
+    spoken = "Save fitted values and residuals as CSV"
+    save = button("CSV", action="residuals", look="quiet", cls="tiny", aria_label=spoken)
     plots = parts.side_by_side(
-        plot_card(
-            "fit-curves",
-            "Trials and fitted curves",
-            hint(caption),
-            figure=response_curves(shown.fit, lines),
+        parts.plot(
+            "curves", "Trials and fitted curves", response_curves(shown.fit, lines), caption
         ),
-        plot_card(
-            "fit-residuals",
-            "What the model misses",
-            hint(
-                "A good model leaves no pattern, and about 95% of trials between the dotted lines."
-            ),
-            tools=[
-                button(
-                    "CSV",
-                    action="residuals",
-                    look="quiet",
-                    cls="tiny",
-                    aria_label="Save fitted values and residuals as CSV",
-                )
-            ],
-            figure=response_residuals(shown.fit, lines),
-        ),
+        parts.plot("residuals", "What the model misses", residuals, no_pattern, tools=[save]),
     )
     if comparison := fitted.report.comparison:
         groups = _comparison(fitted, comparison)
     else:
-        groups = [
-            parts.groups(
-                fitted,
-                ["Trials", "Best model"],
-                lambda each: [f"{len(each.trials):,}", each.models[0].fit.model.title],
-            )
-        ]
-    shaped = (
-        [shape(ranking.shape, ranking.models[0].fit.model.name, len(lines) > 1)]
-        if ranking.shape
-        else []
-    )
-    numbers, remarks = _numbers(ranking, shown), [*shaped, *ranking.remarks]
-    top = parts.headline(
-        fitted, _finding(ranking, shown), numbers, cautions(shown.fit), remarks, True
-    )
+        groups = [parts.groups(fitted, ["Trials", "Best model"], _in_brief)]
+    numbers, remarks = _numbers(ranking, shown), ranking.remarks
+    if ranking.shape:
+        remarks = [shape(ranking.shape, ranking.models[0].fit.model.name, len(lines) > 1), *remarks]
+    finding = _finding(ranking, shown)
+    top = parts.headline(fitted, finding, numbers, cautions(shown.fit), remarks, for_a_paper=True)
     return parts.Shown(
         [*groups, top, plots, _models(ranking, shown)], [_more_residuals(shown.fit, lines)]
     )

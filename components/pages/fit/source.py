@@ -12,7 +12,7 @@ from parasitoid_lab.components.pages.fit import options
 from parasitoid_lab.components.pages.fit.options import ANALYSIS, COLUMNS, EXAMPLE, NO_COLUMN, SHEET
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import intake
-from parasitoid_lab.models.fitting.analyses import ANALYSES, Settings
+from parasitoid_lab.models.fitting.analyses import Settings
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.tables.divisions import species_column
 from parasitoid_lab.models.tables.guessing import Guess
@@ -80,39 +80,36 @@ def tables(state: State) -> list[Table]:
 
 def sheet(state: State, found: list[Table]) -> Table:
     named = [table for table in found if table.sheet == state[SHEET]]
-    return (named or intake.suitable(found, ANALYSES[state[ANALYSIS]], {}) or found)[0]
+    return (named or intake.suitable(found, options.analysis_of(state), {}) or found)[0]
 
 
 def given(state: State) -> Choices:
     """The column for each role that is settled; or else the number for every trial, if one is typed."""
     chosen: dict[str, Choice] = {}
-    for role in ANALYSES[state[ANALYSIS]].roles:
-        name = state[COLUMNS[role.key]]
+    for role in options.analysis_of(state).roles:
         typed = state[options.CONSTANTS[role.key]] if role.constant else ""
-        if name or typed:
-            chosen[role.key] = (typed if name in ("", NO_COLUMN) else name) or None
+        if state[COLUMNS[role.key]] or typed:
+            chosen[role.key] = options.column(state, COLUMNS[role.key]) or typed or None
     if first := chosen.get("by"):
-        others = (state[option] for option in options.ALSO_BY)
-        chosen["by"] = (str(first), *(name for name in others if name not in ("", NO_COLUMN)))
+        others = (options.column(state, option) for option in options.ALSO_BY)
+        chosen["by"] = (str(first), *filter(None, others))
     return chosen
 
 
 def guessed(state: State, table: Table) -> Guess:
-    return intake.guessed(table, ANALYSES[state[ANALYSIS]], given(state))
+    return intake.guessed(table, options.analysis_of(state), given(state))
 
 
 def settings(state: State) -> Settings:
-    own = {key: state[options.SETTINGS[key]] for key in ANALYSES[state[ANALYSIS]].settings}
+    own = {key: state[options.SETTINGS[key]] for key in options.analysis_of(state).settings}
     own |= {"blank": "zero" if state[options.BLANK] else None}
     own |= {"model": state[options.MODEL] if state[ANALYSIS] == "response" else None}
     return {key: value for key, value in own.items() if value}
 
 
 def filters(state: State) -> list[str]:
-    chosen = ((state[column], state[value]) for column, value in options.FILTERS)
-    return [
-        f"{column}={value}" for column, value in chosen if value and column not in ("", NO_COLUMN)
-    ]
+    chosen = ((options.column(state, column), state[value]) for column, value in options.FILTERS)
+    return [f"{column}={value}" for column, value in chosen if column and value]
 
 
 def _cleared(state: State, stale: Iterable[Option[Any]]) -> State:
@@ -121,13 +118,13 @@ def _cleared(state: State, stale: Iterable[Option[Any]]) -> State:
 
 def _names(state: State, table: Table) -> set[str]:
     """What a column's option may hold: a name in the table as it is, or as it would be reshaped."""
-    reshaped = intake.guessed(table, ANALYSES[state[ANALYSIS]], {}).table
+    reshaped = intake.guessed(table, options.analysis_of(state), {}).table
     return {NO_COLUMN, *table.names, *reshaped.names}
 
 
 def _with_guesses(state: State, table: Table) -> State:
     """The state with a column for each role that has none in this table, unless that is in doubt."""
-    names, roles = _names(state, table), ANALYSES[state[ANALYSIS]].roles
+    names, roles = _names(state, table), options.analysis_of(state).roles
     state = _cleared(state, (each for each in COLUMNS.values() if state[each] not in names))
     found, known = guessed(state, table).choices, given(state)
     if found.get("by", "") is None:
@@ -141,8 +138,8 @@ def _with_guesses(state: State, table: Table) -> State:
 
 
 def _moved(state: State, changed: Collection[str]) -> State:
-    """A column that is given a part gives up its old one, and a filter's value goes with its column."""
-    roles = [role for role in ANALYSES[state[ANALYSIS]].roles if role.kind != "label"]
+    """A column that is given a role gives up its old one, and a filter's value goes with its column."""
+    roles = [role for role in options.analysis_of(state).roles if role.kind != "label"]
     taken = {state[COLUMNS[role.key]] for role in roles if COLUMNS[role.key].key in changed}
     freed = {
         option: None if role.required else NO_COLUMN
@@ -203,7 +200,7 @@ def settle(state: State, changed: Collection[str]) -> State:
     if any(key.startswith("fit.column.") for key in changed):
         state = _cleared(state, (options.MODEL, options.NAME))
     state = _cleared(_moved(state, changed), [options.NAME] * (options.GROUP.key in changed))
-    settled = len(given(state)) == len(ANALYSES[state[ANALYSIS]].roles)
+    settled = len(given(state)) == len(options.analysis_of(state).roles)
     if not origin(state) or (changed and _REREAD.isdisjoint(changed) and settled):
         return state
     try:
