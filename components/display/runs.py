@@ -29,8 +29,8 @@ def verdict(analysis: Analysis, caveats: tuple[str, ...] = ()) -> list[Any]:
     ]
 
 
-def verdict_box(name: str = "verdict") -> Element:
-    return el("div", id=name, cls="verdict", role="status")
+def verdict_box() -> Element:
+    return el("div", id="verdict", cls="verdict", role="status")
 
 
 def play_buttons(keys: bool = True) -> Element:

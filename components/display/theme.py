@@ -66,14 +66,14 @@ def stylesheet() -> str:
     return f":root{{{light}--font:{FONT}}}:root[data-mantine-color-scheme=dark]{{{dark}}}"
 
 
-def resolved(value: Any, dark: bool = False) -> Any:
-    """A figure with its colours spelt out, for use outside the dashboard."""
+def resolved(value: Any) -> Any:
+    """A figure with its light colours spelt out, for use outside the dashboard."""
     if isinstance(value, dict):
-        return {key: resolved(inner, dark) for key, inner in value.items()}
+        return {key: resolved(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
-        return [resolved(inner, dark) for inner in value]
+        return [resolved(inner) for inner in value]
     if isinstance(value, str) and value.startswith("var(--") and value[6:-1] in COLOURS:
-        return COLOURS[value[6:-1]][dark]
+        return COLOURS[value[6:-1]][0]
     return value
 
 

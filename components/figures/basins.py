@@ -5,7 +5,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from parasitoid_lab.components.display.theme import colour
-from parasitoid_lab.components.figures.base import Figure, typed
+from parasitoid_lab.components.figures.base import Figure, scatter, stroke
 from parasitoid_lab.components.figures.maps import Area, class_map, outcome_area
 from parasitoid_lab.models.analysis.maps.basins import Basin, Basins
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics, split_outcome
@@ -18,6 +18,7 @@ _KINDS = {
     "chaotic": "chaos",
 }
 _MOST_DOTS = 1500
+_FEW_DOTS = 100  # as a steady state or a cycle has. They are drawn large
 
 
 def behaviour(basin: Basin) -> str:
@@ -60,16 +61,9 @@ def basin_map(basins: Basins, scenario: Scenario) -> Figure:
             continue
         points = basin.points[:_MOST_DOTS]
         mark: dict[str, Any] = {"color": colour("ink"), "size": 2}
-        if len(points) < 100:
-            mark |= {
-                "symbol": "diamond",
-                "size": 9,
-                "line": {"color": colour("surface"), "width": 1},
-            }
-        drawn["data"].append(
-            {"type": "scatter", "mode": "markers", "marker": mark, "hoverinfo": "skip"}
-            | {"x": typed(points[:, across]), "y": typed(points[:, up])}
-            | {"name": "Where runs end up", "showlegend": not listed}
-        )
+        if len(points) < _FEW_DOTS:
+            mark |= {"symbol": "diamond", "size": 9, "line": stroke("surface", 1)}
+        dots = scatter("markers", points[:, across], points[:, up], marker=mark, hoverinfo="skip")
+        drawn["data"].append(dots | {"name": "Where runs end up", "showlegend": not listed})
         listed = True
     return drawn

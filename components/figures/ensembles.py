@@ -7,13 +7,19 @@ import numpy as np
 
 from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import (
+    HIDDEN_AXIS,
+    NO_HOVER,
     SYMBOLS,
     Figure,
+    Trace,
     axis,
     band,
     figure,
+    legend_key,
     message,
     plain,
+    scatter,
+    stroke,
     typed,
 )
 from parasitoid_lab.models.scenarios.scenario import Scenario
@@ -40,7 +46,7 @@ def outcome_words(scenario: Scenario) -> dict[str, str]:
     }
 
 
-def _line(values: np.ndarray, stride: int, name: str, **line: Any) -> dict[str, Any]:
+def _line(values: np.ndarray, stride: int, name: str, line: dict[str, Any]) -> Trace:
     return {
         "type": "scatter",
         "mode": "lines",
@@ -88,15 +94,13 @@ def _panel(
         traces.append(band(times[known], *edges, species) | {"legendgroup": "90% of runs"})
     faint = runs[numbers != run][:_FAINT_RUNS]
     for values in faint:
-        other = _line(values, stride, "Other runs", color=colour(species), width=0.7)
-        traces.append(other | {"opacity": 0.3, "hoverinfo": "skip", "hovertemplate": None})
+        other = _line(values, stride, "Other runs", stroke(species, 0.7))
+        traces.append(other | NO_HOVER | {"opacity": 0.3})
     for values in runs[numbers == run]:
-        traces.append(_line(values, stride, f"Run {run}", color=colour(species), width=1.4))
+        traces.append(_line(values, stride, f"Run {run}", stroke(species, 1.4)))
     for key, rows in courses.items():
         name, dash = _COURSES[key] if len(courses) > 1 else ("Deterministic run", "solid")
-        traces.append(
-            _line(rows[:, column], stride, name, color=colour("ink"), width=1.4, dash=dash)
-        )
+        traces.append(_line(rows[:, column], stride, name, stroke("ink", 1.4, dash)))
     drawn = np.concatenate([low, high, faint.ravel(), runs[numbers == run].ravel()])
     return traces, _range(drawn, [rows[:, column] for rows in courses.values()], log)
 
@@ -105,14 +109,12 @@ def _legend(traces: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """One grey entry for each kind of trace, since colour is for the species."""
     entries = []
     for name, trace in {trace["legendgroup"]: trace for trace in traces}.items():
-        entry = {"type": "scatter", "mode": "lines", "x": [None], "y": [None], "name": name}
         if "fill" in trace:
-            line = {"color": colour("muted-band"), "width": 10}
+            line = stroke("muted-band", 10)
         else:
             line = trace["line"] | {"color": colour("ink" if "dash" in trace["line"] else "muted")}
-        entries.append(
-            entry | {"legendgroup": name, "line": line, "opacity": trace.get("opacity", 1)}
-        )
+        opacity = trace.get("opacity", 1)
+        entries.append(legend_key("lines", name, legendgroup=name, line=line, opacity=opacity))
     return entries
 
 
@@ -141,10 +143,10 @@ def trajectories(
         )
     last = max(float(ensemble.ends[:, 0].max()), 1)
     xaxis = axis("Generation", range=[0, last], showgrid=False, anchor=f"y{len(names)}")
-    legend = _legend(data) if courses else []
+    data += _legend(data) if courses else []
     margin = {"l": 48, "r": 16, "t": 4, "b": 8}  # room for the tick labels of any scale
-    drawn = figure(data + legend, xaxis=xaxis, hovermode="x unified", margin=margin, **layout)
-    drawn["layout"]["legend"] |= {"traceorder": "normal", "font": {"size": 11}}
+    legend = {"traceorder": "normal", "font": {"size": 11}}
+    drawn = figure(data, legend, xaxis=xaxis, hovermode="x unified", margin=margin, **layout)
     paired = {"x": -0.14, "font": {"size": 10}, "entrywidthmode": "fraction", "entrywidth": 0.5}
     drawn["layout"]["meta"] = {"narrow": {"legend": drawn["layout"]["legend"] | paired}}
     return drawn
@@ -177,7 +179,7 @@ def endings(ensemble: Ensemble) -> Figure:
     return figure(
         [bars],
         xaxis=axis("Share of runs", range=[0, 1.03], tickformat=".0%", dtick=0.25, fixedrange=True),
-        yaxis={"visible": False, "range": [len(words) - 0.6, -0.7], "fixedrange": True},
+        yaxis=HIDDEN_AXIS | {"range": [len(words) - 0.6, -0.7]},
         annotations=labels,
         margin={"l": 14, "r": 16, "t": 4, "b": 8},
     )
@@ -202,15 +204,9 @@ def extinction_times(ensemble: Ensemble) -> Figure:
         "customdata": np.column_stack([starts, starts + width - 1]).tolist(),
         "hovertemplate": "Generations %{customdata[0]:,} to %{customdata[1]:,}: %{y:,}<extra></extra>",
     }
-    return figure(
-        [bars],
-        xaxis=axis(
-            "Generation of the first loss", showgrid=False, range=[-0.5, len(counts) * width]
-        ),
-        yaxis=axis(
-            "Runs", dtick=1 if counts.max() < 5 else None, range=[0, 1.05 * counts.max().item()]
-        ),
-    )
+    across = axis("Generation of the first loss", showgrid=False, range=[-0.5, len(counts) * width])
+    up = axis("Runs", dtick=1 if counts.max() < 5 else None, range=[0, 1.05 * counts.max().item()])
+    return figure([bars], xaxis=across, yaxis=up)
 
 
 def attacks_per_host(
@@ -225,36 +221,19 @@ def attacks_per_host(
         at = np.arange(classes) + 0.8 * ((place + 0.5) / len(wasps) - 0.5)
         name, hover = plain(scenario.names[wasp]), "%{y:.3~%}"
         mark: dict[str, Any] = {"symbol": SYMBOLS[wasp], "size": 7, "color": colour("surface")}
-        mark["line"] = {"color": colour("ink"), "width": 1}
-        fill: dict[str, Any] = {
-            "color": colour(wasp),
-            "pattern": {"shape": "/" if place else "", "size": 4},
-        }
-        fill["pattern"] |= {"fillmode": "overlay", "fgcolor": colour("surface"), "solidity": 0.25}
+        mark["line"] = stroke("ink", 1)
+        hatching = {"shape": "/" if place else "", "size": 4, "solidity": 0.25}
+        hatching |= {"fillmode": "overlay", "fgcolor": colour("surface")}
+        fill = {"color": colour(wasp), "pattern": hatching}
         data += [
             {"type": "bar", "name": name, "x": at.tolist(), "y": row.tolist(), "marker": fill}
             | {"width": 0.8 / len(wasps), "showlegend": len(wasps) > 1, "hovertemplate": hover},
-            {"type": "scatter", "mode": "markers", "name": "Equal risks", "marker": mark}
-            | {"x": at[: len(equal)].tolist(), "y": equal.tolist(), "showlegend": False}
-            | {"hovertemplate": hover},
+            scatter("markers", at[: len(equal)].tolist(), equal.tolist(), marker=mark)
+            | {"name": "Equal risks", "showlegend": False, "hovertemplate": hover},
         ]
     ticks = list(range(classes - 1, -1, -max(1, classes // 6)))
-    labels = [f"{classes - 1}+", *map(str, ticks[1:])]
-    percent = {
-        "tickvals": [1e-4, 1e-3, 0.01, 0.1, 1],
-        "ticktext": ["0.01%", "0.1%", "1%", "10%", "100%"],
-    }
-    drawn = figure(
-        data,
-        xaxis=axis(
-            f"{unit} on one host",
-            showgrid=False,
-            tickvals=ticks,
-            ticktext=labels,
-            range=[-0.5, classes - 0.5],
-        ),
-        yaxis=axis("Share of hosts", log=True, range=[-4.3, 0.15], **percent),
-        barmode="overlay",
-    )
-    drawn["layout"]["legend"] |= {"font": {"size": 11}}
-    return drawn
+    across = axis(f"{unit} on one host", showgrid=False, range=[-0.5, classes - 0.5])
+    across |= {"tickvals": ticks, "ticktext": [f"{classes - 1}+", *map(str, ticks[1:])]}
+    up = axis("Share of hosts", log=True, range=[-4.3, 0.15], tickvals=[1e-4, 1e-3, 0.01, 0.1, 1])
+    up["ticktext"] = ["0.01%", "0.1%", "1%", "10%", "100%"]
+    return figure(data, {"font": {"size": 11}}, xaxis=across, yaxis=up, barmode="overlay")

@@ -1,13 +1,23 @@
 """Figures that only the lessons use."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from textwrap import wrap
-from typing import Any
 
 import numpy as np
 
 from parasitoid_lab.components.display.theme import colour
-from parasitoid_lab.components.figures.base import STEADY_MARGIN, Figure, axis, figure, typed
+from parasitoid_lab.components.figures.base import (
+    HIDDEN_AXIS,
+    STEADY_MARGIN,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    horizontal,
+    scatter,
+    stroke,
+    typed,
+)
 from parasitoid_lab.components.figures.maps import axis_title
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.lessons.facts import Facts, facts_about
@@ -16,7 +26,6 @@ from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _COLUMNS = 10
 _TITLE_LETTERS = 28  # that fit beside a plot on a small projector
-_HIDDEN = {"visible": False, "fixedrange": True}
 
 
 def eggs(facts: Facts, before: Facts | None = None) -> Figure:
@@ -25,26 +34,25 @@ def eggs(facts: Facts, before: Facts | None = None) -> Figure:
     recalled = f" (before: {(eggs_in_hosts(before) == 0).sum()})" if before else ""
     rows, columns = np.divmod(np.arange(HOSTS), _COLUMNS)
 
-    def hosts(chosen: np.ndarray, name: str, shade: str, symbol: str) -> dict[str, Any]:
-        return {
-            "type": "scatter",
-            "mode": "markers+text",
-            "name": name.format(chosen.sum()),
-            "x": typed(columns[chosen]),
-            "y": typed(rows[chosen]),
-            "text": [str(count) if count else "" for count in counts[chosen]],
-            "textfont": {"color": colour("ink"), "size": 12},
-            "marker": {"symbol": symbol, "size": 20, "color": colour(f"{shade}-band")}
-            | {"line": {"color": colour(shade), "width": 1.2}},
-            "hoverinfo": "skip",
-        }
+    def hosts(chosen: np.ndarray, name: str, shade: str, symbol: str) -> Trace:
+        fill = {"color": colour(f"{shade}-band"), "line": stroke(shade, 1.2)}
+        return scatter(
+            "markers+text",
+            columns[chosen],
+            rows[chosen],
+            name=name.format(chosen.sum()),
+            text=[str(count) if count else "" for count in counts[chosen]],
+            textfont={"color": colour("ink"), "size": 12},
+            marker={"symbol": symbol, "size": 20} | fill,
+            hoverinfo="skip",
+        )
 
     data = [
         hosts(counts == 0, f"Escaped: {{}}{recalled}", "host", "circle"),
         hosts(counts > 0, "With eggs: {}", "first", "square"),
     ]
     span = {"range": [-0.6, _COLUMNS - 0.4]}
-    return figure(data, xaxis=_HIDDEN | span, yaxis=_HIDDEN | span, showlegend=True)
+    return figure(data, xaxis=HIDDEN_AXIS | span, yaxis=HIDDEN_AXIS | span, showlegend=True)
 
 
 @lru_cache(maxsize=64)
@@ -61,29 +69,16 @@ def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
         _along(s.with_values({x.path: x.low}), facts.generations, x, fact)
         for s in (scenario, before)
     )
-    line: dict[str, Any] = {
-        "type": "scatter",
-        "mode": "lines",
-        "x": typed(x.values),
-        "hovertemplate": "%{y:.4~g}",
-    }
-    data = [
-        line | {"y": typed(now), "name": "Now", "line": {"color": colour("first"), "width": 2.5}}
-    ]
+    trace = partial(scatter, hovertemplate="%{y:.4~g}")
+    data = [trace("lines", x.values, typed(now), name="Now", line=stroke("first", 2.5))]
     if not np.array_equal(now, then, equal_nan=True):
-        dotted = {"color": colour("muted"), "width": 1.5, "dash": "dot"}
-        data.append(line | {"y": typed(then), "name": "Before", "line": dotted})
+        dotted = stroke("muted", 1.5, "dot")
+        data.append(trace("lines", x.values, typed(then), name="Before", line=dotted))
     several = len(data) > 1
     if (at := scenario.get(x.path)) is not None:
-        point = {
-            "x": [at],
-            "y": typed([facts[fact]]),
-            "marker": {"size": 12, "color": colour("ink")},
-            "cliponaxis": not x.low <= at <= x.high,
-        }
-        data.append(line | point | {"mode": "markers", "name": "Here", "showlegend": False})
-    stable_below = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
-    stable_below["line"] = {"color": colour("muted"), "width": 1}
+        here = trace("markers", [at], typed([facts[fact]]), name="Here", showlegend=False)
+        mark = {"size": 12, "color": colour("ink")}
+        data.append(here | {"marker": mark, "cliponaxis": not x.low <= at <= x.high})
     values = np.array([*now, *then, facts[fact], 1 if fact == "radius" else 0])
     low, high = (float(end(values[np.isfinite(values)])) for end in (np.min, np.max))
     margin = 0.06 * (high - low) or 1.0
@@ -97,7 +92,7 @@ def curve(facts: Facts, before: Scenario, x: Axis, fact: str) -> Figure:
         ),
         margin=STEADY_MARGIN,
         showlegend=several,
-        shapes=[stable_below] if fact == "radius" else [],
+        shapes=[horizontal(1)] if fact == "radius" else [],  # it is stable below 1
     )
 
 
@@ -110,32 +105,14 @@ def enemies() -> Figure:
         "Predators<br>ladybirds, birds": (3.6, 0.4, "muted"),
     }
     across, up, shades = zip(*kinds.values(), strict=True)
-    points = {
-        "type": "scatter",
-        "mode": "markers+text",
-        "x": across,
-        "y": up,
-        "text": list(kinds),
-        "textposition": "top center",
-        "cliponaxis": False,
-        "marker": {
-            "size": [10, 16, 24, 32],
-            "color": [colour(shade) for shade in shades],
-            "opacity": 1,
-        },
-        "hoverinfo": "skip",
-    }
-    fixed: dict[str, Any] = {"range": [0, 4.2], "fixedrange": True, "showgrid": False}
-    sizes: dict[str, Any] = {
-        "tickvals": [0.6, 2.6, 3.6],
-        "ticktext": ["far smaller", "alike", "larger"],
-    }
-    numbers: dict[str, Any] = {
-        "tickvals": up,
-        "ticktext": ["millions", "dozens", "one or few", "under one"],
-    }
+    mark = {"size": [10, 16, 24, 32], "color": [colour(shade) for shade in shades], "opacity": 1}
+    words = {"text": list(kinds), "textposition": "top center", "cliponaxis": False}
+    points = scatter("markers+text", across, up, marker=mark, hoverinfo="skip") | words
+    fixed = {"range": [0, 4.2], "fixedrange": True, "showgrid": False}
+    sizes = {"tickvals": [0.6, 2.6, 3.6], "ticktext": ["far smaller", "alike", "larger"]}
+    numbers = {"tickvals": up, "ticktext": ["millions", "dozens", "one or few", "under one"]}
     return figure(
         [points],
-        xaxis=axis("Size beside the victim (schematic)", **fixed, **sizes),
-        yaxis=axis("Enemies per victim", **fixed, **numbers),
+        xaxis=axis("Size beside the victim (schematic)") | fixed | sizes,
+        yaxis=axis("Enemies per victim") | fixed | numbers,
     )

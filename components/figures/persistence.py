@@ -5,7 +5,15 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.components.display.theme import colour
-from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, typed
+from parasitoid_lab.components.figures.base import (
+    Figure,
+    axis,
+    figure,
+    plain,
+    scatter,
+    stroke,
+    typed,
+)
 from parasitoid_lab.components.figures.ensembles import outcome_words
 from parasitoid_lab.components.figures.maps import axis_title, marker
 from parasitoid_lab.models.analysis.maps.axes import Axis
@@ -30,12 +38,8 @@ def _hover(counts: Counts, titles: list[str]) -> list[list[str]]:
     words = {
         OUTCOMES.index(key): plain(word) for key, word in outcome_words(counts.scenario).items()
     }
-    outcomes, invalid, exploded, mean_loss = (
-        counts.outcomes,
-        counts.invalid,
-        counts.exploded,
-        counts.mean_loss,
-    )
+    outcomes, invalid = counts.outcomes, counts.invalid
+    exploded, mean_loss = counts.exploded, counts.mean_loss
 
     def cell(row: int, column: int) -> str:
         at = row, column
@@ -61,6 +65,7 @@ def persistence_traces(counts: Counts, x: Axis, y: Axis) -> list[dict[str, Any]]
     shares = counts.persistence
     # Rounding must not turn "nearly always" into "always".
     percent = np.where(shares % 1 > 0, np.rint(100 * shares).clip(1, 99), 100 * shares)
+    bar = {"tickformat": ".0%", "thickness": 10, "outlinewidth": 0, "dtick": 0.5, "xpad": 4}
     cells = {
         "type": "heatmap",
         "x": typed(_edges(counts.x, x.log), "f8"),
@@ -71,14 +76,7 @@ def persistence_traces(counts: Counts, x: Axis, y: Axis) -> list[dict[str, Any]]
         "xgap": 1,
         "ygap": 1,
         "colorscale": [[0, colour("raised")], [1, colour(full)]],
-        "colorbar": {
-            "tickformat": ".0%",
-            "thickness": 10,
-            "outlinewidth": 0,
-            "dtick": 0.5,
-            "xpad": 4,
-        }
-        | {"tickfont": {"size": 11, "color": colour("muted")}},
+        "colorbar": bar | {"tickfont": {"size": 11, "color": colour("muted")}},
         "hovertext": _hover(counts, titles),
         "hovertemplate": "%{hovertext}<extra></extra>",
     }
@@ -86,20 +84,13 @@ def persistence_traces(counts: Counts, x: Axis, y: Axis) -> list[dict[str, Any]]
         text = [["" if np.isnan(share) else f"{share:.0f}" for share in row] for row in percent]
         cells |= {"text": text, "texttemplate": "%{text}", "textfont": {"size": 10}}
     rows, columns = np.nonzero(counts.invalid)
-    crosses = {
-        "type": "scatter",
-        "mode": "markers",
-        "name": "Invalid values",
-        "x": counts.x[columns].tolist(),
-        "y": counts.y[rows].tolist(),
-        "marker": {"symbol": "x-thin", "size": 8, "line": {"color": colour("muted"), "width": 1}},
-        "hoverinfo": "skip",
-        "showlegend": True,
-    }
+    cross = {"symbol": "x-thin", "size": 8, "line": stroke("muted", 1)}
+    crosses = scatter("markers", counts.x[columns].tolist(), counts.y[rows].tolist(), marker=cross)
+    crosses |= {"name": "Invalid values", "hoverinfo": "skip", "showlegend": True}
     return [cells, crosses] if len(rows) else [cells]
 
 
-def persistence_axis(values: np.ndarray, side: Axis, title: str) -> dict[str, Any]:
+def _axis(values: np.ndarray, side: Axis, title: str) -> dict[str, Any]:
     """An axis that spans whole cells."""
     ends = _edges(values, side.log)[[0, -1]]
     span = (np.log10(ends) if side.log else ends).tolist()
@@ -113,8 +104,8 @@ def persistence_map(counts: Counts, x: Axis, y: Axis, whole: list[str]) -> Figur
     within = {side.path: sorted((side.low, side.high)) for side in (x, y)}
     return figure(
         persistence_traces(counts, x, y),
-        xaxis=persistence_axis(counts.x, x, axis_title(x.path, counts.scenario)),
-        yaxis=persistence_axis(counts.y, y, axis_title(y.path, counts.scenario)),
+        xaxis=_axis(counts.x, x, axis_title(x.path, counts.scenario)),
+        yaxis=_axis(counts.y, y, axis_title(y.path, counts.scenario)),
         meta={"click": {"x": x.path, "y": y.path, "within": within, "whole": whole}},
     )
 
@@ -123,7 +114,7 @@ def ring(scenario: Scenario, x: Axis, y: Axis) -> list[dict[str, Any]]:
     """The scenario's own point, as an overlay that leaves its cell's number readable."""
     size = {"x0": -13, "x1": 13, "y0": -13, "y1": 13, "fillcolor": "rgba(0,0,0,0)"}
     return [
-        dot | size | {"line": {"color": colour(shade), "width": width}}
+        dot | size | {"line": stroke(shade, width)}
         for dot in marker(scenario, x, y)[:1]
         for shade, width in (("surface", 4.5), ("ink", 2))
     ]

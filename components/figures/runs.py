@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.display.theme import SERIES, colour
+from parasitoid_lab.components.display.theme import SERIES
 from parasitoid_lab.components.figures.base import (
     STEADY_MARGIN,
     Figure,
@@ -14,6 +14,7 @@ from parasitoid_lab.components.figures.base import (
     figure,
     message,
     species_line,
+    stroke,
 )
 from parasitoid_lab.components.figures.portrait import Side, portrait
 from parasitoid_lab.components.figures.ranges import fallen, floor_key, floor_marks, log_floor, span
@@ -41,7 +42,7 @@ def time_series(
         earlier, run = behind
         runs.append(run)
         for column, (species, name) in enumerate(earlier.items()):
-            dotted = {"color": colour(species), "width": 1.5, "dash": "dot"}
+            dotted = stroke(species, 1.5, "dot")
             trace = species_line(species, name, np.arange(len(run)), run[:, column])
             data.append(trace | {"mode": "lines", "line": dotted})
     floor = log_floor(*runs) if log else 0.0
@@ -77,7 +78,7 @@ def _isoclines(
     return [
         species_line(SERIES[at], f"{names[at]} steady", xs, ys, hoverinfo="name")
         | {"mode": "lines", "hovertemplate": None, "hoverlabel": {"namelength": -1}}
-        | {"line": {"color": colour(SERIES[at]), "width": 1.5, "dash": "dot" if at else "dash"}}
+        | {"line": stroke(SERIES[at], 1.5, "dot" if at else "dash")}
         for at, (xs, ys) in zip(pair, zero_growth_lines(cell, pair, x, y, log), strict=True)
     ]
 
