@@ -1,9 +1,9 @@
 """A paper's claim, and the check that decides it from finished panels."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from parasitoid_lab.models.formatting import figure
+from parasitoid_lab.models.formatting import figure, listed
 from parasitoid_lab.models.papers.findings import Finding
 from parasitoid_lab.models.papers.panels import Panel
 
@@ -20,27 +20,19 @@ class Claim(NamedTuple):
         return self.check.__name__.strip("_")
 
 
-class Claims:
-    """The claims of one figure, gathered by decorating their checks."""
+class Claims(list[Claim]):
+    """The claims of one figure, gathered by decorating their checks.
 
-    def __init__(self) -> None:
-        self._claims: list[Claim] = []
+    `@claims("What the authors say.", *panels)` adds a function that takes those panels' results
+    and returns a `Finding`.
+    """
 
     def __call__(self, statement: str, *panels: Panel) -> Callable[[Check], Check]:
         def add(check: Check) -> Check:
-            self._claims.append(Claim(statement, panels, check))
+            self.append(Claim(statement, panels, check))
             return check
 
         return add
-
-    def extend(self, others: Claims) -> None:
-        self._claims += others
-
-    def __iter__(self) -> Iterator[Claim]:
-        return iter(self._claims)
-
-    def __len__(self) -> int:
-        return len(self._claims)
 
 
 def percent(share: float) -> str:
@@ -52,5 +44,4 @@ def percent(share: float) -> str:
 
 def series(values: Iterable[float], word: Callable[[float], str] = figure) -> str:
     """Numbers as a sentence lists them."""
-    *most, last = [word(float(value)) for value in values] or ["none"]
-    return f"{', '.join(most)} and {last}" if most else last
+    return listed([word(float(value)) for value in values] or ["none"])

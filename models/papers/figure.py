@@ -114,20 +114,9 @@ class FigureWork:
         self.figure, self.shown = figure, figure.panels(variant)
         evidence = [panel for claim in figure.claims for panel in claim.panels]
         self._panels = tuple(dict.fromkeys([*self.shown, *evidence]))
-        self._batch: Batch[Any] = Batch([panel.work(effort) for panel in self._panels])
-
-    @property
-    def pieces(self) -> int:
-        return self._batch.pieces
-
-    def key(self) -> Any:
-        return self._batch.key()
-
-    def cost(self) -> float:
-        return self._batch.cost()
-
-    def compute(self, index: int) -> Arrays:
-        return self._batch.compute(index)
+        self._batch = batch = Batch[Any]([panel.work(effort) for panel in self._panels])
+        self.pieces, self.key, self.cost = batch.pieces, batch.key, batch.cost
+        self.compute = batch.compute
 
     def assemble(self, done: Mapping[int, Arrays]) -> Computed:
         results = dict(zip(self._panels, self._batch.assemble(done), strict=True))

@@ -100,7 +100,7 @@ def _host_escapes(outcomes: Grid, levels: Grid) -> Finding:
         f"if a mean above {figure(cut)} hosts counts": region(levels.values > cut)
         for cut in _CUT_OFFS
     }
-    sides["if its growth must be without bound"] = region(Regions(outcomes).wild)
+    sides["if its growth must be without bound"] = region(Regions(outcomes).unregulated)
     return across(
         "what counts as escape",
         sides,
@@ -113,7 +113,9 @@ def _host_escapes(outcomes: Grid, levels: Grid) -> Finding:
     "With k = 2, the early wasp shuts the late one out of far more of the map.", *maps("3A", "3D")
 )
 def _even_wasp_excludes_more(*grids: Grid) -> Finding:
-    before, after = (each.area_of(each.alone(FIRST) | each.wild) for each in map(Regions, grids))
+    before, after = (
+        each.area_of(each.alone(FIRST) | each.unregulated) for each in map(Regions, grids)
+    )
     return far(
         after / before,
         f"The area that it holds alone, or leaves unregulated, is {figure(before)} in A and {figure(after)} in D.",
@@ -202,7 +204,7 @@ def _early_resident_is_steadier(late: Grid, early: Grid) -> Finding:
 )
 def _unstable_either_way(*grids: Grid) -> Finding:
     steady = np.array(
-        [each.steady.sum() / (each.both | each.wild).sum() for each in map(Regions, grids)]
+        [each.steady.sum() / (each.both | each.unregulated).sum() for each in map(Regions, grids)]
     )
     return far(
         min(steady[:2] / steady[2:]),

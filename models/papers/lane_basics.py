@@ -91,22 +91,17 @@ def _twins_coexist_on_a_slow_host() -> Finding:
 
 @basic("A wasp much worse at both searching and laying is likely to be driven out.")
 def _the_weaker_is_excluded() -> Finding:
-    def winners(ratio: float) -> np.ndarray:
-        return np.array(
-            [
-                batch.fates(
-                    each.scenario, {each.x.path: ratio, each.y.path: ratio}, each.start
-                ).survivors
-                for each in maps(*_FIRST_FOUR)
-            ]
+    def won(ratio: float, winner: int) -> int:
+        """In how many panels that wasp alone is left, at this ratio on both axes."""
+        ends = (
+            batch.fates(each.scenario, {each.x.path: ratio, each.y.path: ratio}, each.start)
+            for each in maps(*_FIRST_FOUR)
         )
+        return sum(int(end.survivors == HOST | winner) for end in ends)
 
     sides = {}
     for gap in MARKED:
-        late, early = (
-            np.sum(winners(1 / gap) == HOST | FIRST),
-            np.sum(winners(gap) == HOST | SECOND),
-        )
+        late, early = won(1 / gap, FIRST), won(gap, SECOND)
         sides[f"at {gap:g} times worse"] = found(
             late == early == len(_FIRST_FOUR),
             f"the late wasp in {late}, and the early one in {early}",
@@ -124,10 +119,8 @@ def _the_weaker_is_excluded() -> Finding:
 )
 def _cycles_only_by_the_axis(*grids: Grid) -> Finding:
     regions = [Regions(grid) for grid in grids]
-    shares, columns = (
-        [each.cycling_share for each in regions],
-        np.array([each.cycling.any(axis=0) for each in regions]),
-    )
+    shares = [each.cycling_share for each in regions]
+    columns = np.array([each.cycling.any(axis=0) for each in regions])
     reach = max(grids[0].x.values[each].max(initial=0) for each in columns)
     evidence = (
         f"Cycles make up {series(shares, percent)} of the coexistence in A to D, and reach a search "
@@ -151,7 +144,7 @@ def _eggs_matter_little(*grids: Grid) -> Finding:
     "In A, the host escapes control in a small patch, which B lacks.", INSETS["1A"], INSETS["1B"]
 )
 def _escape_only_in_a(*grids: Grid) -> Finding:
-    a, b = (Regions(grid).wild.mean() for grid in grids)
+    a, b = (Regions(grid).unregulated.mean() for grid in grids)
     evidence = f"In the top left corner, {percent(a)} of A and {percent(b)} of B is unregulated."
     if a and not b:
         return found(True, evidence)
@@ -251,7 +244,7 @@ def _lower_host_level_does_not_win() -> Finding:
 
 
 _COARSE = [
-    replace(each, x=replace(each.x, count=30), y=replace(each.y, count=30), measure=measure)
+    replace(each.with_cells(30, 30), measure=measure)
     for measure in ("outcome", "invasion_first", "invasion_second")
     for name, each in PANELS.items()
     if name[0] == "2"

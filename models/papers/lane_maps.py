@@ -86,17 +86,15 @@ def _on_log_axes(panel: MapPanel) -> MapPanel:
 
 def _beside_the_axis(panel: MapPanel) -> MapPanel:
     """The strip along the vertical axis, where the invader searches far better than the resident."""
-    x, y = (
-        Axis(panel.x.path, 0.0005, 0.05, 50),
-        Axis(panel.y.path, 0.7 * panel.y.high, panel.y.high, 60),
-    )
+    x = Axis(panel.x.path, 0.0005, 0.05, 50)
+    y = Axis(panel.y.path, 0.7 * panel.y.high, panel.y.high, 60)
     return replace(panel, name=f"{panel.name}-inset", title="top left corner", x=x, y=y, mark=None)
 
 
 def _host_levels(panel: MapPanel) -> MapPanel:
     """The host's mean on a coarser grid, which tells a cycle from an outbreak of no real size."""
-    x, y = (replace(side, count=side.count // 3) for side in (panel.x, panel.y))
-    return replace(panel, name=f"{panel.name}-levels", x=x, y=y, measure="host_level")
+    coarse = panel.with_cells(_COLUMNS // 3, _ROWS // 3)
+    return replace(coarse, name=f"{panel.name}-levels", measure="host_level")
 
 
 LEVELS = _host_levels(PANELS["3C"])
@@ -135,7 +133,7 @@ class Regions:
         return self.steady | self.cycling
 
     @property
-    def wild(self) -> np.ndarray:
+    def unregulated(self) -> np.ndarray:
         return self._where(None, Dynamics.UNREGULATED)
 
     def alone(self, wasp: int) -> np.ndarray:

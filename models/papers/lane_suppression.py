@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,14 +33,11 @@ def _by_late_wasp(scenario: Scenario, x: Axis) -> np.ndarray:
     return _suppression(scenario, {x.path: x.values})
 
 
-def _late_invader(scenario: Scenario, x: Axis) -> np.ndarray:
-    return _suppression(scenario, {"second.egg_limit": scenario.get("first.egg_limit") * x.values})
-
-
-def _early_invader(scenario: Scenario, x: Axis) -> np.ndarray:
-    return _suppression(
-        scenario, {"first.egg_limit": scenario.get("second.egg_limit") * x.values}, "first"
-    )
+def _by_egg_ratio(invader: str, scenario: Scenario, x: Axis) -> np.ndarray:
+    """Against the invader's egg limit over the resident's."""
+    resident = "first" if invader == "second" else "second"
+    eggs = scenario.get(f"{resident}.egg_limit") * x.values
+    return _suppression(scenario, {f"{invader}.egg_limit": eggs}, invader)
 
 
 def _system(growth: float) -> Scenario:
@@ -47,14 +45,9 @@ def _system(growth: float) -> Scenario:
 
 
 def _by_eggs(name: str, whose: str, varied: str, other: str, scenario: Scenario) -> CurvePanel:
+    others = {eggs: scenario.with_values({f"{other}.egg_limit": eggs}) for eggs in _OTHERS}
     lines = tuple(
-        Line(
-            f"Other wasp's β {eggs}",
-            "both",
-            rank,
-            scenario.with_values({f"{other}.egg_limit": eggs}),
-            _by_late_wasp,
-        )
+        Line(f"Other wasp's β {eggs}", "both", rank, others[eggs], _by_late_wasp)
         for rank, eggs in enumerate(_OTHERS)
     )
     x = Axis(f"{varied}.egg_limit", 20, 400, 41, True)
@@ -63,8 +56,8 @@ def _by_eggs(name: str, whose: str, varied: str, other: str, scenario: Scenario)
 
 def _by_order(name: str, title: str, scenario: Scenario) -> CurvePanel:
     lines = (
-        Line("Early invader", "first", 0, scenario, _early_invader),
-        Line("Late invader", "second", 0, scenario, _late_invader),
+        Line("Early invader", "first", 0, scenario, partial(_by_egg_ratio, "first")),
+        Line("Late invader", "second", 0, scenario, partial(_by_egg_ratio, "second")),
     )
     return CurvePanel(name, title, scenario, _RATIO, "Invader's β ÷ resident's", _Q, lines)
 

@@ -1,6 +1,7 @@
 """The lecture notes' Figs. 5 and 6: the Nicholson-Bailey model, and what steadies it."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -25,18 +26,14 @@ CYCLES, DAMPED, FADING = (
 )
 
 
-def _hosts(scenario: Scenario, x: Axis) -> np.ndarray:
-    return trajectory(scenario, x.count - 1).densities[:, 0]
-
-
-def _parasitoids(scenario: Scenario, x: Axis) -> np.ndarray:
-    return trajectory(scenario, x.count - 1).densities[:, 1]
+def _densities(column: int, scenario: Scenario, x: Axis) -> np.ndarray:
+    return trajectory(scenario, x.count - 1).densities[:, column]
 
 
 def _run(name: str, title: str, scenario: Scenario, last: int, log: bool = False) -> CurvePanel:
     lines = (
-        Line("Host", "host", 0, scenario, _hosts),
-        Line("Parasitoid", "first", 0, scenario, _parasitoids),
+        Line("Host", "host", 0, scenario, partial(_densities, 0)),
+        Line("Parasitoid", "first", 0, scenario, partial(_densities, 1)),
     )
     time = Axis("generation", 0, last, last + 1)
     return CurvePanel(name, title, scenario, time, "Generation", "Density", lines, log)
@@ -115,8 +112,7 @@ _PATCHES = 30 * 30
 def _space_steadies() -> Finding:
     scenario, generations = PRESETS["lattice-spirals"].scenario, 200
     landscape = Landscape(scenario)
-    for _ in range(generations):
-        landscape.advance()
+    landscape.advance(generations)
     hosts, parasitoids, _ = landscape.totals
     patch = trajectory(scenario, 25).densities
     alone, outbreak = patch[:, 1].min(), patch[:, 0].max()

@@ -1,6 +1,6 @@
 """The lecture notes' Fig. 4: red scale and Aphytis, as a small model with life stages."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -81,28 +81,10 @@ def _trees(raised: float) -> Scenario:
     )
 
 
-def _scale(raised: float, x: Axis) -> np.ndarray:
-    return trajectory(_trees(raised), x.count - 1).densities[:, : STAGES + 1].sum(axis=1)
-
-
-def _wasps(raised: float, x: Axis) -> np.ndarray:
-    return trajectory(_trees(raised), x.count - 1).densities[:, -1]
-
-
-def _outbreak_scale(_: Scenario, x: Axis) -> np.ndarray:
-    return _scale(_OUTBREAK, x)
-
-
-def _control_scale(_: Scenario, x: Axis) -> np.ndarray:
-    return _scale(1, x)
-
-
-def _outbreak_wasps(_: Scenario, x: Axis) -> np.ndarray:
-    return _wasps(_OUTBREAK, x)
-
-
-def _control_wasps(_: Scenario, x: Axis) -> np.ndarray:
-    return _wasps(1, x)
+def _course(species: str, raised: float, _: Scenario, x: Axis) -> np.ndarray:
+    """Of the scale in all its stages (`host`), or of the adult wasps."""
+    run = trajectory(_trees(raised), x.count - 1).densities
+    return run[:, : STAGES + 1].sum(axis=1) if species == "host" else run[:, -1]
 
 
 _MODEL, _SPAN = grove(_DRAWN, 1), 15
@@ -116,14 +98,11 @@ SCALE, WASPS = (
         "Time, in development times of the scale",
         "Density",
         (
-            Line(f"{title}, outbreak", species, 0, _MODEL, outbreak),
-            Line(f"{title}, control", species, 1, _MODEL, control),
+            Line(f"{title}, outbreak", species, 0, _MODEL, partial(_course, species, _OUTBREAK)),
+            Line(f"{title}, control", species, 1, _MODEL, partial(_course, species, 1)),
         ),
     )
-    for name, title, species, outbreak, control in (
-        ("a", "Scale", "host", _outbreak_scale, _control_scale),
-        ("b", "Wasps", "first", _outbreak_wasps, _control_wasps),
-    )
+    for name, title, species in (("a", "Scale", "host"), ("b", "Wasps", "first"))
 )
 claim = Claims()
 

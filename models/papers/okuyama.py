@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -28,10 +29,7 @@ _DEFAULTS = {
 }
 _SEVERAL = (2, WITHOUT)
 _CEILING = "A run whose hosts pass ten million is stopped, and counts as not persisting."
-
-
-def _judged(holds: bool | None, evidence: str, cells: Sample) -> Finding:
-    return sampling.judged(holds, evidence, cells, REPLICATES)
+_judged = partial(sampling.judged, replicates=REPLICATES)
 
 
 def _never(cells: Sample, where: str) -> Finding:

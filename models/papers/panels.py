@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -70,6 +71,9 @@ class MapPanel:
     def table(self, grid: Grid) -> Table:
         return grid.columns, grid.rows()
 
+    def with_cells(self, across: int, up: int) -> MapPanel:
+        return replace(self, x=replace(self.x, count=across), y=replace(self.y, count=up))
+
     def at(self, x: float, y: float) -> Scenario:
         """The scenario of one point, with the starting densities that the map uses there."""
         point = self.scenario.with_values({self.x.path: x, self.y.path: y})
@@ -114,9 +118,13 @@ class Line(NamedTuple):
     species: str  # whose colour it takes
     rank: int  # its place among the lines of that colour
     scenario: Scenario
-    quantity: Callable[[Any, Axis], np.ndarray]  # the key names it, so never a lambda
-    points: Callable[[Any, Axis], tuple[np.ndarray, np.ndarray]] | None = None  # drawn behind it
-    tag: str = ""  # tells apart, in the key, quantities that share a name
+    quantity: Callable[[Scenario, Axis], np.ndarray]  # a function, or a `partial` of one
+    points: Callable[[Scenario, Axis], tuple[np.ndarray, np.ndarray]] | None = None  # drawn behind
+
+    def key(self) -> Any:
+        """The quantity goes by its name and any fixed arguments, so it must not be a lambda."""
+        call = partial(self.quantity)  # which unwraps one that is a `partial` already
+        return [call.func.__name__, call.args, self.scenario.to_dict()]
 
 
 Curves = dict[str, np.ndarray]
@@ -135,10 +143,7 @@ class _Lines:
         return len(self.lines)
 
     def key(self) -> Any:
-        lines = [
-            [line.quantity.__name__ + line.tag, line.scenario.to_dict()] for line in self.lines
-        ]
-        return ["curves", str(self.x), lines]
+        return ["curves", str(self.x), [line.key() for line in self.lines]]
 
     def cost(self) -> float:
         return 1e-4 * self.x.count * self.pieces

@@ -8,7 +8,7 @@ import numpy as np
 
 from parasitoid_lab.models.papers.claims import percent
 from parasitoid_lab.models.papers.findings import Finding, found
-from parasitoid_lab.models.papers.panels import Listed
+from parasitoid_lab.models.papers.panels import Listed, listed
 from parasitoid_lab.models.simulators.persistence_map import Counts
 from parasitoid_lab.models.simulators.replicates import OUTCOMES
 
@@ -46,8 +46,7 @@ class Sample:
 
 def steps(path: str, first: float, last: float, step: float) -> Listed:
     """Evenly spaced round values."""
-    values = tuple(np.arange(first, last + step / 2, step).round(10).tolist())
-    return Listed(path, first, last, len(values), chosen=values)
+    return listed(path, *np.arange(first, last + step / 2, step).round(10).tolist())
 
 
 def _within(values: np.ndarray, wanted: Range) -> np.ndarray:

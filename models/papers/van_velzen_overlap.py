@@ -34,9 +34,7 @@ EQUAL, UNEQUAL = (
 )
 _SEARCH_GAP = {"both.offspring": 5.0, "first.search": 3.15e-5, "second.search": 2.85e-5}  # as for c
 _SEARCH = panel("search", "", _SEARCH_GAP, UNEQUAL.y)
-_COARSE = [
-    replace(each, x=replace(each.x, count=30), y=replace(each.y, count=30)) for each in APART
-]
+_COARSE = [each.with_cells(30, 30) for each in APART]
 _SEARCH_MAPS = [replace(each, scenario=each.scenario.with_values(_SEARCH_GAP)) for each in _COARSE]
 overlap = Claims()
 

@@ -1,5 +1,7 @@
 """What van Velzen and Etienne's Figs. 4.2 to 4.4 share: runs of the two wasps, host by host."""
 
+from functools import partial
+
 from parasitoid_lab.models.papers import sampling
 from parasitoid_lab.models.papers.figure import Runs
 from parasitoid_lab.models.papers.findings import Finding
@@ -18,6 +20,7 @@ SHADES = (
     "The paper shades cells by whether both wasps lasted always, sometimes or never. We also give "
     "the percentage, and say which wasp won."
 )
+judged = partial(sampling.judged, replicates=REPLICATES)
 
 
 def runs(preview: int) -> Runs:
@@ -28,10 +31,6 @@ def panel(
     name: str, title: str, values: dict[str, float], y: Listed, x: Listed = _OVERLAP
 ) -> RunsPanel:
     return RunsPanel(name, title, PRESETS["nasonia-within-host"].scenario.with_values(values), x, y)
-
-
-def judged(holds: bool | None, evidence: str, cells: Sample) -> Finding:
-    return sampling.judged(holds, evidence, cells, REPLICATES)
 
 
 def more(one: Sample, where: str, other: Sample, elsewhere: str) -> Finding:

@@ -160,17 +160,12 @@ def _all_eggs_ignore_overlap(*grids: Grid) -> Finding:
         return found(share == 0, percent(share))
 
     values, growth = np.array([grid.values for grid in grids]), grids[0].y.values
+    slow = values[:, growth.round(9) <= _SIMULATED]
     sides = {
-        f"up to λ = {_SIMULATED}, that of the paper's runs": values[
-            :, growth.round(9) <= _SIMULATED
-        ],
-        "over the whole map": values,
+        f"up to λ = {_SIMULATED}, that of the paper's runs": differing(slow),
+        "over the whole map": differing(values),
     }
-    return across(
-        "the range of λ",
-        {where: differing(cells) for where, cells in sides.items()},
-        "The share of cells that differ among (m) to (p).",
-    )
+    return across("the range of λ", sides, "The share of cells that differ among (m) to (p).")
 
 
 FIGURE = PaperFigure(

@@ -1,5 +1,7 @@
 """Zhang and colleagues' Fig. 4: each wasp's offspring against host density, from their fitted model."""
 
+from functools import partial
+
 import numpy as np
 
 from parasitoid_lab.models.analysis.maps.axes import Axis
@@ -22,48 +24,30 @@ def offspring(hosts: float, natives: float, rivals: float) -> np.ndarray:
     return np.array([found["P_1'"], found["P_2'"]])
 
 
-def _along(scenario: Scenario, x: Axis) -> np.ndarray:
+def _along(wasp: int, scenario: Scenario, x: Axis) -> np.ndarray:
     females = scenario.get("first.start"), scenario.get("second.start")
-    return np.array([offspring(hosts, *females) for hosts in x.values])
+    return np.array([offspring(hosts, *females)[wasp] for hosts in x.values])
 
 
-def _native_offspring(scenario: Scenario, x: Axis) -> np.ndarray:
-    return _along(scenario, x)[:, 0]
+def _lines(wasp: int, label: str, shade: str, rivals: int) -> list[Line]:
+    """One wasp's offspring, at each number of native females."""
+    arenas = {n: FITTED.with_values({"first.start": n, "second.start": rivals}) for n in NATIVES}
+    return [
+        Line(label.format(n), shade, rank, arenas[n], partial(_along, wasp))
+        for rank, n in enumerate(NATIVES)
+    ]
 
 
-def _rival_offspring(scenario: Scenario, x: Axis) -> np.ndarray:
-    return _along(scenario, x)[:, 1]
+def _panel(name: str, title: str, lines: list[Line]) -> CurvePanel:
+    return CurvePanel(name, title, FITTED, _HOSTS, "Hosts offered", "Offspring", tuple(lines))
 
 
-def _arena(natives: int, rivals: int) -> Scenario:
-    return FITTED.with_values({"first.start": natives, "second.start": rivals})
-
-
-NATIVE = CurvePanel(
+NATIVE = _panel(
     "a",
     "A. calandrae",
-    FITTED,
-    _HOSTS,
-    "Hosts offered",
-    "Offspring",
-    tuple(
-        Line(f"{n} ♀, {words}", species, rank, _arena(n, rivals), _native_offspring)
-        for words, species, rivals in (("no rival", "muted", 0), ("with rival", "first", RIVALS))
-        for rank, n in enumerate(NATIVES)
-    ),
+    _lines(0, "{} ♀, no rival", "muted", 0) + _lines(0, "{} ♀, with rival", "first", RIVALS),
 )
-RIVAL = CurvePanel(
-    "b",
-    "H. prosopidis",
-    FITTED,
-    _HOSTS,
-    "Hosts offered",
-    "Offspring",
-    tuple(
-        Line(f"Against {n} ♀", "second", rank, _arena(n, RIVALS), _rival_offspring)
-        for rank, n in enumerate(NATIVES)
-    ),
-)
+RIVAL = _panel("b", "H. prosopidis", _lines(1, "Against {} ♀", "second", RIVALS))
 claim = Claims()
 
 

@@ -1,14 +1,17 @@
 """Zhang and colleagues' Figs. 1 to 3, from a simulated run of their experiment."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import NamedTuple
+from functools import cache, partial
 
 import numpy as np
 
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.fitting.analyses import ANALYSES
-from parasitoid_lab.models.fitting.competition import Competition, brood, daily_rate
+from parasitoid_lab.models.fitting.competition import (
+    Competition,
+    daily_rate,
+    share_parasitized,
+)
 from parasitoid_lab.models.fitting.examples import EXAMPLES
 from parasitoid_lab.models.fitting.study import Study
 from parasitoid_lab.models.papers.claims import Claims, percent, series
@@ -55,44 +58,29 @@ def _has_rival(scenario: Scenario) -> bool:
     return bool(scenario.get("second.start"))
 
 
-def _by(wasps: str, rows: Selection) -> np.ndarray:
-    names = ("first", "second") if wasps == "both" else (wasps,)
-    return np.sum([brood(rows, name) for name in names], axis=0) / rows["hosts"]
+def _dishes(rival: bool) -> Selection:
+    rows = experiment().mixed
+    return rows.only((rows["second"] > 0) == rival)
 
 
-class _Fitted(NamedTuple):
-    """A table's fitted line, and the dishes behind it."""
+def _regression(table: str, scenario: Scenario, x: Axis) -> np.ndarray:
+    """A table's fitted line. Parasitism is in per cent."""
+    band = experiment().effect_band(table, _DENSITIES[x.path][0], x.values, _has_rival(scenario))
+    return band.y if table == "reproduction" else 100 * band.y
 
-    table: str
 
-    def _unit(self) -> float:
-        return 1 if self.table == "reproduction" else 100
-
-    def line(self, scenario: Scenario, x: Axis) -> np.ndarray:
-        along = _DENSITIES[x.path][0]
-        band = experiment().effect_band(self.table, along, x.values, _has_rival(scenario))
-        return self._unit() * band[1]
-
-    def dishes(self, scenario: Scenario, x: Axis) -> tuple[np.ndarray, np.ndarray]:
-        rows = experiment().mixed
-        rows = rows.only((rows["second"] > 0) == _has_rival(scenario))
-        wasps = self.table.removeprefix("parasitism_by_")
-        y = daily_rate(rows) if self.table == "reproduction" else _by(wasps, rows)
-        return rows[_DENSITIES[x.path][1]], self._unit() * y
+def _observed(table: str, scenario: Scenario, x: Axis) -> tuple[np.ndarray, np.ndarray]:
+    """The dishes behind that line."""
+    rows, wasps = _dishes(_has_rival(scenario)), table.removeprefix("parasitism_by_")
+    y = daily_rate(rows) if table == "reproduction" else 100 * share_parasitized(rows, wasps)
+    return rows[_DENSITIES[x.path][1]], y
 
 
 def _panel(name: str, title: str, table: str, x: Axis, y_title: str) -> CurvePanel:
-    fitted, sides = _Fitted(table), (("No rival", "muted", 0), ("With rival", "first", RIVALS))
+    drawn = partial(_regression, table), partial(_observed, table)
+    sides = ("No rival", "muted", 0), ("With rival", "first", RIVALS)
     lines = tuple(
-        Line(
-            label,
-            shade,
-            rank,
-            FITTED.with_values({"second.start": rivals}),
-            fitted.line,
-            fitted.dishes,
-            table,
-        )
+        Line(label, shade, rank, FITTED.with_values({"second.start": rivals}), *drawn)
         for rank, (label, shade, rivals) in enumerate(sides)
         if rivals or table != "parasitism_by_second"
     )
@@ -118,13 +106,12 @@ def _signs(table: str, **signs: int) -> tuple[bool, str]:
 
 def _means(measure: Callable[[Selection], np.ndarray], key: str, rival: bool) -> np.ndarray:
     """At each level of one density, with or without the rival."""
-    rows = experiment().mixed
-    rows = rows.only((rows["second"] > 0) == rival)
+    rows = _dishes(rival)
     return np.array([measure(rows)[rows[key] == level].mean() for level in np.unique(rows[key])])
 
 
 def _shares(wasps: str, key: str, rival: bool) -> np.ndarray:
-    return _means(lambda rows: _by(wasps, rows), key, rival)
+    return _means(lambda rows: share_parasitized(rows, wasps), key, rival)
 
 
 reproduction = Claims()

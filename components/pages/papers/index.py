@@ -1,6 +1,5 @@
 """The index: each paper, with a picture of each of its figures."""
 
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -64,19 +63,13 @@ def layout(state: State) -> Element:
 
 def _cover(figure: PaperFigure) -> Panel:
     panel = figure.panels()[figure.cover]
-    if isinstance(panel, MapPanel):
-        return replace(panel, x=replace(panel.x, count=96), y=replace(panel.y, count=60))
-    return panel
+    return panel.with_cells(96, 60) if isinstance(panel, MapPanel) else panel
 
 
 @cache
 def covers() -> Batch[Any]:
-    return Batch(
-        [
-            _cover(each).work(each.effort()._replace(replicates=_COVER_RUNS))
-            for each in FIGURES.values()
-        ]
-    )
+    efforts = {each: each.effort()._replace(replicates=_COVER_RUNS) for each in FIGURES.values()}
+    return Batch([_cover(each).work(effort) for each, effort in efforts.items()])
 
 
 def _paint(state: State, results: list[Any], finished: bool) -> Updates:
