@@ -9,9 +9,9 @@ import numpy as np
 
 from parasitoid_lab.models.computing.jit import kernel
 
-lean = kernel(_nrt=False, no_cfunc_wrapper=True, forceinline=False, fastmath=False)
+no_allocation = kernel(_nrt=False, no_cfunc_wrapper=True, forceinline=False, fastmath=False)
 """For kernels that allocate nothing: counting references to arrays costs more than a draw."""
-hot = kernel(_nrt=False, no_cfunc_wrapper=True, forceinline=True, fastmath={"contract"})
+inlined = kernel(_nrt=False, no_cfunc_wrapper=True, forceinline=True, fastmath={"contract"})
 """The same, and merged into its callers, where passing the arguments would cost more than the work."""
 
 _INVERT_BELOW = 14.0  # the rejection samplers need a mean of at least 10
@@ -37,7 +37,7 @@ def stream(seed_sequence: np.random.SeedSequence) -> np.ndarray:
     return np.array(np.random.SFC64(seed_sequence).state["state"]["state"], np.uint64)
 
 
-@hot
+@inlined
 def bits(rng: np.ndarray) -> np.uint64:
     """64 random bits."""
     a, b, c, counter = rng[0], rng[1], rng[2], rng[3]
@@ -49,27 +49,27 @@ def bits(rng: np.ndarray) -> np.uint64:
     return word
 
 
-@hot
+@inlined
 def uniform(rng: np.ndarray) -> float:
     """Strictly between 0 and 1."""
     return (float(np.int64(bits(rng) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
-@hot
+@inlined
 def normal(rng: np.ndarray) -> float:
     """A standard normal, by the ziggurat of Marsaglia and Tsang."""
     x, layer = _in_ziggurat(rng)
     return x if abs(x) < _EDGES[layer + 1] else _off_the_edge(rng, x, layer)
 
 
-@hot
+@inlined
 def _in_ziggurat(rng: np.ndarray) -> tuple[float, np.int64]:
     word = np.int64(bits(rng))
     layer = word & (_LAYERS - 1)
     return float(word >> 10) * 2.0**-53 * _EDGES[layer], layer
 
 
-@lean
+@no_allocation
 def _off_the_edge(rng: np.ndarray, x: float, layer: np.int64) -> float:
     while abs(x) >= _EDGES[layer + 1]:
         while not layer:
@@ -83,7 +83,7 @@ def _off_the_edge(rng: np.ndarray, x: float, layer: np.int64) -> float:
     return x
 
 
-@lean
+@no_allocation
 def gamma(rng: np.ndarray, shape: float) -> float:
     """With scale 1, by the squeeze of Marsaglia and Tsang. A shape of 0 gives 0."""
     if shape == 0:
@@ -105,7 +105,7 @@ def gamma(rng: np.ndarray, shape: float) -> float:
             return centre * cube * shrink
 
 
-@lean
+@no_allocation
 def _stirling_error(z: float) -> float:
     """ln Γ(z) less Stirling's formula, to 1e-10 from z = 10."""
     inverse = 1 / z
@@ -113,7 +113,7 @@ def _stirling_error(z: float) -> float:
     return inverse * (1 / 12 - square * (1 / 360 - square / 1260))
 
 
-@lean
+@no_allocation
 def log_rising(z: float, steps: float) -> float:
     """ln Γ(z + steps) − ln Γ(z), without the cancellation that a large z brings."""
     end = z + steps
@@ -123,7 +123,7 @@ def log_rising(z: float, steps: float) -> float:
     return leading + _stirling_error(end) - _stirling_error(z)
 
 
-@lean
+@no_allocation
 def poisson(rng: np.ndarray, mean: float) -> float:
     """By inversion, or by Hörmann's transformed rejection."""
     if mean == 0:
@@ -154,7 +154,7 @@ def poisson(rng: np.ndarray, mean: float) -> float:
                 return count
 
 
-@lean
+@no_allocation
 def _binomial_by_inversion(rng: np.ndarray, trials: float, chance: float) -> float:
     u = uniform(rng)
     if u < 1 - trials * chance:  # a lower bound on the chance of none
@@ -176,7 +176,7 @@ def _binomial_by_inversion(rng: np.ndarray, trials: float, chance: float) -> flo
     return count
 
 
-@lean
+@no_allocation
 def _binomial_by_rejection(rng: np.ndarray, trials: float, chance: float) -> float:
     mean = trials * chance
     spread = math.sqrt(mean * (1 - chance))
@@ -199,7 +199,7 @@ def _binomial_by_rejection(rng: np.ndarray, trials: float, chance: float) -> flo
                 return count
 
 
-@lean
+@no_allocation
 def binomial(rng: np.ndarray, trials: float, chance: float) -> float:
     """By inversion, or by Hörmann's transformed rejection. A chance beyond 0 or 1 is clipped."""
     lesser = min(chance, 1 - chance)

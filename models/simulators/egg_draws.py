@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from parasitoid_lab.models.simulators.draws import binomial, gamma, lean, poisson, uniform
+from parasitoid_lab.models.simulators.draws import binomial, gamma, no_allocation, poisson, uniform
 
 RANDOM = 1e100
 """A shape or evenness this large leaves no variation."""
 _REPEATS_PER_BATCH = 12.0  # deciding this many eggs is about as dear as starting another batch
 
 
-@lean
+@no_allocation
 def _negative_binomial(rng: np.ndarray, mean: float, shape: float) -> float:
     return poisson(rng, mean * gamma(rng, shape) / shape if shape < RANDOM else mean)
 
 
-@lean
+@no_allocation
 def eggs_laid(rng: np.ndarray, females: float, met: float, shape: float, limit: float) -> float:
     """All the eggs of `females`, who each meet `met` hosts on average and lay up to `limit`."""
     if limit == math.inf:
@@ -38,7 +38,7 @@ def eggs_laid(rng: np.ndarray, females: float, met: float, shape: float, limit: 
     return eggs
 
 
-@lean
+@no_allocation
 def _hit_in_fresh_urn(rng: np.ndarray, hosts: float, eggs: float, pull: float) -> float:
     """Hosts hit by `eggs`, where each egg adds `pull` to its host's weight of 1.
 
@@ -53,7 +53,7 @@ def _hit_in_fresh_urn(rng: np.ndarray, hosts: float, eggs: float, pull: float) -
         repeats += uniform(rng) * bound * (hosts + pull * laid) < laid - repeats + pull * laid
 
 
-@lean
+@no_allocation
 def hosts_hit(rng: np.ndarray, hosts: float, eggs: float, evenness: float) -> float:
     """How many of `hosts` get at least one of `eggs`, with Dirichlet(`evenness`) risks.
 

@@ -8,7 +8,7 @@ import numpy as np
 from parasitoid_lab.models.scenarios.parameters import EggLimited
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.attacks import negative_binomial_shares
-from parasitoid_lab.models.simulators.draws import lean, poisson, stream
+from parasitoid_lab.models.simulators.draws import no_allocation, poisson, stream
 from parasitoid_lab.models.simulators.egg_draws import RANDOM, eggs_laid, hosts_hit
 from parasitoid_lab.models.simulators.engine import (
     Cost,
@@ -82,12 +82,12 @@ def _traits(scenario: Scenario) -> _Traits:
     )
 
 
-@lean
+@no_allocation
 def _foraging_shape(evenness: float, decay: float, floor: float, females: float) -> float:
     return RANDOM if evenness >= RANDOM else evenness * math.exp(-decay * females) + floor
 
 
-@lean
+@no_allocation
 def _generations(
     rng: np.ndarray,
     traits: tuple[float, ...],

@@ -111,13 +111,12 @@ class Landscape:
 
     def __init__(self, scenario: Scenario, patches: np.ndarray | None = None) -> None:
         check(scenario)
-        model, side = scenario, scenario.get("simulation.side")
-        shape = (len(model.columns), side, side)
+        side = scenario.get("simulation.side")
+        shape = (len(scenario.columns), side, side)
         if patches is None:
             patches = np.zeros(shape)  # the start is off centre, so that waves can curl
-            patches[: len(model.starts), 0, min(2, side - 1)] = [
-                model.get(path) for path in model.starts
-            ]
+            starts = [scenario.get(path) for path in scenario.starts]
+            patches[: len(starts), 0, min(2, side - 1)] = starts
         elif patches.size != math.prod(shape) or not np.all(
             (patches >= 0) & (patches <= 2 * _DENSEST)
         ):
@@ -126,15 +125,13 @@ class Landscape:
             )
         self.patches = np.array(patches, dtype=float, order="C").reshape(shape)
         self.totals = tuple(self.patches.sum(axis=(1, 2)).tolist())
-        self._cell, self._shares = (
-            one_cell(scenario),
-            [scenario.get(path) for path in scenario.dispersals],
-        )
+        self._cell = one_cell(scenario)
+        self._shares = [scenario.get(path) for path in scenario.dispersals]
         self._edges, self._block = _EDGES[scenario.get("simulation.edges")], new_block()
         self._bred, self._padded = np.zeros_like(self.patches), np.empty((side + 2, side + 2))
         # A built-in model is of no more interest once its parasitoids are gone for good.
-        self._goes_on = not model.is_built_in or any(
-            model.get(f"{wasp}.release") for wasp in model.variables[1:]
+        self._goes_on = not scenario.is_built_in or any(
+            scenario.get(f"{wasp}.release") for wasp in scenario.variables[1:]
         )
         self._undefined = False
 

@@ -22,9 +22,11 @@ from parasitoid_lab.models.simulators.engine import (
     prepare,
 )
 from parasitoid_lab.models.simulators.replicates import (
+    LOSS,
     OUTCOMES,
     PIECE_SECONDS,
     RUN_SECONDS,
+    STOP,
     check_sizes,
     classify,
     end_states,
@@ -201,9 +203,9 @@ class PersistenceMap:
             return tally
         streams = (np.random.SeedSequence(self.seed, spawn_key=(*place, n)) for n in numbers)
         ends = end_states(simulator.run(stream, self.generations) for stream in streams)
-        losses = ends[ends[:, 4] >= 0, 4]
+        losses = ends[ends[:, LOSS] >= 0, LOSS]
         tally[: len(OUTCOMES)] = np.bincount(classify(ends), minlength=len(OUTCOMES))
-        tally[_EXPLODED] = np.sum(ends[:, 5] == Stop.CEILING)
+        tally[_EXPLODED] = np.sum(ends[:, STOP] == Stop.CEILING)
         tally[_LOSSES], tally[_LOSS_SUM] = len(losses), losses.sum()
         return tally * (self.replicates // self._distinct)
 

@@ -4,6 +4,7 @@ import math
 import secrets
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.built_in import SPECIES
 from parasitoid_lab.models.scenarios.scenario import Scenario
+from parasitoid_lab.models.scenarios.uncertainty import Z95
 from parasitoid_lab.models.simulators.engine import (
     LOST_BELOW,
     Run,
@@ -34,7 +36,9 @@ _RANGES = {
     "generations": (0, 10**8),
     "seed": (0, 2**128 - 1),
 }
-_Z95 = 1.959963984540054
+_BAND = 0.9  # the share of the runs that a band holds
+_FEWEST_IN_A_BAND = 5  # runs. With fewer, its edges would be single runs
+LOSS, STOP = 4, 5  # columns of `end_states`
 
 
 def fresh_seed() -> int:
@@ -64,7 +68,19 @@ def run_one(
     replicate: int = 1,
     record: int = 1,
 ) -> Run:
-    """One run with its trajectory: the very one that `Replicates` numbers `replicate`, from 1."""
+    """Simulate one run, with its trajectory.
+
+    Args:
+        scenario: One with a simulation block.
+        generations: How many to run, unless the parasitoids die out or the host explodes.
+        seed: With `replicate`, it fixes every draw.
+        engine: `exact`, or for the within-host model `fast`.
+        replicate: Which run, from 1. It is the very one that `Replicates` gives this number.
+        record: Keep every so many generations, or with 0 none.
+
+    Raises:
+        InputError: A number is out of range, or the simulator cannot honour the scenario.
+    """
     check_sizes(generations=generations, seed=seed, replicate=replicate)
     stream = np.random.SeedSequence(seed, spawn_key=(replicate - 1,))
     return prepare(scenario, engine).run(stream, generations, record)
@@ -90,16 +106,16 @@ def classify(ends: np.ndarray) -> np.ndarray:
     """Each end state's place in `OUTCOMES`. No parasitoid persists if the host vanished or exploded."""
     host, first, second = (ends[:, 1:4] >= LOST_BELOW).T
     outcome = 3 - 2 * first - second
-    return np.where(host & (ends[:, 5] != Stop.CEILING), outcome, 3)
+    return np.where(host & (ends[:, STOP] != Stop.CEILING), outcome, 3)
 
 
 def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     """Wilson's 95% interval for a proportion, which stays sound at none and at all."""
     if not trials:
         return 0.0, 1.0
-    centre = successes + _Z95**2 / 2
-    reach = _Z95 * math.sqrt(successes * (trials - successes) / trials + _Z95**2 / 4)
-    total = trials + _Z95**2
+    centre = successes + Z95**2 / 2
+    reach = Z95 * math.sqrt(successes * (trials - successes) / trials + Z95**2 / 4)
+    total = trials + Z95**2
     return (
         (centre - reach) / total if successes else 0.0,
         (centre + reach) / total if successes < trials else 1.0,
@@ -155,13 +171,13 @@ class Ensemble:
 
     @property
     def exploded(self) -> int:
-        return int(np.sum(self.ends[:, 5] == Stop.CEILING))
+        return int(np.sum(self.ends[:, STOP] == Stop.CEILING))
 
     def explosions(self) -> str | None:
         """A sentence on the runs that exploded, if any did."""
         if not self.exploded:
             return None
-        hosts = self.ends[self.ends[:, 5] == Stop.CEILING, 1].max()
+        hosts = self.ends[self.ends[:, STOP] == Stop.CEILING, 1].max()
         reason = stop_reason(self.scenario, Stop.CEILING, hosts)
         return (
             f"{self.exploded:,} of {self.runs:,} runs ended early because {reason}. "
@@ -171,7 +187,7 @@ class Ensemble:
     @property
     def losses(self) -> np.ndarray:
         """The generation of the first loss, for the runs that had one."""
-        return self.ends[self.ends[:, 4] >= 0, 4]
+        return self.ends[self.ends[:, LOSS] >= 0, LOSS]
 
     def typical_state(self) -> tuple[float, float, float]:
         """Each species' median over the traced runs, while it was there; 0 if it never was."""
@@ -179,20 +195,20 @@ class Ensemble:
         host, first, second = (float(np.median(v)) if v.size else 0.0 for v in present)
         return host, first, second
 
-    def band(self, coverage: float = 0.9, fewest: int = 5) -> np.ndarray:
+    def band(self) -> np.ndarray:
         """(low, median, high) by time and species, over the traced runs still going.
 
-        It is NaN where fewer than `fewest` are.
+        It is NaN where too few are.
         """
         if not len(self.traces):
             return np.full((3, *self.traces.shape[1:]), np.nan)
         ordered = np.sort(self.traces, axis=0)  # NaN sorts last; np.nanquantile is far slower
         going = np.sum(~np.isnan(ordered), axis=0)
-        levels = np.array([0.5 - coverage / 2, 0.5, 0.5 + coverage / 2])
+        levels = np.array([0.5 - _BAND / 2, 0.5, 0.5 + _BAND / 2])
         rank = levels[:, None, None] * np.maximum(going - 1, 0)
         below = np.take_along_axis(ordered, np.floor(rank).astype(int), 0)
         above = np.take_along_axis(ordered, np.ceil(rank).astype(int), 0)
-        return np.where(going >= fewest, below + rank % 1 * (above - below), np.nan)
+        return np.where(going >= _FEWEST_IN_A_BAND, below + rank % 1 * (above - below), np.nan)
 
     def rows(self) -> Iterable[tuple[Any, ...]]:
         """`replicate, generations, host, first, second, loss`, with None for no loss."""
@@ -242,18 +258,12 @@ class Replicates:
 
     def compute(self, index: int) -> Arrays:
         first = index * self._per_piece
+        run = partial(run_one, self.scenario, self.generations, self.seed, self.engine)
         runs = [
-            run_one(
-                self.scenario,
-                self.generations,
-                self.seed,
-                self.engine,
-                number + 1,
-                self._stride if number < self.traces else 0,
-            )
+            run(replicate=number + 1, record=self._stride if number < self.traces else 0)
             for number in range(first, min(first + self._per_piece, self._distinct))
         ]
-        kept = [run.trajectory for run in runs if run.trajectory is not None]
+        kept = [each.trajectory for each in runs if each.trajectory is not None]
         traces = self._no_traces(len(kept))
         for trace, trajectory in zip(traces, kept, strict=True):
             trace[: len(trajectory)] = np.minimum(trajectory, np.finfo(np.float32).max)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.simulators.draws import lean
+from parasitoid_lab.models.simulators.draws import no_allocation
 from parasitoid_lab.models.simulators.within_host.counts import add_multiple
 from parasitoid_lab.models.simulators.within_host.traits import Larvae, survival
 
@@ -43,7 +43,7 @@ class _Scratch(NamedTuple):
     second: np.ndarray
 
 
-@lean
+@no_allocation
 def _thinned(eggs: int, chance: float, shares: np.ndarray) -> int:
     """Fills `shares` with the binomial law of survivors, and returns how many entries it used."""
     used = min(eggs + 1, len(shares))
@@ -64,7 +64,7 @@ def _thinned(eggs: int, chance: float, shares: np.ndarray) -> int:
     return used
 
 
-@lean
+@no_allocation
 def _add_survivors(
     larvae: Larvae, eggs1: int, eggs2: int, capacity: float, weight: float, scratch: _Scratch
 ) -> None:
@@ -78,7 +78,7 @@ def _add_survivors(
             add_multiple(law[x1 * len(second) :], factor, second, width)
 
 
-@lean
+@no_allocation
 def _add_over_quality(larvae: Larvae, eggs1: int, eggs2: int, scratch: _Scratch) -> None:
     """The same, averaged over a normal capacity: Gauss's rule between the kinks of survival."""
     mean, sd, total = larvae.capacity, larvae.spread, float(eggs1 + eggs2)
@@ -95,7 +95,7 @@ def _add_over_quality(larvae: Larvae, eggs1: int, eggs2: int, scratch: _Scratch)
             _add_survivors(larvae, eggs1, eggs2, mean + sd * z, weight, scratch)
 
 
-@lean
+@no_allocation
 def _tabulate(larvae: Larvae, eggs: np.ndarray, scratch: _Scratch, laws: np.ndarray) -> None:
     """From each class's law of eggs, `eggs[E₁, E₂, class]`, to its flattened law of survivors."""
     for eggs1 in range(eggs.shape[0]):
@@ -117,8 +117,8 @@ def _tabulate(larvae: Larvae, eggs: np.ndarray, scratch: _Scratch, laws: np.ndar
                 add_multiple(laws[member], weight, scratch.law, used)
 
 
-@lean
-def _pair_off(heights: np.ndarray, partners: np.ndarray) -> None:
+@no_allocation
+def _fill_aliases(heights: np.ndarray, partners: np.ndarray) -> None:
     """Walker's alias method, for heights in falling order with a mean of 1."""
     tall = 0
     for short in range(len(heights) - 1, 0, -1):
@@ -217,7 +217,7 @@ def _alias_table(law: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     order = np.argsort(-shares, kind="stable")
     shares, outcomes = shares[order], (first + (second << 16))[order]
     heights, partners = shares * (len(shares) / shares.sum()), np.arange(len(shares))
-    _pair_off(heights, partners)
+    _fill_aliases(heights, partners)
     columns = np.empty((len(shares), 3), np.uint32)
     columns[:, 0] = np.minimum(np.maximum(heights, 0) * 2.0**32 + 0.5, 2.0**32 - 1)
     columns[:, 1], columns[:, 2] = outcomes, outcomes[partners]

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from parasitoid_lab.models.simulators.draws import hot, lean, log_rising
+from parasitoid_lab.models.simulators.draws import inlined, log_rising, no_allocation
 
 _DENSE = 32
 
@@ -26,7 +26,7 @@ def nodes(top: float, bend: float, bent_until: float) -> np.ndarray:
     return np.array(counts, float)
 
 
-@lean
+@no_allocation
 def _deposit(counts: np.ndarray, at: int, x: float, mass: float, weights: np.ndarray) -> int:
     """Shares `mass` at `x` among four nodes. `at` is a node not above `x`; returns the last such."""
     while at + 1 < len(counts) and counts[at + 1] <= x:
@@ -43,7 +43,7 @@ def _deposit(counts: np.ndarray, at: int, x: float, mass: float, weights: np.nda
     return at
 
 
-@lean
+@no_allocation
 def _share(shape: float, scale: float, x: float) -> float:
     log_share = -shape * math.log1p(scale)
     if x:
@@ -52,7 +52,7 @@ def _share(shape: float, scale: float, x: float) -> float:
     return math.exp(log_share)
 
 
-@lean
+@no_allocation
 def project(
     counts: np.ndarray, shape: float, scale: float, shift: float, slack: float, weights: np.ndarray
 ) -> int:
@@ -95,7 +95,7 @@ def project(
     return used
 
 
-@hot
+@inlined
 def add_multiple(target: np.ndarray, factor: float, source: np.ndarray, length: int) -> None:
     if factor:
         for place in range(length):

@@ -8,7 +8,7 @@ import numpy as np
 
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.attacks import attacks
-from parasitoid_lab.models.simulators.draws import lean, stream
+from parasitoid_lab.models.simulators.draws import no_allocation, stream
 from parasitoid_lab.models.simulators.engine import (
     Refusal,
     Run,
@@ -96,7 +96,7 @@ def check(scenario: Scenario) -> None:
         raise type(found[0])(" ".join(map(str, found)), str(found[0].field), remedy)
 
 
-@lean
+@no_allocation
 def _generations(
     rng: np.ndarray,
     adults: Adults,

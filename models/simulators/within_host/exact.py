@@ -9,8 +9,8 @@ from parasitoid_lab.models.simulators.draws import (
     binomial,
     bits,
     gamma,
-    hot,
-    lean,
+    inlined,
+    no_allocation,
     normal,
     poisson,
 )
@@ -36,7 +36,7 @@ class Focus(IntEnum):
     SECOND = 2
 
 
-@hot
+@inlined
 def _sum_from_table(
     rng: np.ndarray, tables: Broods, start: int, length: int, draws: int
 ) -> tuple[float, float]:
@@ -59,7 +59,7 @@ def _sum_from_table(
     return float(first), float(second)
 
 
-@lean
+@no_allocation
 def _raise_each(
     rng: np.ndarray, larvae: Larvae, clutches1: float, clutches2: float, hosts: float
 ) -> tuple[float, float]:
@@ -77,7 +77,7 @@ def _raise_each(
     return first, second
 
 
-@hot
+@inlined
 def emerging(
     rng: np.ndarray, larvae: Larvae, tables: Broods, n1: float, n2: float, hosts: float
 ) -> tuple[float, float]:
@@ -97,21 +97,21 @@ def emerging(
     return first + more[0], second + more[1]
 
 
-@lean
+@no_allocation
 def _worth_splitting(hosts: float, none: float, mean: float, scale: float) -> bool:
     """Whether to go through the classes 0, 1, 2, … in turn, and not draw a count for each host."""
     deepest = min(hosts * mean, 2 * mean + 5 * scale)
     return none > _UNDERFLOW and deepest < _CLASSES_PER_HOST * hosts
 
 
-@hot
+@inlined
 def _in_class(rng: np.ndarray, hosts: float, share: float, left: float) -> float:
     """Those of `hosts` that fall in a class. It holds `share` of the `left` not yet dealt out."""
     # What rounding leaves over must not send the walk on for ever.
     return binomial(rng, hosts, share / left) if _UNDERFLOW < share < left else hosts
 
 
-@hot
+@inlined
 def _row(
     rng: np.ndarray,
     larvae: Larvae,
@@ -159,7 +159,7 @@ def _row(
     return unmet, first, second
 
 
-@lean
+@no_allocation
 def generation(
     rng: np.ndarray,
     adults: Adults,

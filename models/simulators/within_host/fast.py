@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.simulators.draws import hot, lean, normal
+from parasitoid_lab.models.simulators.draws import inlined, no_allocation, normal
 from parasitoid_lab.models.simulators.within_host import exact
 from parasitoid_lab.models.simulators.within_host.broods import Broods
 from parasitoid_lab.models.simulators.within_host.exact import Focus
@@ -54,18 +54,18 @@ def grid(classes: Classes) -> Grid:
     )
 
 
-@lean
+@no_allocation
 def _unit(shape: float) -> float:
     """The encounters per host at which hosts begin to be met twice."""
     return shape / (1 + shape)
 
 
-@hot
+@inlined
 def _name_and_place(row: int, column: int) -> tuple[int, int]:
     return row * 65536 + column, (row * 45 + column) & (_PLACES - 1)
 
 
-@lean
+@no_allocation
 def _gather(adults: Adults, known: Grid, row: int, column: int, patch: np.ndarray) -> None:
     """Fills `patch` with the surfaces through the nine points around (row, column)."""
     for neighbour in range(9):
@@ -79,7 +79,7 @@ def _gather(adults: Adults, known: Grid, row: int, column: int, patch: np.ndarra
             each = per_host(adults, known.classes, mean1, mean2, known.work)
             point[0], point[1], point[2] = each.log_unmet, each.mean1 / mean1, each.mean2 / mean2
             point[3], point[4] = each.variance1 / mean1, each.variance2 / mean2
-            point[5], point[6], point[7] = each.covariance / (mean1 * mean2), each.tilt1, each.tilt2
+            point[5], point[6], point[7] = each.covariance / (mean1 * mean2), each.skew1, each.skew2
         for moment in range(_MOMENTS):
             patch[moment, neighbour] = point[moment]
     for moment in range(_MOMENTS):
@@ -90,7 +90,7 @@ def _gather(adults: Adults, known: Grid, row: int, column: int, patch: np.ndarra
             terms[at + 2 * stride] = (high + low) / 2 - middle
 
 
-@hot
+@inlined
 def _nearest(mean: float, shape: float) -> tuple[int, float]:
     """The nearest point that has neighbours on both sides, and the distance from it."""
     place = math.log(1 + mean * (1 / _unit(shape))) * (1 / _STEP)
@@ -98,7 +98,7 @@ def _nearest(mean: float, shape: float) -> tuple[int, float]:
     return int(middle), place - middle
 
 
-@hot
+@inlined
 def _surface(terms: np.ndarray, s: float, t: float) -> float:
     level = terms[0] + t * (terms[1] + t * terms[2])
     slope = terms[3] + t * (terms[4] + t * terms[5])
@@ -106,7 +106,7 @@ def _surface(terms: np.ndarray, s: float, t: float) -> float:
     return level + s * (slope + s * bend)
 
 
-@hot
+@inlined
 def interpolated(adults: Adults, known: Grid, mean1: float, mean2: float) -> Yield:
     """What `per_host` gives, from the nine nearest points."""
     (row, s), (column, t) = _nearest(mean1, adults.shape1), _nearest(mean2, adults.shape2)
@@ -127,24 +127,24 @@ def interpolated(adults: Adults, known: Grid, mean1: float, mean2: float) -> Yie
     )
 
 
-@hot
+@inlined
 def _common(hosts: float, mean: float, variance: float) -> bool:
     return hosts * mean * mean > RARE_WITHIN**2 * variance and variance > 0
 
 
-@hot
-def _surprise(rng: np.ndarray, variance: float, tilt: float) -> float:
-    """A normal deviation, bent to have the third cumulant tilt·variance (Cornish and Fisher).
+@inlined
+def _deviation(rng: np.ndarray, variance: float, skew: float) -> float:
+    """A normal deviation, bent to have the third cumulant skew·variance (Cornish and Fisher).
 
     Broods are skewed upwards. Without the bend a scarce species is lost a little too soon.
     """
-    z, bend = normal(rng), tilt * (1 / 6)
+    z, bend = normal(rng), skew * (1 / 6)
     if 16 * bend * bend > variance:
         bend = math.copysign(math.sqrt(variance) / 4, bend)
     return math.sqrt(variance - 2 * bend * bend) * z + bend * (z * z - 1)
 
 
-@hot
+@inlined
 def generation(
     rng: np.ndarray,
     adults: Adults,
@@ -157,9 +157,9 @@ def generation(
 ) -> tuple[float, float, float]:
     """Surviving hosts, before they breed, and the next females of each species."""
     mean1, mean2 = adults.search1 * females1, adults.search2 * females2
-    log_unmet = m1 = m2 = v1 = v2 = v12 = tilt1 = tilt2 = 0.0
+    log_unmet = m1 = m2 = v1 = v2 = v12 = skew1 = skew2 = 0.0
     if 1.2 * deepest(adults, mean1, mean2) < known.classes.counts[-1]:
-        log_unmet, m1, m2, v1, v2, v12, tilt1, tilt2 = interpolated(adults, known, mean1, mean2)
+        log_unmet, m1, m2, v1, v2, v12, skew1, skew2 = interpolated(adults, known, mean1, mean2)
     alive = math.exp(log_unmet - adults.crowding * hosts)
     common1, common2 = _common(hosts, m1, v1), _common(hosts, m2, v2)
     focus = Focus.FIRST if common2 else Focus.SECOND
@@ -169,7 +169,7 @@ def generation(
     # One species is drawn first, the rare one if there is one. The other, and then the hosts,
     # follow by regression on what came before, which keeps every covariance.
     if not common2:
-        m1, m2, v1, v2, tilt1, tilt2 = m2, m1, v2, v1, tilt2, tilt1
+        m1, m2, v1, v2, skew1, skew2 = m2, m1, v2, v1, skew2, skew1
     one = 0.0
     if focus == Focus.ALL or (females1 and females2 and not (common1 and common2)):
         drawn = exact.generation(rng, adults, larvae, tables, hosts, females1, females2, focus)
@@ -177,16 +177,16 @@ def generation(
             return drawn
         one = drawn[1] if common2 else drawn[2]
     elif females1 and females2:
-        one = max(np.rint(hosts * m1 + _surprise(rng, hosts * v1, tilt1)), 0.0)
+        one = max(np.rint(hosts * m1 + _deviation(rng, hosts * v1, skew1)), 0.0)
     inverse = 1 / v1 if v1 > 0 else 0.0
-    surprise1, slope = one - hosts * m1, v12 * inverse
+    deviation1, slope = one - hosts * m1, v12 * inverse
     rest2 = max(v2 - slope * v12, 1e-9 * v2)
-    surprise2 = _surprise(rng, hosts * rest2, tilt2 * (rest2 / v2))
-    other = max(np.rint(hosts * m2 + slope * surprise1 + surprise2), 0.0)
+    deviation2 = _deviation(rng, hosts * rest2, skew2 * (rest2 / v2))
+    other = max(np.rint(hosts * m2 + slope * deviation1 + deviation2), 0.0)
     # A host that survives raises no wasp, so its covariance with a brood is −alive·mean.
     with1, with2 = -alive * m1, -alive * (m2 - slope * m1)
     slope1, slope2 = with1 * inverse, with2 / rest2
     rest = max(alive * (1 - alive) - slope1 * with1 - slope2 * with2, 0.0)
-    survivors = hosts * alive + slope1 * surprise1 + slope2 * surprise2
+    survivors = hosts * alive + slope1 * deviation1 + slope2 * deviation2
     survivors = min(max(np.rint(survivors + math.sqrt(hosts * rest) * normal(rng)), 0.0), hosts)
     return (survivors, one, other) if common2 else (survivors, other, one)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.simulators.draws import lean
+from parasitoid_lab.models.simulators.draws import no_allocation
 from parasitoid_lab.models.simulators.engine import start_of
 from parasitoid_lab.models.simulators.within_host.moments import (
     MOST_ENCOUNTERS,
@@ -18,7 +18,7 @@ from parasitoid_lab.models.simulators.within_host.moments import (
 from parasitoid_lab.models.simulators.within_host.traits import CEILING, Adults, traits
 
 
-@lean
+@no_allocation
 def _settled(before: np.ndarray, after: np.ndarray) -> bool:
     moving = False
     for species in range(3):
@@ -26,7 +26,7 @@ def _settled(before: np.ndarray, after: np.ndarray) -> bool:
     return not moving
 
 
-@lean
+@no_allocation
 def _iterate(adults: Adults, table: Classes, work: np.ndarray, rows: np.ndarray) -> int:
     hosts, first, second = rows[0, 0], rows[0, 1], rows[0, 2]
     for generation in range(1, len(rows)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.simulators.draws import lean
+from parasitoid_lab.models.simulators.draws import no_allocation
 from parasitoid_lab.models.simulators.within_host.counts import add_multiple, nodes, project
 from parasitoid_lab.models.simulators.within_host.traits import POISSON, Adults, Larvae, encounters
 
@@ -34,9 +34,9 @@ class Yield(NamedTuple):
     variance1: float
     variance2: float
     covariance: float
-    tilt1: float
+    skew1: float
     """The third cumulant over the variance, which is the same for a sum of any number of hosts."""
-    tilt2: float
+    skew2: float
 
 
 def _capacity_below(larvae: Larvae, bound: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -78,7 +78,7 @@ def _by_eggs(larvae: Larvae, eggs: np.ndarray) -> np.ndarray:
     return moments
 
 
-@lean
+@no_allocation
 def _average(
     eggs: np.ndarray, means: np.ndarray, values: np.ndarray, weights: np.ndarray, out: np.ndarray
 ) -> None:
@@ -123,13 +123,13 @@ def workspace(table: Classes) -> np.ndarray:
     return np.empty((3, len(table.counts) + 1, len(table.counts)))
 
 
-@lean
+@no_allocation
 def deepest(adults: Adults, mean1: float, mean2: float) -> float:
     """A number of encounters that hosts all but never reach, give or take a few dozen."""
     return max(mean1 * (2 + 30 / adults.shape1), mean2 * (2 + 30 / adults.shape2))
 
 
-@lean
+@no_allocation
 def per_host(adults: Adults, table: Classes, mean1: float, mean2: float, work: np.ndarray) -> Yield:
     """At these mean encounters per host, which `deepest` must place within the table."""
     law, counts = encounters(adults, mean1, mean2), table.counts
@@ -182,6 +182,6 @@ def per_host(adults: Adults, table: Classes, mean1: float, mean2: float, work: n
     log_unmet = -law.shape * math.log1p(law.scale) - law.own_shape * math.log1p(law.own_scale)
     log_unmet -= law.shared_shape * math.log1p(law.shared_scale)
     v1, v2 = max(m11 - m1 * m1, 0.0), max(m22 - m2 * m2, 0.0)
-    tilt1 = (m111 - m1 * (3 * v1 + m1 * m1)) / v1 if v1 else 0.0
-    tilt2 = (m222 - m2 * (3 * v2 + m2 * m2)) / v2 if v2 else 0.0
-    return Yield(log_unmet, m1, m2, v1, v2, m12 - m1 * m2, tilt1, tilt2)
+    skew1 = (m111 - m1 * (3 * v1 + m1 * m1)) / v1 if v1 else 0.0
+    skew2 = (m222 - m2 * (3 * v2 + m2 * m2)) / v2 if v2 else 0.0
+    return Yield(log_unmet, m1, m2, v1, v2, m12 - m1 * m2, skew1, skew2)

@@ -7,7 +7,7 @@ import numpy as np
 
 from parasitoid_lab.models.scenarios.parameters import WithinHost
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.simulators.draws import lean
+from parasitoid_lab.models.simulators.draws import no_allocation
 
 CEILING = 1e7
 MOST_FEMALES = 1e100
@@ -78,7 +78,7 @@ class Encounters(NamedTuple):
     own_scale: float
 
 
-@lean
+@no_allocation
 def encounters(adults: Adults, mean1: float, mean2: float) -> Encounters:
     """The law at these means per host. The more aggregated species leads, or else the rarer."""
     k1, k2, r = adults.shape1, adults.shape2, adults.correlation
@@ -94,7 +94,7 @@ def encounters(adults: Adults, mean1: float, mean2: float) -> Encounters:
     )
 
 
-@lean
+@no_allocation
 def survival(larvae: Larvae, eggs1: float, eggs2: float, capacity: float) -> tuple[float, float]:
     """The chance of each species' larvae in a host that can feed `capacity` (her eq. 4.9)."""
     if eggs1 + eggs2 <= max(capacity, 0.0):
@@ -103,7 +103,7 @@ def survival(larvae: Larvae, eggs1: float, eggs2: float, capacity: float) -> tup
     return min(share, 1.0), min(share * larvae.advantage, 1.0)
 
 
-@lean
+@no_allocation
 def bred(growth: float, survivors: float) -> float:
     """The next hosts, rounded down as decimals are: 1.15 × 100 is 115, though not in binary."""
     return np.floor(growth * survivors * (1 + 2.0**-50))
