@@ -16,11 +16,7 @@ OPENING = 200
 
 
 def lattice_updates(
-    scenario: Scenario,
-    name: str = "lattice",
-    speed: float = 10,
-    opening: int = OPENING,
-    origin: str = "",
+    scenario: Scenario, name: str = "lattice", speed: float = 10, origin: str = ""
 ) -> Updates:
     """What a page's `update` adds. `speed` is in generations a second.
 
@@ -32,7 +28,7 @@ def lattice_updates(
         "scenario": encode(State(scenario)),
         "origin": repr([origin, scenario.get("simulation.side"), starts]),
         "speed": speed,
-        "opening": opening,
+        "opening": OPENING,
     }
     return {name: {"data-lattice": json.dumps(settings)}}
 

@@ -1,8 +1,9 @@
 """What pages that show one run share: its verdict, and the buttons that play it."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from parasitoid_lab.components.display.widgets import Element, el
+from parasitoid_lab.components.display.widgets import Element, el, hint
 from parasitoid_lab.models.wording.report import Analysis
 
 _DYNAMICS = {
@@ -17,16 +18,18 @@ _DYNAMICS = {
 }
 
 
+def badged(badge: str, look: str, sentence: str, notes: Iterable[str | None]) -> list[Any]:
+    """What a `verdict_box` holds: a badge, a sentence, and any notes that qualify it."""
+    said = " ".join(filter(None, notes))
+    words = el("div", el("p", sentence), hint(said) if said else None)
+    return [el("span", badge, cls=f"badge {look}"), words]
+
+
 def verdict(analysis: Analysis, caveats: tuple[str, ...] = ()) -> list[Any]:
-    """The outcome as a badge and a sentence, with what qualifies it."""
     kind = analysis.attractor.kind if analysis.attractor else ""
     word = _DYNAMICS.get(analysis.dynamics) or _DYNAMICS.get(kind, "Fluctuating")
     word = "By chance" if analysis.by_chance else word
-    notes = " ".join((*caveats, *analysis.notes))
-    return [
-        el("span", word, cls=f"badge {analysis.dynamics}"),
-        el("div", el("p", analysis.summary), el("p", notes, cls="hint") if notes else None),
-    ]
+    return badged(word, analysis.dynamics, analysis.summary, (*caveats, *analysis.notes))
 
 
 def verdict_box() -> Element:

@@ -37,13 +37,9 @@ def _offer(state: State, name: str, adapted: Adaptation, best: bool) -> Element:
     else:
         fit = el("div", " ".join(["It honours all of your scenario.", *added]), cls="note")
     own = scenario.get("simulation.kind") == name and not changes
-    verb = (
-        "Change these and simulate"
-        if changes
-        else "Go back to it"
-        if own
-        else "Simulate my scenario"
-    )
+    verb = "Go back to it" if own else "Simulate my scenario"
+    if changes:
+        verb = "Change these and simulate"
     go = button(
         verb, action="adapt", argument=name, look="primary" if best else "plain", id=f"adapt-{name}"
     )

@@ -100,6 +100,10 @@ def kind_of(scenario: Scenario) -> Kind:
     return KINDS[scenario.get("simulation.kind") or "within_host"]
 
 
+def counted_on_hosts(scenario: Scenario) -> str:
+    return "Eggs" if scenario.get("simulation.kind") == "egg_limited" else "Attacks"
+
+
 def adjustable(scenario: Scenario) -> tuple[list[str], list[str]]:
     """The paths that the scenario's simulation honours: those in view, and the others."""
     kind, there = kind_of(scenario), scenario.offered()

@@ -28,7 +28,7 @@ from parasitoid_lab.components.display.widgets import (
 from parasitoid_lab.components.framework.state import PRESET, Option, State
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.choosing import chooser
-from parasitoid_lab.components.pages.simulate.kinds import adjustable, kind_of
+from parasitoid_lab.components.pages.simulate.kinds import adjustable, counted_on_hosts, kind_of
 from parasitoid_lab.models.scenarios.parameters import CLUMPING, SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
@@ -104,12 +104,11 @@ def _sizes(state: State) -> Element:
 
 
 def _replicates(state: State) -> list[Any]:
-    unit = "Eggs" if state.scenario.get("simulation.kind") == "egg_limited" else "Attacks"
     tools = [_box(options.RUN, "Run"), segments(options.SCALE)]
     small = {
         "endings": "How the runs ended",
         "losses": "Times to extinction",
-        "attacks": f"{unit} per host",
+        "attacks": f"{counted_on_hosts(state.scenario)} per host",
     }
     cards = [
         plot_card(name, title, el("p", id=f"{name}-hint", cls="hint"))

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.display.widgets import button, el
+from parasitoid_lab.components.display.runs import badged
+from parasitoid_lab.components.display.widgets import button
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures import ensembles
 from parasitoid_lab.components.framework.page import Job, Updates
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.simulate import options
+from parasitoid_lab.components.pages.simulate.kinds import counted_on_hosts
 from parasitoid_lab.models.computing.work import Batch
 from parasitoid_lab.models.scenarios.built_in import SPECIES
 from parasitoid_lab.models.simulators.caveats import caveats
@@ -49,12 +51,6 @@ def _percent(share: float) -> str:
     """Only none is 0%, and only all is 100%."""
     digits = 0 if share in (0, 1) or 0.01 <= share <= 0.99 else 1 if 0.001 <= share <= 0.999 else 3
     return f"{share:.{digits}%}"
-
-
-def badged(badge: str, look: str, sentence: str, notes: list[str | None]) -> list[Any]:
-    said = " ".join(filter(None, notes))
-    words = el("div", el("p", sentence), el("p", said, cls="hint") if said else None)
-    return [el("span", badge, cls=f"badge {look}"), words]
 
 
 def _chance_verdict(state: State, ensemble: Ensemble, finished: bool) -> list[Any]:
@@ -102,24 +98,22 @@ def _space_verdict(state: State, ensemble: Ensemble, patch: Ensemble) -> list[An
 
 def _summaries(state: State, ensemble: Ensemble) -> Updates:
     scenario, losses, typical = state.scenario, ensemble.losses, ensemble.typical_state()
-    unit = "Eggs" if scenario.get("simulation.kind") == "egg_limited" else "Attacks"
     females = " and ".join(amount(round(count)) for count in typical[1 : len(scenario.species)])
     numbers = f"{amount(round(typical[0]))} hosts, {females} females"
     lost = ""
     if len(losses):
         lost = f"{len(losses):,} of {ensemble.runs:,} lost a species, half by generation "
         lost += f"{np.quantile(losses, 0.5, method='inverted_cdf'):,.0f}."
+    shares = attack_shares(scenario, typical)
+    attacks = ensembles.attacks_per_host(scenario, *shares, counted_on_hosts(scenario))
+    caption = f"At the runs' median of {numbers}. Marks: if risks were equal."
     return {
         "endings": {"figure": ensembles.endings(ensemble)},
         "endings-hint": {"children": "Whiskers are 95% confidence intervals."},
         "losses": {"figure": ensembles.extinction_times(ensemble)},
         "losses-hint": {"children": lost},
-        "attacks": {
-            "figure": ensembles.attacks_per_host(scenario, *attack_shares(scenario, typical), unit)
-        },
-        "attacks-hint": {
-            "children": f"At the runs' median of {numbers}. Marks: if risks were equal."
-        },
+        "attacks": {"figure": attacks},
+        "attacks-hint": {"children": caption},
     }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from parasitoid_lab.components.controls.inputs import preset_select, slider, slider_groups
 from parasitoid_lab.components.display.lattice import lattice_updates
+from parasitoid_lab.components.display.runs import badged
 from parasitoid_lab.components.display.theme import shades
 from parasitoid_lab.components.display.widgets import article, button, el, link, row, workspace
 from parasitoid_lab.components.figures.runs import time_series
@@ -15,7 +16,7 @@ from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.layout import edges, lattice_results
-from parasitoid_lab.components.pages.simulate.runs import LOST_NOTE, badged
+from parasitoid_lab.components.pages.simulate.runs import LOST_NOTE
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.scenarios.presets import PRESETS
