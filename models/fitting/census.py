@@ -13,6 +13,7 @@ from parasitoid_lab.models.tables.columns import Selection
 
 PARAMETERS = ("growth", "search", "crowding")
 MOST_GENERATIONS, MOST_SERIES = 200, 30
+_UNIDENTIFIED = 100  # the ratio of an interval's ends at which it says next to nothing
 _SUITS = 0.5  # of the variation explained. With less, the model does not describe the series
 _CEILING = 1e15  # hosts, which keeps a trajectory from bad starting values finite
 _TRIES = 12_000  # random starting values for one series, and fewer for many
@@ -99,7 +100,7 @@ class Census:
         return said + [
             f"The census cannot identify {name}: its interval spans more than a hundredfold."
             for name, found in self.estimates.items()
-            if not found.high < 100 * found.low
+            if not found.high < _UNIDENTIFIED * found.low
         ]
 
     def to_dict(self) -> dict[str, Any]:

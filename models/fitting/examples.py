@@ -96,14 +96,11 @@ def _sprays(generator: np.random.Generator) -> str:
 def _cohort(generator: np.random.Generator) -> str:
     rows: list[Sequence[object]] = []
     for female in range(1, 41):
-        adult, life = (
-            generator.integers(11, 15),
-            generator.integers(4, 16) * (generator.random() < 0.75),
-        )
+        adult = generator.integers(11, 15)
+        life = generator.integers(4, 16) * (generator.random() < 0.75)
         laid = generator.poisson(generator.gamma(8, 0.15) * np.exp(-np.arange(life) / 6))
-        rows += [(female, adult + day, n) for day, n in enumerate(laid)] or [
-            (female, generator.integers(1, 11), 0)
-        ]
+        records = [(female, adult + day, n) for day, n in enumerate(laid)]
+        rows += records or [(female, generator.integers(1, 11), 0)]  # she died young
     return _csv(_HEADERS["life_table"], rows)
 
 

@@ -12,6 +12,8 @@ from scipy.special import ndtr, stdtr, stdtrit
 from parasitoid_lab.models.scenarios.uncertainty import Z95
 
 SIGNIFICANT = 0.05
+_SINGULAR = 1e-11  # an eigenvalue of the scaled information that is 0 but for rounding
+_MOST_LEVERAGE = 0.9  # at 1, a trial that alone fixes a parameter would make HC3 infinite
 
 
 class Estimate(NamedTuple):
@@ -95,7 +97,7 @@ def _unit_columns(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def identifiable(slopes: np.ndarray) -> bool:
     """Whether each parameter moves the predictions in a way that no mix of the others can."""
     unit = _unit_columns(slopes)[0]
-    return bool(np.linalg.eigvalsh(_gram(unit))[0] > 1e-11)
+    return bool(np.linalg.eigvalsh(_gram(unit))[0] > _SINGULAR)
 
 
 def inverse_information(slopes: np.ndarray) -> np.ndarray:
@@ -135,7 +137,7 @@ class Sandwich:
         rows, count = slopes.shape
         binomial = inverse_information(slopes)
         influence = np.einsum("ij,jk->ik", np.asfortranarray(slopes), binomial)
-        leverage = np.einsum("ij,ij->i", influence, slopes).clip(0, 0.9)
+        leverage = np.einsum("ij,ij->i", influence, slopes).clip(0, _MOST_LEVERAGE)
         scores = influence * (residuals / (1 - leverage))[:, None]
         shares = _unit_columns(influence)[0] ** 2
         effective = 1 / np.einsum("ij,ij->j", shares, shares).clip(1 / rows)

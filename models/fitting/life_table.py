@@ -70,6 +70,7 @@ FORMS = (("survival", "individual"), ("survival",), ("individual",))
 MEASURES = ("net_reproduction", "rate", "generation_time", "adult_life", "lifetime_offspring")
 RESAMPLES, SEED = 2000, 1
 _MOST_INDIVIDUALS, _MOST_AGES = 2000, 1000  # which keep the bootstrap to a second and 50 MB
+_STATIONARY = 1e-9  # a rate so near 0 that ln R₀ / r is replaced by its limit
 _YOUNGEST_MOTHER = 3  # days. A table with younger ones probably counts from emergence
 
 
@@ -124,7 +125,7 @@ def _measures(
     """Each of `MEASURES`, for each row. Adult life is counted from the first age with offspring."""
     bearing = fertility.any(axis=0)
     total, rate = fertility.sum(axis=1), _rates(ages[bearing], fertility[:, bearing])
-    time = np.where(np.abs(rate) > 1e-9, np.log(total) / rate, fertility @ ages / total)
+    time = np.where(np.abs(rate) > _STATIONARY, np.log(total) / rate, fertility @ ages / total)
     first, steps = int(bearing.argmax()), np.diff(ages, append=2 * ages[-1] - ages[-2])
     life = survival[:, first:] @ steps[first:] / survival[:, first]
     return np.array([total, rate, time, life, total / share / survival[:, first]])

@@ -84,7 +84,7 @@ def _evaluate(design: np.ndarray, theta: np.ndarray, depletion: bool, system: np
 
 @kernel
 def _newton_step(system: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """A Newton step within a box: a parameter that meets a wall stays there, and the rest go on."""
+    """A Newton step within a box: a parameter that meets a bound stays there, and the rest go on."""
     step, held, work = np.zeros(3), np.zeros(3), np.zeros((3, 4))
     for j in range(3):
         held[j] = low[j] == 0.0 if system[j, 3] > 0.0 else high[j] == 0.0
@@ -130,13 +130,13 @@ def minimise(
             low[j] = max(lower[j] - theta[j], -stride)
             high[j] = min(UPPER[j] - theta[j], stride)
         step = _newton_step(system, low, high)
-        promise = -(system[0, 3] * step[0] + system[1, 3] * step[1] + system[2, 3] * step[2])
+        expected_gain = -(system[0, 3] * step[0] + system[1, 3] * step[1] + system[2, 3] * step[2])
         length, value = 1.0, math.inf
-        while length * promise > 1e-11 + 1e-14 * best and length > 1e-12:
+        while length * expected_gain > 1e-11 + 1e-14 * best and length > 1e-12:
             for j in range(3):
                 trial[j] = theta[j] + length * step[j]
             value = _evaluate(design, trial, depletion, system)
-            if value <= best - 0.1 * length * promise:
+            if value <= best - 0.1 * length * expected_gain:
                 break
             length *= 0.4
         if not value < best:

@@ -22,6 +22,7 @@ def rivals(chosen: Ranked, models: Sequence[Ranked], answers: Answers) -> Iterat
     for each in near:
         with suppress(InputError):  # one that no scenario can hold, such as negative interference
             traits, spreads = in_the_field(each.fit, answers)
+            # A record keeps four decimals, rounded down so that the rivals never add up to 1.
             weight = min(max(each.weight / total * 0.9999, 1e-4), 0.9999)
             yield Rival(
                 model=each.fit.model.title,

@@ -1,5 +1,6 @@
 """Replicate runs in every cell of a map over two parameters."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -134,10 +135,10 @@ class PersistenceMap:
         self._each = RUN_SECONDS + generations * float(generation)
         self._distinct = replicates if is_random(scenario) else 1
         most = max(1, int(max(PIECE_SECONDS, 5 * self._setup) / self._each))
-        self._rounds = -(-self._distinct // most)
-        self._per_round = -(-self._distinct // self._rounds)
+        self._rounds = math.ceil(self._distinct / most)
+        self._per_round = math.ceil(self._distinct / self._rounds)
         self._per_piece = max(1, int(PIECE_SECONDS / (self._setup + self._per_round * self._each)))
-        self._groups = -(-self.cells // self._per_piece)
+        self._groups = math.ceil(self.cells / self._per_piece)
 
     def cell(self, row: int, column: int) -> Scenario:
         """The scenario of one cell, or the `InputError` that makes the cell invalid."""

@@ -57,7 +57,7 @@ def check_sizes(**sizes: Any) -> None:
 
 def trace_stride(generations: int) -> int:
     """How many generations lie between the points of a kept trajectory."""
-    return max(1, -(-generations // _TRACE_POINTS))
+    return max(1, math.ceil(generations / _TRACE_POINTS))
 
 
 def run_one(
@@ -247,7 +247,7 @@ class Replicates:
 
     @property
     def pieces(self) -> int:
-        return -(-self._distinct // self._per_piece)
+        return math.ceil(self._distinct / self._per_piece)
 
     def key(self) -> Any:
         sizes = [self.replicates, self.generations, str(self.seed), self.traces]
