@@ -134,11 +134,11 @@ class Table:
 
     def with_cells(self, column: Column, values: Iterable[Cell]) -> Table:
         """The table with other cells in one column, one for each row."""
-        at, pad = column.place, [""] * column.place
-        rows = [
-            Row(number, [*(old + pad)[:at], value, *old[at + 1 :]])
-            for (number, old), value in zip(self.rows, values, strict=True)
-        ]
+        rows = []
+        for row, value in zip(self.rows, values, strict=True):
+            padded = row.cells + [""] * (column.place + 1 - len(row.cells))
+            padded[column.place] = value
+            rows.append(Row(row.number, padded))
         return replace(self, rows=rows)
 
     def warn(self, warning: str) -> Table:
