@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.wording import methods
+from parasitoid_lab.models.wording import comparisons, methods
 from parasitoid_lab.models.wording.study import report_json
 from support.tables import csv, report, study
 
@@ -43,7 +43,7 @@ def test_controls_are_told_by_a_label_only_if_it_is_plain(heading, idle, other, 
 def test_a_group_with_no_attacks_says_what_it_costs_the_comparison():
     rows = [("A", *each) for each in TRIALS] + [("B", hosts, 0) for hosts, _ in TRIALS]
     found = report("response", csv("g,hosts,attacked", rows), {"by": "g"}).comparison
-    assert "Handling time cannot be fitted in “B”" in found.warnings[0]
+    assert "Handling time cannot be fitted in “B”" in comparisons.warnings(found)[0]
 
 
 def test_an_assay_with_a_row_for_each_host():
