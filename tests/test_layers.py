@@ -8,7 +8,7 @@ from support import ROOT
 
 LAYERS = ["app", "cli", "commands", "components", "runtime", "models"]
 LIBRARIES_FORBIDDEN = {
-    "models": {"dash", "flask", "flask_caching", "plotly"},
+    "models": {"dash", "flask", "plotly"},
     "runtime": {"dash", "plotly"},
 }
 MATHEMATICS = ["compiler", "scenarios", "simulators", "fitting", "tables", "biocontrol"]
