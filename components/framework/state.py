@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, cast
 
 from parasitoid_lab.models.biocontrol.site import LIMITS, UNITS
 from parasitoid_lab.models.errors import InputError, quoted
@@ -137,9 +138,18 @@ class State:
     undo: str = field(default="", compare=False)
 
     def __getitem__[Value](self, option: Option[Value]) -> Value:
-        if option.key in self.options:
-            return option.parse(self.options[option.key])
-        return option.default(self) if callable(option.default) else option.default
+        if option not in self._read:
+            if option.key in self.options:
+                self._read[option] = option.parse(self.options[option.key])
+            else:
+                default = option.default
+                self._read[option] = default(self) if callable(default) else default
+        return cast(Value, self._read[option])
+
+    @cached_property
+    def _read(self) -> dict[Option[Any], Any]:
+        """The options' values so far: one move asks for some of them dozens of times."""
+        return {}
 
     def with_options(self, changes: Mapping[Option[Any], Any]) -> State:
         """A copy with some options set. None or empty text restores the default."""
