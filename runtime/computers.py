@@ -15,11 +15,11 @@ from parasitoid_lab.runtime.stores.base import log
 CONNECT_SECONDS = 5.0
 NO_WORKER_SECONDS = 15.0
 _RETRY_SECONDS = 30.0
-_MOST_LANES = 512
+_MOST_AT_ONCE = 512
 
 
 class Computer(Protocol):
-    def lanes(self) -> int:
+    def at_once(self) -> int:
         """How many pieces to have under way at once."""
 
     def compute(self, work: Work[Any], index: int) -> Arrays:
@@ -27,8 +27,11 @@ class Computer(Protocol):
 
 
 class Cores:
-    def lanes(self) -> int:
-        return settings().job_threads
+    def __init__(self, most: int | None = None) -> None:
+        self._most = most
+
+    def at_once(self) -> int:
+        return self._most or settings().job_threads
 
     def compute(self, work: Work[Any], index: int) -> Arrays:
         return work.compute(index)
@@ -79,9 +82,9 @@ class Cluster:
         self._counting = threading.Lock()
         self._check()
 
-    def lanes(self) -> int:
+    def at_once(self) -> int:
         """Two pieces for each of the cluster's threads, so that none waits on the network."""
-        return min(max(2 * self._threads, 2), _MOST_LANES)
+        return min(max(2 * self._threads, 2), _MOST_AT_ONCE)
 
     def _check(self) -> None:
         with self._counting:
@@ -136,9 +139,9 @@ class ClusterOrCores:
         self._connecting = threading.Lock()
         self._cores = threading.Semaphore(settings().job_threads)
 
-    def lanes(self) -> int:
+    def at_once(self) -> int:
         cluster = self._cluster
-        return cluster.lanes() if cluster else settings().job_threads
+        return cluster.at_once() if cluster else settings().job_threads
 
     def compute(self, work: Work[Any], index: int) -> Arrays:
         with self._connecting:

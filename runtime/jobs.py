@@ -12,6 +12,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,12 @@ from parasitoid_lab.runtime.stores.base import log
 
 _POLLS_A_SECOND = 20  # of all the jobs in one worker's line together
 _REPORT_SECONDS = 0.2  # between two reports to a caller that waits for the whole result
-_JOBS_A_LANE = 2  # in line; with more, a new job cannot expect to be done promptly
+_CLOSING_SECONDS = 1.0
+_JOBS_A_THREAD = 2  # in line; with more, a new job cannot expect to be done promptly
 _NICENESS = 10  # a tenth of the weight; with much less, other programs can starve jobs altogether
 
 
-def _give_way() -> None:
+def _lower_priority() -> None:
     """Put this thread behind those that answer requests. Only Linux ranks threads singly."""
     if sys.platform == "linux":
         with suppress(OSError):
@@ -54,7 +56,7 @@ class Runner:
         self._changed = threading.Condition()
         self._owning = threading.Lock()  # or a second thread could withdraw the first one's claim
         self._closed = threading.Event()
-        self._keeper: threading.Thread | None = None
+        self._supervisor: threading.Thread | None = None
         self._threads: list[threading.Thread] = []
 
     def poll[Result](
@@ -104,10 +106,9 @@ class Runner:
         In the `background` it gets one thread at most, and only while no other job wants it.
         """
         visitor, slot = secrets.token_hex(8), BACKGROUND if background else ""
+        poll = partial(self.poll, work, visitor, slot, command, _REPORT_SECONDS)
         try:
-            while not (
-                progress := self.poll(work, visitor, slot, command, _REPORT_SECONDS)
-            ).finished:
+            while not (progress := poll()).finished:
                 if report:
                     report(progress)
                 if self.crowded:
@@ -123,7 +124,7 @@ class Runner:
         with self._changed:
             self._closed.set()
             self._changed.notify_all()
-        deadline = time.monotonic() + 1
+        deadline = time.monotonic() + _CLOSING_SECONDS
         for thread in self._threads:
             thread.join(max(0, deadline - time.monotonic()))
         for job in list(self._jobs.values()):
@@ -132,7 +133,7 @@ class Runner:
     @property
     def crowded(self) -> bool:
         """Whether more jobs are in line than can be computed promptly."""
-        return len(self._turns) > _JOBS_A_LANE * self._computer.lanes()
+        return len(self._turns) > _JOBS_A_THREAD * self._computer.at_once()
 
     def _admit(self, work: Work[Any], visitor: str, slot: str, command: str | None) -> Job:
         key = work_key(work)
@@ -140,9 +141,11 @@ class Runner:
             limits.check("work_seconds", work.cost(), command)
         with self._changed:
             job = self._jobs.setdefault(key, Job(key, work))
-            if self._keeper is None:
-                self._keeper = threading.Thread(target=self._keep, name="jobs", daemon=True)
-                self._keeper.start()
+            if self._supervisor is None:
+                self._supervisor = threading.Thread(
+                    target=self._supervise, name="jobs", daemon=True
+                )
+                self._supervisor.start()
         job.collect(self._cache)
         if self._serving and not job.finished.is_set():
             own, everyones = self._board.load_with(visitor, slot, key)
@@ -160,10 +163,10 @@ class Runner:
                 self._turns[job.key] = job
                 self._changed.notify_all()
 
-    def _keep(self) -> None:
+    def _supervise(self) -> None:
         """While there are jobs: supply threads, follow the leases, renew claims, free memory."""
         while True:
-            while len(self._threads) < self._computer.lanes():
+            while len(self._threads) < self._computer.at_once():
                 first = not self._threads
                 thread = threading.Thread(target=self._work, args=[first], name="job", daemon=True)
                 thread.start()
@@ -176,7 +179,7 @@ class Runner:
                 if self._serving:
                     self._forget(wanted)
                 if not self._jobs:
-                    self._keeper = None
+                    self._supervisor = None
                     return
 
     def _renew(self) -> set[str]:
@@ -223,7 +226,7 @@ class Runner:
                     self._turns = {job.key: job for job in line}
                     due = [job for job in line if job.key in urgent] or (line if background else [])
                     slow = sum(job.under_way for job in self._jobs.values() if not job.quick)
-                    if self._serving and slow >= max(self._computer.lanes() - 1, 1):
+                    if self._serving and slow >= max(self._computer.at_once() - 1, 1):
                         due = [job for job in due if job.quick]
                     if due:
                         job = min(due, key=lambda each: each.served)
@@ -234,7 +237,7 @@ class Runner:
 
     def _work(self, background: bool) -> None:
         if self._serving:
-            _give_way()
+            _lower_priority()
         while turn := self._next_turn(background):
             job, expected = turn
             with self._owning:

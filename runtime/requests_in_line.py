@@ -32,11 +32,6 @@ _RETRY_SECONDS = 5.0  # when the line is full
 _ANALYSIS_WAIT_SECONDS, _ANALYSIS_PAUSE_SECONDS = 0.1, 0.5
 
 
-class _OneThread(Cores):
-    def lanes(self) -> int:
-        return 1
-
-
 class _Request:
     """A call, as a `Work` of one piece."""
 
@@ -75,7 +70,7 @@ _lock = threading.Lock()
 def _runner(kind: str) -> Runner:
     with _lock:
         if (place := (os.getpid(), kind)) not in _runners:
-            _runners[place] = Runner(PieceCache([]), Board([]), _OneThread(), True)
+            _runners[place] = Runner(PieceCache([]), Board([]), Cores(1), True)
         return _runners[place]
 
 

@@ -57,7 +57,7 @@ def _connections() -> tuple[int, int]:
     return _CONNECTIONS, _IDLE_SECONDS
 
 
-def _settle() -> None:
+def _freeze_loaded_objects() -> None:
     """Exempt all that is loaded from garbage collection.
 
     A full collection would otherwise stall every request, and copy the pages that workers share.
@@ -72,7 +72,7 @@ def run_waitress(application: WSGIApplication, listener: socket.socket) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a class is meant to queue
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     connections, idle = _connections()
-    _settle()
+    _freeze_loaded_objects()
     create_server(
         application,
         sockets=[listener],
@@ -139,5 +139,5 @@ def run_gunicorn(
         def load(self) -> Any:
             return application
 
-    _settle()
+    _freeze_loaded_objects()
     Server().run()

@@ -35,7 +35,7 @@ export function themed(value, factors, key, parent) {
   return copy;
 }
 
-export function dressed(figure, factors) {
+export function styled(figure, factors) {
   const { data, layout } = themed(figure, factors);
   if (phone.matches) Object.assign(layout, layout.meta?.narrow);
   if (finger.matches) layout.dragmode = false; // one finger scrolls the page, and two zoom
@@ -43,7 +43,7 @@ export function dressed(figure, factors) {
 }
 
 /** A map of classes sends each class's words once. For Plotly's hover, they are spread over its cells. */
-export function worded(trace) {
+export function withHoverText(trace) {
   if (!trace.meta?.words) return trace;
   const [[rows, columns], cells] = [shapeOf(trace.z), numbers(trace.z)];
   const row = (_, at) => Array.from(cells.subarray(at * columns, (at + 1) * columns), (cell) => trace.meta.words[cell]);

@@ -2,7 +2,7 @@
 // sketched over Plotly's drawing; before Plotly has arrived, all of it is.
 import { comparable, sameAxes, steadied } from "./axes.mjs";
 import { drawnFrame, estimatedFrame, rescaled } from "./frame.mjs";
-import { dressed, enlargement, themed, worded } from "./looks.mjs";
+import { enlargement, styled, themed, withHoverText } from "./looks.mjs";
 import { motion } from "./motion.mjs";
 import { announce } from "./page.mjs";
 import { loadPlotly, PLOTLY_CONFIG } from "./plotly.mjs";
@@ -32,13 +32,13 @@ export class Plot {
   /** The figure as it should look now. */
   wanted() {
     const factors = enlargement(this.size);
-    if (!this.dressed || factors !== this.factors)
-      Object.assign(this, { factors, dressed: dressed(this.figure, factors) });
-    const data = Plot.filter ? this.dressed.data.flatMap(Plot.filter) : this.dressed.data;
-    let layout = { ...this.dressed.layout };
+    if (!this.styled || factors !== this.factors)
+      Object.assign(this, { factors, styled: styled(this.figure, factors) });
+    const data = Plot.filter ? this.styled.data.flatMap(Plot.filter) : this.styled.data;
+    let layout = { ...this.styled.layout };
     if (data.length) layout.shapes = [...(layout.shapes ?? []), ...themed(this.overlay, factors)];
-    if (this.steady && this.axes && !fillsItsAxes(this.dressed)) layout = steadied(layout, this.axes);
-    return { data, layout, source: Plot.filter ? null : this.dressed };
+    if (this.steady && this.axes && !fillsItsAxes(this.styled)) layout = steadied(layout, this.axes);
+    return { data, layout, source: Plot.filter ? null : this.styled };
   }
 
   /** Where the axes that are on the screen lie. */
@@ -84,7 +84,7 @@ export class Plot {
     const layout = { ...structuredClone(figure.layout), width: this.size[0], height: this.size[1] };
     Object.assign(this, { plotted: figure, axes: figure.layout, drawnBy: "plotly", resized: false });
     holder.dataset.drawn = "plotly"; // first, since Plotly measures what it draws
-    const drawing = Plotly.react(graph, figure.data.map(worded), layout, PLOTLY_CONFIG);
+    const drawing = Plotly.react(graph, figure.data.map(withHoverText), layout, PLOTLY_CONFIG);
     graph.removeAllListeners("plotly_relayout");
     graph.on("plotly_relayout", (ranges) => {
       this.axes = null; // a zoom is not held: it would hide the next curves

@@ -46,7 +46,7 @@ export function paint(name, figure, overlay) {
   const plot = plotNamed(name);
   const texts = [figure, overlay].map((part, at) => (part ? JSON.stringify(part) : plot.texts?.[at]));
   if (texts.every((text, at) => text === plot.texts?.[at])) return;
-  if (texts[0] !== plot.texts?.[0]) Object.assign(plot, { figure, dressed: null, steady: motion.steady });
+  if (texts[0] !== plot.texts?.[0]) Object.assign(plot, { figure, styled: null, steady: motion.steady });
   redraw(plot, { texts, overlay: overlay ?? plot.overlay });
 }
 
@@ -100,7 +100,7 @@ export async function saveImage(format, name) {
 }
 
 on("look", () => {
-  for (const plot of plots.values()) redraw(plot, { dressed: null, steady: false });
+  for (const plot of plots.values()) redraw(plot, { styled: null, steady: false });
 });
 on("pause", schedule);
 on("plotly", schedule);

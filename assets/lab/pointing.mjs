@@ -2,7 +2,7 @@
 import { shapeOf } from "./arrays.mjs";
 import { change, settings } from "./exchange.mjs";
 import { Axis } from "./frame.mjs";
-import { dressed } from "./looks.mjs";
+import { styled } from "./looks.mjs";
 import { on } from "./page.mjs";
 import { plotAround, redraw } from "./plots.mjs";
 import { latestValue } from "./settings.mjs";
@@ -125,9 +125,9 @@ function magnified(axis, name, factor, from, to) {
 /** A map that the server does not recompute on a zoom is magnified as it is. */
 function magnify(plot, names, axes) {
   const ranges = names.map((name, side) => [name.replace(/^./, "$&axis"), axes?.[side].range]);
-  const { layout } = dressed(plot.figure, plot.factors);
+  const { layout } = styled(plot.figure, plot.factors);
   for (const [name, range] of axes ? ranges : []) layout[name].range = range;
-  redraw(plot, { dressed: { ...plot.dressed, layout } });
+  redraw(plot, { styled: { ...plot.styled, layout } });
 }
 
 // Opening two fingers zooms in on a map, and closing them shows the whole of it again.

@@ -26,8 +26,8 @@ from parasitoid_lab.models.biocontrol.answers import Answers, Course, Level
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances
 from parasitoid_lab.models.biocontrol.details import Details
-from parasitoid_lab.models.biocontrol.levers import CHANGE
 from parasitoid_lab.models.biocontrol.season import Season
+from parasitoid_lab.models.biocontrol.sensitivity import CHANGE
 from parasitoid_lab.models.scenarios.built_in import SPECIES
 from parasitoid_lab.models.wording.biocontrol.season import OPTION_NAMES
 from parasitoid_lab.models.wording.biocontrol.terms import (

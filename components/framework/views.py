@@ -17,7 +17,7 @@ from parasitoid_lab.runtime.jobs import runner
 from parasitoid_lab.runtime.progress import NotYet
 
 DRAFT_SECONDS = 0.15  # by its own estimate. A slower one would not seem to follow the slider
-_GLANCE_SECONDS = 0.05  # that a first poll waits, so that a quick job needs no second one
+_FIRST_WAIT_SECONDS = 0.05  # that a first poll waits, so that a quick job needs no second one
 _AFTER_DRAFT_SECONDS = 0.4  # the same with a draft on show, which a coarse picture would not better
 # Drafts are made outside the job runner, so a whole class at its sliders must go without.
 _MOST_DRAGGING, _DRAGGING_SECONDS = 3, 2.0
@@ -69,7 +69,7 @@ def _draft(job: Job, state: State, visitor: str) -> Message:
 def _poll(job: Job, work: Work[Any], state: State, request: Message) -> Message:
     visitor, seen = part(request, "visitor", str), part(request, "seen", int)
     first, drafted = not request.get("again"), request.get("drafted")
-    wait = (_AFTER_DRAFT_SECONDS if drafted else _GLANCE_SECONDS) * first
+    wait = (_AFTER_DRAFT_SECONDS if drafted else _FIRST_WAIT_SECONDS) * first
     progress = runner().poll(work, visitor, job.name, job.command(state), wait)
     if progress.state == "failed":
         raise InputError(progress.message)

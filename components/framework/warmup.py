@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from contextlib import suppress
+from itertools import zip_longest
 from pathlib import Path
 
 from parasitoid_lab.components.framework.address import decode
@@ -66,9 +67,8 @@ def load_all() -> None:
     """Load every kernel, or else start the compilers and return."""
     compiling.delegate(PROGRAMS)
     with suppress(NotYet):
-        for pair in zip(*LINKS, strict=False):
-            load(*pair)
-        load(*LINKS[0][len(LINKS[1]) :])
+        for links in zip_longest(*LINKS):
+            load(*filter(None, links))
         compiling.all_loaded()
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.biocontrol import levers, releases
+from parasitoid_lab.models.biocontrol import releases, sensitivity
 from parasitoid_lab.models.biocontrol.basis import encode
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.draws import draws
@@ -17,14 +17,15 @@ from parasitoid_lab.models.biocontrol.trial import (
     cells_of,
     displaced,
     exceeds,
+    is_in_time,
     ratio,
     trial,
 )
 from parasitoid_lab.models.computing.work import Arrays
 
 ASSURANCES = (50, 80, 95)  # percent
-_TOGETHER = 16
-_CURVE_POINTS = 8  # for each step of the ladder
+_TOGETHER = 16  # draws in a piece, which one call of the step advances
+_CURVE_POINTS = 8  # for each size of release that was tried
 
 
 @dataclass(frozen=True)
@@ -86,27 +87,27 @@ def _rank_correlation(one: np.ndarray, other: np.ndarray) -> float:
 
 
 def _chance_at(
-    females: np.ndarray, rungs: np.ndarray, passed: np.ndarray, smallest: np.ndarray
+    females: np.ndarray, tried: np.ndarray, passed: np.ndarray, smallest: np.ndarray
 ) -> np.ndarray:
     """The share of draws in which each release works.
 
-    It must reach the draw's smallest, with no failure at the rung on either side above that.
+    It must reach the draw's smallest, with no failure at the size tried on either side above that.
     """
-    above, shares = rungs.searchsorted(females), np.empty(len(females))
-    for rung in np.unique(above):
-        sound = passed[:, rung] == 1
-        if rung:
-            sound &= (passed[:, rung - 1] == 1) | (smallest > rungs[rung - 1])
-        here = above == rung
+    above, shares = tried.searchsorted(females), np.empty(len(females))
+    for place in np.unique(above):
+        sound = passed[:, place] == 1
+        if place:
+            sound &= (passed[:, place - 1] == 1) | (smallest > tried[place - 1])
+        here = above == place
         shares[here] = np.sort(smallest[sound]).searchsorted(females[here], "right")
-        on_rung = here & (females == rungs[rung])
-        shares[on_rung] = (passed[:, rung] == 1).sum()
+        as_tried = here & (females == tried[place])
+        shares[as_tried] = (passed[:, place] == 1).sum()
     return shares / len(smallest)
 
 
-def _assured(rungs: np.ndarray, passed: np.ndarray, smallest: np.ndarray) -> dict[int, float]:
-    females = np.unique(np.append(rungs, smallest[np.isfinite(smallest)]))
-    shares = _chance_at(females, rungs, passed, smallest)
+def _assured(tried: np.ndarray, passed: np.ndarray, smallest: np.ndarray) -> dict[int, float]:
+    females = np.unique(np.append(tried, smallest[np.isfinite(smallest)]))
+    shares = _chance_at(females, tried, passed, smallest)
     return {
         percent: float(females[shares >= percent / 100].min(initial=math.inf))
         for percent in ASSURANCES
@@ -120,7 +121,7 @@ def _examine(case: Case, drawn: dict[str, np.ndarray], n: int) -> Arrays:
     events = {
         "establishes": found.unaided.persists(case.columns[1]),
         "controls": after.controlled(case.threshold),
-        "controls_in_time": np.where(np.isnan(time), np.nan, time <= case.within),
+        "controls_in_time": is_in_time(case, time),
         "helps": exceeds(before, after),
         "harms": exceeds(after, before),
     }
@@ -134,8 +135,8 @@ def _examine(case: Case, drawn: dict[str, np.ndarray], n: int) -> Arrays:
         events[f"{name}.controls"] = ends.controlled(case.threshold)
         ranges |= {f"{name}.mean": ends.mean, f"{name}.peak": ends.peak}
     if case.has_order:
-        orders = levers.compare_orders(case, found)
-        for order in levers.ORDERS:
+        orders = sensitivity.compare_orders(case, found)
+        for order in sensitivity.ORDERS:
             for key in ("establishes", "displaces", "better", "controls"):
                 events[f"{order}.{key}"] = orders[f"{order}.{key}"]
     searched = releases.search_releases(case, found.arrival, releases.QUICK)
@@ -143,7 +144,7 @@ def _examine(case: Case, drawn: dict[str, np.ndarray], n: int) -> Arrays:
         {f"event.{name}": flags for name, flags in events.items()}
         | {f"range.{name}": values for name, values in ranges.items()}
         | {name: values for name, values in searched.items() if name != "peaks"}
-        | {"influence": levers.influence(levers.vary_traits(case, drawn, n), after.level)}
+        | {"influence": sensitivity.influence(sensitivity.vary_traits(case, drawn, n), after.level)}
     )
 
 
@@ -195,10 +196,10 @@ class ChanceWork:
         found = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
         events, level = _part(found, "event."), found["range.both.mean"]
         headlines = np.array([flags for name, flags in events.items() if "." not in name])
-        steps = releases.ladder(case, releases.QUICK)
-        rungs = np.append(0.0, steps)
+        steps = releases.sizes_to_try(case, releases.QUICK)
+        tried = np.append(0.0, steps)
         females = np.geomspace(steps[0], steps[-1], _CURVE_POINTS * len(steps))
-        searches = {goal: (rungs, found[f"{goal}.passed"], found[goal]) for goal in releases.GOALS}
+        searches = {goal: (tried, found[f"{goal}.passed"], found[goal]) for goal in releases.GOALS}
         sizes = found["influence"]
         leading = (sizes == sizes.max(axis=1, keepdims=True)) & (sizes > 0)
         shares = (leading / leading.sum(axis=1, keepdims=True).clip(1)).mean(axis=0).tolist()
@@ -211,7 +212,7 @@ class ChanceWork:
             ranges={name: _range(values) for name, values in _part(found, "range.").items()},
             release={goal: _assured(*search) for goal, search in searches.items()},
             release_undecided={goal: int(np.isnan(found[goal]).sum()) for goal in searches},
-            leading_trait=dict(zip(levers.varied_traits(case), shares, strict=True)),
+            leading_trait=dict(zip(sensitivity.varied_traits(case), shares, strict=True)),
             drivers=dict(sorted(drivers.items(), key=lambda pair: -abs(pair[1]))),
             releases_tried=females,
             curves={goal: _chance_at(females, *search) for goal, search in searches.items()},

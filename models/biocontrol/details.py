@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.biocontrol import levers, releases
+from parasitoid_lab.models.biocontrol import releases, sensitivity
 from parasitoid_lab.models.biocontrol.answers import decided
 from parasitoid_lab.models.biocontrol.case import Case, traits
 from parasitoid_lab.models.biocontrol.trial import trial_as_estimated
@@ -39,7 +39,7 @@ class Order:
 
 @dataclass(frozen=True)
 class Trait:
-    """The pest's mean with the trait lower and higher by `levers.CHANGE`."""
+    """The pest's mean with the trait lower and higher by `sensitivity.CHANGE`."""
 
     path: str
     lower: float
@@ -59,15 +59,15 @@ class Details:
     peaks: np.ndarray
 
 
-def _smallest(found: Arrays, name: str, rungs: np.ndarray) -> Smallest:
+def _smallest(found: Arrays, name: str, tried: np.ndarray) -> Smallest:
     females, passed = float(found[name][0]), found[f"{name}.passed"][0]
-    failing = rungs[(passed == 0) & (rungs > females)]
+    failing = tried[(passed == 0) & (tried > females)]
     return Smallest(
         females,
-        float(rungs[rungs > 0][0]),
-        float(rungs[-1]),
+        float(tried[tried > 0][0]),
+        float(tried[-1]),
         (float(failing[0]), float(failing[-1])) if len(failing) else None,
-        int((np.isnan(passed) & ~(rungs > females)).sum()),
+        int((np.isnan(passed) & ~(tried > females)).sum()),
     )
 
 
@@ -102,28 +102,31 @@ class DetailWork:
         if index == 0:
             return releases.search_releases(case, found.arrival, releases.THOROUGH)
         if index == 1:
-            orders = levers.compare_orders(case, found) if case.has_order else {}
-            return orders | {"level": found.both.level, "traits": levers.vary_traits(case, {}, 1)}
+            orders = sensitivity.compare_orders(case, found) if case.has_order else {}
+            return orders | {
+                "level": found.both.level,
+                "traits": sensitivity.vary_traits(case, {}, 1),
+            }
         met = {
             "met.establish": found.unaided.persists(case.columns[1]),
             "met.control": found.both.controlled(case.threshold),
         }
-        gains = levers.gains_needed(case, found) if 0 in np.hstack([*met.values()]) else {}
+        gains = sensitivity.gains_needed(case, found) if 0 in np.hstack([*met.values()]) else {}
         return met | gains | releases.search_founders(case, found.arrival)
 
     def assemble(self, done: Mapping[int, Arrays]) -> Details | None:
         if len(done) < self.pieces:
             return None
         case, found = self.case, done[0] | done[1] | done[2]
-        rungs = np.append(0.0, releases.ladder(case, releases.THOROUGH))
-        sizes = levers.influence(found["traits"], found["level"])[0].tolist()
-        each = zip(levers.varied_traits(case), found["traits"][0].tolist(), sizes, strict=True)
+        tried = np.append(0.0, releases.sizes_to_try(case, releases.THOROUGH))
+        sizes = sensitivity.influence(found["traits"], found["level"])[0].tolist()
+        each = zip(sensitivity.varied_traits(case), found["traits"][0].tolist(), sizes, strict=True)
         varied = [Trait(path, means[0], means[1], size) for path, means, size in each]
         own = traits(case.scenario, case.candidate)
         return Details(
-            release={goal: _smallest(found, goal, rungs) for goal in releases.GOALS},
-            founders=_smallest(found, "founders", releases.ladder(case, releases.QUICK)),
-            orders={name: _order(found, name) for name in levers.ORDERS if case.has_order},
+            release={goal: _smallest(found, goal, tried) for goal in releases.GOALS},
+            founders=_smallest(found, "founders", releases.sizes_to_try(case, releases.QUICK)),
+            orders={name: _order(found, name) for name in sensitivity.ORDERS if case.has_order},
             level=found["level"].item(),
             traits=tuple(sorted(varied, key=lambda trait: -trait.influence)),
             gains={
@@ -131,6 +134,6 @@ class DetailWork:
                 for goal in ("establish", "control")
                 if found[f"met.{goal}"][0] == 0
             },
-            releases_tried=rungs,
+            releases_tried=tried,
             peaks=found["peaks"][0],
         )

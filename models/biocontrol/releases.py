@@ -1,7 +1,8 @@
 """The smallest release that works.
 
-More is not always better: a release can oust a better resident, or start cycles. So a whole
-ladder of releases is tried, and only the step below the lowest rung that works is narrowed down.
+More is not always better: a release can oust a better resident, or start cycles. So releases
+of every size are tried, evenly spaced in their logarithms, and only the gap below the smallest that
+works is narrowed down.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 
 from parasitoid_lab.models.biocontrol.case import Case, natural_level
 from parasitoid_lab.models.biocontrol.runs import follow, time_to_control
-from parasitoid_lab.models.biocontrol.trial import releasing
+from parasitoid_lab.models.biocontrol.trial import is_in_time, releasing
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.computing.work import Arrays
 
@@ -26,34 +27,34 @@ Test = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class Effort:
-    rungs_a_decade: int
-    cuts: int  # tried within the step in each round
+    sizes_a_decade: int
+    cuts: int  # tried within the gap in each round
     rounds: int
 
 
 THOROUGH, QUICK = Effort(9, 15, 3), Effort(3, 2, 4)
 
 
-def ladder(case: Case, effort: Effort) -> np.ndarray:
+def sizes_to_try(case: Case, effort: Effort) -> np.ndarray:
     """The numbers of females to try, scaled to the pest's own."""
     level = min(max(natural_level(case.scenario) or case.scenario.host.start, 1e-100), 1e100)
     low, high = _LEAST * min(level, case.threshold), _MOST * max(level, case.threshold)
     decades = min(math.log10(high / low), _MOST_DECADES)
-    return np.geomspace(low, high, round(decades * effort.rungs_a_decade) + 1)
+    return np.geomspace(low, high, round(decades * effort.sizes_a_decade) + 1)
 
 
 def _on_grid(test: Test, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
     return test(np.repeat(rows, values.shape[1]), values.ravel()).reshape(values.shape)
 
 
-def _lowest(test: Test, rungs: np.ndarray, passed: np.ndarray, effort: Effort) -> np.ndarray:
+def _lowest(test: Test, tried: np.ndarray, passed: np.ndarray, effort: Effort) -> np.ndarray:
     """For each row of `passed`, the least value seen to work: ∞ if none, NaN if undecided."""
     works, unknown = passed == 1, np.isnan(passed)
     first = works.argmax(axis=1)
-    found = np.where(works.any(axis=1), rungs[first], np.inf)
+    found = np.where(works.any(axis=1), tried[first], np.inf)
     found[np.isinf(found) & unknown.any(axis=1)] = np.nan
-    rows = np.flatnonzero((first > 0) & (rungs[first - 1] > 0))
-    low, high, each = rungs[first[rows] - 1], found[rows], np.arange(len(rows))
+    rows = np.flatnonzero((first > 0) & (tried[first - 1] > 0))
+    low, high, each = tried[first[rows] - 1], found[rows], np.arange(len(rows))
     for _ in range(effort.rounds if len(rows) else 0):
         points = np.geomspace(low, high, effort.cuts + 2, axis=1)
         inside = _on_grid(test, rows, points[:, 1:-1]) == 1
@@ -64,7 +65,7 @@ def _lowest(test: Test, rungs: np.ndarray, passed: np.ndarray, effort: Effort) -
 
 
 def search_releases(case: Case, arrival: Cells, effort: Effort) -> Arrays:
-    """For each goal and row: which releases of the ladder, 0 first, work, and the smallest."""
+    """For each goal and row: which of the sizes tried, 0 first, work, and the smallest."""
 
     def run(rows: np.ndarray, females: np.ndarray) -> Cells:
         return releasing(case, arrival.take(rows), females)
@@ -72,23 +73,22 @@ def search_releases(case: Case, arrival: Cells, effort: Effort) -> Arrays:
     def eventually(rows: np.ndarray, females: np.ndarray) -> np.ndarray:
         return follow(run(rows, females), means=False).controlled(case.threshold)
 
-    def soon(time: np.ndarray) -> np.ndarray:
-        return np.where(np.isnan(time), np.nan, time <= case.within)
-
     def in_time(rows: np.ndarray, females: np.ndarray) -> np.ndarray:
         cells = run(rows, females)
-        return soon(time_to_control(cells, follow(cells, False), case.threshold, case.within))
+        return is_in_time(
+            case, time_to_control(cells, follow(cells, False), case.threshold, case.within)
+        )
 
-    n, rungs = len(arrival), np.append(0.0, ladder(case, effort))
-    cells = run(np.repeat(np.arange(n), len(rungs)), np.tile(rungs, n))
+    n, tried = len(arrival), np.append(0.0, sizes_to_try(case, effort))
+    cells = run(np.repeat(np.arange(n), len(tried)), np.tile(tried, n))
     ends = follow(cells, means=False)
     time = time_to_control(cells, ends, case.threshold, case.within)
     found = {"peaks": np.where(ends.crashed, np.nan, ends.peak).reshape(n, -1)}
     for goal, test, passed in (
         ("eventually", eventually, ends.controlled(case.threshold).reshape(n, -1)),
-        ("in_time", in_time, soon(time).reshape(n, -1)),
+        ("in_time", in_time, is_in_time(case, time).reshape(n, -1)),
     ):
-        found |= {f"{goal}.passed": passed, goal: _lowest(test, rungs, passed, effort)}
+        found |= {f"{goal}.passed": passed, goal: _lowest(test, tried, passed, effort)}
     # Whatever works in time also works eventually, so rounding must not say otherwise.
     sooner = found["in_time"] < found["eventually"]
     found["eventually"] = np.where(sooner, found["in_time"], found["eventually"])
@@ -96,13 +96,13 @@ def search_releases(case: Case, arrival: Cells, effort: Effort) -> Arrays:
 
 
 def search_founders(case: Case, arrival: Cells) -> Arrays:
-    """Which founding releases of the ladder establish the candidate unaided, and the smallest."""
-    own, rungs = case.columns[1], ladder(case, QUICK)
+    """Which of the founding releases tried establish the candidate unaided, and the smallest."""
+    own, tried = case.columns[1], sizes_to_try(case, QUICK)
 
     def establishes(rows: np.ndarray, females: np.ndarray) -> np.ndarray:
         cells = releasing(case, arrival.take(rows), 0.0)
         cells.starts[:, own] = np.where(females < case.floor, -np.inf, np.log(females))
         return follow(cells, means=False).persists(own)
 
-    passed = _on_grid(establishes, np.arange(len(arrival)), np.tile(rungs, (len(arrival), 1)))
-    return {"founders.passed": passed, "founders": _lowest(establishes, rungs, passed, THOROUGH)}
+    passed = _on_grid(establishes, np.arange(len(arrival)), np.tile(tried, (len(arrival), 1)))
+    return {"founders.passed": passed, "founders": _lowest(establishes, tried, passed, THOROUGH)}

@@ -8,15 +8,16 @@ import numpy as np
 
 from parasitoid_lab.models.biocontrol.case import Case, once_for_a_case
 from parasitoid_lab.models.biocontrol.plan import SETTINGS, Plan
-from parasitoid_lab.models.biocontrol.releases import QUICK, ladder
+from parasitoid_lab.models.biocontrol.releases import QUICK, sizes_to_try
 from parasitoid_lab.models.biocontrol.runs import course, pest_would_return
 from parasitoid_lab.models.compiler.sets import cells_of
 from parasitoid_lab.models.scenarios.schedule import parse_schedule
 
 OPTIONS = ("nothing", "spray", "release", "both")
 MOST_RELEASES = 12  # in the search for the smallest programme
-_HALVINGS = 10  # of a rung of the ladder, which leaves under 0.1%
+_HALVINGS = 10  # of the gap between two sizes of release, which leaves under 0.1%
 _RESURGENCE = 1.1  # times the pests with no spray; less is no news
+_WORTH_SAVING = 0.99  # a programme of more releases must need under this share of the females
 _MOST_PESTS = 1e250
 
 
@@ -108,16 +109,16 @@ class _Runs:
         """The fewest females in all, over any number of releases at the plan's spacing."""
         if self.result(replace(plan, releases=0), option).works:
             return Programme(0, 0.0, _cost(replace(plan, releases=0), option))
-        best, rungs = None, ladder(self.case, QUICK).clip(max=SETTINGS["females"][1])
+        best, tried = None, sizes_to_try(self.case, QUICK).clip(max=SETTINGS["females"][1])
         for count in range(1, len(replace(plan, releases=MOST_RELEASES).times("release")) + 1):
             most = math.inf if best is None else best.releases * (best.females or 0) / count
-            best = self._fewest(replace(plan, releases=count), option, rungs, most) or best
+            best = self._fewest(replace(plan, releases=count), option, tried, most) or best
         return best and Programme(best.releases, best.females or 0.0, _cost(best, option))
 
-    def _fewest(self, plan: Plan, option: str, rungs: np.ndarray, most: float) -> Plan | None:
-        """More is not always better, so the ladder is climbed from its foot."""
+    def _fewest(self, plan: Plan, option: str, tried: np.ndarray, most: float) -> Plan | None:
+        """More is not always better, so the sizes are tried from the smallest up."""
         low = 0.0
-        for high in [*rungs[rungs < most].tolist(), *[0.99 * most] * math.isfinite(most)]:
+        for high in [*tried[tried < most].tolist(), *[_WORTH_SAVING * most] * math.isfinite(most)]:
             if self.result(replace(plan, females=high), option).works:
                 for _ in range(_HALVINGS if low else 0):
                     middle = math.sqrt(low * high)

@@ -64,6 +64,11 @@ def exceeds(one: Ends, other: Ends) -> np.ndarray:
     return np.where(np.isnan(one.mean + other.mean), np.nan, higher & ~one.crashed & ~other.crashed)
 
 
+def is_in_time(case: Case, generations: np.ndarray) -> np.ndarray:
+    """Whether control comes within the generations allowed: 1, 0, or NaN."""
+    return np.where(np.isnan(generations), np.nan, generations <= case.within)
+
+
 def ratio(level: np.ndarray, reference: np.ndarray) -> np.ndarray:
     """Lane's q. NaN where either level has no bound, or the reference is 0."""
     with np.errstate(all="ignore"):

@@ -11,7 +11,7 @@ from parasitoid_lab.models.biocontrol.answers import Answers
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import ASSURANCES, Chances, Range
 from parasitoid_lab.models.biocontrol.details import Details
-from parasitoid_lab.models.biocontrol.levers import CHANGE, ORDERS
+from parasitoid_lab.models.biocontrol.sensitivity import CHANGE, ORDERS
 from parasitoid_lab.models.wording.biocontrol import advice, verdicts
 from parasitoid_lab.models.wording.biocontrol.terms import (
     at_least,
@@ -74,16 +74,14 @@ def statement(said: Statement) -> list[Element]:
 
 
 def headlines(case: Case, answers: Answers) -> dict[str, list[Element]]:
+    said = (
+        ("establish", verdicts.establishment, "establishes"),
+        ("displace", verdicts.displacement, "displaces"),
+        ("control", verdicts.control, "controls"),
+    )
     return {
-        "establish": statement(
-            verdicts.qualified(verdicts.establishment(case, answers), answers, "establishes")
-        ),
-        "displace": statement(
-            verdicts.qualified(verdicts.displacement(case, answers), answers, "displaces")
-        ),
-        "control": statement(
-            verdicts.qualified(verdicts.control(case, answers), answers, "controls")
-        ),
+        name: statement(verdicts.qualified(words(case, answers), answers, question))
+        for name, words, question in said
     }
 
 

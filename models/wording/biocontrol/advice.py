@@ -6,7 +6,7 @@ from parasitoid_lab.models.biocontrol.answers import Answers
 from parasitoid_lab.models.biocontrol.case import Case
 from parasitoid_lab.models.biocontrol.chances import Chances
 from parasitoid_lab.models.biocontrol.details import Details, Order, Smallest
-from parasitoid_lab.models.biocontrol.levers import CHANGE, MOST_GAIN
+from parasitoid_lab.models.biocontrol.sensitivity import CHANGE, MOST_GAIN
 from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.wording.biocontrol.basis import rival_models, topics
 from parasitoid_lab.models.wording.biocontrol.terms import (
@@ -23,8 +23,10 @@ from parasitoid_lab.models.wording.biocontrol.terms import (
 )
 from parasitoid_lab.models.wording.biocontrol.verdicts import Statement
 
-_WORTH_MEASURING = 0.3
-
+_WORTH_MEASURING = 0.3  # rank correlation of an estimate's draws with the pest's level
+_LEAST_INFLUENCE = (
+    1e-3  # as a log ratio: a trait that moves the level less does not show in its figure
+)
 _DEPENDABLE = 0.8  # share of the draws that must agree with an answer, or it is shown as doubtful
 
 
@@ -126,7 +128,11 @@ def order_of_attack(case: Case, details: Details) -> str:
 
 
 def leading_traits(case: Case, details: Details) -> str:
-    leaders = [trait_label(case, t.path).lower() for t in details.traits[:2] if t.influence > 1e-3]
+    leaders = [
+        trait_label(case, t.path).lower()
+        for t in details.traits[:2]
+        if t.influence > _LEAST_INFLUENCE
+    ]
     if not leaders:
         unit = per_unit(case) * math.isfinite(details.level)
         known = (

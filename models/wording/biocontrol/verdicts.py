@@ -29,6 +29,8 @@ from parasitoid_lab.models.wording.biocontrol.terms import (
 Tone = Literal["good", "warn", "bad", "plain"]
 
 _STILL_CHANGING = "The numbers were still changing after a very long run."
+_REPLACEMENT_ERROR = 1e-6  # a rate of growth so near 1 cannot be told from it
+_LEAST_RISE = 1.01  # times the founders: less is not worth telling
 _SCARCE = 1e-4  # wasps for each pest
 
 
@@ -42,7 +44,7 @@ class Statement:
 
 
 def _rate(rate: float) -> str:
-    if abs(rate - 1) < 1e-6:
+    if abs(rate - 1) < _REPLACEMENT_ERROR:
         return "exactly replaces itself"
     if rate >= 2:
         return f"multiplies {figure(rate)}-fold a generation"
@@ -53,7 +55,7 @@ def _rate(rate: float) -> str:
 def _boom(case: Case, crash: Crash) -> str:
     """What the founders' offspring do, as a predicate."""
     rises = f"rises to {females(case, figure(crash.most_females))}, " * (
-        crash.most_females > 1.01 * case.founders
+        crash.most_females > _LEAST_RISE * case.founders
     )
     pest = (
         f"brings the pest down to {figure(crash.fewest_pests)}{per_unit(case)}"
@@ -88,14 +90,14 @@ def establishment(case: Case, answers: Answers) -> Statement:
         elif math.isnan(rate):
             why = f"It dies out from a founding release of {females(case, founders)}."
         else:
-            why = f"{rare}, but it is lost later." if rate > 1 + 1e-6 else f"{rare}."
+            why = f"{rare}, but it is lost later." if rate > 1 + _REPLACEMENT_ERROR else f"{rare}."
         kept = " Only the repeated releases keep it there." if case.release else ""
         return Statement("No", why + kept, "bad")
     level = "" if math.isnan(end.candidate) else figure(end.candidate)
     ends = (
         f"{'averages' if end.fluctuates else 'settles at'} {females(case, level)}" if level else ""
     )
-    if rate < 1 - 1e-6:
+    if rate < 1 - _REPLACEMENT_ERROR:
         return Statement(
             "Yes",
             f"{rare}, but {founders} founders{per_unit(case)} are enough to take hold.",

@@ -54,7 +54,7 @@ def test_the_pest_has_a_level_beside_a_wasp_that_has_none(assessed):
     assert level["controlled"] and level["mean"] == pytest.approx(369.07, 1e-4)
 
 
-def test_the_smallest_release_is_found_between_rungs(assessed):
+def test_the_smallest_release_is_found_between_those_tried(assessed):
     assert 2.3e6 < assessed(11)["release"]["eventually"]["females"] < 2.5e6
 
 

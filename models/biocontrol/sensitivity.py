@@ -21,6 +21,7 @@ from parasitoid_lab.models.computing.work import Arrays
 ORDERS = ("earlier", "later")  # the candidate's attack, against the resident's
 CHANGE = 0.2
 MOST_GAIN = 10.0
+_SAME_LEVEL = 1e-6  # as a log ratio: a smaller difference is the error of the means
 _GAINS = np.geomspace(1, MOST_GAIN, 49)[1:]
 _MORE_IS_BETTER = ("search", "offspring", "egg_limit", "aggregation")  # the rest hinder a wasp
 
@@ -99,7 +100,7 @@ def influence(means: np.ndarray, level: np.ndarray) -> np.ndarray:
     present = np.broadcast_to(level[:, None, None], (*means.shape[:2], 1))
     logs = np.log(np.concatenate([means, present], axis=2))
     high, low = np.fmax.reduce(logs, axis=2), np.fmin.reduce(logs, axis=2)
-    return np.where(high > low + 1e-6, high - low, 0.0)
+    return np.where(high > low + _SAME_LEVEL, high - low, 0.0)
 
 
 def gains_needed(case: Case, found: Trial) -> Arrays:
