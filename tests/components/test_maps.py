@@ -52,7 +52,9 @@ def text(updates):
 
 
 def download(address):
-    content = base64.b64decode(lead(address, action="csv")["download"]["content"])
+    while (answer := lead(address, action="csv")).get("postponed"):
+        assert "will start when it is ready" in answer["wait"]["message"]
+    content = base64.b64decode(answer["download"]["content"])
     return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
 
 
