@@ -36,7 +36,7 @@ def as_typed(scenario: Scenario, shared: Collection[str] = ()) -> Scenario:
         )
     equations, paths = scenario.equations, symbols(scenario, shared)
     text = equations.text.replace(" * ", "*").replace(" / ", "/")
-    for name in (name for name, path in paths.items() if path in shared):
+    for name in (name for name, path in paths.items() if path.startswith("both.")):
         text = re.sub(rf"\b{name}_[12]\b", name, text).replace(f"min({name}, {name})", name)
     variable = dict(zip(scenario.species, equations.variables, strict=True))
     labels = {name: scenario.describe(path).label for name, path in paths.items()}

@@ -96,6 +96,12 @@ def test_a_pin_lists_a_new_spray_and_new_equations():
     assert "The equations" in typed.shown("comparison")
 
 
+def test_a_pin_of_the_built_in_model_is_compared_with_its_text():
+    visit = Visit("preset=two-wasps").send(action="pin").send(action="edit_equations")
+    changes = visit.send({"parameters.k": "0.3"}).shown("comparison")
+    assert "Aggregation k 0.58 → 0.3" in changes and "The equations" not in changes
+
+
 def test_the_map_keeps_both_wasps_aggregation_through_a_spray_and_typed_equations():
     visit = Visit("preset=two-wasps").send(action="add_event", argument="kill")
     assert visit.answer["values"]["explore.x"] == "both.aggregation"

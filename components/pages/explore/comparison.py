@@ -13,6 +13,7 @@ from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore.options import GENERATIONS, PINNED
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.formatting import listed
+from parasitoid_lab.models.scenarios.editing import as_typed, symbols
 from parasitoid_lab.models.scenarios.parameters import SHARED_HOST_RULES
 from parasitoid_lab.models.scenarios.presets import PRESETS
 from parasitoid_lab.models.scenarios.scenario import Scenario
@@ -71,8 +72,20 @@ def _arrow(before: float | None, after: float | None, absent: str = "none") -> s
     return f"{amount(before, digits, absent)} → {amount(after, digits, absent)}"
 
 
+def _like(pinned: Scenario, scenario: Scenario) -> Scenario:
+    """The pinned model as text too, where the present one may have come from editing its equations."""
+    if scenario.is_built_in or not pinned.is_built_in or pinned.extinct_below:
+        return pinned
+    shared = symbols(pinned, pinned.offered()).items()
+    typed = as_typed(
+        pinned, [path for name, path in shared if f"parameters.{name}" in scenario.values()]
+    )
+    return typed if typed.names == scenario.names else pinned
+
+
 def changed_settings(before: Scenario, after: Scenario) -> list[str]:
     """Each setting that differs. Two wasps that changed alike count once."""
+    before = _like(before, after)
     if before.is_built_in != after.is_built_in or not counterparts(before, after):
         return [f"The model itself; the pinned one has {listed(before.names.values())}"]
     shared = [path for path in before.values() if path in after.values()]
