@@ -117,7 +117,7 @@ def with_axis_named(
 def default_span(state: State, path: str) -> tuple[float, float, bool]:
     """Low, high and log: the preset's range or the slider's. Either holds the present value."""
     parameter, value = state.scenario.describe(path), state.scenario.get(path)
-    if not state.scenario.is_built_in:
+    if parameter.tailored:
         return *parameter.slider, parameter.log
     for suggested, low, high, log in _suggested(state):
         if suggested == path and (value is None or low <= value <= high):
@@ -135,7 +135,9 @@ def grouped(offered: Iterable[str], scenario: Scenario) -> dict[str, dict[str, s
     choices: dict[str, dict[str, str]] = {}
     for path in offered:
         parameter = scenario.describe(path)
-        words = parameter.label if scenario.is_built_in else parameter.title  # as it was typed
+        words = (
+            parameter.title if parameter.tailored else parameter.label
+        )  # a typed name may be all
         both = ", both wasps" if path.startswith("both.") else ""
         choices.setdefault(parameter.group, {})[path] = words + both
     return choices

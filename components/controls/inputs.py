@@ -8,7 +8,6 @@ from parasitoid_lab.components.display.widgets import Element, el, group
 from parasitoid_lab.components.framework.state import PRESET, Option, State
 from parasitoid_lab.models.scenarios.parameters import GROUPS, PARAMETERS, Parameter
 from parasitoid_lab.models.scenarios.presets import PRESETS
-from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.engine import is_random
 
 Key = Option[Any] | str
@@ -48,7 +47,7 @@ def _named(label: str, compact: bool) -> dict[str, Any]:
 def slider_span(parameter: Parameter, value: float | None) -> tuple[float, float]:
     """The declared range, brought to the scale of the present value and widened to include it."""
     low, high = parameter.slider
-    if not value:
+    if not value or parameter.tailored:
         return low, high
     if parameter.log and (high / low > 10**_WIDEST_DECADES or not low <= value <= high):
         middle = min(max(round(math.log10(value)), -300), 300)
@@ -97,27 +96,8 @@ def number_slider(
     )
 
 
-def _typed_slider(path: str, model: Scenario, span: tuple[float, float] | None) -> Element:
-    """It warns of a name, such as `aP`, that looks like a product."""
-    found, name = model.describe(path), path.partition(".")[2]
-    names = {each.partition(".")[2] for each in model.values()}
-    cuts = (
-        cut
-        for cut in range(1, len(name))
-        if name[cut:] in model.variables or {name[:cut], name[cut:]} <= names
-    )
-    cut = None if found.label else next(cuts, None)
-    slip = f"This is one name. For a product, write {name[:cut]}*{name[cut:]}." if cut else ""
-    span = span or found.slider
-    return number_slider(
-        path, found.label, span, symbol=found.symbol, meaning=slip, log=found.log and span[0] > 0
-    )
-
-
 def slider(path: str, state: State, span: tuple[float, float] | None = None) -> Element:
     """The slider for a path of the model."""
-    if not state.scenario.is_built_in and path not in PARAMETERS:
-        return _typed_slider(path, state.scenario, span)
     parameter = state.scenario.describe(path)
     empty = f" Empty: {parameter.absent}." if parameter.absent else ""
     block = path.partition(".")[0]

@@ -21,6 +21,7 @@ class Parameter:
     group: str
     log: bool = False
     absent: str | None = None  # what leaving it out means, where it may be left out
+    tailored: bool = False  # `slider` was chosen for one scenario, and holds its value
 
     def allows(self, value: Any) -> Any:
         """Whether a number, or each number of an array, lies in the valid range."""

@@ -12,7 +12,7 @@ from parasitoid_lab.models.compiler.system import Equations
 from parasitoid_lab.models.compiler.tokens import NAME, subscripted
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios.fields import block, known, label, number, slider_range, span
-from parasitoid_lab.models.scenarios.files import FORMAT
+from parasitoid_lab.models.scenarios.files import FORMAT, flatten
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS, SPACE, START, Parameter
 from parasitoid_lab.models.scenarios.paths import did_you_mean
 from parasitoid_lab.models.scenarios.space import parse_space
@@ -74,21 +74,17 @@ class Typed:
         return self.space or None
 
     def values(self) -> dict[str, float]:
-        blocks = {"parameters": self.parameters, "start": self.start}
-        return {
-            f"{path}.{name}": value for path, each in blocks.items() for name, value in each.items()
-        }
+        return flatten({"parameters": self.parameters, "start": self.start})
 
     def get(self, path: str) -> Any:
-        values = self.values() | {f"simulation.{key}": value for key, value in self.space.items()}
+        values = self.values() | flatten({"simulation": self.space})
         if path not in values:
             hint = did_you_mean(path, values) or did_you_mean(f"parameters.{path}", values)
             raise InputError(f"{quoted(path)} is not a parameter of this model.{hint}", path)
         return values[path]
 
     def fields(self) -> dict[str, Any]:
-        space = {f"simulation.{key}": value for key, value in self.space.items()}
-        return self.values() | space | {"equations": self.equations.text}
+        return self.values() | flatten({"simulation": self.space, "equations": self.equations.text})
 
     def with_values(self, changes: Mapping[str, Any]) -> Typed:
         parameters, start, space = dict(self.parameters), dict(self.start), dict(self.space)
@@ -138,9 +134,15 @@ class Typed:
         span = slider_range(value, self.ranges.get(name))
         label = f"{self.names[name]} at the start" if starting else self.labels.get(name, "")
         symbol, group = ("", START) if starting else (subscripted(name), "Parameters")
-        return Parameter(
-            label, symbol, "", "any", span, group, log=0 < span[0] <= span[1] / _LOG_FROM
-        )
+        meaning, log = "" if label else self._slip(name), 0 < span[0] <= span[1] / _LOG_FROM
+        return Parameter(label, symbol, meaning, "any", span, group, log, tailored=True)
+
+    def _slip(self, name: str) -> str:
+        """A warning of a name, such as `aP`, that looks like a product."""
+        for left, right in ((name[:cut], name[cut:]) for cut in range(1, len(name))):
+            if right in self.start or {left, right} <= {*self.start, *self.parameters}:
+                return f"This is one name. For a product, write {left}*{right}."
+        return ""
 
     def targets(self, path: str) -> list[str]:
         self.get(path)
