@@ -8,7 +8,7 @@ from parasitoid_lab.models.fitting.life_table import RESAMPLES
 from parasitoid_lab.models.fitting.response import MODELS, Model
 from parasitoid_lab.models.fitting.study import Report
 from parasitoid_lab.models.formatting import figure, listed
-from parasitoid_lab.models.wording.comparisons import summary
+from parasitoid_lab.models.wording.comparisons import summary, warnings
 
 _REFERENCES = {
     "Arditi and Akçakaya 1990": "Arditi, R. and Akçakaya, H. R. (1990). Underestimation of mutual interference of predators. Oecologia 83: 358–361.",
@@ -57,7 +57,7 @@ def _document(report: Report, sentences: Iterator[str], caption: str) -> str:
         "References": [full for short, full in _REFERENCES.items() if short in paragraph],
         "To check before you submit": [
             *report.warnings,
-            *getattr(report.comparison, "warnings", ()),
+            *(warnings(report.comparison) if report.comparison else ()),
             *own,
         ],
     }

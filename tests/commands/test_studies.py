@@ -83,3 +83,12 @@ def test_the_download_for_a_paper(command, tmp_path, name, example, cited):
     assert ("differences.csv" in files) == ("<b>" in text)
     drawn = ElementTree.fromstring(files.get("figure.svg") or files["survival.svg"])
     assert ("=<b>&" in drawn.itertext()) == ("<b>" in text)
+
+
+def test_the_methods_repeat_the_warnings_about_a_comparison(command, tmp_path):
+    (file := tmp_path / "table.csv").write_text(EXAMPLES["two_wasps"].text, encoding="utf-8")
+    flags = ("--by", "species", "--model", "flexible", "--paper", tmp_path / "paper.zip")
+    warnings = json.loads(command("fit", file, *flags)[1])["comparison"]["warnings"]
+    with zipfile.ZipFile(tmp_path / "paper.zip") as archive:
+        to_check = archive.read("methods.txt").decode().partition("To check before you submit")[2]
+    assert warnings and all(each in to_check for each in warnings)
