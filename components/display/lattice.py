@@ -5,7 +5,7 @@ from typing import Any
 
 from parasitoid_lab.components.display.lattice_frames import ROUTE
 from parasitoid_lab.components.display.theme import shades
-from parasitoid_lab.components.display.widgets import Element, el, href, species_tag
+from parasitoid_lab.components.display.widgets import Element, button, el, href, row, species_tag
 from parasitoid_lab.components.framework.address import encode
 from parasitoid_lab.components.framework.page import Updates
 from parasitoid_lab.components.framework.state import State
@@ -44,20 +44,12 @@ def lattice_view(
     scenario: Scenario, *tools: Any, name: str = "lattice", keys: bool = True
 ) -> Element:
     """A picture for each species, under Play, Step and Restart. With `keys`, a presenter's step it."""
-
-    def order(label: str, word: str, step: str | None, look: str = "") -> Element:
-        return el(
-            "button", label, type="button", cls=f"button {look}", data_order=word, data_step=step
-        )
-
-    controls = el(
-        "div",
-        order("Play", "toggle", "toggle", "primary"),
-        order("Step", "step", "next" if keys else None),
-        order("Restart", "restart", None),
+    controls = row(
+        button("Play", look="primary", data_order="toggle", data_step="toggle"),
+        button("Step", data_order="step", data_step="next" if keys else None),
+        button("Restart", data_order="restart"),
         el("span", cls="generation"),
         *tools,
-        cls="row",
     )
     return el(
         "div",

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from parasitoid_lab.components.display.widgets import Element, el, hint
+from parasitoid_lab.components.display.widgets import Element, button, el, hint
 from parasitoid_lab.models.wording.report import Analysis
 
 _DYNAMICS = {
@@ -41,15 +41,7 @@ def play_buttons(keys: bool = True) -> Element:
 
     def key(order: str, label: str, **props: Any) -> Element:
         step = order if keys or order == "toggle" else None
-        return el(
-            "button",
-            label,
-            type="button",
-            cls="button tiny",
-            data_run=order,
-            data_step=step,
-            **props,
-        )
+        return button(label, cls="tiny", data_run=order, data_step=step, **props)
 
     return el(
         "span",

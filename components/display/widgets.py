@@ -59,18 +59,12 @@ def plot(name: str, label: str, figure: Figure | None = None, height: int | None
 
 def exports(name: str) -> Element:
     """The buttons that save the plot `name` as SVG or PNG."""
-    buttons = [
-        el(
-            "button",
-            kind.upper(),
-            cls="button quiet tiny",
-            type="button",
-            title=f"Save this figure as {kind.upper()}",
-            data_export=f"{kind}:{name}",
-        )
-        for kind in ("svg", "png")
-    ]
-    return el("span", *buttons, cls="exports")
+
+    def save(kind: str) -> Element:
+        title, export = f"Save this figure as {kind}", f"{kind.lower()}:{name}"
+        return button(kind, look="quiet", cls="tiny", title=title, data_export=export)
+
+    return el("span", save("SVG"), save("PNG"), cls="exports")
 
 
 def plot_card(
@@ -102,9 +96,13 @@ def button(
     argument: Any = None,
     look: Literal["plain", "primary", "quiet"] = "plain",
     cls: str = "",
+    pressed: bool | None = None,
     **props: Any,
 ) -> Element:
-    """A button that sets options or scenario paths, calls one of the page's actions, or both."""
+    """A button that sets options or scenario paths, calls one of the page's actions, or both.
+
+    `pressed` is for one of several, of which the user has chosen one.
+    """
     sets = {
         key if isinstance(key, str) else key.key: as_text(value)
         for key, value in (changes or {}).items()
@@ -116,6 +114,7 @@ def button(
         type="button",
         data_changes=json.dumps(sets) if sets else None,
         data_action=action,
+        aria_pressed=None if pressed is None else json.dumps(pressed),
         data_argument=None if argument is None else json.dumps(argument),
         **props,
     )

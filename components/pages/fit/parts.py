@@ -168,9 +168,7 @@ def differences(
 
 def pick(label: str, option: Any, choice: str, chosen: bool) -> Element:
     """A table row's name, which shows that row in full when pressed."""
-    return button(
-        label, changes={option: choice}, cls="tiny pick", aria_pressed=str(chosen).lower()
-    )
+    return button(label, changes={option: choice}, cls="tiny pick", pressed=chosen)
 
 
 def groups(fitted: Fitted, head: Sequence[str], cells: Any) -> Element | None:

@@ -32,6 +32,7 @@ from parasitoid_lab.components.pages.lessons.draft_step import (
 )
 from parasitoid_lab.components.pages.lessons.drafts import Draft, all_drafts, new_draft
 from parasitoid_lab.components.pages.lessons.drawing import PLAYED, TITLES, step_figure, unclickable
+from parasitoid_lab.components.pages.lessons.layout import dot
 from parasitoid_lab.components.pages.lessons.library import check_size
 from parasitoid_lab.components.pages.lessons.options import NAME, STEP, VIEW
 from parasitoid_lab.components.pages.lessons.prose import phrase, prose
@@ -182,16 +183,7 @@ def _draft_tools(state: State, draft: Draft) -> Element:
 
 def builder(state: State) -> Element:
     draft, opened = open_draft(state), open_step(state)
-    dots = (
-        button(
-            str(number),
-            changes={STEP: number},
-            cls="dot",
-            aria_label=f"Step {number}",
-            aria_pressed=str(bool(opened and number == opened[0])).lower(),
-        )
-        for number in range(1, len(draft.order) + 1)
-    )
+    dots = (dot(at + 1, opened[0]) for at in range(len(draft.order))) if opened else ()
     add = button(
         "Add a step from the present scenario",
         action="add_step",

@@ -38,7 +38,7 @@ def choices(place: Place) -> list[Element]:
                 el("span", text, el("b", words) if words else None),
                 changes={CHOICE: index + 1},
                 cls=f"choice {mark}",
-                aria_pressed="true" if chosen else "false",
+                pressed=chosen,
                 disabled=place.tried,
             )
         )

@@ -49,19 +49,19 @@ def to_the_next_lesson(name: str, **more: Any) -> Element:
     return page_button("Next lesson ›" if later else "All lessons", changes, **more)
 
 
+def dot(number: int, current: int, about: str = "", cls: str = "dot") -> Element:
+    """The round button that leads to one step."""
+    spoken, pressed = f"Step {number}{about}", number == current
+    return button(str(number), changes={STEP: number}, cls=cls, pressed=pressed, aria_label=spoken)
+
+
 def dots(state: State, place: Place) -> list[Element]:
     steps = place.lesson.step
     finished = [False] * len(steps)
     if place.work:
         finished = done(place.lesson, part_in(state, place.lesson))
     return [
-        button(
-            str(number),
-            changes={STEP: number},
-            cls="dot done" if over else "dot",
-            aria_label=f"Step {number}: {step.title}{', done' * over}",
-            aria_pressed=str(number == place.number).lower(),
-        )
+        dot(number, place.number, f": {step.title}{', done' * over}", "dot done" if over else "dot")
         for number, (step, over) in enumerate(zip(steps, finished, strict=True), 1)
     ]
 

@@ -205,7 +205,7 @@ def _lesson_buttons(lessons: list[Answered], roll: Roll) -> Element:
             f"{each.version.name if titles.count(title) > 1 else title}: "
             f"{len(each.scripts)} sheet{'s' * (len(each.scripts) > 1)}",
             changes={MARKED: each.version.name},
-            aria_pressed=str(each.version is roll.version).lower(),
+            pressed=each.version is roll.version,
         )
         for each, title in zip(lessons, titles, strict=True)
     )

@@ -7,7 +7,7 @@ from parasitoid_lab.components.controls.choices import drafted
 from parasitoid_lab.components.display.food_web import food_web
 from parasitoid_lab.components.display.formulas import formulas
 from parasitoid_lab.components.display.theme import COLOURS, resolved
-from parasitoid_lab.components.display.widgets import Element, el, hint, plot, row, status
+from parasitoid_lab.components.display.widgets import Element, button, el, hint, plot, row, status
 from parasitoid_lab.components.figures.base import Figure, axis, figure, message
 from parasitoid_lab.components.figures.maps import marker, outcome_map
 from parasitoid_lab.components.framework.page import Updates
@@ -151,7 +151,7 @@ def sheets_of_paper(state: State) -> Updates:
 def paper(state: State) -> Element:
     lesson, key = lesson_named(state, state[NAME]), state[VIEW] == "key"
     other = page_button("Worksheet", {VIEW: "worksheet"}) if key else None
-    printer = el("button", "Print", type="button", cls="button primary", data_print="true")
+    printer = button("Print", look="primary", data_print="true")
     tools = row(
         page_button("‹ Set as work", {VIEW: "set"}, look="quiet"), other, printer, cls="unprinted"
     )
