@@ -26,13 +26,13 @@ def exactly(value: float) -> str:
     return f"{value:,.12g}".replace("-", "−")
 
 
-def filled(step: Step, text: str, scenario: Scenario | None = None) -> str:
+def filled(step: Step, text: str) -> str:
     """With each formula in braces replaced by its number. A bare parameter is not rounded."""
 
     def number(expression: str) -> str:
         if not is_formula(expression, step.after):
             return f"{{{expression}}}"
-        value, names = read(step, expression, scenario), names_in(expression)
+        value, names = read(step, expression), names_in(expression)
         bare = names == [expression.strip().removeprefix("before.")] and "." in names[0]
         return exactly(value) if bare and math.isfinite(value) else in_prose(value)
 

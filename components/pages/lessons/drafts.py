@@ -53,13 +53,10 @@ class Draft:
         own = {box.removeprefix(start): text for box, text in self.texts if box.startswith(start)}
         return DraftStep(self.prefix + start, own)
 
-    def file(self) -> bytes:
-        """The lesson as its boxes are now, or an `InputError` that says what it lacks."""
-        return _file(self)
-
 
 @lru_cache(maxsize=16)
-def _file(draft: Draft) -> bytes:
+def draft_file(draft: Draft) -> bytes:
+    """The lesson as its boxes are now, or an `InputError` that says what it lacks."""
     if not draft["title"]:
         raise InputError("Give the lesson a title.")
     steps = []

@@ -9,7 +9,7 @@ from typing import Any
 from parasitoid_lab.components.framework.model_fields import within_limits
 from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.framework.uploads import uploaded
-from parasitoid_lab.components.pages.lessons.drafts import all_drafts, draft_named
+from parasitoid_lab.components.pages.lessons.drafts import all_drafts, draft_file, draft_named
 from parasitoid_lab.components.pages.lessons.options import DRAFTED, LINKED, NAME, OPENED, TEXT
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.lessons.handed_in import INSTALLED
@@ -92,7 +92,7 @@ def file_of(state: State, name: str) -> tuple[bytes, str]:
                 "That lesson is a draft, and this browser has nothing of it. Its author can give "
                 "it out with “Get the link”."
             )
-        return _verified(draft.file()), "lesson.toml"
+        return _verified(draft_file(draft)), "lesson.toml"
     if name not in (files := lesson_files()):
         raise InputError(
             f"{NAME.key}: there is no lesson {quoted(name)}.{did_you_mean(name, files)}"
