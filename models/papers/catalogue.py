@@ -9,9 +9,7 @@ from parasitoid_lab.models.papers import (
     murdoch,
     okuyama,
     okuyama_variation,
-    van_velzen_advantage,
-    van_velzen_capacity,
-    van_velzen_overlap,
+    van_velzen_runs,
     van_velzen_stability,
     zhang,
     zhang_dishes,
@@ -28,12 +26,7 @@ PAPERS = (
         "Two wasps inside one host",
         "N. giraulti lays fewer eggs than N. vitripennis and shares its nests, yet persists. "
         "Can competition between larvae explain it?",
-        (
-            van_velzen_stability.FIGURE,
-            van_velzen_overlap.FIGURE,
-            van_velzen_capacity.FIGURE,
-            van_velzen_advantage.FIGURE,
-        ),
+        (van_velzen_stability.FIGURE, *van_velzen_runs.FIGURES),
     ),
     Paper(
         "Lane, St. Mary and Getz 2006",
