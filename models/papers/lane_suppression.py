@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
+from parasitoid_lab.models.analysis.maps import batch
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.measures import measure
+from parasitoid_lab.models.analysis.outcome.codes import FIRST, HOST, SECOND, Dynamics
+from parasitoid_lab.models.formatting import figure
 from parasitoid_lab.models.papers.claims import Claims, series
 from parasitoid_lab.models.papers.figure import PaperFigure, Variant
-from parasitoid_lab.models.papers.findings import Finding, across, found
-from parasitoid_lab.models.papers.lane_levels import all_settle, host_levels, level
+from parasitoid_lab.models.papers.findings import Finding, Verdict, across, found
 from parasitoid_lab.models.papers.lane_maps import system
 from parasitoid_lab.models.papers.panels import CurvePanel, Curves, Line
 from parasitoid_lab.models.scenarios.scenario import Scenario
@@ -27,6 +29,16 @@ _Q = "Host level with both ÷ with the resident alone"
 
 def _suppression(scenario: Scenario, values: dict[str, Any], invader: str = "second") -> np.ndarray:
     return measure(scenario, values, f"suppression_{invader}", f"{invader}_invades")
+
+
+def _all_settle(scenario: Scenario, values: dict[str, Any], invader: str = "second") -> np.ndarray:
+    """Where all three species settle: the paper measures suppression nowhere else."""
+    ends = batch.fates(scenario, values, f"{invader}_invades")
+    return (ends.survivors == HOST | FIRST | SECOND) & (ends.dynamics == Dynamics.STEADY)
+
+
+def _host_levels(scenario: Scenario, values: dict[str, Any], invader: str = "second") -> np.ndarray:
+    return measure(scenario, values, "host_level", f"{invader}_invades")
 
 
 def _by_late_wasp(scenario: Scenario, x: Axis) -> np.ndarray:
@@ -183,7 +195,7 @@ def _gap(growth: float, eggs: float = _EGGS, k: float = 0.25) -> float:
     """The mean distance between the two lines of C."""
     scenario = system(growth, 0.1, eggs, (k, k), 1000)
     early, late = (
-        all_settle(scenario, {f"{wasp}.egg_limit": eggs * _RATIO.values}, wasp)
+        _all_settle(scenario, {f"{wasp}.egg_limit": eggs * _RATIO.values}, wasp)
         for wasp in ("first", "second")
     )
     return float(np.abs(_late_gain(_orders(scenario)))[early & late].mean())
@@ -271,7 +283,7 @@ def _converse_of_the_reversal() -> Finding:
 def _absolute_and_additional_conflict() -> Finding:
     def check(growth: float) -> Finding:
         ratios = _ratios(growth, "first.aggregation", 0.25, 0.75)
-        levels = host_levels(_system(growth), {"first.aggregation": np.array([0.25, 0.75])})
+        levels = _host_levels(_system(growth), {"first.aggregation": np.array([0.25, 0.75])})
         evidence = f"ratios of {_fine(ratios)}, and {series(levels)} hosts"
         return found((np.diff(ratios) * np.diff(levels) < 0).all(), evidence)
 
@@ -296,7 +308,81 @@ def _ratio_falls_with_capacity() -> Finding:
     return _either_way(f"The ratio at K = {series(_CAPACITIES)}.", check)
 
 
-claim.extend(level)
+# Every value that the paper's methods list, by role. Its maps vary the newcomer's searching and
+# eggs freely, and its discussion has in mind a very strong one, so those go further.
+_STATED = {
+    "host.growth": (1.1, 2),
+    "resident.search": (0.01, 0.1),
+    "resident.egg_limit": (50, 200),
+    "resident.aggregation": (0.25, 0.75),
+    "newcomer.aggregation": (0.25, 0.75, 2),
+    "newcomer.search": (0.01, 0.1, 1),
+    "newcomer.egg_limit": (50, 200, 2000),
+}
+_SYMBOLS = {"search": "a", "egg_limit": "β", "aggregation": "k"}
+_FIGURE_5 = _system(2)
+
+
+def _steady_levels(by_role: dict[str, Any], invader: str) -> np.ndarray:
+    """NaN where the three species do not settle."""
+    resident = "first" if invader == "second" else "second"
+    values = {
+        path.replace("resident", resident).replace("newcomer", invader): value
+        for path, value in by_role.items()
+    }
+    settled = _all_settle(_FIGURE_5, values, invader)
+    return np.where(settled, _host_levels(_FIGURE_5, values, invader), np.nan)
+
+
+def _traits(case: dict[str, float], role: str) -> str:
+    return ", ".join(
+        f"{symbol} {case[path]:,g}"
+        for trait, symbol in _SYMBOLS.items()
+        if (path := f"{role}.{trait}") in case
+    )
+
+
+@cache
+def _level_falls(path: str, before: float, after: float, change: str) -> Finding:
+    """Over every steady system that those values make, with the newcomer late and early."""
+    others = {key: values for key, values in _STATED.items() if key != path}
+    grid = {k: v.ravel() for k, v in zip(others, np.meshgrid(*others.values()), strict=True)}
+    old, new = (
+        np.array([_steady_levels(grid | {path: value}, wasp) for wasp in ("second", "first")])
+        for value in (before, after)
+    )
+    falls, count = new < old * (1 - _ROUNDING), int(np.isfinite(old + new).sum())
+    own = _steady_levels({path: np.array([before, after])}, "second")
+    lead = f"{change}, the level falls in {falls.sum()} of {count} steady systems."
+    lead += f" At the values of this figure it goes from {figure(own[0])} to {figure(own[1])}."
+    if falls.sum() in (0, count):
+        return found(falls.any(), lead)
+    early, place = np.argwhere(falls)[0]
+    case = {key: float(values[place]) for key, values in grid.items()}
+    growth = f"at λ = {case['host.growth']:g} " if "host.growth" in case else ""
+    sides = (
+        f"Holds {growth}for {'an early' if early else 'a late'} newcomer with "
+        f"{_traits(case, 'newcomer')} and a resident with {_traits(case, 'resident')}: "
+        f"{figure(old[early, place])} hosts become {figure(new[early, place])}.",
+        f"Fails in the other {count - falls.sum()}.",
+    )
+    return Finding(Verdict.DEPENDS, lead, "the other traits of the wasps", sides)
+
+
+@claim("With both wasps present, a faster-growing host is held at a lower level.")
+def _level_falls_with_growth() -> Finding:
+    return _level_falls("host.growth", 1.1, 2, "From λ = 1.1 to 2")
+
+
+@claim("A less crowded host also ends at a lower level.")
+def _level_falls_with_capacity() -> Finding:
+    return _level_falls("host.capacity", 80, 1000, "From K = 80 to 1,000")
+
+
+@claim("A resident with fewer eggs leaves the host at a lower level.")
+def _level_falls_with_fewer_eggs() -> Finding:
+    return _level_falls("resident.egg_limit", 200, 50, "From 200 eggs to 50")
+
 
 FIGURE = PaperFigure(
     "lane-5",

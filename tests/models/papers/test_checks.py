@@ -18,7 +18,6 @@ from parasitoid_lab.models.analysis.outcome.codes import (
 )
 from parasitoid_lab.models.papers import (
     lane_basics,
-    lane_levels,
     lane_suppression,
     lane_twins,
     lecture,
@@ -134,14 +133,14 @@ def late_newcomers_do_best(patch):
 
 
 def levels_upside_down(patch):
-    true = lane_levels.host_levels
-    patch.setattr(lane_levels, "host_levels", lambda *given: 1 / true(*given))
-    patch.setattr(lane_levels, "_level_falls", lane_levels._level_falls.__wrapped__)
+    true = lane_suppression._host_levels
+    patch.setattr(lane_suppression, "_host_levels", lambda *given: 1 / true(*given))
+    patch.setattr(lane_suppression, "_level_falls", lane_suppression._level_falls.__wrapped__)
 
 
 def one_level_whatever_the_eggs(patch):
-    patch.setattr(lane_levels, "host_levels", lambda *given: 100.0)
-    patch.setattr(lane_levels, "_level_falls", lane_levels._level_falls.__wrapped__)
+    patch.setattr(lane_suppression, "_host_levels", lambda *given: 100.0)
+    patch.setattr(lane_suppression, "_level_falls", lane_suppression._level_falls.__wrapped__)
 
 
 def a_host_too_fast_to_hold(patch):
