@@ -8,7 +8,6 @@ from parasitoid_lab.models.papers import (
     lecture,
     murdoch,
     okuyama,
-    okuyama_variation,
     van_velzen_runs,
     van_velzen_stability,
     zhang,
@@ -45,7 +44,7 @@ PAPERS = (
         "Running out of eggs",
         "Egg limits are known to unsettle host and parasitoid. Once individuals differ, they can "
         "do the opposite.",
-        (*okuyama.FIGURES, okuyama_variation.FIGURE),
+        okuyama.FIGURES,
     ),
     Paper(
         "Zhang et al. 2021",

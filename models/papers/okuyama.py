@@ -1,4 +1,4 @@
-"""Okuyama's Figs. 1 to 3: egg limits together with variation among wasps or among hosts."""
+"""Okuyama's figures: egg limits together with variation among wasps or among hosts."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,13 +7,24 @@ from functools import partial
 
 import numpy as np
 
+from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.papers import sampling
 from parasitoid_lab.models.papers.claims import Claims, percent, series
 from parasitoid_lab.models.papers.figure import PaperFigure, Runs, only
 from parasitoid_lab.models.papers.findings import Finding, Verdict, across, every, found, negligible
-from parasitoid_lab.models.papers.panels import WITHOUT, Listed, RunsPanel, listed
+from parasitoid_lab.models.papers.panels import (
+    WITHOUT,
+    CurvePanel,
+    Curves,
+    Line,
+    Listed,
+    RunsPanel,
+    listed,
+)
 from parasitoid_lab.models.papers.sampling import Sample, ever, exceeds, never, sample
 from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.scenarios.scenario import Scenario
+from parasitoid_lab.models.simulators.egg_limited import egg_variation
 from parasitoid_lab.models.simulators.persistence_map import Counts
 
 REPLICATES = 100
@@ -222,6 +233,53 @@ def _limit_widens_the_basin(*panels: Counts) -> Finding:
     )
 
 
+def _egg_variation(scenario: Scenario, x: Axis) -> np.ndarray:
+    return np.array([egg_variation(scenario.with_values({x.path: eggs})) for eggs in x.values])
+
+
+_ONE_GENERATION = _UNEVEN_RISK.with_values({"host.start": 2000, "first.start": 1000})
+VARIATION = CurvePanel(
+    "a",
+    "",
+    _ONE_GENERATION,
+    Axis(_LIMIT, 1, 10, 10),
+    "Egg limit",
+    "CV of eggs per host",
+    tuple(
+        Line(
+            f"α {alpha:g}" if alpha else "Equal risks",
+            "first",
+            rank,
+            _ONE_GENERATION.with_values({_RISK: alpha}),
+            _egg_variation,
+        )
+        for rank, alpha in enumerate((0.2, 0.4, 0.8, 2, None))
+    ),
+)
+variation = Claims()
+
+
+@variation("A tight egg limit makes eggs vary more from host to host.", VARIATION)
+def _limit_raises_variation(curves: Curves) -> Finding:
+    middle = curves["α 0.8"]
+    return found(
+        all((np.diff(values) < 0).all() for values in curves.values()),
+        f"At α = 0.8 the CV is {middle[0]:.2f} with one egg, {middle[1]:.2f} with two and "
+        f"{middle[-1]:.2f} with ten.",
+    )
+
+
+@variation("That effect is stronger where hosts differ more in risk.", VARIATION)
+def _stronger_with_uneven_risk(curves: Curves) -> Finding:
+    rises = [values[0] - values[-1] for values in curves.values()]
+    return found(
+        (np.diff(rises) < 0).all(),
+        f"Going from ten eggs to one raises the CV by {series(rises, '{:.2f}'.format)}, from the "
+        "most uneven risks to equal ones. Other values of α cannot reverse this, as the two sources "
+        "simply add: CV² ≈ hosts ÷ eggs + 1/α.",
+    )
+
+
 FIGURES = (
     PaperFigure(
         "okuyama-1",
@@ -276,5 +334,21 @@ FIGURES = (
         3,
         starts,
         _RUNS._replace(preview=10),
+    ),
+    PaperFigure(
+        "okuyama-4",
+        "Fig. 4",
+        "Why egg limits can stabilise",
+        "Attacks that vary from host to host are what steadies these systems. With 1,000 wasps on "
+        "2,000 hosts, the lines give the coefficient of variation (CV) of eggs per host in one "
+        "generation. Fewer eggs in all means more variation relative to the mean.",
+        (
+            "The egg limits and the values of α are ours.",
+            "The paper averages 1,000 simulations. We use the formula for the same distribution "
+            "(Dirichlet-multinomial) at the expected number of eggs, so nothing here is random.",
+        ),
+        only(VARIATION),
+        1,
+        variation,
     ),
 )

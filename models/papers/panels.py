@@ -131,12 +131,21 @@ Curves = dict[str, np.ndarray]
 """The values of each finished line, by its label."""
 
 
-@dataclass(frozen=True)
-class _Lines:
-    """The work of a panel of curves, one piece to a line."""
+@dataclass(frozen=True, eq=False)
+class CurvePanel:
+    """It is its own work, with one piece to a line."""
 
+    name: str
+    title: str
+    scenario: Scenario  # the one that the panel opens elsewhere
     x: Axis
+    x_title: str
+    y_title: str
     lines: tuple[Line, ...]
+    log: bool = False
+
+    def work(self, effort: Effort) -> CurvePanel:
+        return self
 
     @property
     def pieces(self) -> int:
@@ -154,21 +163,6 @@ class _Lines:
 
     def assemble(self, done: Mapping[int, Arrays]) -> Curves:
         return {self.lines[index].label: done[index]["values"] for index in sorted(done)}
-
-
-@dataclass(frozen=True, eq=False)
-class CurvePanel:
-    name: str
-    title: str
-    scenario: Scenario  # the one that the panel opens elsewhere
-    x: Axis
-    x_title: str
-    y_title: str
-    lines: tuple[Line, ...]
-    log: bool = False
-
-    def work(self, effort: Effort) -> _Lines:
-        return _Lines(self.x, self.lines)
 
     def table(self, curves: Curves) -> Table:
         rows = (
