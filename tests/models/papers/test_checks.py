@@ -17,9 +17,9 @@ from parasitoid_lab.models.analysis.outcome.codes import (
     outcome_code,
 )
 from parasitoid_lab.models.papers import (
+    lane_aggregation,
     lane_basics,
     lane_suppression,
-    lane_twins,
     lecture,
     murdoch,
     zhang,
@@ -118,7 +118,7 @@ def prolific_late_wasp(patch):
 
 
 def nothing_changes_stability(patch):
-    patch.setattr(lane_twins, "_radius", lambda at: 0.9)
+    patch.setattr(lane_aggregation, "_radius", lambda at: 0.9)
 
 
 def every_newcomer_adds_the_same(patch):
