@@ -246,6 +246,11 @@ def test_a_life_table_answers_what_the_attack_trials_ask(whose, answers):
     assert whose == "pest" or float(visitor.fields["fit.lifetime"]) == pytest.approx(life, 1e-3)
 
 
+def test_a_button_for_life_tables_refuses_another_analysis():
+    answer = Visitor("fit.example=cohort").send({"fit.example": "eggs"}, action="keep_life")
+    assert answer["error"]["message"] == "Only a life table can be kept for the attack trials."
+
+
 def test_a_pests_life_table_takes_its_generation_time_to_biocontrol():
     visitor = Visitor("fit.example=cohort")
     days = json.loads(visitor.saved("json"))["generation_time"]

@@ -9,6 +9,7 @@ from parasitoid_lab.components.figures.fit_groups import life_schedule
 from parasitoid_lab.components.framework import decision
 from parasitoid_lab.components.framework.state import DAYS, Option, State
 from parasitoid_lab.components.pages.fit import answers, fitting, options, parts, source
+from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.fitting import records
 from parasitoid_lab.models.fitting.life_table import LifeTable
 from parasitoid_lab.models.fitting.transfer import System, life_spread
@@ -67,6 +68,8 @@ def daughter_share(state: State) -> float | None:
 
 def keep(state: State, _: Any) -> State:
     """Answer what the attack trials will ask, and turn to them."""
+    if state[options.ANALYSIS] != "life_table":
+        raise InputError("Only a life table can be kept for the attack trials.")
     fitted, share = fitting.fitted(state), daughter_share(state)
     result: LifeTable = fitted.result
     found = {name: each.value for name, each in result.estimates.items()}
