@@ -7,6 +7,10 @@ from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 
+# Before there are threads. Numba imports a part of this package with its first kernel, and that can
+# deadlock with a page that is importing the whole of it.
+import scipy.linalg  # noqa: F401
+
 from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.framework.page import Job
 from parasitoid_lab.components.framework.routes import page_at

@@ -7,6 +7,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
+from support import ROOT
 from support.works import until
 
 pytestmark = pytest.mark.long
@@ -70,3 +71,11 @@ def test_a_compiler_ends_with_its_server(tmp_path, monkeypatch):
         server.kill()
     with suppress(psutil.NoSuchProcess):
         until(lambda: compiler.status() == psutil.STATUS_ZOMBIE)
+
+
+def test_numbas_part_of_scipy_is_imported_before_any_thread_could_deadlock_on_it():
+    program = (
+        f"import runpy, sys, threading; runpy.run_path({str(ROOT / 'app.py')!r})\n"
+        "print('scipy.linalg.cython_blas' in sys.modules, threading.active_count())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "True 1\n"
