@@ -22,8 +22,9 @@ export function notePage() {
 
 /** Where a link to `route` leads. What a button hands over is `given`, and changes only what it brings. */
 export function addressFor(route, given) {
-  const address = given ?? without(now.address, now.own);
-  const isSame = given === undefined && left[route]?.scenario === now.scenario;
+  const carried = without(now.address, now.own);
+  const address = given ?? carried;
+  const isSame = address === carried && left[route]?.scenario === now.scenario;
   const own = route === now.route && isSame ? only(now.address, now.own) : left[route]?.[isSame ? "own" : "lasting"];
   return [address, without(own ?? "", address.split("&").map(keyOf))].filter(Boolean).join("&");
 }

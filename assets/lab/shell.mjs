@@ -7,6 +7,7 @@ import { announce, on, remember, root } from "./page.mjs";
 import { apply } from "./parts.mjs";
 import { play } from "./play.mjs";
 import { saveImage } from "./plots.mjs";
+import { addressFor } from "./returning.mjs";
 import { undo } from "./undo.mjs";
 import { cancelJob, resumeJob } from "./views.mjs";
 
@@ -49,7 +50,9 @@ const orders = {
     change(JSON.parse(dataset.changes));
   },
   nav: (node) => go(node.dataset.nav),
-  route: (node) => go(node.dataset.route, node.search.slice(1)),
+  // A link to a lesson, a figure or a map says all that is to be shown. Explore adds its pinned run.
+  route: ({ dataset: { route }, search }) =>
+    go(route, route === "/" ? addressFor(route, search.slice(1)) : search.slice(1)),
   export: (node) => saveImage(...node.dataset.export.split(":")).catch((error) => say("refusal", error.message)),
   cancel: (node) => cancelJob(node.dataset.cancel),
   resume: (node) => resumeJob(node.dataset.resume),

@@ -54,6 +54,32 @@ def test_a_pin_outlives_a_preset_and_a_move_on_maps(visit):
     assert "Host, pinned" in tab.plot("series", "plot.data.map(trace => trace.name)")
 
 
+def follow(tab, link):
+    tab.page.get_by_role("link", name=link).first.click()
+    return tab.settle(views=False)
+
+
+def shows_the_pin(tab):
+    return "Host, pinned" in tab.plot("series", "plot.data.map(trace => trace.name)")
+
+
+def test_a_pin_outlives_opening_a_point_of_a_map_or_of_a_paper(visit):
+    tab = visit("/?preset=nicholson-bailey", views=False).press("Pin run", views=False)
+    tab.choose("Start from", "May's aggregation", views=False)
+    go_to(tab, "Maps").settle().page.mouse.click(*tab.point("map", 0.3, 0.3))
+    across = tab.settle().fields()["maps.at_x"]
+    assert shows_the_pin(follow(tab, "Open in Explore")) and across in tab.fields().values()
+    follow(go_to(tab, "Papers"), "The late wasp is not driven out")
+    assert shows_the_pin(follow(tab, "Open in Explore")) and "second.search" in tab.fields()
+
+
+def test_back_to_explore_finds_it_as_it_was_left(visit):
+    tab = visit("/?preset=spray-before&explore.generations=33", views=False)
+    left = tab.press("Pin run", views=False).fields()
+    for page in ("Simulate", "Biocontrol"):
+        assert follow(go_to(tab, page), "Back to Explore").fields() == left
+
+
 def test_a_draft_with_an_error_outlasts_maps_and_a_reload(visit):
     tab = visit("/?preset=ricker&explore.editing=on", views=False)
     box = tab.page.get_by_role("textbox", name="Equations")
