@@ -6,12 +6,20 @@ from typing import Any
 
 from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import Figure, scatter, stroke
-from parasitoid_lab.components.figures.maps import Area, class_map, outcome_area
+from parasitoid_lab.components.figures.maps import AREAS, Area, class_map, outcome_area
 from parasitoid_lab.models.analysis.maps.basins import Basin, Basins
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics, split_outcome
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
-_SPARE = ("second-area", "both-area", "undecided-area", "accent-soft", "first-area", "host-area")
+_SPARE = (
+    "second-area",
+    "both-area",
+    "undecided-area",
+    "accent-soft",
+    "first-area",
+    "host-area",
+    *AREAS[3:],
+)
 _KINDS = {
     "equilibrium": "steady",
     "quasiperiodic": "cycles that never quite repeat",

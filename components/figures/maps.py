@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.components.display.theme import SERIES, colour
+from parasitoid_lab.components.display.theme import colour
 from parasitoid_lab.components.figures.base import Figure, axis, figure, plain, typed
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.grid import Grid
@@ -52,7 +52,11 @@ _UNSETTLED = {
     Dynamics.UNREGULATED: ("Unregulated", "wild-area"),
 }
 _UNSTEADY = {Dynamics.FLUCTUATING: "Fluctuating", Dynamics.NEUTRAL: "Neutral"}
-AREAS = [f"{shade}-area" for shade in SERIES[:7]]
+# For the sets of survivors between none and all, which have colours of their own.
+AREAS = [
+    f"{name}-area" for name in ("host", "first", "second", "fourth", "fifth", "sixth", "seventh")
+]
+_OTHERS = "accent-soft"  # for the sets that are left when those have run out
 
 
 def _survivors_area(survivors: int, scenario: Scenario, shown: Sequence[int]) -> tuple[str, str]:
@@ -61,14 +65,15 @@ def _survivors_area(survivors: int, scenario: Scenario, shown: Sequence[int]) ->
     if not scenario.is_built_in:
         fixed = {0: "none-area", 2 ** len(names) - 1: "both-area"}
         turn = len({each for each in shown if each < survivors} - {*fixed})
-        return who_survives(survivors, scenario), fixed.get(survivors, AREAS[turn % len(AREAS)])
+        shade = AREAS[turn] if turn < len(AREAS) else _OTHERS
+        return who_survives(survivors, scenario), fixed.get(survivors, shade)
     return {
         0: ("All die out", "none-area"),
         1: ("Host alone", "host-area"),
         3: (f"{names['first']} {'only' if 'second' in names else 'persists'}", "first-area"),
         5: (f"{names.get('second')} only", "second-area"),
         7: ("Both wasps", "both-area"),
-    }.get(survivors, ("Host dies out", "none-area"))
+    }.get(survivors, ("Host dies out", "fourth-area"))
 
 
 def outcome_area(code: int, scenario: Scenario, among: Sequence[int] = ()) -> Area:
@@ -307,9 +312,16 @@ def class_map(
 
 
 def outcome_areas(codes: np.ndarray, scenario: Scenario) -> dict[int, Area]:
-    """An area for every outcome that occurs, so that none is missing from the legend."""
+    """An area for every outcome that occurs, so that none is missing from the legend.
+
+    Sets of survivors that must share a colour share a label too, and hovering tells them apart.
+    """
     present = np.unique(codes[~np.isnan(codes)]).astype(int).tolist()
-    return {code: outcome_area(code, scenario, present) for code in present}
+    areas = {code: outcome_area(code, scenario, present) for code in present}
+    others = {code: area for code, area in areas.items() if area.shade == _OTHERS}
+    if len({area.label for area in others.values()}) > 1:
+        areas |= {code: area._replace(label="Other survivors") for code, area in others.items()}
+    return areas
 
 
 def outcome_map(grid: Grid, scenario: Scenario) -> Figure:

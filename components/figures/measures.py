@@ -10,7 +10,6 @@ from parasitoid_lab.components.display.theme import SERIES, colour
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.figures.base import Figure, plain, typed
 from parasitoid_lab.components.figures.maps import (
-    AREAS,
     INVALID_AREA,
     Area,
     axis_title,
@@ -51,7 +50,8 @@ _BELOW, _ABOVE, _LEVEL, _UNDEFINED, _INVALID = range(5)
 
 def _shades(measure: Measure) -> tuple[str, ...]:
     """From low to high. Where the scale has a threshold, the middle one lies on it."""
-    species, area = SERIES[measure.column], AREAS[measure.column % len(AREAS)]
+    species = SERIES[measure.column]
+    area = "none-area" if species == "muted" else f"{species}-area"
     towards_species = ("muted", "line", "raised", area, species)
     return {
         LEVEL: ("raised", area, species, "ink"),
@@ -213,10 +213,10 @@ def _number_map(
     )
 
 
-def class_areas(grid: Grid, scenario: Scenario) -> dict[int, Area]:
-    """Those of a map of outcomes or of stability."""
-    areas = _stability_areas if grid.measure == STABILITY.name else outcome_areas
-    return areas(grid.values, scenario)
+def class_areas(grids: Sequence[Grid], scenario: Scenario) -> dict[int, Area]:
+    """Those of maps of outcomes or of stability, on all of which a colour means the same."""
+    areas = _stability_areas if grids[0].measure == STABILITY.name else outcome_areas
+    return areas(np.concatenate([grid.values.ravel() for grid in grids]), scenario)
 
 
 def _maps(grids: Sequence[Grid], scenario: Scenario, small: bool) -> list[Figure]:
@@ -225,10 +225,8 @@ def _maps(grids: Sequence[Grid], scenario: Scenario, small: bool) -> list[Figure
     if scale := measure.kind.scale:
         span = _colour_span(grids, scale)
         return [_number_map(grid, scenario, measure, scale, span, small) for grid in grids]
-    return [
-        class_map(grid.values, grid.x, grid.y, class_areas(grid, scenario), scenario, small)
-        for grid in grids
-    ]
+    areas = class_areas(grids, scenario)
+    return [class_map(grid.values, grid.x, grid.y, areas, scenario, small) for grid in grids]
 
 
 def measure_map(grid: Grid, scenario: Scenario, small: bool = False) -> Figure:

@@ -44,7 +44,7 @@ def _cells(cover: np.ndarray) -> str:
 def _map(panel: MapPanel, grid: Grid) -> Stencils:
     return [
         (area.shade, _cells((grid.values == code) * (0.7 if area.hatch else 1)))
-        for code, area in class_areas(grid, panel.scenario).items()
+        for code, area in class_areas([grid], panel.scenario).items()
     ]
 
 

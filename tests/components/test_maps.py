@@ -4,6 +4,7 @@ import io
 import json
 import time
 import zlib
+from dataclasses import replace
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -11,13 +12,20 @@ import plotly.graph_objects as go
 import pytest
 
 import parasitoid_lab as lab
+from parasitoid_lab.components.display.theme import COLOURS
+from parasitoid_lab.components.figures.maps import outcome_areas
+from parasitoid_lab.components.figures.measures import measure_panels
 from parasitoid_lab.components.figures.raster import ROWS, raster
 from parasitoid_lab.components.framework.address import decode
 from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.framework.routes import page_at
 from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.components.pages.maps import diagram
+from parasitoid_lab.models.analysis.maps.axes import Axis
+from parasitoid_lab.models.analysis.maps.grid import MapWork
 from parasitoid_lab.models.analysis.maps.measures import measures
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics, outcome_code
+from parasitoid_lab.models.computing.work import complete
 from parasitoid_lab.models.scenarios.files import SETTINGS_FIELD
 from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 
@@ -239,3 +247,46 @@ def test_a_file_saved_on_maps_keeps_a_decisions_settings_and_has_no_simulation()
 def test_a_measures_short_name_becomes_the_one_in_the_menu():
     answer = lead(f"preset=lane&maps.measure=suppression&{SMALL}")
     assert settings(answer)["measure"] == "suppression_second"
+
+
+def assert_told_apart(areas):
+    meanings = {}
+    for area in areas.values():
+        assert meanings.setdefault((area.shade, area.hatch), area.label) == area.label
+    for scheme in (0, 1):
+        shades = {shade for shade, _ in meanings}
+        assert len({COLOURS[shade][scheme] for shade in shades}) == len(shades)
+
+
+@pytest.mark.parametrize("name", ["may", "nasonia-field", "hyperparasitoid", "ricker"])
+def test_no_two_classes_of_a_map_share_a_colour_and_a_hatch(name):
+    scenario = lab.load_scenario(name)
+    sets = np.arange(2 ** len(scenario.variables))
+    codes = np.array([outcome_code(dynamics, sets) for dynamics in Dynamics], float)
+    areas = outcome_areas(codes, scenario)
+    assert_told_apart(areas)
+    assert "Other survivors" not in {area.label for area in areas.values()}
+
+
+def test_sets_of_survivors_beyond_the_colours_share_one_entry_and_keep_their_hover():
+    equations = [f"{name}' = r*{name}" for name in "ABCD"]
+    scenario = lab.parse_scenario(
+        {"equations": equations, "parameters": {"r": 1}, "start": dict.fromkeys("ABCD", 1)}
+    )
+    areas = outcome_areas(outcome_code(Dynamics.STEADY, np.arange(16.0)), scenario)
+    assert_told_apart(areas)
+    assert len({area.label for area in areas.values()}) == 10
+    assert len({area.hover for area in areas.values()}) == 16
+
+
+def test_a_colour_means_the_same_survivors_in_every_panel():
+    scenario = lab.load_scenario("hyperparasitoid")
+    x, y = (Axis(path, 1, 2, 2) for path in scenario.starts[:2])
+    grid = complete(MapWork(scenario, x, y))
+    grids = [
+        replace(grid, values=np.full((2, 2), float(outcome_code(Dynamics.STEADY, survivors))))
+        for survivors in (1, 3)
+    ]
+    traces = measure_panels(grids, scenario, ["one", "two"], 2)["data"]
+    keys = {each["name"]: each["marker"]["color"] for each in traces if each.get("showlegend")}
+    assert len(keys) == len({*keys.values()}) == 2
