@@ -32,7 +32,7 @@ def _controls(node: Any) -> Iterator[dict[str, str]]:
 def _labels(page: Page, state: State) -> dict[str, str]:
     labels = {option.key: option.label for option in (*CARRIED, *page.options)}
     with suppress(InputError, NotYet):
-        labels |= {each["key"]: each["label"] for each in _controls(page.of(state).layout(state))}
+        labels |= {each["key"]: each["label"] for each in _controls(page.layout(state))}
     return labels
 
 

@@ -10,14 +10,15 @@ import segno
 from parasitoid_lab.components.display.widgets import Element, button, el, hint, href, note
 from parasitoid_lab.components.framework.address import shortest
 from parasitoid_lab.components.framework.page import Page
-from parasitoid_lab.components.framework.routes import page_at
 from parasitoid_lab.components.framework.state import MODE, State
+
+ANALYSE = "print(lab.analyse(scenario).summary)"  # for a page with no numbers of its own
 
 
 def python_lines(page: Page, state: State) -> str:
     """A few lines that reproduce the page's numbers from the installed package."""
     scenario = pformat(state.scenario.to_dict(), width=84, sort_dicts=False)
-    rest = page.python(state) if page.python else "print(lab.analyse(scenario).summary)"
+    rest = page.python(state) if page.python else ANALYSE
     given = f"scenario = lab.parse_scenario(\n{scenario}\n)\n" if "scenario" in rest else ""
     return f"import parasitoid_lab as lab\n\n{given}{rest}\n"
 
@@ -54,7 +55,7 @@ def _offline() -> Element:
 
 def share(page: Page, state: State, route: str, origin: str) -> list[Any]:
     link, framed = (
-        f"{origin[:200]}{href(route)}?{shortest(state.with_options({MODE: mode}), page_at(route).options)}"
+        f"{origin[:200]}{href(route)}?{shortest(state.with_options({MODE: mode}), page.options)}"
         for mode in (None, "embed")
     )
     tag = f'<iframe src="{html.escape(framed)}" title="Parasitoid Lab" width="100%" height="720"></iframe>'

@@ -34,7 +34,7 @@ def _scenario(query: Any) -> Scenario:
         raise InputError("The request's scenario is malformed.")
     check("link_length", len(query))
     scenario = decode(query).scenario
-    if not scenario.simulated or scenario.get("simulation.kind") != "lattice":
+    if scenario.simulation_kind != "lattice":
         raise InputError("This scenario has no lattice.", "simulation.kind")
     side = scenario.get("simulation.side")
     check("lattice_side", side, command="parasitoid-lab run scenario.json")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.components.display.theme import colour
+from parasitoid_lab.components.display.theme import SERIES, colour, shades
 from parasitoid_lab.components.figures.base import (
     HIDDEN_AXIS,
     NO_HOVER,
@@ -83,7 +83,7 @@ def _panel(
     log: bool,
 ) -> tuple[list[dict[str, Any]], list[float]]:
     """One species' traces, and the range of its axis."""
-    species, times = ensemble.scenario.species[column], ensemble.times
+    species, times = SERIES[column], ensemble.times
     stride = int(times[1]) if len(times) > 1 else 1
     runs, (low, _, high) = ensemble.traces[..., column], spread[..., column]
     numbers = ensemble.numbers[: len(runs)]
@@ -124,7 +124,7 @@ def trajectories(
     """A panel for each species: a band of the runs, a few of them, and the deterministic courses."""
     if not len(ensemble.traces):
         return message("Computing…")
-    names, spread = ensemble.scenario.names, ensemble.band()
+    names, spread = shades(ensemble.scenario.names), ensemble.band()
     data: list[dict[str, Any]] = []
     layout: dict[str, Any] = {"annotations": []}
     for column, (species, name) in enumerate(names.items()):

@@ -52,10 +52,6 @@ def _values(page: Page, state: State) -> dict[str, Any]:
     return values
 
 
-def _settled(page: Page, state: State, changed: Collection[str] = ()) -> State:
-    return page.of(state).settle(state, changed)
-
-
 def _changed(page: Page, state: State, changes: Mapping[str, Any]) -> State:
     if not all(isinstance(text, str) for text in changes.values()):
         raise InputError("The request's changes are malformed.")
@@ -64,7 +60,7 @@ def _changed(page: Page, state: State, changes: Mapping[str, Any]) -> State:
         lasting = {option: state.options.get(option.key) for option in page.lasting}
         state = state.afresh(preset(name).scenario, name).with_options(lasting)
     edited = units.settled(state, edit(state, typed, page.options))
-    return _settled(page, edited, changes.keys())
+    return page.settle(edited, changes.keys())
 
 
 def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
@@ -72,9 +68,8 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
     if not name:
         return state, {}
     if name == "share":
-        given = page.of(state).shared(state)
-        return state, {"dialog": share(page.of(state), given, request["route"], str(argument))}
-    actions = {"save": save, **page.of(state).actions}
+        return state, {"dialog": share(page, page.shared(state), request["route"], str(argument))}
+    actions = {"save": save, **page.actions}
     if name not in actions:
         raise InputError(f"This page has no action {quoted(name)}.")
     try:
@@ -83,7 +78,7 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
         return state, waiting(delay) | {"postponed": True}
     match outcome:
         case State():
-            return _settled(page, outcome), {}
+            return page.settle(outcome, ()), {}
         case Download(content=content):
             data = b64encode(content.encode() if isinstance(content, str) else content).decode()
             file = {"name": outcome.name, "type": outcome.media_type, "content": data}
@@ -97,13 +92,13 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
 
 def _drawn(page: Page, state: State, request: Message, changed: Collection[str] = ()) -> Message:
     try:
-        return {"updates": rendered(page.of(state).update, "page", state, request)}
+        return {"updates": rendered(page.update, "page", state, request)}
     except InputError as error:
         return problem(in_labels(str(error), page, state, changed), error.field)
     except NotYet as delay:
         if not is_long(state):  # even the run of a long model must wait for its step to be compiled
             with suppress(NotYet):
-                return waiting(delay) | {"updates": page.of(state).meanwhile(state)}
+                return waiting(delay) | {"updates": page.meanwhile(state)}
         return waiting(delay)
 
 
@@ -135,7 +130,7 @@ def _travel(page: Page, state: State, address: str) -> Message:
 def _shown(page: Page, state: State, request: Message) -> Message:
     address = encode(state)
     check("link_length", len(address))
-    structure = stamp([request["route"], page.of(state).structure(state)])
+    structure = stamp([request["route"], page.structure(state)])
     sent, anew = part(request, "held", dict), structure != request.get("structure")
     held = {
         key: state.held.get(key)
@@ -144,17 +139,17 @@ def _shown(page: Page, state: State, request: Message) -> Message:
     }
     shown: Message = {"address": address, "structure": structure, "values": _values(page, state)}
     if anew:
-        shown |= {"layout": page.of(state).layout(state), "title": TITLES[request["route"]]}
+        shown |= {"layout": page.layout(state), "title": TITLES[request["route"]]}
         shown |= {"italic": scientific_names(state.scenario)}
     shown["travel"] = _travel(page, state, address)
-    shown |= {"held": held, "preview": page.of(state).preview(state)}
-    return shown | _views(page.of(state), state, request, anew or bool(held))
+    shown |= {"held": held, "preview": page.preview(state)}
+    return shown | _views(page, state, request, anew or bool(held))
 
 
 def _open(page: Page, request: Message) -> Message:
     """Show an address. A bad one gets its message above the page's own opening state."""
     try:
-        state = _settled(page, state_of(request, page))
+        state = page.settle(state_of(request, page), ())
         return _shown(page, state, request) | _drawn(page, state, request)
     except InputError as error:
         state = page.settle(state_of({}, page), ())
@@ -190,9 +185,8 @@ def _asks_for_a_download(request: Any) -> bool:
     if not isinstance(request, dict) or not isinstance(name := request.get("action"), str):
         return False
     with suppress(InputError):
-        page = page_at(part(request, "route", str))
-        actions = (each.actions.get(name) for each in (page, page.with_model) if each)
-        return any(signature(each).return_annotation is Download for each in actions if each)
+        action = page_at(part(request, "route", str)).actions.get(name)
+        return action is not None and signature(action).return_annotation is Download
     return False
 
 

@@ -79,8 +79,3 @@ class Page:
     shared: Callable[[State], State] = lambda state: state
     # The model behind the page's run, for the browser to compute while an answer is late.
     preview: Callable[[State], dict[str, Any] | None] = lambda state: None
-    # Stands in for a page that cannot use typed equations or a schedule. It shares its options.
-    with_model: Page | None = None
-
-    def of(self, state: State) -> Page:
-        return self.with_model if self.with_model and not state.scenario.is_plain else self

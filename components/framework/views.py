@@ -118,7 +118,7 @@ def drawn(page: Page, view: View | Job, state: State, request: Message) -> Messa
 def _view(request: Message) -> Message:
     page, name = page_at(part(request, "route", str)), part(request, "view", str)
     state = state_of(request, page)
-    view = next((view for view in page.of(state).views if view.name == name), None)
+    view = next((view for view in page.views if view.name == name), None)
     if view is None:
         raise InputError(f"This page has no view {quoted(name)}.")
     return drawn(page, view, state, request)

@@ -1,15 +1,14 @@
-"""What stands in for a page that can use only the built-in family, with no schedule."""
+"""What a page shows for typed equations or a schedule, if it can use neither."""
 
 from typing import Any
 
-from parasitoid_lab.components.display.widgets import article, button, link, row
+from parasitoid_lab.components.display.widgets import Element, article, button, link, row
 from parasitoid_lab.components.framework.decision import host_and_wasps
-from parasitoid_lab.components.framework.page import Page
 from parasitoid_lab.components.framework.state import PRESET, State
 from parasitoid_lab.models.scenarios.presets import PLAIN_PRESETS
 
 
-def layout(state: State) -> Any:
+def refusal(state: State) -> Element:
     typed = not state.scenario.is_built_in
     lead = (
         f"Your scenario has {'typed equations' if typed else 'a schedule'}, and this page works only "
@@ -22,11 +21,7 @@ def layout(state: State) -> Any:
     return article("This page cannot use that model", lead, row(back, onward))
 
 
-def _drop(state: State, _: Any) -> State:
+def drop(state: State, _: Any) -> State:
+    """The action behind the refusal's second button."""
     kept = state.preset and state[PRESET] in PLAIN_PRESETS
     return state.with_scenario(host_and_wasps(state)).with_options({} if kept else {PRESET: None})
-
-
-FAMILY_ONLY = Page(
-    layout, structure=lambda state: ["refused", state.scenario.is_built_in], actions={"drop": _drop}
-)

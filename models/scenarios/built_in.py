@@ -12,7 +12,7 @@ from parasitoid_lab.models.compiler.system import Equations
 from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.models.scenarios import paths
 from parasitoid_lab.models.scenarios.family import equations_of, form_of
-from parasitoid_lab.models.scenarios.fields import LONGEST_LABEL, one_line
+from parasitoid_lab.models.scenarios.fields import label
 from parasitoid_lab.models.scenarios.files import FORMAT, as_given, flatten, nest
 from parasitoid_lab.models.scenarios.parameters import (
     PARAMETERS,
@@ -48,9 +48,7 @@ class BuiltIn(Section):
 
     is_built_in: ClassVar[bool] = True
     columns: ClassVar[tuple[str, ...]] = SPECIES
-    labels: ClassVar[
-        Mapping[str, str]
-    ] = {}  # the family's equations are explained by their comments
+    labels: ClassVar[Mapping[str, str]] = {}  # its equations are explained by their comments
 
     format: int = FORMAT
     host: Host
@@ -66,12 +64,7 @@ class BuiltIn(Section):
     @model_validator(mode="after")
     def _within_range(self) -> BuiltIn:
         for species, name in self.names.items():
-            if len(name) > LONGEST_LABEL or not one_line(name):
-                field = f"{species}.name"
-                raise InputError(
-                    f"{field} must be at most {LONGEST_LABEL} characters, with no line break, tab or other control character.",
-                    field,
-                )
+            label(name, f"{species}.name")
         paths.check(self.values())
         return self
 
@@ -120,7 +113,7 @@ class BuiltIn(Section):
         return parse_built_in(nest(flatten(self.to_dict()) | flat | text))
 
     def with_unchecked(self, path: str, value: float) -> BuiltIn:
-        values = paths.assign(self.values(), path, value)
+        values = paths.assign_all(self.values(), {path: value})
         blocks = nest({place: None if math.isnan(v) else float(v) for place, v in values.items()})
         changed: dict[str, Any] = {
             name: getattr(self, name).model_copy(update=own) if isinstance(own, dict) else own

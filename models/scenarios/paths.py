@@ -58,11 +58,6 @@ def read(values: Mapping[str, Any], path: str) -> Any:
         return np.divide(value, values[_plain(values, varied)[0]])
 
 
-def assign(values: Mapping[str, Any], path: str, value: Any) -> Values:
-    """A copy of `values` with one path set."""
-    return assign_all(values, {path: value})
-
-
 def assign_all(values: Mapping[str, Any], changes: Mapping[str, Any]) -> Values:
     """A copy with several paths set. Ratios come last, so that they hold whatever else changed.
 

@@ -1,7 +1,7 @@
 """The scenario: a model's definition, built in or typed, with its schedule of sprays and releases."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -48,6 +48,16 @@ class Scenario:
     labels: Mapping[str, str]  # for the names in those equations
     second: Parasitoid | None
     extinct_below: float
+    # Every number and word, by its path, with None for one that is left out.
+    fields: Callable[[], dict[str, Any]]
+    # The paths that are worth a slider, with `both.…` where there are two parasitoids.
+    offered: Callable[[], list[str]]
+    # A path's label, symbol and usual range, in the scenario's own names.
+    describe: Callable[[str], Parameter]
+    # The values that setting a path changes. One that plays no part is refused by name.
+    targets: Callable[[str], list[str]]
+    # The values after changes that may be whole arrays, and where they are valid.
+    varied: Callable[[Mapping[str, Any]], tuple[dict[str, Any], Any]]
     # And these only the built-in family has.
     species: tuple[str, ...]
     host: Host
@@ -94,6 +104,11 @@ class Scenario:
         return self.definition.simulation is not None
 
     @property
+    def simulation_kind(self) -> str:
+        """`within_host`, `egg_limited` or `lattice`, and empty if it has no simulation."""
+        return str(self.get("simulation.kind")) if self.simulated else ""
+
+    @property
     def events(self) -> list[dict[str, Any]]:
         """The schedule as the file has it."""
         return list(json.loads(self.schedule.written))
@@ -126,10 +141,6 @@ class Scenario:
             InputError: If the scenario has no such path.
         """
         return self.definition.get(path)
-
-    def fields(self) -> dict[str, Any]:
-        """Every number and word of the definition, by its path, with None for one that is left out."""
-        return self.definition.fields()
 
     def with_values(self, changes: Mapping[str, Any]) -> Scenario:
         """A copy with some paths changed. In the built-in family, None restores a default.
@@ -174,22 +185,6 @@ class Scenario:
     def to_json(self) -> str:
         """The text of the scenario's file."""
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
-
-    def offered(self) -> list[str]:
-        """The paths that are worth a slider, with `both.…` where there are two parasitoids."""
-        return self.definition.offered()
-
-    def describe(self, path: str) -> Parameter:
-        """A path's label, symbol and usual range, in the scenario's own names."""
-        return self.definition.describe(path)
-
-    def targets(self, path: str) -> list[str]:
-        """The values that setting a path changes. One that plays no part is refused by name."""
-        return self.definition.targets(path)
-
-    def varied(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], Any]:
-        """The values after changes that may be whole arrays, and where they are valid."""
-        return self.definition.varied(changes)
 
     def system(self, values: Mapping[str, Any]) -> System:
         """The step that serves for all of these values."""

@@ -16,6 +16,8 @@ class Adaptation(NamedTuple):
 
 def _derived(scenario: Scenario, kind: str) -> dict[str, float]:
     """The settings with which a simulation comes closest to the population model."""
+    if kind != "lattice":
+        scenario.require_plain()
     if kind == "within_host" and scenario.shared_host != "all_eggs":
         broods = [getattr(scenario, wasp).offspring for wasp in scenario.species[1:]]
         return {"larval_capacity": float(f"{sum(broods) / len(broods):.3g}")}
@@ -28,10 +30,10 @@ def adapt(scenario: Scenario, kind: str) -> Adaptation:
     """Give `scenario` a simulation of `kind`, and follow each refusal's remedy until none is left."""
     added: dict[str, float] = {}
     changed: dict[str, Any] = {}
-    if scenario.get("simulation.kind") != kind:
+    if scenario.simulation_kind != kind:
         added = _derived(scenario, kind)
         data = scenario.to_dict() | {"simulation": {"kind": kind} | added}
-        if scenario.second is None and scenario.shared_host != "all_eggs":
+        if scenario.second is None and data.get("shared_host") != "all_eggs":
             data.pop("shared_host", None)  # no host is shared, so each kind's default will do
         scenario = parse_scenario(data)
     while True:

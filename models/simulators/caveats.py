@@ -17,6 +17,6 @@ def caveats(scenario: Scenario, engine: str) -> list[str]:
     applies = {
         FAST: engine == "fast",
         ASSUMED_FORAGING: "foraging_evenness" in scenario.to_dict()["simulation"],
-        LATTICE: scenario.get("simulation.kind") == "lattice",
+        LATTICE: scenario.simulation_kind == "lattice",
     }
     return [caveat for caveat, holds in applies.items() if holds]

@@ -43,7 +43,7 @@ class Run:
     """The first generation without a species that was there at the start."""
     stop: Stop
     trajectory: np.ndarray | None = None
-    """Rows of (host, first, second) at generations 0, record, 2·record, … up to `generations`."""
+    """Rows of those columns at generations 0, record, 2·record, … up to `generations`."""
 
 
 class Simulator(Protocol):
@@ -159,12 +159,12 @@ def model_of(scenario: Scenario) -> Model:
             f"{kinds}), or use `run` for its one deterministic course.",
             "simulation",
         )
-    return cast(Model, importlib.import_module(_MODULES[scenario.get("simulation.kind")]))
+    return cast(Model, importlib.import_module(_MODULES[scenario.simulation_kind]))
 
 
 def is_random(scenario: Scenario) -> bool:
     """Whether two runs of `scenario` can differ."""
-    return scenario.simulated and scenario.get("simulation.kind") != "lattice"
+    return scenario.simulation_kind not in ("", "lattice")
 
 
 def check(scenario: Scenario, engine: str = "exact") -> Model:

@@ -8,8 +8,8 @@ import numpy as np
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.scenarios.scenario import Scenario
-from parasitoid_lab.models.simulators.engine import RandomModel, Stop, check, model_of
-from parasitoid_lab.models.simulators.replicates import run_one, trace_stride
+from parasitoid_lab.models.simulators.engine import RandomModel, check, model_of
+from parasitoid_lab.models.simulators.replicates import trace_stride
 
 _SECONDS_A_GENERATION = 2e-5
 
@@ -36,7 +36,7 @@ class Courses:
     def compute(self, index: int) -> Arrays:
         scenario, generations = self.scenario, self.generations
         courses = {"mean": cast(RandomModel, model_of(scenario)).mean_run(scenario, generations)}
-        if scenario.get("simulation.kind") == "within_host":
+        if scenario.simulation_kind == "within_host":
             if scenario.get("simulation.larval_capacity") is None:
                 scenario = scenario.with_values({"shared_host": "all_eggs"})
             courses["approximation"] = trajectory(scenario, generations).densities
@@ -52,7 +52,7 @@ def attack_shares(
     """Shares of hosts by the attacks on them: as they are, and as they would be with equal risks."""
     model = cast(RandomModel, model_of(scenario))
     equal: dict[str, Any] = {"both.aggregation": None, "correlation": 0}
-    if scenario.get("simulation.kind") == "egg_limited":
+    if scenario.simulation_kind == "egg_limited":
         equal = {"simulation.risk_evenness": None}
     return model.attacks(scenario, state), model.attacks(scenario.with_values(equal), state)
 
@@ -60,26 +60,3 @@ def attack_shares(
 def one_patch(scenario: Scenario) -> Scenario:
     """A lattice's population model in a single closed patch."""
     return scenario.with_values({"simulation.side": 1, "simulation.edges": "reflect"})
-
-
-class Totals:
-    """The work of one lattice's totals, for any model. The result is None until it is done."""
-
-    pieces = 1
-
-    def __init__(self, scenario: Scenario, generations: int) -> None:
-        self.scenario, self.generations = scenario, generations
-        self._price = check(scenario).cost(scenario, "exact")
-
-    def key(self) -> Any:
-        return ["totals", self.scenario.to_dict(), self.generations]
-
-    def cost(self) -> float:
-        return self._price.setup + self.generations * self._price.generation
-
-    def compute(self, index: int) -> Arrays:
-        run = run_one(self.scenario, self.generations, 0)
-        return {"totals": np.asarray(run.trajectory), "stop": np.array([run.stop])}
-
-    def assemble(self, done: Mapping[int, Arrays]) -> tuple[np.ndarray, Stop] | None:
-        return (done[0]["totals"], Stop(done[0]["stop"][0])) if done else None

@@ -45,7 +45,7 @@ _COUNTED = {
 
 def is_counted(scenario: Scenario, path: str) -> bool:
     """Whether `path` counts individuals, eggs or patches, and so takes only whole numbers."""
-    counted = _COUNTED[scenario.get("simulation.kind")]
+    counted = _COUNTED[scenario.simulation_kind]
     return "/" not in path and paths.targets(scenario.values(), path)[0] in counted
 
 

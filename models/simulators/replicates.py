@@ -11,7 +11,6 @@ import numpy as np
 
 from parasitoid_lab.models.computing.work import Arrays
 from parasitoid_lab.models.errors import InputError, quoted
-from parasitoid_lab.models.scenarios.built_in import SPECIES
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.scenarios.uncertainty import Z95
 from parasitoid_lab.models.simulators.engine import (
@@ -25,7 +24,6 @@ from parasitoid_lab.models.simulators.engine import (
 )
 
 OUTCOMES = ("both", "first_only", "second_only", "neither")
-RUN_COLUMNS = ("generation", *SPECIES)
 PIECE_SECONDS = 0.1
 RUN_SECONDS = 5e-5  # to seed a run and gather its result
 MOST_TRACES = 100
@@ -38,7 +36,7 @@ _RANGES = {
 }
 _BAND = 0.9  # the share of the runs that a band holds
 _FEWEST_IN_A_BAND = 5  # runs. With fewer, its edges would be single runs
-LOSS, STOP = 4, 5  # columns of `end_states`
+LOSS, STOP = -2, -1  # columns of `end_states`
 
 
 def fresh_seed() -> int:
@@ -87,19 +85,19 @@ def run_one(
 
 
 def run_rows(scenario: Scenario, run: Run) -> Iterable[tuple[float, ...]]:
-    """A fully recorded run under `RUN_COLUMNS`. Individuals are whole numbers."""
+    """A fully recorded run as rows of its generation and the scenario's columns. Individuals are whole numbers."""
     assert run.trajectory is not None
     number = int if is_random(scenario) else float
     return ((generation, *map(number, row)) for generation, row in enumerate(run.trajectory))
 
 
 def end_states(runs: Iterable[Run]) -> np.ndarray:
-    """A row for each run: generations, host, first, second, loss (−1 for none) and stop."""
+    """A row for each run: generations, the scenario's columns, loss (−1 for none) and stop."""
     rows = [
         (run.generations, *run.state, -1 if run.loss is None else run.loss, run.stop)
         for run in runs
     ]
-    return np.array(rows, dtype=float).reshape(-1, 6)
+    return np.array(rows, dtype=float)
 
 
 def classify(ends: np.ndarray) -> np.ndarray:
@@ -162,7 +160,8 @@ class Ensemble:
     @property
     def persisted(self) -> int:
         """Runs in which every species lasted to the end."""
-        return self.counts["both" if self.scenario.second else "first_only"]
+        present = self.ends[:, 1 : 1 + len(self.scenario.variables)] >= LOST_BELOW
+        return int(np.sum(present.all(axis=1) & (self.ends[:, STOP] == Stop.FINISHED)))
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -270,11 +269,13 @@ class Replicates:
         return {"ends": end_states(runs), "traces": traces}
 
     def _no_traces(self, runs: int) -> np.ndarray:
-        return np.full((runs, self.generations // self._stride + 1, 3), np.nan, np.float32)
+        shape = runs, self.generations // self._stride + 1, len(self.scenario.columns)
+        return np.full(shape, np.nan, np.float32)
 
     def assemble(self, done: Mapping[int, Arrays]) -> Ensemble:
         order = sorted(done)
-        ends = np.concatenate([end_states([]), *(done[index]["ends"] for index in order)])
+        no_ends = np.empty((0, len(self.scenario.columns) + 3))
+        ends = np.concatenate([no_ends, *(done[index]["ends"] for index in order)])
         if self._distinct < self.replicates:
             ends = np.repeat(ends, self.replicates, axis=0)
             numbers = np.arange(len(ends))

@@ -17,6 +17,7 @@ from parasitoid_lab.components.display.lattice_frames import frames
 from parasitoid_lab.components.framework.address import decode, encode, shortest
 from parasitoid_lab.components.framework.exchange import answer_lead
 from parasitoid_lab.components.framework.routes import page_at
+from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.framework.views import answer_view
 from parasitoid_lab.models.analysis.maps.measures import measures
 from parasitoid_lab.models.scenarios.presets import PRESETS
@@ -254,7 +255,7 @@ def test_basins_of_one_variable_are_refused_in_words():
 def test_a_typed_model_goes_onto_a_lattice_and_its_link_holds_that():
     offer = lead("preset=hyperparasitoid", route="/simulate")
     assert "Run it on a lattice" in words(offer["layout"])
-    spread = lead(offer["address"], route="/simulate", action="spread")
+    spread = lead(offer["address"], route="/simulate", action="adapt", argument="lattice")
     changes = {"simulation.Q_dispersal": "0.2", "simulation.edges": "wrap", "simulation.side": "5"}
     answer = lead(spread["address"], changes | {"simulate.generations": "30"}, "/simulate")
     assert [answer["values"][key] for key in changes] == [0.2, "wrap", 5]
@@ -263,3 +264,47 @@ def test_a_typed_model_goes_onto_a_lattice_and_its_link_holds_that():
     totals = frames({"scenario": query, "opening": 30})["frames"][0]["totals"]
     assert list(totals) == lab.run(decode(query).scenario, 30)[-1].tolist()
     assert "Simulate runs the scenario's" in words(lead(query)["updates"]["verdict"])
+
+
+CHAIN = {  # D is lost at once, and with a shift the equations go negative
+    "equations": ["A' = 2*A/(1 + A) - shift", "B' = A", "C' = B", "D' = 0*D", "E' = C"],
+    "parameters": {"shift": 0},
+    "start": dict.fromkeys("ABCDE", 1),
+    "simulation": {"kind": "lattice", "side": 3},
+}
+ON_A_LATTICE = encode(State(lab.parse_scenario(CHAIN)))
+
+
+def test_a_typed_lattice_has_a_panel_and_a_column_for_each_variable():
+    settings = "simulate.generations=10&simulate.map=on&simulate.engine=fast"
+    answer = lead(f"{ON_A_LATTICE}&{settings}", route="/simulate")
+    assert "Persistence map" not in words(answer["layout"])
+    shown = painted(answer, "/simulate", "runs")
+    assert "on this lattice, D is lost in generation 1." in words(shown["verdict"])
+    titles = [each["text"] for each in shown["runs"]["figure"]["layout"]["annotations"]]
+    assert titles == [f"<b>{name}</b>" for name in "ABCDE"]
+    file = lead(answer["address"], route="/simulate", action="run")["download"]["content"]
+    head, *rows = base64.b64decode(file).decode("utf-8-sig").split()
+    assert head == "generation,A,B,C,D,E"
+    assert json.loads(f"[{rows[-1]}]")[1:] == lab.run(lab.parse_scenario(CHAIN), 10)[-1].tolist()
+
+
+def test_a_typed_lattice_says_why_it_stops_or_cannot_start():
+    answer = lead(ON_A_LATTICE, {"parameters.shift": "1", "start.D": "0"}, "/simulate")
+    assert "negative or undefined value" in words(painted(answer, "/simulate", "runs")["verdict"])
+    assert (
+        "at most 1e+100"
+        in lead(ON_A_LATTICE, {"start.A": "1e200"}, "/simulate")["error"]["message"]
+    )
+
+
+@pytest.mark.parametrize("route", ["/simulate", "/biocontrol"])
+@pytest.mark.parametrize("address", ["preset=spray-before", "preset=ricker", ON_A_LATTICE])
+def test_no_button_or_view_fails_on_a_model_that_it_cannot_use(route, address, caplog):
+    page, answer = page_at(route), lead(address, route=route)
+    for action in ("share", *page.actions):
+        for argument in (None, "within_host", "egg_limited", "lattice"):
+            lead(answer["address"], route=route, action=action, argument=argument)
+    for view in page.views:
+        painted(answer, route, view.name)
+    assert "Could not answer" not in caplog.text

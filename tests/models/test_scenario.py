@@ -97,7 +97,7 @@ def test_removing_the_first_parasitoid_keeps_the_second():
 
 def test_array_validity_agrees_with_the_validator():
     overlaps = np.linspace(-1.2, 1.2, 25)
-    mask = paths.valid(paths.assign(NASONIA.values(), "correlation", overlaps))
+    mask = paths.valid(paths.assign_all(NASONIA.values(), {"correlation": overlaps}))
     assert mask.tolist() == [-0.1 <= r <= 1 for r in overlaps]
 
 

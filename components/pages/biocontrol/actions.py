@@ -12,6 +12,7 @@ from parasitoid_lab.components.framework.saving import load
 from parasitoid_lab.components.framework.state import CANDIDATE, MODE, State
 from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.components.pages.biocontrol.report import report_html
+from parasitoid_lab.components.pages.family_only import drop
 from parasitoid_lab.models.biocontrol.assessment import assess
 from parasitoid_lab.models.biocontrol.basis import standing
 from parasitoid_lab.models.biocontrol.case import roles
@@ -50,7 +51,7 @@ def fit(state: State, _: Any) -> Goto:
 
 def _with_twin(state: State, role: str) -> State:
     """A second wasp like the first. The resident attacks earlier."""
-    if state.scenario.second is not None:
+    if state.scenario.require_plain().second is not None:
         return state
     data, candidate = state.scenario.to_dict(), "second" if role == "candidate" else "first"
     start = data["first"]["start"] or data["host"]["start"] / 10
@@ -86,5 +87,5 @@ def remove_resident(state: State, _: Any) -> State:
 
 ACTIONS = {
     each.__name__: each
-    for each in (load, report, fit, add_candidate, add_resident, remove_resident)
+    for each in (load, drop, report, fit, add_candidate, add_resident, remove_resident)
 }

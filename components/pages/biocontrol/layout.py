@@ -37,6 +37,7 @@ from parasitoid_lab.components.framework.state import (
 from parasitoid_lab.components.framework.units import unit_controls
 from parasitoid_lab.components.pages.biocontrol import options, season
 from parasitoid_lab.components.pages.biocontrol.readouts import QUESTIONS, bullets
+from parasitoid_lab.components.pages.family_only import refusal
 from parasitoid_lab.models.biocontrol.case import Case, roles
 from parasitoid_lab.models.biocontrol.site import unit_name
 from parasitoid_lab.models.scenarios.parameters import PARAMETERS, Parasitoid
@@ -284,6 +285,8 @@ def _no_candidate() -> Element:
 
 
 def layout(state: State) -> Element:
+    if not state.scenario.is_plain:
+        return refusal(state)
     candidate = options.candidate_of(state)
     if candidate is None:
         return _no_candidate()
@@ -293,6 +296,8 @@ def layout(state: State) -> Element:
 
 def structure(state: State) -> Any:
     scenario, candidate = state.scenario, options.candidate_of(state)
+    if not scenario.is_plain:
+        return scenario.is_built_in
     clumped = [bool(scenario.get(f"{wasp}.aggregation")) for wasp in scenario.species[1:]]
     carried = [state[option] for option in (PRESET, UNIT, decision.NEW_UNIT)]
     return [

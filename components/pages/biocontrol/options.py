@@ -39,9 +39,9 @@ def candidate_of(state: State) -> str | None:
 
 
 def case_of(state: State) -> Case | None:
-    """None while there is no candidate."""
+    """None while there is no candidate, and for typed equations or a schedule."""
     scenario, candidate = state.scenario, candidate_of(state)
-    if candidate is None:
+    if candidate is None or not scenario.is_plain:
         return None
     percents = {role: state[GIVE_OR_TAKE[role]] for role in cases.roles(scenario, candidate)}
     records, uncertainty = still_fitted(state)

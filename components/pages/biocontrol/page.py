@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from parasitoid_lab.components.controls.share import python_command
+from parasitoid_lab.components.controls.share import ANALYSE, python_command
 from parasitoid_lab.components.figures import biocontrol as figures
 from parasitoid_lab.components.framework import decision
 from parasitoid_lab.components.framework.page import Job, Page, Updates, View
@@ -10,7 +10,6 @@ from parasitoid_lab.components.framework.state import AREA, DAYS, UNIT, State
 from parasitoid_lab.components.pages.biocontrol import options, readouts, season
 from parasitoid_lab.components.pages.biocontrol.actions import ACTIONS
 from parasitoid_lab.components.pages.biocontrol.layout import fitted_hint, layout, structure
-from parasitoid_lab.components.pages.family_only import FAMILY_ONLY
 from parasitoid_lab.models.biocontrol.answers import answer
 from parasitoid_lab.models.biocontrol.chances import Chances, ChanceWork
 from parasitoid_lab.models.biocontrol.details import Details, DetailWork
@@ -25,6 +24,8 @@ def _updates(children: dict[str, Any], drawn: dict[str, Any]) -> Updates:
 
 
 def update(state: State) -> Updates:
+    if not state.scenario.is_plain:
+        return {}
     case = options.case_of(state)
     if case is None:
         return {"resident-alone": {"children": analyse(state.scenario).summary}}
@@ -108,8 +109,11 @@ def _paint_chances(state: State, chances: Chances | None, finished: bool) -> Upd
     ) | {"outlook": readouts.outlook(case, answers, chances, so_far)["props"]}
 
 
+def _python(state: State) -> str:
+    return python_command(options.command(state)) if state.scenario.is_plain else ANALYSE
+
+
 PAGE = Page(
-    with_model=FAMILY_ONLY,
     layout=layout,
     options=decision.OPTIONS,
     update=update,
@@ -123,5 +127,5 @@ PAGE = Page(
     ],
     actions=ACTIONS,
     preset="lane-crowding",
-    python=lambda state: python_command(options.command(state)),
+    python=_python,
 )

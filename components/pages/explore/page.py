@@ -63,10 +63,8 @@ def _run(state: State, run: Trajectory, unscheduled: np.ndarray | None) -> Updat
     ]
     if options.PINNED.key in state.options:
         pin.append(button("Unpin", changes={options.PINNED: None}, cls="tiny"))
-    names = (
-        {} if state.scenario.is_built_in else {"names": {"children": last_change(state) or None}}
-    )
-    return names | {
+    return {
+        "names": {"children": last_change(state) or None},
         "series": {"figure": _series(state, run.densities, unscheduled)},
         "equations": {"children": formulas(state.scenario)},
         "source": {"children": source(state)},

@@ -84,7 +84,7 @@ def _range(state: State, each: Range, starting: bool = False) -> Element:
     if state[each.parameter] == NONE:
         more = hint("Choose a third parameter to compare maps side by side.")
         return el("div", el("h2", each.label), el("div", *picks, cls="picks"), more, cls="axis")
-    if not (starting or not scenario.is_built_in):
+    if scenario.is_built_in and not starting:
         over = select(each.over, choices={NONE: "1"} | choices, compact=True)
         divisor = el("span", "÷", over, cls="divisor", title="Make this axis a ratio")
         picks.append(divisor)

@@ -53,18 +53,8 @@ def _starting_span(state: State, path: str) -> Span:
     return 10.0 ** math.floor(min(decades)), 10.0 ** math.ceil(max(decades)), True
 
 
-@lru_cache(maxsize=64)
-def _default_path(scenario: Scenario, preset: str, side: int) -> str:
-    return default_path(State(scenario).with_options({PRESET: preset}), side)
-
-
-def _suggested(state: State, side: int) -> str:
-    """Every setting of an axis asks for this, so it is worked out once."""
-    return _default_path(state.scenario, state[PRESET], side)
-
-
 def _swept(state: State) -> str:
-    return (state.preset and state.preset.sweep) or _suggested(state, 0)
+    return (state.preset and state.preset.sweep) or default_path(state, 0)
 
 
 def _starting_path(state: State, place: int) -> str:
@@ -86,8 +76,8 @@ VIEW = choice_option(
 )
 MEASURE = text_option("maps.measure", "Measure", "outcome")
 START = choice_option("maps.start", "Runs begin", {name: name for name in STARTS}, "scenario")
-X = Range("x", "Across", lambda s: _suggested(s, 0), lambda s: 100 if panelled(s) else 200)
-Y = Range("y", "Up", lambda s: _suggested(s, 1), lambda s: 80 if panelled(s) else 160)
+X = Range("x", "Across", lambda s: default_path(s, 0), lambda s: 100 if panelled(s) else 200)
+Y = Range("y", "Up", lambda s: default_path(s, 1), lambda s: 80 if panelled(s) else 160)
 PANEL = Range("panel", "Panels", lambda state: NONE, 4, "panels")
 
 SWEEP = Range("sweep", "Parameter", _swept, 1000, "columns")

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from parasitoid_lab.components.display.widgets import Element, article, button, card, el, row
+from parasitoid_lab.components.display.widgets import Element, article, button, card, el, link, row
 from parasitoid_lab.components.display.words import amount
 from parasitoid_lab.components.framework.state import PRESET, State
+from parasitoid_lab.components.pages import family_only
 from parasitoid_lab.components.pages.simulate.kinds import KINDS
 from parasitoid_lab.components.pages.simulate.options import MODEL
 from parasitoid_lab.models.scenarios.parameters import SHARED_HOST_RULES
@@ -12,6 +13,10 @@ from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.simulators.adapt import Adaptation, adapt
 
 _FEW_HOSTS = 500  # fewer are likely a density, and as individuals would die out at once
+_ONLY_SPACE = (
+    "Your equations can run in every patch of a square lattice, with some of each variable moving to "
+    "the neighbouring patches. Runs of individuals need a built-in model."
+)
 
 
 def _change(scenario: Scenario, path: str, value: Any) -> str:
@@ -36,7 +41,7 @@ def _offer(state: State, name: str, adapted: Adaptation, best: bool) -> Element:
         fit = el("div", words, el("ul", *items), cls="note warn")
     else:
         fit = el("div", " ".join(["It honours all of your scenario.", *added]), cls="note")
-    own = scenario.get("simulation.kind") == name and not changes
+    own = scenario.simulation_kind == name and not changes
     verb = "Go back to it" if own else "Simulate my scenario"
     if changes:
         verb = "Change these and simulate"
@@ -51,6 +56,12 @@ def _offer(state: State, name: str, adapted: Adaptation, best: bool) -> Element:
 
 def chooser(state: State) -> Element:
     """A card for each kind of simulation. The one asked for, or else the first that fits, leads."""
+    if state.scenario.events:
+        return family_only.refusal(state)
+    if not state.scenario.is_built_in:
+        go = button("Run it on a lattice", action="adapt", argument="lattice", look="primary")
+        back = link("Back to Explore", "/", state.carried(), cls="button")
+        return article("Add space", _ONLY_SPACE, row(go, back))
     adapted = {name: adapt(state.scenario, name) for name in KINDS}
     asked = state[MODEL]
     order = list(KINDS) if state.scenario.host.start >= _FEW_HOSTS else ["lattice"]

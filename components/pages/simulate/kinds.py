@@ -97,16 +97,18 @@ KINDS = {
 
 
 def kind_of(scenario: Scenario) -> Kind:
-    return KINDS[scenario.get("simulation.kind") or "within_host"]
+    return KINDS[scenario.simulation_kind or "within_host"]
 
 
 def counted_on_hosts(scenario: Scenario) -> str:
-    return "Eggs" if scenario.get("simulation.kind") == "egg_limited" else "Attacks"
+    return "Eggs" if scenario.simulation_kind == "egg_limited" else "Attacks"
 
 
 def adjustable(scenario: Scenario) -> tuple[list[str], list[str]]:
     """The paths that the scenario's simulation honours: those in view, and the others."""
     kind, there = kind_of(scenario), scenario.offered()
+    if not scenario.is_built_in:
+        return [*scenario.dispersals, "simulation.side"], there
     main = list(kind.main)
     if scenario.second is None:
         main = [path.replace("both.", "first.") for path in main if path != "simulation.advantage"]

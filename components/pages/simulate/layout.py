@@ -36,18 +36,16 @@ from parasitoid_lab.models.simulators.engine import is_random, model_of
 
 _EDGES = {"absorb": "Absorb", "reflect": "Reflect", "wrap": "Wrap"}
 _EGGS = (1, 20)
+_PANEL_HEIGHT = 90  # pixels for each variable's totals
 
 
 def _box(option: Option[Any], before: str | None = None, after: str | None = None) -> Element:
     return el("span", before, text_box(option, compact=True), after, cls="inline-box")
 
 
-def _labelled(label: str, control: Any) -> Element:
-    return el("div", el("span", label, cls="control-name"), control, cls="control-head")
-
-
-def edges() -> Element:
-    return _labelled("Edges", segments("simulation.edges", "Edges", _EDGES))
+def _edges() -> Element:
+    choice = segments("simulation.edges", "Edges", _EDGES)
+    return el("div", el("span", "Edges", cls="control-name"), choice, cls="control-head")
 
 
 def _slider(path: str, state: State) -> Element:
@@ -66,7 +64,7 @@ def _sidebar(state: State) -> list[Any]:
     presets = [n for n, p in PRESETS.items() if p.scenario.simulated or n == state[PRESET]]
     sliders, extras = [_slider(path, state) for path in main], {}
     if not is_random(scenario):
-        sliders.append(edges())
+        sliders.append(_edges())
         if scenario.second:
             extras[CLUMPING] = [
                 select("shared_host", "In a host that both attack", SHARED_HOST_RULES)
@@ -76,7 +74,7 @@ def _sidebar(state: State) -> list[Any]:
         el(
             "div",
             preset_select(presets),
-            segments(options.MODEL),
+            segments(options.MODEL) if scenario.is_built_in else None,
             hint(kind_of(scenario).story),
             cls="presets",
         ),
@@ -122,7 +120,7 @@ def _replicates(state: State) -> list[Any]:
     ]
 
 
-def lattice_results(scenario: Scenario) -> list[Any]:
+def _lattice(scenario: Scenario) -> list[Any]:
     view = lattice_view(scenario, el("span", segments(options.SPEED), cls="tools"))
     words = (
         "Move a slider while it plays: the change takes hold from the generation on show. "
@@ -141,6 +139,7 @@ def lattice_results(scenario: Scenario) -> list[Any]:
             "Totals over the lattice, from the start",
             status("runs"),
             tools=tools,
+            height=_PANEL_HEIGHT * max(len(scenario.names), 3),
             cls="totals",
         ),
     ]
@@ -183,12 +182,14 @@ def _map(state: State) -> Element:
 def layout(state: State) -> Any:
     if not options.runnable(state):
         return chooser(state)
-    results = _replicates(state) if is_random(state.scenario) else lattice_results(state.scenario)
-    return workspace(_sidebar(state), [*results, _map(state)], "Simulate", cls="simulate")
+    results = _replicates(state) if is_random(state.scenario) else _lattice(state.scenario)
+    sweep = _map(state) if state.scenario.is_built_in else None
+    return workspace(_sidebar(state), [*results, sweep], "Simulate", cls="simulate")
 
 
 def structure(state: State) -> Any:
     scenario = state.scenario
     if not options.runnable(state):
         return [scenario.to_dict(), state[options.MODEL], state[PRESET]]
-    return [scenario.get("simulation.kind"), scenario.names, state[PRESET], state[options.MAP]]
+    shown = [scenario.simulation_kind, scenario.names, scenario.offered()]
+    return [*shown, state[PRESET], state[options.MAP]]

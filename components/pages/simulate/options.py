@@ -33,14 +33,12 @@ MODEL = choice_option(
     "simulate.model",
     "Kind of simulation",
     {name: kind.short for name, kind in KINDS.items()},
-    lambda state: state.scenario.get("simulation.kind") or "",
+    lambda state: state.scenario.simulation_kind,
 )
 SEED = _count("seed", "Seed", 0, low=0, high=2**64)
 REPLICATES = _count("replicates", "Runs", 100)
 GENERATIONS = _count(
-    "generations",
-    "Generations",
-    lambda s: (kind_of(s.scenario) if s.scenario.is_plain else KINDS["lattice"]).generations,
+    "generations", "Generations", lambda state: kind_of(state.scenario).generations
 )
 ENGINE = choice_option("simulate.engine", "Engine", {"exact": "Exact", "fast": "Fast"}, "exact")
 RUN = _count("run", "Run in bold", 1, high=MOST_TRACES)
@@ -98,7 +96,9 @@ def _default_paths(state: State) -> list[str]:
 
 def runnable(state: State) -> bool:
     """Whether the chosen model honours the scenario as it stands."""
-    if state[MODEL] != state.scenario.get("simulation.kind"):
+    if not state.scenario.is_plain:  # then there is no other kind to offer, and `update` refuses
+        return state.scenario.simulated
+    if not state.scenario.simulated or state[MODEL] != state.scenario.simulation_kind:
         return False
     try:
         check(state.scenario)
@@ -158,8 +158,10 @@ def _is_example(state: State) -> bool:
 
 
 def settle(state: State, changed: Collection[str]) -> State:
+    if not state.scenario.is_plain:  # which has no choice of kind or engine, and no map
+        return state.with_options(dict.fromkeys((MODEL, ENGINE, MAP)))
     kind = state[MODEL]
-    if kind == state.scenario.get("simulation.kind"):
+    if kind and kind == state.scenario.simulation_kind:
         state = state.with_options({MODEL: None})
         if any(not key.startswith(("simulate.", "view.")) for key in changed):
             state = _reconciled(state, changed)
@@ -182,6 +184,8 @@ def settle(state: State, changed: Collection[str]) -> State:
 
 def command(state: State, for_map: bool = False) -> str:
     """The command that gives the page's numbers, once its scenario is saved as scenario.json."""
+    if not state.scenario.is_built_in:
+        return f"parasitoid-lab run scenario.json --generations {state[GENERATIONS]}"
     words = ["parasitoid-lab", "map" if for_map else "replicate", "scenario.json"]
     if for_map:
         words.append(f"--x {X.axis(state)} --y {Y.axis(state)}")
@@ -207,7 +211,7 @@ def check_limits(state: State, for_map: bool = False) -> None:
     replicates, generations, *_ = sizes(state, for_map)
     limits.check("replicates", replicates, local)
     limits.check("generations", generations, local)
-    if state.scenario.get("simulation.kind") == "lattice":
+    if state.scenario.simulation_kind == "lattice":
         axes = [side.axis(state) for side in (X, Y)] if for_map else []
         swept = [max(axis.low, axis.high) for axis in axes if axis.path == "simulation.side"]
         limits.check("lattice_side", max([state.scenario.get("simulation.side"), *swept]), local)

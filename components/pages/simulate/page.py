@@ -2,19 +2,20 @@
 
 from typing import Any
 
+from parasitoid_lab.components.controls.share import ANALYSE
 from parasitoid_lab.components.display.lattice import lattice_updates
 from parasitoid_lab.components.figures.persistence import ring
 from parasitoid_lab.components.framework.page import Download, Page, Updates
 from parasitoid_lab.components.framework.results import finished
 from parasitoid_lab.components.framework.state import PRESET, State
-from parasitoid_lab.components.pages.simulate import options, runs, sweep, typed
+from parasitoid_lab.components.pages import family_only
+from parasitoid_lab.components.pages.simulate import options, runs, sweep
 from parasitoid_lab.components.pages.simulate.layout import layout, structure
 from parasitoid_lab.models.computing.work import Work
 from parasitoid_lab.models.errors import InputError
-from parasitoid_lab.models.simulators.engine import is_random
+from parasitoid_lab.models.simulators.engine import check, is_random
 from parasitoid_lab.models.simulators.persistence_map import PersistenceMap
 from parasitoid_lab.models.simulators.replicates import (
-    RUN_COLUMNS,
     Replicates,
     fresh_seed,
     run_one,
@@ -27,6 +28,7 @@ def update(state: State) -> Updates:
     if not options.runnable(state):
         return {}
     options.check_limits(state)
+    check(state.scenario)
     updates: Updates = {}
     if not is_random(state.scenario):
         updates |= lattice_updates(
@@ -48,6 +50,7 @@ def _adapt(state: State, kind: Any) -> State:
 
 
 def _ends(state: State, _: Any) -> Download:
+    state.scenario.require_plain()
     ensemble = _finished(runs.work(state))[0]
     name = f"end-states-seed-{state[options.SEED]}.csv"
     return Download(name, csv_text(Replicates.COLUMNS, ensemble.rows()))
@@ -59,7 +62,7 @@ def _run(state: State, _: Any) -> Download:
     _, generations, seed, engine = options.sizes(state)
     rows = run_rows(scenario, run_one(scenario, generations, seed, engine, number))
     name = f"run-{number}-seed-{seed}.csv" if is_random(scenario) else "totals.csv"
-    return Download(name, csv_text(RUN_COLUMNS, rows))
+    return Download(name, csv_text(("generation", *scenario.columns), rows))
 
 
 def _counts(state: State, _: Any) -> Download:
@@ -70,8 +73,10 @@ def _counts(state: State, _: Any) -> Download:
 
 def _python(state: State) -> str:
     if not options.runnable(state):
-        return "print(lab.analyse(scenario).summary)"
+        return ANALYSE
     replicates, generations, seed, engine = options.sizes(state)
+    if not state.scenario.is_built_in:
+        return f"print(lab.run(scenario, {generations=})[-1])"
     return (
         f"runs = lab.replicate(scenario, {replicates=}, {generations=}, {seed=}, {engine=})\n"
         "print(runs[0])"
@@ -79,7 +84,6 @@ def _python(state: State) -> str:
 
 
 PAGE = Page(
-    with_model=typed.PAGE,
     layout=layout,
     options=options.OPTIONS,
     update=update,
@@ -89,6 +93,7 @@ PAGE = Page(
     actions={
         "adapt": _adapt,
         "reseed": lambda state, _: state.with_options({options.SEED: fresh_seed()}),
+        "drop": family_only.drop,
         "ends": _ends,
         "run": _run,
         "counts": _counts,

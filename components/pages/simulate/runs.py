@@ -13,7 +13,7 @@ from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.simulate import options
 from parasitoid_lab.components.pages.simulate.kinds import counted_on_hosts
 from parasitoid_lab.models.computing.work import Batch
-from parasitoid_lab.models.scenarios.built_in import SPECIES
+from parasitoid_lab.models.formatting import listed
 from parasitoid_lab.models.simulators.caveats import caveats
 from parasitoid_lab.models.simulators.engine import LOST_BELOW, Stop, is_random
 from parasitoid_lab.models.simulators.expected import Courses, attack_shares, one_patch
@@ -24,7 +24,7 @@ from parasitoid_lab.models.simulators.replicates import (
     stop_reason,
 )
 
-LOST_NOTE = f"A species counts as lost once its total stays under {LOST_BELOW:f}."
+_LOST_NOTE = f"A species counts as lost once its total stays under {LOST_BELOW:f}."
 _DRAFT_RUNS = 5  # as many as are drawn singly
 
 
@@ -74,15 +74,16 @@ def _fate(ensemble: Ensemble) -> str:
     generations, *totals, loss, stop = ensemble.ends[0]
     if ensemble.persisted:
         return "every species lasts"
-    lost = [name for s, name in scenario.names.items() if totals[SPECIES.index(s)] < LOST_BELOW]
-    if not lost:
+    ends = zip(scenario.names.values(), totals, strict=False)
+    lost = [name for name, total in ends if total < LOST_BELOW]
+    if not lost or stop == Stop.UNDEFINED:
         return (
             f"{stop_reason(scenario, Stop(int(stop)), totals[0])} in generation {generations:,.0f}"
         )
     if len(lost) == len(scenario.names):
         return "all die out"
     if len(lost) > 1 or loss < 0:
-        return f"{' and '.join(lost)} {'are' if len(lost) > 1 else 'is'} lost"
+        return f"{listed(lost)} {'are' if len(lost) > 1 else 'is'} lost"
     return f"{lost[0]} is lost in generation {loss:,.0f}"
 
 
@@ -93,7 +94,7 @@ def _space_verdict(state: State, ensemble: Ensemble, patch: Ensemble) -> list[An
     if patch.runs:
         sentence += f" In one closed patch, {_fate(patch)}."
     badge, look = ("Persists", "") if ensemble.persisted else ("Does not persist", "bad")
-    return badged(badge, look, sentence, [LOST_NOTE])
+    return badged(badge, look, sentence, [_LOST_NOTE])
 
 
 def _summaries(state: State, ensemble: Ensemble) -> Updates:
