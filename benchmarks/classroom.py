@@ -25,6 +25,7 @@ import plotly.graph_objects as go
 from visitors import Tab
 
 WAIT_TARGET, MAPS_TARGET, MEMORY_TARGET = 20, 3, 1.1
+LINGER_SECONDS = 90
 BASELINE_REPEATS = 2000  # some ten seconds, over which a shared machine's speed evens out
 
 GROWTH = {"host.growth": (1.1, 2.0)}  # an axis of the opening map, which therefore stays as it is
@@ -59,6 +60,7 @@ class Lesson:
     waits: list[float] = field(default_factory=list)
     map_waits: list[float] = field(default_factory=list)
     errors: list[BaseException] = field(default_factory=list)
+    unfinished_maps: int = 0
 
     @property
     def slow_wait(self) -> float:
@@ -68,6 +70,10 @@ class Lesson:
         text = f"95% within {self.slow_wait * 1000:.0f} ms, {len(self.errors)} errors"
         if self.map_waits:
             text += f", {len(self.map_waits)} maps of {statistics.median(self.map_waits):.1f} s"
+        if self.unfinished_maps:
+            text += (
+                f", {self.unfinished_maps} maps unfinished {LINGER_SECONDS} s after the last move"
+            )
         return text + (f" ({self.errors[0]!r})" if self.errors else "")
 
 
@@ -123,11 +129,16 @@ def unseen_map(port: int) -> Tab:
 
 
 async def teach(
-    port: int, students: int, seconds: int, sliders: dict[str, tuple[float, float]], maps: int = 0
+    port: int,
+    students: int,
+    seconds: int,
+    sliders: dict[str, tuple[float, float]],
+    maps: int = 0,
+    linger: int = 0,
 ) -> Lesson:
     """Students move a slider once a second, while `maps` others ask for one map after another.
 
-    The lesson ends when every student has the map for their last move.
+    The students then wait for the maps of their last moves, for up to `linger` seconds.
     """
     lesson, tabs = Lesson(), [Tab(port) for _ in range(students)]
     own_maps: set[asyncio.Task[None]] = set()
@@ -164,7 +175,9 @@ async def teach(
     background = [asyncio.create_task(one_map_after_another()) for _ in range(maps)]
     starts = [time.monotonic() + 0.5 + random.random() for _ in tabs]
     ends = await asyncio.gather(*map(student, tabs, starts, strict=False), return_exceptions=True)
-    for task in background:
+    if own_maps and linger:
+        lesson.unfinished_maps = len((await asyncio.wait(own_maps, timeout=linger))[1])
+    for task in (*background, *own_maps):
         task.cancel()
     ends += await asyncio.gather(*background, *own_maps, return_exceptions=True)
     lesson.errors += [end for end in ends if isinstance(end, Exception)]
@@ -216,7 +229,7 @@ async def load(server: Server, students: int, seconds: int, plain: float) -> boo
     busy = await teach(server.port, students, seconds, GROWTH, maps=5)
     ratio = busy.slow_wait / alone.slow_wait
     met.append(report("With five uncached maps too", busy, ratio, MAPS_TARGET, not busy.errors))
-    free = await teach(server.port, 2 * students, seconds, ANY_SLIDER)
+    free = await teach(server.port, 2 * students, seconds, ANY_SLIDER, linger=LINGER_SECONDS)
     name = f"{2 * students} students on any slider, so that most moves outdate the map"
     met.append(report(name, free, free.slow_wait / plain, WAIT_TARGET, not free.errors))
     return all(met)
