@@ -21,8 +21,12 @@ export function preview(model, accepted, edits) {
   for (const [name, plot] of plotEntries()) {
     if (!plot.figure) continue;
     const follows = !plot.figure.layout.scene && plot.figure.data.some((trace) => trace.meta?.run);
-    if (!follows) paint(name, undefined, movedMarker(plot, values));
-    else if (columns[0].length > model.generations) {
+    if (!follows) {
+      const [marker, { x, y }] = [movedMarker(plot, values), plot.figure.layout.meta?.click ?? {}];
+      const onlyMarkerMoves = Object.keys(edits).every((key) => key === x || key === y);
+      paint(name, undefined, marker);
+      plot.holder?.toggleAttribute("data-previewed", Boolean(marker) && onlyMarkerMoves);
+    } else if (columns[0].length > model.generations) {
       paint(name, withRun(plot.figure, columns));
       plot.holder?.toggleAttribute("data-previewed", true);
     }

@@ -160,7 +160,7 @@ def test_with_no_answer_yet_the_run_and_the_marker_follow_the_thumb(visit):
     tab.page.route("**/_dash-update-component", lambda route: held.append(route))
     thumb = Thumb(tab, "Host growth")
     tab.page.mouse.move(thumb.x - 20, thumb.y, steps=4)
-    tab.page.wait_for_timeout(300)
+    tab.page.locator("html[data-behind]").wait_for(state="attached")  # which must dim none of them
     early = {name: picture(tab, name) for name in plots}
     tab.page.mouse.up()
     tab.page.unroute_all()
