@@ -43,11 +43,7 @@ def analysis(monkeypatch):
                 raise InputError("Too fast.", "parameters.r")
         return {"verdict": {"children": "Steady"}}
 
-    class Explore(type(page_at("/"))):
-        def of(self, state):
-            return replace(page_at("/").of(state), update=update)
-
-    monkeypatch.setattr(exchange, "page_at", lambda _: Explore(**vars(page_at("/"))))
+    monkeypatch.setattr(exchange, "page_at", lambda route: replace(page_at(route), update=update))
     yield SimpleNamespace(began=began, may_end=may_end)
     may_end.set()
 
