@@ -126,7 +126,11 @@ def test_a_bad_link_names_its_fault_and_shows_the_index(address, named):
 
 
 def test_the_download_is_what_the_command_prints(command):
-    file = lead("papers.figure=lane-5&papers.variant=e2", action="data")["download"]
+    while (answer := lead("papers.figure=lane-5&papers.variant=e2", action="data")).get(
+        "postponed"
+    ):
+        assert "will start when it is ready" in answer["wait"]["message"]
+    file = answer["download"]
     printed = command("figure", "lane-5", "--variant", "e2")[1]
     assert (
         base64.b64decode(file["content"]).decode("utf-8-sig").splitlines() == printed.splitlines()

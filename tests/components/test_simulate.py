@@ -41,7 +41,9 @@ def words(part):
 
 
 def download(address, action):
-    return b64decode(lead(address, action=action)["download"]["content"]).decode()
+    while (answer := lead(address, action=action)).get("postponed"):
+        assert "will start when it is ready" in answer["wait"]["message"]
+    return b64decode(answer["download"]["content"]).decode()
 
 
 @pytest.mark.parametrize(
