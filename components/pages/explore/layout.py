@@ -206,11 +206,11 @@ def layout(state: State) -> Any:
 
 def structure(state: State) -> Any:
     scenario = state.scenario
-    typed = None if scenario.is_built_in else scenario.to_dict()
+    data = scenario.to_dict()
     return [
         scenario.names,
-        typed and [typed.get(key) for key in ("equations", "labels", "ranges")],
-        scenario.is_built_in and not scenario.second and scenario.shared_host == "all_eggs",
+        [data.get(key) for key in ("equations", "labels", "ranges")],
+        not scenario.second and data.get("shared_host") == "all_eggs",
         scenario.simulated,
         [event_kinds(event) for event in scenario.events],
         state[PRESET],
