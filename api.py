@@ -15,6 +15,7 @@ from parasitoid_lab.models.scenarios.scenario import Scenario, parse_scenario
 from parasitoid_lab.models.simulators.engine import is_random
 from parasitoid_lab.models.simulators.replicates import Replicates, run_one, stop_reason
 from parasitoid_lab.models.wording import report
+from parasitoid_lab.models.wording.runs import remarks
 
 __all__ = ["InputError", "Scenario", "load_scenario", "parse_scenario"]
 
@@ -73,7 +74,7 @@ def run(
         if engine != "exact":
             raise InputError("engine needs a scenario with a simulation block.", "engine")
         path = trajectory(scenario, generations)
-        for remark in filter(None, (path.underflow, path.stopped)):
+        for remark in remarks(path, scenario):
             warnings.warn(remark, stacklevel=2)
         return path.densities
     if seed is None and is_random(scenario):

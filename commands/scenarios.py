@@ -36,6 +36,7 @@ def _presets(arguments: argparse.Namespace) -> None:
 def _run(arguments: argparse.Namespace) -> None:
     from parasitoid_lab.models.analysis.runs.trajectory import trajectory
     from parasitoid_lab.models.scenarios.presets import load_scenario
+    from parasitoid_lab.models.wording.runs import remarks
 
     scenario = load_scenario(arguments.scenario)
     if scenario.simulated:
@@ -45,7 +46,7 @@ def _run(arguments: argparse.Namespace) -> None:
     run = trajectory(scenario, arguments.generations)
     rows = ((generation, *row.tolist()) for generation, row in enumerate(run.densities))
     write_csv(("generation", *scenario.columns), rows)
-    note(run.underflow, run.stopped)
+    note(*remarks(run, scenario))
 
 
 def _analyse(arguments: argparse.Namespace) -> None:

@@ -29,6 +29,7 @@ from parasitoid_lab.models.analysis.bifurcations.diagram import Diagram, Run, di
 from parasitoid_lab.models.analysis.outcome.codes import (
     Dynamics,
     Stability,
+    includes,
     split_outcome,
 )
 from parasitoid_lab.models.wording.outcomes import outcome_label
@@ -140,7 +141,7 @@ def _branches(diagram: Diagram, own: int) -> Iterator[Trace]:
         who = plain(community(curve.species, diagram.sweep.scenario))
         digits = hover_format(curve.states[:, own].clip(1e-8))
         for code, line in lines.items():
-            if code != Stability.STABLE and not curve.species >> own & 1:
+            if code != Stability.STABLE and not includes(curve.species, own):
                 continue
             hover = f"%{{y:{digits}}}: {code.word} equilibrium of {who}<extra></extra>"
             for begin, end in _stretches(codes == code):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.equilibria.search import describe, roots_of
+from parasitoid_lab.models.analysis.equilibria import search
 from parasitoid_lab.models.analysis.outcome.codes import SPECIES, Cause, Dynamics
 from parasitoid_lab.models.biocontrol.assumed import Doubt, doubts
 from parasitoid_lab.models.biocontrol.case import Case, once_for_a_case
@@ -127,7 +127,7 @@ def _timings(case: Case, found: Trial) -> int | None:
 
 def _other_states(found: Trial) -> tuple[float, ...]:
     """Stable equilibria at which the pest stands elsewhere than where the release takes it."""
-    (equilibria,) = describe(roots_of(found.arrival), 1, SPECIES)
+    (equilibria,) = search.equilibria(found.arrival, SPECIES)
     reached = float(found.both.mean[0])
     stable = {each.host for each in equilibria if each.stability == "stable"}
     return tuple(

@@ -4,17 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.fate import settle
-from parasitoid_lab.models.analysis.long_run.averages import averages
-from parasitoid_lab.models.analysis.records import (
-    FLUCTUATING,
-    PARASITOID,
-    SWINGS,
-    UNDECIDED,
-    UNREGULATED,
-    causes,
-)
-from parasitoid_lab.models.analysis.runs.orbits import record
+from parasitoid_lab.models.analysis.long_run.averages import SETTLING, averages
+from parasitoid_lab.models.analysis.outcome.classifier import classify
+from parasitoid_lab.models.analysis.outcome.codes import Cause, Dynamics, family_cause, includes
+from parasitoid_lab.models.analysis.runs.orbits import later, record
 from parasitoid_lab.models.compiler.block import CEILING
 from parasitoid_lab.models.compiler.cells import Cells
 
@@ -57,12 +50,12 @@ class Ends:
 
     @property
     def bounded(self) -> np.ndarray:
-        return self.dynamics <= FLUCTUATING
+        return self.dynamics <= Dynamics.FLUCTUATING
 
     def persists(self, column: int) -> np.ndarray:
         """1, 0, or NaN if undecided. Nothing lasts through swings that widen without end."""
-        alive = (self.survivors >> column & 1 == 1) & (self.cause != SWINGS)
-        return np.where(self.dynamics == UNDECIDED, np.nan, alive)
+        alive = includes(self.survivors, column) & (self.cause != Cause.SWINGS)
+        return np.where(self.dynamics == Dynamics.UNDECIDED, np.nan, alive)
 
     def controlled(self, threshold: float) -> np.ndarray:
         """Whether the pest's peaks end at or below the threshold: 1, 0, or NaN.
@@ -123,36 +116,41 @@ def pest_would_return(cells: Cells) -> np.ndarray:
 @np.errstate(all="ignore")
 def follow(cells: Cells, means: bool = True) -> Ends:
     """Follow each run to its attractor. Means and invasion rates cost most, and may be left out."""
+    outcomes = classify(cells)
+    runs, dynamics, cause = outcomes.runs, outcomes.dynamics, family_cause(outcomes.runs)
+    cycling = np.flatnonzero(dynamics == Dynamics.FLUCTUATING)
     if means:
-        found = averages(cells, False)
-        runs, levels, invasion = found.runs, found.levels, found.invasion
+        found = averages(cells, False, outcomes)
+        levels, invasion = found.levels, found.invasion
     else:
-        runs = settle(cells, careful=True)[0]
         levels, invasion = np.full((2, len(cells), 3), np.nan)
-    dynamics, state = runs["dynamics"], runs["state"].copy()
-    logs = np.where((dynamics <= FLUCTUATING)[:, None], state, np.nan)
-    cycling = np.flatnonzero(dynamics == FLUCTUATING)
+        outcomes.state[cycling] = later(cells.at(outcomes.state).take(cycling), SETTLING).starts
+    state, deepest = outcomes.state, np.full((len(cells), 3), -np.inf)
+    deepest[:, : cells.system.size] = outcomes.variables["deepest"]
+    logs = np.where((dynamics <= Dynamics.FLUCTUATING)[:, None], state, np.nan)
     logs[cycling], state[cycling] = _peaks(cells.at(state).take(cycling))
     highs = np.exp(logs)
     # Outbreaks can lie further apart than any run is long; a lull says nothing of their height.
-    lull = (dynamics == FLUCTUATING) & (logs[:, 0] < runs["top"][:, 0] - 1.0)
+    lull = (dynamics == Dynamics.FLUCTUATING) & (
+        logs[:, 0] < outcomes.variables["top"][:, 0, 0] - 1.0
+    )
     highs[lull | (highs[:, 0] < 0.9 * levels[:, 0]), 0] = np.nan
-    unbounded = (dynamics == UNREGULATED) & (causes(runs) != PARASITOID)
+    unbounded = (dynamics == Dynamics.UNREGULATED) & (cause != Cause.PARASITOID)
     levels[unbounded, 0] = highs[unbounded, 0] = np.inf
-    if len(rows := np.flatnonzero(causes(runs) == PARASITOID)):
+    if len(rows := np.flatnonzero(cause == Cause.PARASITOID)):
         levels[rows, 0], highs[rows, 0] = _beside_a_runaway(cells.at(state).take(rows))
-    crashed = (runs["survivors"] & 1 == 0) & (dynamics <= FLUCTUATING)
+    crashed = ~includes(runs["survivors"], 0) & (dynamics <= Dynamics.FLUCTUATING)
     if len(rows := np.flatnonzero(crashed)):
         crashed[rows] = pest_would_return(cells.at(state).take(rows))
     return Ends(
         dynamics,
-        causes(runs),
+        cause,
         runs["survivors"],
         levels,
         highs,
         state,
         invasion,
-        runs["deepest"],
+        deepest,
         crashed,
     )
 

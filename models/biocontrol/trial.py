@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.records import FLUCTUATING
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics
 from parasitoid_lab.models.biocontrol.case import FAR_BEYOND, Case, once_for_a_case
 from parasitoid_lab.models.biocontrol.runs import Ends, follow, time_to_control
 from parasitoid_lab.models.compiler import sets
@@ -59,7 +59,7 @@ def exceeds(one: Ends, other: Ends) -> np.ndarray:
 
     A crash leaves no level to compare.
     """
-    cycling = (one.dynamics == FLUCTUATING) | (other.dynamics == FLUCTUATING)
+    cycling = (one.dynamics == Dynamics.FLUCTUATING) | (other.dynamics == Dynamics.FLUCTUATING)
     higher = one.mean > other.mean * (1 + np.where(cycling, _CYCLE_ERROR, _STEADY_ERROR))
     return np.where(np.isnan(one.mean + other.mean), np.nan, higher & ~one.crashed & ~other.crashed)
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from parasitoid_lab.models.compiler.block import Compiled
+from parasitoid_lab.models.compiler.structure import Structure
 
 if TYPE_CHECKING:  # so that the kernels, which import this, outlast any change to the equations
     from parasitoid_lab.models.compiler.system import System
@@ -21,6 +22,9 @@ class Cells:
     system: System
     params: np.ndarray
     starts: np.ndarray
+    entered: np.ndarray | None = (
+        None  # the starting densities as the user gave them; one row may serve all
+    )
 
     def __len__(self) -> int:
         return len(self.params)
@@ -30,13 +34,28 @@ class Cells:
         return self.system.compiled
 
     @property
+    def structure(self) -> Structure:
+        return self.system.structure(self.params)
+
+    @property
+    def densities(self) -> np.ndarray:
+        """The starts, to the last bit where they are the user's, since in chaos that bit tells."""
+        with np.errstate(divide="ignore", over="ignore"):
+            if self.entered is None:
+                return np.exp(self.starts)
+            return np.where(np.log(self.entered) == self.starts, self.entered, np.exp(self.starts))
+
+    @property
     def log_floors(self) -> np.ndarray:
         logs, floors = np.full(self.starts.shape, -np.inf), self.params[:, -self.system.size :]
         np.log(floors, out=logs[:, : self.system.size], where=floors > 0)
         return logs
 
     def take(self, rows: Any) -> Cells:
-        return Cells(self.system, self.params[rows], self.starts[rows])
+        entered = self.entered
+        if entered is not None and len(entered) > 1:
+            entered = entered[rows]
+        return Cells(self.system, self.params[rows], self.starts[rows], entered)
 
     def at(self, starts: np.ndarray) -> Cells:
         """The same from other log densities. One set of parameters serves for any number of them."""
@@ -48,7 +67,13 @@ class Cells:
         params, starts, size = self.params.copy(), self.starts.copy(), self.system.size
         for i in (i for i in variables if i < size):
             params[:, i - size], starts[:, i] = np.inf, -np.inf
-        return Cells(self.system, params, starts)
+        return replace(self, params=params, starts=starts)
+
+    def let_in(self) -> Cells:
+        """The same with no floors, and with nothing kept out."""
+        params = self.params.copy()
+        params[:, -self.system.size :] = 0.0
+        return replace(self, params=params)
 
     def value(self, path: str) -> np.ndarray:
         """0 where the equations have no use for it."""
@@ -63,5 +88,5 @@ class Cells:
     def joined(self, *others: Cells) -> Cells:
         parts = (self, *others)
         assert all(part.system.step is self.system.step for part in others)
-        params = np.concatenate([part.params for part in parts])
-        return Cells(self.system, params, np.concatenate([part.starts for part in parts]))
+        columns = zip(*((part.params, part.starts, part.densities) for part in parts), strict=True)
+        return Cells(self.system, *map(np.concatenate, columns))

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 
@@ -56,7 +56,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "and": lambda a, b: a and b,
     "or": lambda a, b: a or b,
 }
-INPUTS = ("parameter", "state", "event")
+INPUTS = ("parameter", "state", "event", "disturbance")
 
 
 class Node:
@@ -163,3 +163,16 @@ def needed(results: Iterable[Node]) -> list[Node]:
             found.add(node)
             queue += node.arguments
     return sorted(found, key=lambda node: node.index)
+
+
+def evaluated(nodes: Iterable[Node], inputs: Mapping[str, Sequence[float]]) -> dict[Node, float]:
+    """The value of each node, in plain floats. `nodes` come from `needed`, and `inputs` are by kind."""
+    values: dict[Node, float] = {}
+    for node in nodes:
+        if node.arguments:
+            values[node] = OPERATIONS[node.operation](*(values[each] for each in node.arguments))
+        elif node.operation == "number":
+            values[node] = node.value
+        else:
+            values[node] = float(inputs[node.operation][node.value])
+    return values

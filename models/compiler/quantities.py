@@ -2,20 +2,15 @@
 
 from collections.abc import Sequence
 
-from parasitoid_lab.models.compiler.graph import OPERATIONS, Node
+from parasitoid_lab.models.compiler.graph import evaluated
 from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
 def quantities(subject: Scenario, state: Sequence[float], time: int = 0) -> dict[str, float]:
     """By each line's name, such as `f` or `H'`, in the generation `time`."""
-    cell, values = one_cell(subject), dict[Node, float]()
+    cell = one_cell(subject)
     lines, events = cell.system.step.lines, cell.system.schedule.rows(time, 1)[0].tolist()
     inputs = {"parameter": cell.params[0].tolist(), "state": state, "event": events}
-    for node in cell.system.step.nodes:
-        if node.arguments:
-            values[node] = OPERATIONS[node.operation](*(values[each] for each in node.arguments))
-        else:
-            number = node.operation == "number"
-            values[node] = float(node.value if number else inputs[node.operation][node.value])
+    values = evaluated(cell.system.step.nodes, inputs)
     return {line.name + "'" * line.is_next: values[line.value] for line in lines}

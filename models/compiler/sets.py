@@ -1,5 +1,6 @@
 """From a model, and values that override its own, to `Cells`."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
@@ -11,6 +12,7 @@ from parasitoid_lab.models.compiler.system import System
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _CHUNK = 8192
+_ONE_PLACE = np.zeros(1, int)
 # What stands for a parameter that is left out, beside others that are not. A limit must lie above
 # any density that a run can reach, while attacks divided by k must not underflow.
 _WITHOUT_LIMIT, _WITHOUT_CLUMPING = 1e290, 1e100
@@ -20,6 +22,13 @@ def shape_of(changes: Mapping[str, Any]) -> tuple[int, ...]:
     return np.broadcast_shapes(*(np.shape(value) for value in changes.values()))
 
 
+def _or_stand_in(path: str, value: Any) -> Any:
+    stand_in = _WITHOUT_CLUMPING if path.endswith(".aggregation") else _WITHOUT_LIMIT
+    if isinstance(value, np.ndarray):
+        return np.where(np.isnan(value), stand_in, value)
+    return stand_in if math.isnan(value) else value
+
+
 def _tabulated(
     model: Scenario,
     system: System,
@@ -27,16 +36,18 @@ def _tabulated(
     shape: tuple[int, ...],
     places: np.ndarray,
 ) -> Cells:
-    rows = [values[path] for path in system.paths] + [values.get("extinct_below", 0)] * system.size
+    rows = [_or_stand_in(path, values[path]) for path in system.paths]
+    rows += [values.get("extinct_below", 0)] * system.size
     rows += [values[path] for path in model.starts] + [0] * (len(model.columns) - system.size)
-    table, width = np.empty((len(places), len(rows))), len(model.columns)
-    for column, row in enumerate(rows):
-        table[:, column] = np.broadcast_to(row, shape).flat[places] if np.ndim(row) else row
-    for column, path in enumerate(system.paths):
-        absent = _WITHOUT_CLUMPING if path.endswith(".aggregation") else _WITHOUT_LIMIT
-        table[np.isnan(table[:, column]), column] = absent
+    if shape:
+        table = np.empty((len(places), len(rows)))
+        for column, row in enumerate(rows):
+            table[:, column] = np.broadcast_to(row, shape).flat[places] if np.ndim(row) else row
+    else:
+        table = np.array([rows], float)[: len(places)]
+    params, starts = table[:, : -len(model.columns)], table[:, -len(model.columns) :]
     with np.errstate(divide="ignore"):
-        return Cells(system, table[:, :-width].copy(), np.log(table[:, -width:]))
+        return Cells(system, params.copy(), np.log(starts), starts)
 
 
 def _varied(model: Scenario, changes: Mapping[str, Any]) -> tuple[dict[str, Any], np.ndarray]:
@@ -78,9 +89,7 @@ def cells_of(
 
 
 @lru_cache(16)  # one slider move asks several times
-def _one_cell(subject: Scenario) -> Cells:
-    return cells_of(subject, {})[1]
-
-
-def one_cell(subject: Scenario) -> Cells:
-    return _one_cell(subject).take([0])
+def one_cell(scenario: Scenario) -> Cells:
+    """The scenario by itself. Callers share it, so one that would change it must `take` a copy."""
+    values = scenario.values()
+    return _tabulated(scenario, scenario.system(values), values, (), _ONE_PLACE)

@@ -13,6 +13,8 @@ from parasitoid_lab.models.compiler.cancellation import without_cancellation
 from parasitoid_lab.models.compiler.graph import Node, needed
 from parasitoid_lab.models.compiler.machine import compiled
 from parasitoid_lab.models.compiler.reading import Line, read
+from parasitoid_lab.models.compiler.structure import Structure, structure
+from parasitoid_lab.models.compiler.vector_math import address_of
 from parasitoid_lab.models.compiler.vectors import Code
 from parasitoid_lab.models.scenarios.schedule import Effect, Schedule
 
@@ -63,7 +65,12 @@ class Step:
             return self._machine
 
 
-step_of = lru_cache(128)(Step)  # no number is compiled in, so a slider needs no new one
+_step_of = lru_cache(128)(Step)  # which serves every schedule with the same kinds of effect
+
+
+@lru_cache(256)
+def _structure(step: Step, parameters: tuple[bool, ...], events: tuple[bool, ...]) -> Structure:
+    return structure(step.densities, parameters, events)
 
 
 @dataclass(frozen=True)
@@ -85,4 +92,20 @@ class System:
         """Its addresses hold for as long as this object lives."""
         (plain, logarithmic), events = self.step.machine.addresses.values(), self._events
         times = self.schedule.transient, self.schedule.period, self.schedule.period
-        return Compiled(plain, logarithmic, events.ctypes.data, events.shape[1], *times, self.size)
+        code = plain, logarithmic, address_of("ln_of_rows"), address_of("exp_of_rows")
+        return Compiled(*code, events.ctypes.data, events.shape[1], *times, self.size)
+
+    def structure(self, params: np.ndarray) -> Structure:
+        """What the equations say of their variables in the long run, for these rows of parameters."""
+        is_set = params[:, : len(self.paths)].any(axis=0).tolist()
+        return _structure(self.step, (*is_set, *[False] * self.size), self._lasting_effects)
+
+    @cached_property
+    def _lasting_effects(self) -> tuple[bool, ...]:
+        return tuple(self._events[self.schedule.transient :].any(axis=0).tolist())
+
+
+@lru_cache(16)  # only a few, since a long schedule's table takes megabytes
+def system_of(equations: Equations, schedule: Schedule, paths: tuple[str, ...]) -> System:
+    """No number is part of it, so a slider needs no new one."""
+    return System(_step_of(equations, schedule.effects), schedule, paths)

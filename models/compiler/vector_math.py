@@ -6,16 +6,15 @@ compile and to run.
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
 from numpy.polynomial import Chebyshev, Polynomial
 
-from parasitoid_lab.models.compiler.block import ORDINARY, WIDTH
-from parasitoid_lab.models.compiler.vectors import BITS, DOUBLES, WORD, Code, Vectors
+from parasitoid_lab.models.compiler.block import WIDTH
+from parasitoid_lab.models.compiler.vectors import WORD, Code, Vectors
 
-_WORDS, _ROW = ir.VectorType(WORD, WIDTH), DOUBLES.as_pointer()
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 _BIASED = 2.0**52 + 1023  # adding this rounds to a whole number, and biases it as an exponent
 _LEAST_POWER, _GREATEST_POWER = -700.0, 709.0  # e^x is 0 and infinite beyond: subnormals are slow
@@ -42,7 +41,7 @@ def _polynomial(v: Vectors, x: Any, square: Any, coefficients: Sequence[float]) 
 
 
 def _power_of_two(v: Vectors, biased: Any) -> Any:
-    return v.bitcast(v.shl(v.bitcast(biased, _WORDS), _WORDS([52] * WIDTH)), DOUBLES)
+    return v.bitcast(v.shl(v.bitcast(biased, v.words), v.words([52] * v.width)), v.doubles)
 
 
 def _exps(v: Vectors, x: Any) -> tuple[Any, Any]:
@@ -63,8 +62,8 @@ def _exps(v: Vectors, x: Any) -> tuple[Any, Any]:
 def _ln_of_sum(v: Vectors, x: Any, offset: Any = None) -> Any:
     """ln(x + offset) for an offset of 0 or 1, with no rounding of the sum near 1. It is −∞ from 0 down."""
     total = x if offset is None else v.fadd(x, v.wide(offset))
-    field = v.lshr(v.bitcast(v.fmul(total, v.wide(math.sqrt(2))), _WORDS), _WORDS([52] * WIDTH))
-    biased = v.bitcast(v.or_(field, v.bitcast(v.wide(2.0**52), _WORDS)), DOUBLES)
+    field = v.lshr(v.bitcast(v.fmul(total, v.wide(math.sqrt(2))), v.words), v.words([52] * v.width))
+    biased = v.bitcast(v.or_(field, v.bitcast(v.wide(2.0**52), v.words)), v.doubles)
     whole = v.fsub(biased, v.wide(_BIASED))
     shrink = _power_of_two(v, v.fsub(v.wide(_BIASED), whole))
     f = v.fused(
@@ -93,49 +92,54 @@ def _log1p_exp(v: Vectors, gap: Any, sign: Any) -> Any:
     )
 
 
-def _ln_of_orbit(v: Vectors, densities: Any, logs: Any, rows: Any, size: Any) -> Any:
-    """Fill in the rows after the first `size`. Returns a bit for each column that lost its digits."""
-    worst = v.room()
-    v.store(v.wide(0), worst, align=8)
-    with v.loop(rows) as row:
-        before, place = v.load(v.gep(densities, [row]), align=8), [v.add(row, size)]
-        v.store(
-            log := _ln_of_sum(v, density := v.load(v.gep(densities, place), align=8)),
-            v.gep(logs, place),
-            align=8,
-        )
-        # A fresh 0 may be an underflow, so only one that was 0 already is trusted.
-        absent = v.compare(v.fadd(before, density), "==", 0)
-        unsound = v.pick(
-            v.compare(v.builtin("fabs", log), "<", ORDINARY), v.load(worst, align=8), 1
-        )
-        v.store(v.pick(absent, v.load(worst, align=8), unsound), worst, align=8)
-    return v.zext(v.bitcast(v.compare(v.load(worst, align=8), ">", 0), BITS), WORD)
+def _for_rows(function: Callable[[Vectors, Any], Any]) -> Callable[..., Any]:
+    """A function for kernels, which converts the chosen columns of some rows into other rows."""
+
+    def write(v: Vectors, source: Any, target: Any, rows: Any, columns: Any) -> Any:
+        chosen, row_type = v.flags(columns), v.doubles.as_pointer()
+        with v.loop(rows) as row:
+            given, place = (v.gep(v.inttoptr(each, row_type), [row]) for each in (source, target))
+            result = function(v, v.load(given, align=8))
+            v.store(v.select(chosen, result, v.load(place, align=8)), place, align=8)
+        return WORD(0)
+
+    return write
 
 
-_LIBRARY: dict[str, tuple[Any, ir.FunctionType]] = {
-    "exp": (_exp, ir.FunctionType(DOUBLES, [DOUBLES, _ROW])),
-    "ln": (_ln_of_sum, ir.FunctionType(DOUBLES, [DOUBLES])),
-    "log1p": (
-        lambda v, x: v.pick(v.compare(x, "<", -1), math.nan, _ln_of_sum(v, x, 1)),
-        ir.FunctionType(DOUBLES, [DOUBLES]),
-    ),
-    "log1p_exp": (_log1p_exp, ir.FunctionType(DOUBLES, [DOUBLES, DOUBLES])),
-    "ln_of_orbit": (_ln_of_orbit, ir.FunctionType(WORD, [_ROW, _ROW, WORD, WORD])),
-}
-_compiled: list[Code] = []
+_compiled: dict[tuple[str, int], Code] = {}
 _compiling = threading.Lock()
+
+
+def _function(name: str, width: int) -> tuple[Callable[..., Any], ir.FunctionType]:
+    doubles = ir.VectorType(ir.DoubleType(), width)
+    of_one, of_rows = ir.FunctionType(doubles, [doubles]), ir.FunctionType(WORD, [WORD] * 4)
+    functions: dict[str, Any] = {
+        "exp": (_exp, ir.FunctionType(doubles, [doubles, doubles.as_pointer()])),
+        "ln": (_ln_of_sum, of_one),
+        "log1p": (
+            lambda v, x: v.pick(v.compare(x, "<", -1), math.nan, _ln_of_sum(v, x, 1)),
+            of_one,
+        ),
+        "log1p_exp": (_log1p_exp, ir.FunctionType(doubles, [doubles, doubles])),
+        "ln_of_rows": (_for_rows(_ln_of_sum), of_rows),
+        "exp_of_rows": (_for_rows(lambda v, x: _exps(v, x)[0]), of_rows),
+    }
+    return functions[name]
+
+
+def address_of(name: str, width: int = WIDTH) -> int:
+    """Where one of the functions above is, for vectors of some width. It is compiled on first use."""
+    with _compiling:
+        if (name, width) not in _compiled:
+            module, (write, signature) = ir.Module(), _function(name, width)
+            body = Vectors(module, f"vector_{name}", signature, width)
+            body.room()
+            body.ret(write(body, *body.arguments))
+            _compiled[name, width] = Code(module)
+    return _compiled[name, width].addresses[f"vector_{name}"]
 
 
 def call(v: Vectors, name: str, *arguments: Any) -> Any:
     """Call one of the functions above, from any module."""
-    with _compiling:
-        if not _compiled:
-            module = ir.Module()
-            for each, (write, signature) in _LIBRARY.items():
-                body = Vectors(module, f"vector_{each}", signature)
-                body.room()
-                body.ret(write(body, *body.arguments))
-            _compiled.append(Code(module))
-    address = WORD(_compiled[0].addresses[f"vector_{name}"])
-    return v.call(v.inttoptr(address, _LIBRARY[name][1].as_pointer()), arguments)
+    address, signature = WORD(address_of(name, v.width)), _function(name, v.width)[1]
+    return v.call(v.inttoptr(address, signature.as_pointer()), arguments)

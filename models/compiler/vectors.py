@@ -7,25 +7,31 @@ from typing import Any
 
 from llvmlite import binding, ir
 
-from parasitoid_lab.models.compiler.block import WIDTH
-
-WORD, BITS, DOUBLES = ir.IntType(64), ir.IntType(WIDTH), ir.VectorType(ir.DoubleType(), WIDTH)
+WORD = ir.IntType(64)
 
 
 class Vectors(ir.IRBuilder):
     """The body of one function. A plain number may stand for a vector."""
 
-    def __init__(self, module: ir.Module, name: str, signature: ir.FunctionType) -> None:
+    def __init__(
+        self, module: ir.Module, name: str, signature: ir.FunctionType, width: int
+    ) -> None:
         super().__init__(ir.Function(module, signature, name).append_basic_block())
         self.arguments: Sequence[Any] = self.function.args
+        self.width, self.bits = width, ir.IntType(width)
+        self.doubles, self.words = ir.VectorType(ir.DoubleType(), width), ir.VectorType(WORD, width)
 
     def wide(self, value: Any) -> Any:
-        return DOUBLES([float(value)] * WIDTH) if isinstance(value, int | float) else value
+        return (
+            self.doubles([float(value)] * self.width) if isinstance(value, int | float) else value
+        )
 
     def builtin(self, name: str, *arguments: Any) -> Any:
         """Call one of LLVM's own functions."""
-        if (name := f"llvm.{name}.v{WIDTH}f64") not in self.module.globals:
-            ir.Function(self.module, ir.FunctionType(DOUBLES, [DOUBLES] * len(arguments)), name)
+        if (name := f"llvm.{name}.v{self.width}f64") not in self.module.globals:
+            ir.Function(
+                self.module, ir.FunctionType(self.doubles, [self.doubles] * len(arguments)), name
+            )
         return self.call(self.module.globals[name], [self.wide(each) for each in arguments])
 
     def compare(self, a: Any, sign: str, b: Any) -> Any:
@@ -33,6 +39,10 @@ class Vectors(ir.IRBuilder):
 
     def pick(self, condition: Any, if_true: Any, if_false: Any) -> Any:
         return self.select(condition, self.wide(if_true), self.wide(if_false))
+
+    def flags(self, word: Any) -> Any:
+        """A condition for each column, from the low bits of a word."""
+        return self.bitcast(self.trunc(word, self.bits), ir.VectorType(ir.IntType(1), self.width))
 
     def least(self, a: Any, b: Any) -> Any:
         """`a`, if either is NaN; and so for `greatest`."""
@@ -48,7 +58,7 @@ class Vectors(ir.IRBuilder):
         """For one vector. It starts on a cache line, and so then does all else on the stack."""
         with self.goto_entry_block():
             self.position_at_start(self.block)
-            place = self.alloca(DOUBLES)
+            place = self.alloca(self.doubles)
         place.align = 64
         return place
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from parasitoid_lab.models.compiler.system import Equations, System, step_of
+from parasitoid_lab.models.compiler.system import Equations, System, system_of
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.built_in import BuiltIn, parse_built_in
 from parasitoid_lab.models.scenarios.files import SETTINGS_FIELD, check_format, read_json
@@ -189,7 +189,7 @@ class Scenario:
     def system(self, values: Mapping[str, Any]) -> System:
         """The step that serves for all of these values."""
         equations, paths = self.definition.equations_for(values)
-        return System(step_of(equations, self.schedule.effects), self.schedule, paths)
+        return system_of(equations, self.schedule, paths)
 
     def structure(self) -> Any:
         """All that the numbers depend on besides the values, as JSON."""

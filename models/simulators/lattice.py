@@ -6,14 +6,14 @@ import numpy as np
 
 from parasitoid_lab.models.compiler.block import (
     DENSITIES,
-    FROM_DENSITIES,
     WIDTH,
     Compiled,
     in_logarithms,
     in_plain,
-    load,
-    mend_densities,
+    load_parameters,
     new_block,
+    take_densities,
+    take_logs,
 )
 from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.computing.jit import kernel
@@ -83,18 +83,20 @@ def _breed(
     """One generation in each patch, which is a column of `patches` and of `bred`. Returns whether any is undefined."""
     size, total, failed = step.size, patches.shape[1], False
     for column in range(WIDTH):
-        load(step, block, column, p, p)
+        load_parameters(block, column, p)
     for begin in range(0, total, WIDTH):
         count, undefined = min(WIDTH, total - begin), 0
         for i in range(size):
             for column in range(count):
                 block[DENSITIES + i, column] = patches[i, begin + column]
-        in_plain(step, block, 0, 1, FROM_DENSITIES)
+        in_plain(step, block, 0, 1, 0)
         for i in range(size):
             for column in range(count):
                 undefined |= (not block[DENSITIES + size + i, column] < np.inf) << column
-        in_logarithms(step, block, 0, 1, undefined)
-        mend_densities(step, block, 1, undefined)
+        if undefined:
+            take_logs(step, block, 0, 1, undefined)
+            in_logarithms(step, block, 0, 1, undefined, 0)
+            take_densities(step, block, 1, 1, undefined)
         for i in range(size):
             for column in range(count):
                 density = block[DENSITIES + size + i, column]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from parasitoid_lab.models.analysis.long_run.findings import Findings
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics
@@ -38,8 +39,9 @@ def _other_states(facts: Findings) -> Iterator[str]:
 
 
 def _approach(facts: Findings) -> Iterator[str]:
-    root, period = facts.found.roots[0], facts.model.schedule.period
-    radius = float(root["radius"]) ** (1 / period)
+    period = facts.model.schedule.period
+    point: Any = facts.found.outcomes.roots.points[0]
+    radius = float(facts.root["radius"]) ** (1 / period)
     if radius > 1 + UNIT:
         yield "The run is exactly balanced on an unstable equilibrium: any disturbance ends that."
     elif radius > 1 - UNIT:
@@ -50,8 +52,8 @@ def _approach(facts: Findings) -> Iterator[str]:
             "generations to halve, so a short run can look like a lasting cycle or trend."
         )
     for at in range(len(facts.model.variables)):
-        rate = float(root["invasion"][at]) / period
-        if at not in facts.survivors and facts.run["deepest"][at] > -math.inf and rate > -_SLOW:
+        rate = float(point["invasion"][at]) / period
+        if at not in facts.survivors and facts.deepest[at] > -math.inf and rate > -_SLOW:
             if rate > -UNIT:
                 yield sentence(
                     f"{name_of(facts, at)} is exactly at its threshold, so it fades only like 1/t"
@@ -64,18 +66,38 @@ def _approach(facts: Findings) -> Iterator[str]:
 
 
 def _troughs(facts: Findings) -> Iterator[str]:
-    model, run = facts.model, facts.run
+    model = facts.model
     remedy = " Set “Extinct below” to count such a trough as a loss." if model.is_built_in else ""
     if facts.nearly_lost or (facts.vanishing and facts.dynamics == Dynamics.FLUCTUATING):
         yield f"The model recovers from any trough; a real population would not.{remedy}"
         return
     for at in (at for at in facts.survivors if at not in facts.vanishing):
-        level = facts.levels[at] if facts.levels else math.exp(min(run["top"][at], 0))
+        level = (
+            facts.levels[at] if facts.levels else math.exp(min(facts.variables["top"][at, 0], 0))
+        )
         usual = math.log(max(min(level, model.get(model.starts[at]) or math.inf), 1e-300))
-        if -math.inf < run["deepest"][at] < usual + _DEEP:
-            fall = f"{name_of(facts, at)} falls to {from_logarithm(run['deepest'][at])}"
+        if -math.inf < facts.deepest[at] < usual + _DEEP:
+            fall = f"{name_of(facts, at)} falls to {from_logarithm(facts.deepest[at])}"
             yield sentence(f"{fall} in a trough and recovers; a real population might not") + remedy
             return
+
+
+def _swings(facts: Findings) -> Iterator[str]:
+    variables = facts.variables
+    for at in [0] if facts.model.is_built_in else facts.survivors:
+        peak, start = float(variables["top"][at].max()), float(variables["start"][at])
+        if peak > (max(start, 0.0) if facts.model.is_built_in else start) + _HUGE > -math.inf:
+            yield f"The swings are bounded only in theory: outbreaks reach {from_logarithm(peak)}."
+            break
+    root = facts.root
+    if root["found"] and abs(root["radius"] - 1) <= UNIT:
+        yield "These cycles are neutral: the starting numbers set their size, and nothing restores it."
+    if facts.may_yet_end:
+        generations = int(facts.run["time"] + facts.run["skipped"]) * facts.model.schedule.period
+        yield (
+            f"The swings showed no trend in {figure(generations)} generations. They are irregular, "
+            "and nothing rules out that they end later."
+        )
 
 
 def notes(facts: Findings) -> tuple[str, ...]:
@@ -88,16 +110,14 @@ def notes(facts: Findings) -> tuple[str, ...]:
         said += _approach(facts)
     if dynamics <= Dynamics.FLUCTUATING:
         said += _troughs(facts)
-    peak = float(facts.run["top"][0])
-    if (
-        dynamics == Dynamics.FLUCTUATING
-        and peak > math.log(max(model.get(model.starts[0]), 1)) + _HUGE
-    ):
-        said.append(
-            f"The swings are bounded only in theory: outbreaks reach {from_logarithm(peak)}."
-        )
+    if dynamics == Dynamics.FLUCTUATING:
+        said += _swings(facts)
     if dynamics <= Dynamics.UNREGULATED:
         said += _other_states(facts)
+    if (facts.vanishing or facts.nearly_lost) and not model.is_built_in:
+        said.append(
+            "“As good as gone” means under a billionth of its own mean or starting density."
+        )
     if dynamics == Dynamics.NEUTRAL:
         said.append("The end point lies on a line of equilibria, along which chance would move it.")
     if facts.found.rough.any():

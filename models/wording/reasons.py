@@ -19,7 +19,7 @@ def _name(facts: Findings, at: int) -> str:
 
 
 def no_level(facts: Findings, lacking: int | None = None) -> str:
-    dynamics = facts.found.runs["dynamics"][0 if lacking is None else facts.without[lacking]]
+    dynamics = facts.found.outcomes.dynamics[0 if lacking is None else facts.without[lacking]]
     system = "Here" if lacking is None else f"Without {_name(facts, lacking)}"
     return f"{system} {_UNMEASURED.get(dynamics, 'outbreaks are too far apart for an average')}."
 

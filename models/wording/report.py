@@ -1,7 +1,7 @@
 """The analysis of one scenario, with its sentences, in the form that `analyse` prints."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from parasitoid_lab import __version__
@@ -38,16 +38,30 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """What `parasitoid-lab analyse` prints."""
-        lists = {key: list(getattr(self, key)) for key in ("survivors", "vanishing", "notes")}
-        return (
-            vars(self)
-            | lists
-            | {
-                "version": __version__,
-                "attractor": self.attractor and asdict(self.attractor),
-                "equilibria": [equilibrium.to_dict() for equilibrium in self.equilibria],
-            }
-        )
+        attractor = self.attractor and {
+            "kind": self.attractor.kind,
+            "period": self.attractor.period,
+            "lyapunov": self.attractor.lyapunov,
+            "points": self.attractor.points,
+        }
+        return {
+            "survivors": list(self.survivors),
+            "dynamics": self.dynamics,
+            "cause": self.cause,
+            "attractor": attractor,
+            "levels": self.levels,
+            "host_alone": self.host_alone,
+            "equilibria": [equilibrium.to_dict() for equilibrium in self.equilibria],
+            "on_equilibria": self.on_equilibria,
+            "invasion": self.invasion,
+            "suppression": self.suppression,
+            "vanishing": list(self.vanishing),
+            "by_chance": self.by_chance,
+            "reasons": self.reasons,
+            "summary": self.summary,
+            "notes": list(self.notes),
+            "version": __version__,
+        }
 
 
 def _finite(value: float) -> float | None:

@@ -3,22 +3,15 @@
 import math
 from collections.abc import Sequence
 
+from parasitoid_lab.models.analysis.runs.trajectory import Trajectory
 from parasitoid_lab.models.compiler.graph import needed
 from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.errors import quoted
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
-def underflow(generation: int) -> str:
-    return f"In generation {generation:,} a density is too small to write, and shows as 0."
-
-
-def passed_ceiling(model: Scenario, generation: int, variable: int) -> str:
-    name = model.names[model.variables[variable]]
-    return f"The run ends at generation {generation - 1:,}: in the next, {name} passes 10²⁵⁰."
-
-
 def _fault(model: Scenario, generation: int, state: Sequence[float], lost: int) -> str:
+    """Names the line because of which the variable `lost` has no value after `state`."""
     step, values = model.system(model.values()).step, quantities(model, state, generation - 1)
     variable, sources = step.equations.variables[lost], set(needed([step.densities[lost]]))
     for line in (line for line in step.lines if line.value in sources):
@@ -32,7 +25,24 @@ def _fault(model: Scenario, generation: int, state: Sequence[float], lost: int) 
     return f"the next {quoted(variable)}, on line {own.number}, is negative or undefined"
 
 
-def undefined(model: Scenario, generation: int, state: Sequence[float], lost: int) -> str:
-    """Names the line because of which the variable `lost` has no value after `state`."""
-    why = _fault(model, generation, state, lost)
-    return f"The run ends at generation {generation - 1:,}: in generation {generation:,}, {why}."
+def underflow(run: Trajectory) -> str | None:
+    if run.underflow_at is None:
+        return None
+    return f"In generation {run.underflow_at:,} a density is too small to write, and shows as 0."
+
+
+def stopped(run: Trajectory, model: Scenario) -> str | None:
+    """Why a run ends early, if it does."""
+    following = len(run.densities)
+    ends = f"The run ends at generation {following - 1:,}"
+    if run.too_high is not None:
+        return f"{ends}: in the next, {model.names[model.variables[run.too_high]]} passes 10²⁵⁰."
+    if run.undefined is not None:
+        why = _fault(model, following, run.densities[-1].tolist(), run.undefined)
+        return f"{ends}: in generation {following:,}, {why}."
+    return None
+
+
+def remarks(run: Trajectory, model: Scenario) -> list[str]:
+    """All that the reader of a run must be told."""
+    return [each for each in (underflow(run), stopped(run, model)) if each]

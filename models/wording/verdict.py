@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from parasitoid_lab.models.analysis.long_run.findings import Findings
 from parasitoid_lab.models.analysis.outcome.codes import (
     Cause,
@@ -10,7 +12,9 @@ from parasitoid_lab.models.analysis.outcome.codes import (
     survivor_names,
 )
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
+from parasitoid_lab.models.analysis.tolerances import SAME_ROOT
 from parasitoid_lab.models.formatting import figure, from_logarithm, listed
+from parasitoid_lab.models.wording.runs import stopped
 
 _RETRACED = 300_000  # generations that are run again, to find the line at fault
 _OURS = {"Host": "the host", "Wasp 1": "the parasitoid", "Parasitoid": "the parasitoid"}
@@ -52,7 +56,7 @@ def as_good_as_gone(facts: Findings) -> str:
         f"{name_of(facts, at)} {verb} {from_logarithm(facts.lowest[at])}" for at in facts.vanishing
     ]
     depths += [
-        f"{name_of(facts, at)} falls to {from_logarithm(facts.run['deepest'][at])} on the way"
+        f"{name_of(facts, at)} falls to {from_logarithm(facts.deepest[at])} on the way"
         for at in facts.nearly_lost
     ]
     if not depths:
@@ -93,23 +97,23 @@ def unsettled(facts: Findings) -> str | None:
             "The scenario may lie on the boundary between two outcomes."
         )
     if facts.dynamics == Dynamics.INVALID:
-        schedule = facts.model.schedule
-        length = min(
-            schedule.transient + int(facts.run["generations"]) * schedule.period, _RETRACED
-        )
-        return (
-            trajectory(facts.model, length).stopped
-            or "The equations give a negative or undefined value."
-        )
+        schedule, strides = facts.model.schedule, float(facts.run["time"] + facts.run["skipped"])
+        length = int(min(schedule.transient + strides * schedule.period, _RETRACED))
+        why = stopped(trajectory(facts.model, length), facts.model)
+        return why or "The equations give a negative or undefined value."
     return None
 
 
 SWINGS = "The swings widen until the numbers leave all bounds: real populations would die out"
 
 
+@np.errstate(invalid="ignore")
 def _course(facts: Findings, lasting: Sequence[int]) -> str:
     if facts.dynamics == Dynamics.UNREGULATED:
-        return f"{doing(facts, facts.escaped, 'grows', 'grow')} without limit"
+        growth = f"{doing(facts, facts.escaped, 'grows', 'grow')} without limit"
+        ranges = facts.variables["top"][:, 0] - facts.variables["low"][:, 0]
+        settled = [at for at in lasting if at not in facts.escaped and ranges[at] < SAME_ROOT]
+        return f"{doing(facts, settled, 'settles', 'settle')}, and {growth}" if settled else growth
     if not facts.levels:
         return f"{doing(facts, lasting, 'comes', 'come')} back from crash after crash, which real populations would not survive"
     levels = listed(figure(facts.levels[at]) for at in lasting)

@@ -30,6 +30,7 @@ from parasitoid_lab.models.analysis.long_run.findings import findings
 from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
 from parasitoid_lab.models.analysis.runs.trajectory import Trajectory
 from parasitoid_lab.models.scenarios.presets import OPENING_PRESET
+from parasitoid_lab.models.wording import runs
 from parasitoid_lab.models.wording.report import report
 
 _DRAFT_PAUSE = 0.25  # seconds. The run has the first claim on a drag
@@ -90,8 +91,7 @@ def update(state: State) -> Updates:
         None
         if unscheduled is None
         else events.effect(scenario, analysis, run.densities, unscheduled),
-        run.underflow,
-        run.stopped,
+        *runs.remarks(run, scenario),
     )
     caveats = tuple(each for each in remarks if each and each != analysis.summary)
     axes = options.map_axes(state)

@@ -17,6 +17,7 @@ from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.report import analyse
+from parasitoid_lab.models.wording.runs import stopped
 
 _AFRESH = "This run begins from the scenario's starting numbers."
 
@@ -70,7 +71,7 @@ def probe(state: State) -> Updates:
     )
     move = [button("Move the sliders here", action="adopt", cls="tiny")] if point else []
     afresh = point and state[options.VIEW] == "bifurcation"
-    caveats = tuple(filter(None, (_AFRESH if afresh else None, run.stopped)))
+    caveats = tuple(filter(None, (_AFRESH if afresh else None, stopped(run, scenario))))
     return shown | {
         "run-facts": {"children": _facts(state, point, there)},
         "run-verdict": {"children": verdict(analyse(scenario), caveats)},

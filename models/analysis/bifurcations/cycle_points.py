@@ -15,10 +15,11 @@ from parasitoid_lab.models.analysis.bifurcations.turning_points import (
     locate,
     point_at,
 )
-from parasitoid_lab.models.analysis.fate import settle
+from parasitoid_lab.models.analysis.long_run.attractor import CHAOTIC
 from parasitoid_lab.models.analysis.long_run.averages import averages
-from parasitoid_lab.models.analysis.long_run.rarity import has_invasion_rate
-from parasitoid_lab.models.analysis.records import FLUCTUATING
+from parasitoid_lab.models.analysis.long_run.rarity import rare_enough
+from parasitoid_lab.models.analysis.outcome.classifier import classify
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics
 from parasitoid_lab.models.analysis.runs.orbits import later
 from parasitoid_lab.models.analysis.tolerances import SAME_ROOT
 
@@ -33,12 +34,14 @@ def _rare(sweep: Sweep, along: np.ndarray, i: int) -> tuple[np.ndarray, ...]:
     """Variable `i`'s log invasion rate, its doubt, and the residents' mask if they fluctuate."""
     rates, doubt, cycling = np.full(len(along), np.nan), *np.zeros((2, len(along)))
     places, cells = sweep.cells(along)
-    if len(cells) and (has_invasion_rate(cells, i)).any():
+    if len(cells) and rare_enough(cells, i).any():
         found = averages(cells.without(i), True)
         with np.errstate(divide="ignore"):
             rates[places] = np.log(found.invasion[:, i])
-        doubt[places] = np.take(_DOUBT, (found.lyapunov > 0.002) | found.rough)
-        cycling[places] = found.runs["survivors"] * (found.runs["dynamics"] == FLUCTUATING)
+        doubt[places] = np.take(_DOUBT, (found.lyapunov > CHAOTIC) | found.rough)
+        cycling[places] = found.outcomes.survivors * (
+            found.outcomes.dynamics == Dynamics.FLUCTUATING
+        )
     return rates, doubt, cycling
 
 
@@ -73,12 +76,10 @@ def cycle_invasions(sweep: Sweep, i: int) -> list[Point]:
 def _cycles(sweep: Sweep, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """At each sample, where the run has got to, and after how many periods it repeats; 0 for never."""
     places, cells = sweep.cells(samples)
-    runs, lengths = settle(cells)[0], np.full(len(samples), -1)
-    moving, states = (
-        runs["dynamics"] == FLUCTUATING,
-        np.zeros((len(samples), cells.starts.shape[1])),
-    )
-    places, cells = places[moving], later(cells.at(runs["state"]).take(moving), _SETTLING)
+    found, lengths = classify(cells), np.full(len(samples), -1)
+    moving = found.dynamics == Dynamics.FLUCTUATING
+    states = np.zeros((len(samples), cells.starts.shape[1]))
+    places, cells = places[moving], later(cells.at(found.state).take(moving), _SETTLING)
     states[places], lengths[places] = cells.starts, 0
     for length in range(1, _LONGEST_CYCLE + 1):
         cells = later(cells, 1)

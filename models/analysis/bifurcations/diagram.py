@@ -15,9 +15,8 @@ from parasitoid_lab.models.analysis.bifurcations.turning_points import (
     Point,
     equilibrium_points,
 )
-from parasitoid_lab.models.analysis.equilibria.search import stabilities
-from parasitoid_lab.models.analysis.fate import settle
 from parasitoid_lab.models.analysis.long_run.averages import averages
+from parasitoid_lab.models.analysis.outcome.classifier import classify
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics, outcome_code, split_outcome
 from parasitoid_lab.models.analysis.runs.orbits import record, whole_periods
 from parasitoid_lab.models.compiler.cells import Cells
@@ -90,12 +89,12 @@ def _ripened(cells: Cells, kept: int) -> np.ndarray:
 
 def _settled(cells: Cells, kept: int) -> tuple[np.ndarray, ...]:
     """Each run's outcome and last state; then which of them keep moving, and those ones' orbits."""
-    runs = settle(cells)[0]
-    dynamics, states = runs["dynamics"], runs["state"].copy()
+    found = classify(cells)
+    dynamics, states = found.dynamics, found.state
     moving = np.flatnonzero(np.isin(dynamics, MOVING))
     orbits = _ripened(cells.at(states).take(moving), max(kept, _COMPARED))[:, :kept]
     states[np.isin(dynamics, (Dynamics.UNREGULATED, Dynamics.INVALID))] = np.nan
-    return outcome_code(dynamics, runs["survivors"]), states, moving, orbits
+    return found.codes, states, moving, orbits
 
 
 class DiagramWork:
@@ -150,7 +149,7 @@ class DiagramWork:
                 [
                     np.full((len(b.along), 2), (number, b.species)),
                     b.along,
-                    stabilities(b.roots),
+                    b.roots["stability"],
                     np.exp(b.roots["point"]),
                 ]
             )

@@ -10,7 +10,7 @@ import numpy as np
 
 from parasitoid_lab.models.analysis.bifurcations.branches import Branch, distance, equilibria_near
 from parasitoid_lab.models.analysis.bifurcations.sweep import Sweep
-from parasitoid_lab.models.analysis.long_run.rarity import has_invasion_rate, stays_absent
+from parasitoid_lab.models.analysis.long_run.rarity import rare_enough
 from parasitoid_lab.models.analysis.tolerances import UNIT
 
 _PROBES = np.linspace(0, 1, 32)
@@ -114,17 +114,14 @@ def _swings(sweep: Sweep, branch: Branch) -> Iterator[Point]:
 
 def _invasions(sweep: Sweep, branch: Branch) -> Iterator[Point]:
     """Where an absent species' growth rate passes 1."""
-    rates, closed = branch.roots["invasion"], stays_absent(sweep.cells(branch.along[:1])[1])
-    for i in range(len(closed)):
-        if not closed[i] and any(np.array_equal(rates[:, i], rates[:, j]) for j in range(i)):
-            continue  # life stages invade together
+    for i in sorted(set(sweep.cells(branch.along)[1].structure.species)):
 
         def rate(roots: np.ndarray, i: int = i) -> np.ndarray:
             return roots["invasion"][:, i]
 
         for pair in crossings(rate(branch.roots), UNIT):
             # Interference or releases, however slight, let a rare species in: that is no threshold.
-            limited = has_invasion_rate(sweep.cells(branch.along[list(pair)])[1], i)
+            limited = rare_enough(sweep.cells(branch.along[list(pair)])[1], i) < 0
             if limited[0] == limited[-1] and (at := locate(sweep, branch, pair, rate)):
                 above = branch.roots["invasion"][pair[1], i] > 0
                 yield point_at(at[0], Kind.TRANSCRITICAL, at[1], above, i)

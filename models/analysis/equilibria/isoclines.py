@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.long_run.rarity import let_in
 from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.computing.jit import kernel
@@ -76,7 +75,7 @@ def zero_growth_lines(
     states = np.full((_SIDE, _SIDE, cell.starts.shape[1]), -np.inf)
     across, up = (np.log(_along(span, np.arange(_SIDE), log)) for span in spans)
     states[..., pair[0]], states[..., pair[1]] = across[:, None], up
-    alone = let_in(cell).without(*(at for at in range(size) if at not in pair))
+    alone = cell.let_in().without(*(at for at in range(size) if at not in pair))
     following = record(alone.at(states.reshape(_SIDE**2, -1)), cell.step.period, 1).reshape(
         states.shape
     )

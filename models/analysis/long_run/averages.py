@@ -1,26 +1,40 @@
 """Levels, invasion rates and the Lyapunov exponent, measured on the attractor that a run reaches."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from parasitoid_lab.models.analysis import tolerances as limit
-from parasitoid_lab.models.analysis.fate import settle
-from parasitoid_lab.models.analysis.long_run.rarity import has_invasion_rate
-from parasitoid_lab.models.analysis.records import FLUCTUATING, NEUTRAL
-from parasitoid_lab.models.analysis.runs.orbits import average
+from parasitoid_lab.models.analysis.equilibria.newton import Roots
+from parasitoid_lab.models.analysis.long_run.rarity import has_interference, rare_enough
+from parasitoid_lab.models.analysis.outcome.classifier import Outcomes, classify
+from parasitoid_lab.models.analysis.outcome.codes import Dynamics
+from parasitoid_lab.models.analysis.outcome.evidence import Run
+from parasitoid_lab.models.analysis.runs.means import means
+from parasitoid_lab.models.analysis.runs.orbits import later
+from parasitoid_lab.models.analysis.tolerances import FASTEST, UNIT
+from parasitoid_lab.models.compiler.block import Compiled, floor_of
 from parasitoid_lab.models.compiler.cells import Cells
+from parasitoid_lab.models.computing.inner import inlined
+from parasitoid_lab.models.computing.jit import kernel
 
-_LENGTHS = (1024, 4096, 16384)
-_AGREED, _USELESS = 2.0, 12.0  # where 1 is 2% in a level, or 0.01 in a rate
+SETTLING = 1024  # generations to let pass, since a run may be decided while still on its way
+_LENGTHS = (512, 4096, 16384)  # of each of two stretches, which grow until their means agree
+# Two stretches' disagreement is the most that a level differs, as a share of their sum, or a rate.
+_REGULAR = 1e-4  # two short stretches of chaos can agree by luck, but not so closely
+_AGREED, _USELESS = 0.02, 0.12
+_SHEAR = (
+    8.0  # neighbours on nested cycles part steadily, which reads as an exponent under this/length
+)
+_LEAST_EXPONENT = 0.001  # under which that does not matter
 
 
 @dataclass(frozen=True)
 class Averages:
     """A row for each run. NaN stands where there is no attractor, or it could not be measured."""
 
-    runs: np.ndarray
-    roots: np.ndarray
+    outcomes: Outcomes  # the state of a fluctuating run has been moved on to its attractor
     levels: np.ndarray
     invasion: np.ndarray  # of each variable that was kept out, as a factor per generation
     lyapunov: np.ndarray
@@ -28,62 +42,89 @@ class Averages:
     rough: np.ndarray  # whether the longest averages still disagreed
 
 
-def exponent_of(roots: np.ndarray, generations: int) -> np.ndarray:
-    """The Lyapunov exponent of states that repeat after so many generations."""
-    radius = np.where(roots["line"], 1.0, roots["radius"])
-    return np.log(radius, out=np.full(len(roots), -np.inf), where=radius > limit.UNIT) / generations
+@inlined
+def exponent_of(radius: float, generations: int) -> float:
+    """The Lyapunov exponent of a state that repeats after so many generations."""
+    return math.log(radius) / generations if radius > UNIT else -math.inf
 
 
-def _measure(cells: Cells, shadowed: bool, rare: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Average over pairs of windows, longer until the two agree. Advances `cells.starts`."""
+@kernel
+def _at_rest(
+    step: Compiled, params: np.ndarray, runs: Sequence[Run], roots: Roots, states: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Levels, invasion rates and exponents, which for a run at rest are those of its equilibrium."""
+    levels, invasion = np.full(states.shape, np.nan), np.full(states.shape, np.nan)
+    exponents = np.full(len(runs), np.nan)
+    for n, run in enumerate(runs):
+        if run.dynamics > Dynamics.NEUTRAL.value:
+            continue
+        root = roots.records[n]
+        if run.survivors:
+            exponents[n] = exponent_of(1.0 if root.line else root.radius, step.period)
+        for i in range(states.shape[1]):
+            levels[n, i] = math.exp(states[n, i])
+        for i, coordinate in enumerate(roots.points[n]):
+            if coordinate.rare_at and floor_of(step, params[n], i) == math.inf:
+                rate = coordinate.invasion / step.period
+                invasion[n, i] = math.exp(rate) if rate > -FASTEST else 0.0
+    return levels, invasion, exponents
+
+
+def _measure(cells: Cells, with_exponent: bool, rare: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Average over pairs of stretches, longer until the two agree. It moves `cells.starts` on."""
     levels, rates = np.empty((2, *rare.shape))
-    exponents, doubt, discord = np.empty((3, len(cells)))
+    exponents, doubt, disagreement = np.empty((3, len(cells)))
     todo = np.arange(len(cells))
     for length in _LENGTHS:
-        some = cells.take(todo)
-        one, two = (average(some, length, shadowed, rare[todo]) for _ in range(2))
+        some, held = cells.take(todo), rare[todo] < 0
+        one, two = (means(some, length, with_exponent, rare[todo]) for _ in range(2))
         levels[todo], rates[todo], exponents[todo] = (
             0.5 * (a + b) for a, b in zip(one, two, strict=True)
         )
-        cells.starts[todo], doubt[todo] = some.starts, np.abs(one[2] - two[2])
-        by_level = np.abs(one[0] - two[0]) / (one[0] + two[0] + 1e-300)
-        by_rate = np.abs(np.where(rare[todo], one[1] - two[1], one[1] + two[1]))
-        # A stage that empties has no mean rate, nor has a rare species that needs mates.
-        by_rate[~np.isfinite(by_rate) | (rare[todo] & (rates[todo] < -limit.FASTEST))] = 0.0
-        discord[todo] = 100.0 * np.maximum(by_level, by_rate).max(axis=1)
-        # Two short windows of chaos can agree by luck; those of a regular cycle agree closely.
-        agreed = discord[todo] < (0.01 if length == _LENGTHS[0] else _AGREED)
-        # Neighbours on nested cycles drift apart linearly, which reads as an exponent of 2/length.
-        sheared = (exponents[todo] > 0.001) & (exponents[todo] < 8.0 / length)
+        cells.starts[todo], doubt[todo] = some.starts, np.abs(one.lyapunov - two.lyapunov)
+        by_level = np.nan_to_num(np.abs(one.levels - two.levels) / (one.levels + two.levels))
+        by_rate = np.abs(np.where(held, one.growth - two.growth, one.growth + two.growth))
+        by_rate[held & ~(rates[todo] > -FASTEST)] = 0.0  # one that needs mates has no finite rate
+        disagreement[todo] = np.maximum(by_level, by_rate).max(axis=1)
+        agreed = disagreement[todo] < (_REGULAR if length == _LENGTHS[0] else _AGREED)
+        sheared = (exponents[todo] > _LEAST_EXPONENT) & (exponents[todo] < _SHEAR / length)
         todo = todo[~agreed | sheared]
         if not len(todo):
             break
-    for means in (levels, rates, exponents):
-        means[~(discord < _USELESS)] = np.nan
-    return levels, rates, exponents, doubt, ~(discord < _AGREED)
+    for each in (levels, rates, exponents):
+        each[~(disagreement < _USELESS)] = np.nan
+    return levels, rates, exponents, doubt, ~(disagreement < _AGREED)
 
 
 @np.errstate(all="ignore")
-def averages(cells: Cells, lyapunov: bool) -> Averages:
-    """Settle each run and measure it. The exponent of a cycle is left NaN unless asked for."""
-    runs, roots = settle(cells, careful=True)
-    dynamics, states, period = runs["dynamics"], runs["state"], cells.step.period
-    rare = (cells.log_floors == np.inf) & (dynamics <= FLUCTUATING)[:, None]
-    if rare.any():
-        row, variable = np.nonzero(rare)
-        rare[row, variable] = has_invasion_rate(cells.take(row), variable)
-    resting = dynamics <= NEUTRAL
-    levels = np.where(resting[:, None], np.exp(states), np.nan)
-    rates = roots["invasion"] / period
-    exponents = np.where(resting & (runs["survivors"] > 0), exponent_of(roots, period), np.nan)
-    doubt, rough = np.zeros(len(cells)), np.zeros(len(cells), bool)
-    if len(cycling := np.flatnonzero(dynamics == FLUCTUATING)):
-        held = rare[cycling]
-        moving = cells.take(cycling).at(np.where(held, limit.RARE, states[cycling]))
-        levels[cycling], rates[cycling], measured, doubt[cycling], rough[cycling] = _measure(
-            moving, lyapunov, held
-        )
-        states[cycling] = np.where(held, -np.inf, moving.starts)
-        exponents[cycling] = measured if lyapunov else np.nan
-    invasion = np.where(rare, np.exp(rates) * ~(rates < -limit.FASTEST), np.nan)
-    return Averages(runs, roots, levels, invasion, exponents, doubt, rough)
+def _measure_fluctuating(cells: Cells, found: Averages, rows: np.ndarray, lyapunov: bool) -> None:
+    moving = later(cells.take(rows).at(found.outcomes.state[rows]), SETTLING)
+    rare = np.zeros(moving.starts.shape)
+    row, variable = np.nonzero(moving.log_floors == np.inf)
+    if len(row):
+        rare[row, variable] = rare_enough(cells.take(rows[row]), variable)
+    levels, rates, exponents, found.doubt[rows], found.rough[rows] = _measure(
+        moving, lyapunov, rare
+    )
+    found.levels[rows], found.outcomes.state[rows] = levels, moving.starts
+    found.invasion[rows] = np.where(rare < 0, np.exp(rates) * ~(rates < -FASTEST), np.nan)
+    found.lyapunov[rows] = exponents if lyapunov else np.nan
+
+
+def averages(cells: Cells, lyapunov: bool, outcomes: Outcomes | None = None) -> Averages:
+    """Measure where each run ends up.
+
+    Args:
+        cells: The runs. The invasion rate is measured of any variable that `Cells.without` keeps out.
+        lyapunov: Whether to measure the exponent of runs that fluctuate, which is otherwise NaN.
+        outcomes: If they are known already.
+    """
+    outcomes, count = outcomes or classify(cells), len(cells)
+    levels, invasion, exponents = _at_rest(
+        cells.step, cells.params, outcomes.runs, outcomes.roots, outcomes.state
+    )
+    invasion[has_interference(cells)] = np.nan
+    found = Averages(outcomes, levels, invasion, exponents, np.zeros(count), np.zeros(count, bool))
+    if len(rows := (outcomes.dynamics == int(Dynamics.FLUCTUATING)).nonzero()[0]):
+        _measure_fluctuating(cells, found, rows, lyapunov)
+    return found

@@ -1,28 +1,41 @@
-"""What the analysis of one model finds, as facts. `models/wording` puts them into sentences."""
+"""What the analysis of one scenario finds, as facts. `models/wording` puts them into sentences."""
 
 import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis import tolerances as limit
-from parasitoid_lab.models.analysis.equilibria.search import Equilibrium, describe, roots_of
-from parasitoid_lab.models.analysis.fate import settle
-from parasitoid_lab.models.analysis.long_run.attractor import Attractor, classify
+from parasitoid_lab.models.analysis.equilibria.search import Equilibrium, equilibria
+from parasitoid_lab.models.analysis.long_run.attractor import (
+    Attractor,
+    attractor_through,
+    species_levels,
+)
 from parasitoid_lab.models.analysis.long_run.averages import Averages, averages
-from parasitoid_lab.models.analysis.long_run.rarity import stays_absent
-from parasitoid_lab.models.analysis.outcome.codes import Cause, Dynamics, outcome_code
-from parasitoid_lab.models.analysis.records import causes
+from parasitoid_lab.models.analysis.outcome.classifier import Outcomes, classify
+from parasitoid_lab.models.analysis.outcome.codes import (
+    Cause,
+    Dynamics,
+    family_cause,
+    members,
+    outcome_code,
+)
+from parasitoid_lab.models.analysis.outcome.evidence import Evidence
 from parasitoid_lab.models.analysis.runs.orbits import record
-from parasitoid_lab.models.compiler.block import WIDTH
+from parasitoid_lab.models.analysis.tolerances import UNIT
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
+_NEIGHBOURS = 15  # other starts, which fill a block with the scenario's own
+_ROUNDING = 1e-9  # starts this far apart are the same to any user, so their fates should be too
 _PARTED = 1e-4  # neighbours this far apart, in log density, may have different fates
-_FOLLOWED = 2048  # generations for which they are compared
+_RETRACED = 2048  # generations for which a run is looked at again, for that or for its lowest point
+_FEW = 4  # neighbours: a quarter of them
+VANISHING = 1e-9  # of a species' usual level: no site holds a whole insect at such a density
 
 
 @dataclass(frozen=True)
@@ -37,141 +50,193 @@ class Findings:
     sample: np.ndarray  # log densities on a fluctuating run's attractor
     equilibria: tuple[Equilibrium, ...]
 
-    @property
-    def run(self) -> np.void:
-        return self.found.runs[0]
+    @cached_property
+    def run(self) -> Any:
+        """A record with the fields of `Run`, in `outcome/evidence.py`."""
+        return self.found.outcomes.runs[0]
+
+    @cached_property
+    def variables(self) -> np.ndarray:
+        """Records with the fields of `Variable`, in the same file."""
+        return np.asarray(self.found.outcomes.variables[0])
+
+    @cached_property
+    def root(self) -> Any:
+        """The last equilibrium that was sought for the run: its own, if it comes to rest."""
+        return self.found.outcomes.roots.records[0]
 
     @cached_property
     def dynamics(self) -> Dynamics:
-        return Dynamics(self.run["dynamics"])
+        return Dynamics(int(self.run["dynamics"]))
+
+    @property
+    def may_yet_end(self) -> bool:
+        """Whether its swings are believed only because they went on for long."""
+        return bool(self.run["evidence"] == Evidence.NO_TREND)
 
     @cached_property
     def survivors(self) -> list[int]:
-        return [at for at in range(len(self.model.variables)) if self.run["survivors"] >> at & 1]
+        return members(self.run["survivors"])
 
     @property
     def escaped(self) -> list[int]:
-        return [at for at in self.survivors if self.run["escaped"] >> at & 1]
+        return members(self.run["escaped"])
 
-    @property
+    @cached_property
     def absent(self) -> list[int]:
         """Those that were never there."""
         added = {effect.variable for effect in self.model.schedule.effects if effect.kind == "add"}
-        never = np.flatnonzero(self.run["peak"][: len(self.model.variables)] == -np.inf).tolist()
-        return [at for at in never if at not in added]
+        peaks = self.variables["peak"].tolist()
+        return [at for at, peak in enumerate(peaks) if peak == -math.inf and at not in added]
 
-    @property
+    @cached_property
     def cause(self) -> Cause:
-        typed = not self.model.is_built_in
-        return Cause(self.run["cause"] if typed else causes(self.found.runs)[0])
+        is_family = self.model.is_built_in
+        return Cause(int(family_cause(self.run) if is_family else self.run["cause"]))
 
     @cached_property
     def levels(self) -> list[float] | None:
-        return self.found.levels[0].tolist() if np.isfinite(self.found.levels[0]).all() else None
+        levels = self.found.levels[0].tolist()
+        return levels if all(map(math.isfinite, levels)) else None
+
+    def _by_species(self, logs: np.ndarray) -> np.ndarray:
+        return logs if self.model.is_built_in else species_levels(one_cell(self.model), logs)
 
     @cached_property
-    def lowest(self) -> np.ndarray:
-        """Each variable's lowest log density in the long run. An empty life stage does not count."""
-        if self.dynamics == Dynamics.FLUCTUATING and not self.levels:
-            return np.asarray(self.run["deepest"])
-        logs = self.sample if len(self.sample) else self.run["state"][None]
-        return np.asarray(logs.min(axis=0, initial=np.inf, where=logs > -np.inf))
+    def deepest(self) -> list[float]:
+        """The lowest log density of each variable's species on the way."""
+        if self.model.is_built_in or len(set(one_cell(self.model).structure.species)) == len(
+            self.variables
+        ):
+            return list(self.variables["deepest"].tolist())
+        # One life stage may be empty while its species thrives, so the run is looked at again.
+        logs = self._by_species(record(one_cell(self.model), 1, _RETRACED, time=0)[0])
+        return list(logs.min(axis=0).tolist())
+
+    @cached_property
+    def lowest(self) -> list[float]:
+        """The same in the long run."""
+        if self.dynamics != Dynamics.FLUCTUATING:
+            return list(self.found.outcomes.state[0].tolist())
+        if not self.levels:
+            return self.deepest
+        logs = self._by_species(self.sample)
+        return list(logs.min(axis=0, initial=np.inf, where=logs > -np.inf).tolist())
+
+    def _usual(self, at: int) -> float:
+        """The log density beside which a variable may be next to nothing.
+
+        In the built-in family that is the host's mean. A typed variable may have a unit of its
+        own, so it is measured against its own mean. Where there is no mean, the peak stands in.
+        """
+        own = 0 if self.model.is_built_in else at
+        if not self.levels:
+            return float(self.variables["peak"][own])
+        level = self.levels[own] or (max(self.levels) if self.model.is_built_in else 0.0)
+        return math.log(level) if level else -math.inf
+
+    @cached_property
+    def _starts(self) -> list[float]:
+        return list(self.variables["start"].tolist())
 
     @cached_property
     def vanishing(self) -> list[int]:
-        """The survivors that rest at, or keep falling to, next to nothing beside the first variable."""
-        if self.dynamics == Dynamics.FLUCTUATING and not self.levels:  # in crash after crash
-            return [
-                at
-                for at in self.survivors
-                if self.run["deepest"][at] < math.log(limit.VANISHING) + self.run["peak"][0]
-            ]
-        if not self.levels or not (scale := self.levels[0] or max(self.levels)):
-            return []
-        return [
-            at
-            for at in self.survivors
-            if self.lowest[at] < math.log(limit.VANISHING) + math.log(scale)
-        ]
+        """The survivors that rest at, or keep falling to, next to nothing."""
+        found = []
+        for at in self.survivors if self.dynamics <= Dynamics.FLUCTUATING else ():
+            usual = max(self._usual(at), -math.inf if self.model.is_built_in else self._starts[at])
+            if self.lowest[at] < math.log(VANISHING) + usual:
+                found.append(at)
+        return found
 
     @cached_property
     def nearly_lost(self) -> list[int]:
-        """The other survivors that fall as low on the way, and far below their own start."""
-        if not self.levels or not (scale := self.levels[0]):
-            return []
-        starts = [self.model.get(path) or math.inf for path in self.model.starts]
-        return [
-            at
-            for at in self.survivors
-            if at not in self.vanishing
-            and -math.inf
-            < self.run["deepest"][at]
-            < math.log(limit.VANISHING) + math.log(min(scale, starts[at]))
-        ]
+        """The other survivors that fall as low on the way, and as far below their own start."""
+        found = []
+        for at in self.survivors if self.levels else ():
+            start = self._starts[at] if self._starts[at] > -math.inf else math.inf
+            is_deep = (
+                -math.inf < self.deepest[at] < math.log(VANISHING) + min(self._usual(at), start)
+            )
+            if is_deep and at not in self.vanishing:
+                found.append(at)
+        return found
+
+
+@cache
+def _kept_out(
+    size: int, width: int, lacking: tuple[tuple[int, ...], ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """What to add to the log starts and to the floors: nothing, and then enough to keep each group out."""
+    starts = np.zeros((1 + len(lacking), width))
+    for row, absent in enumerate(lacking, 1):
+        starts[row, list(absent)] = -np.inf
+    return starts, -starts[:, :size] + 0.0
+
+
+def _with_and_without(cell: Cells, lacking: tuple[tuple[int, ...], ...]) -> Cells:
+    starts, floors = _kept_out(cell.system.size, cell.starts.shape[1], lacking)
+    params = cell.params.repeat(len(starts), 0)
+    params[:, -cell.system.size :] += floors
+    return Cells(cell.system, params, cell.starts + starts, cell.entered)
 
 
 @cache
 def _nudges(width: int) -> np.ndarray:
-    return np.random.default_rng(0).uniform(-limit.ROUNDING, limit.ROUNDING, (WIDTH - 1, width))
+    return np.random.default_rng(0).uniform(-_ROUNDING, _ROUNDING, (_NEIGHBOURS, width))
 
 
 @np.errstate(invalid="ignore")
-def _nearby(cell: Cells, run: np.void) -> Counter[int]:
-    """Neighbours that have stayed together share a fate, so only those that part are followed."""
+def _nearby(cell: Cells, outcomes: Outcomes) -> Counter[int]:
+    """The outcomes of the scenario's own run, and of those neighbours that say something of it."""
+    run = outcomes.runs[0]
+    own_dynamics, own_survivors = int(run["dynamics"]), int(run["survivors"])
+    codes = Counter([outcome_code(own_dynamics, own_survivors)])
+    is_balanced = (
+        own_dynamics <= Dynamics.NEUTRAL and outcomes.roots.records[0]["radius"] > 1 + UNIT
+    )
+    if (
+        own_dynamics == Dynamics.UNDECIDED
+        or is_balanced
+        or int(run["evidence"]) == Evidence.STRETCHES_AREAS
+    ):
+        return codes
     neighbours = cell.at(cell.starts + _nudges(cell.starts.shape[1]))
-    ends = record(
-        neighbours, min(int(run["generations"]), _FOLLOWED) * cell.step.period, 1, time=0
-    )[:, 0]
-    outcomes = Counter([int(outcome_code(run["dynamics"], run["survivors"]))])
-    if (abs(ends - ends[0]) > _PARTED).any() and run["dynamics"] != Dynamics.UNDECIDED:
-        runs = settle(neighbours)[0]
-        runs = runs[runs["dynamics"] != Dynamics.UNDECIDED]
-        unbounded = (runs["dynamics"] == Dynamics.UNREGULATED) & (
-            runs["dynamics"] == run["dynamics"]
-        )
-        outcomes.update(
-            outcome_code(
-                runs["dynamics"], np.where(unbounded, run["survivors"], runs["survivors"])
-            ).tolist()
-        )
-    return outcomes
+    ends = record(neighbours, min(int(run["time"]), _RETRACED) * cell.step.period, 1, time=0)
+    if not (abs(ends - ends[0]) > _PARTED).any():  # those that stay together share a fate
+        return codes
+    runs = classify(neighbours).runs
+    # Where chaos has ended in most runs, the few in which it goes on are only slower to end.
+    is_lingering = runs["evidence"] == Evidence.NO_TREND
+    says_little = (runs["dynamics"] == Dynamics.UNDECIDED) | (
+        is_lingering & (is_lingering.sum() < _FEW)
+    )
+    for dynamics, survivors in runs[~says_little][["dynamics", "survivors"]].tolist():
+        is_alike = dynamics == own_dynamics == Dynamics.UNREGULATED  # whoever survives
+        codes[outcome_code(dynamics, own_survivors if is_alike else survivors)] += 1
+    return codes
 
 
-@np.errstate(invalid="ignore")
-def _equilibria(cell: Cells, found: Averages, columns: tuple[str, ...]) -> tuple[Equilibrium, ...]:
-    """Those that a search finds, and always the one that the run rests at."""
-    if cell.step.period > 1:
-        return ()
-    roots, own = roots_of(cell), found.roots[:1]
-    if found.runs["dynamics"][0] <= Dynamics.NEUTRAL:
-        same = ~(abs(roots["point"] - own["point"]) > limit.SAME_ROOT).any(axis=1)
-        same |= roots["line"] & own["line"] & (roots["species"] == own["species"])
-        roots = np.concatenate([own, roots[~same]], dtype=own.dtype)
-    return describe(roots, 1, columns)[0]
+def findings(scenario: Scenario) -> Findings:
+    """All that can be said of a scenario's population model, from its starting densities.
 
-
-def findings(subject: Scenario) -> Findings:
-    """All that can be said of one model, from its starting densities."""
-    model, cell = subject, one_cell(subject)
-    others = list(range(1, len(model.variables)))
-    invaders = np.flatnonzero(stays_absent(cell)).tolist() if not model.is_built_in else others
-    lacking = dict.fromkeys([*((at,) for at in invaders if [at] != others), tuple(others)])
-    found = averages(cell.joined(*(cell.without(*each) for each in lacking)), True)
-    run, exponent = found.runs[0], float(found.lyapunov[0])
-    attractor, sample = None, np.empty((0, len(model.columns)))
-    if run["dynamics"] <= Dynamics.NEUTRAL:
+    Besides its own run, it follows the same without each species that could invade, for invasion
+    rates and suppression, and fifteen starts that differ by rounding.
+    """
+    cell, columns = one_cell(scenario), scenario.columns
+    invaders = others = tuple(range(1, cell.system.size))
+    if not scenario.is_built_in:
+        invaders = tuple(np.flatnonzero(cell.structure.stays_absent).tolist())
+    lacking = (*((at,) for at in invaders if (at,) != others), others)
+    found = averages(_with_and_without(cell, lacking), True)
+    outcomes = found.outcomes
+    attractor, sample, exponent = None, np.empty((0, len(columns))), float(found.lyapunov[0])
+    if is_resting := int(outcomes.dynamics[0]) <= Dynamics.NEUTRAL:
         attractor = Attractor("equilibrium", 1, None if math.isnan(exponent) else exponent)
     elif not math.isnan(exponent):
-        attractor, sample = classify(
-            cell.at(run["state"][None]), model.columns, exponent, found.doubt[0]
-        )
-    without = {at: 1 + list(lacking).index((at,)) for at in invaders}
-    return Findings(
-        model,
-        found,
-        without,
-        _nearby(cell, run),
-        attractor,
-        sample,
-        _equilibria(cell, found, model.columns),
-    )
+        ending = cell.at(outcomes.state[:1])
+        attractor, sample = attractor_through(ending, columns, exponent, found.doubt[0])
+    known = outcomes.state[: int(is_resting)]
+    listed = equilibria(cell, columns, known)[0] if cell.step.period == 1 else ()
+    without = {at: 1 + lacking.index((at,)) for at in invaders}
+    return Findings(scenario, found, without, _nearby(cell, outcomes), attractor, sample, listed)

@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.fate import settle
-from parasitoid_lab.models.analysis.long_run.attractor import Attractor, classify
+from parasitoid_lab.models.analysis.long_run.attractor import Attractor, attractor_through
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.analysis.maps.grid import Grid, MapWork
+from parasitoid_lab.models.analysis.outcome.classifier import classify
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics, outcome_code, split_outcome
-from parasitoid_lab.models.analysis.runs.orbits import average, record, whole_periods
+from parasitoid_lab.models.analysis.runs.means import means
+from parasitoid_lab.models.analysis.runs.orbits import record, whole_periods
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.sets import chunks, one_cell
 from parasitoid_lab.models.computing.work import Arrays
@@ -29,6 +30,7 @@ _SETTLING = 30_000  # generations before a run is taken to be on an attractor; a
 # Generations at even steps could miss part of a cycle, and successive ones part of a slow torus.
 _PICKS = np.random.default_rng(0).choice(_SETTLING, _SAMPLE + _HELD_OUT, replace=False)
 _WAITS = (0, 256, 1024, 4096, 16384)
+_AVERAGED = 8192  # generations, twice, for an attractor's means and exponent
 _NEAR = 2e-3  # in log density
 _OVERVIEW = 40  # cells along each side of the coarse map that fixes the order of basins
 _INVALID = outcome_code(Dynamics.INVALID, 0)
@@ -168,19 +170,16 @@ class BasinWork:
         labels, samples = np.full(len(next(iter(settings.values()))), _INVALID), list[_Sample]()
         outcomes, states = labels.copy(), np.empty((len(labels), width))
         for places, cells in chunks(self._model, settings):
-            runs = settle(cells)[0]
-            outcomes[places], states[places] = (
-                outcome_code(runs["dynamics"], runs["survivors"]),
-                runs["state"],
-            )
+            found = classify(cells)
+            outcomes[places], states[places] = found.codes, found.state
         for outcome in np.unique(outcomes).tolist():
             own = np.flatnonzero(outcomes == outcome)
             labels[own] = outcome
             distinct = split_outcome(outcome)[1] in (Dynamics.STEADY, Dynamics.FLUCTUATING)
-            if distinct and (found := _identify(one_cell(self._model), states[own], outcome)):
+            if distinct and (known := _identify(one_cell(self._model), states[own], outcome)):
                 wandering = outcome_code(Dynamics.UNDECIDED, 0)
-                labels[own] = np.where(found[0] < 0, wandering, _CODES + len(samples) + found[0])
-                samples += found[1]
+                labels[own] = np.where(known[0] < 0, wandering, _CODES + len(samples) + known[0])
+                samples += known[1]
         return {
             "labels": labels.astype("i2"),
             "outcomes": np.array([sample.outcome for sample in samples], int),
@@ -195,16 +194,16 @@ class BasinWork:
             return Basin(
                 sample.outcome, share, points[:1], points[0], Attractor("equilibrium", 1, None)
             )
-        one, two = (average(cell, 8192, True, np.zeros(cell.starts.shape, bool)) for _ in range(2))
-        exponents = float(one[2][0]), float(two[2][0])
-        kind, logs = classify(
+        one, two = (means(cell, _AVERAGED, True) for _ in range(2))
+        exponents = float(one.lyapunov[0]), float(two.lyapunov[0])
+        kind, logs = attractor_through(
             cell, self._model.columns, sum(exponents) / 2, float(np.ptp(exponents))
         )
         return Basin(
             sample.outcome,
             share,
             np.exp(logs) if kind.period else points,
-            (one[0][0] + two[0][0]) / 2,
+            (one.levels[0] + two.levels[0]) / 2,
             kind,
         )
 

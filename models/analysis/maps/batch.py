@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.equilibria.search import Equilibrium, describe, roots_of
-from parasitoid_lab.models.analysis.fate import settle
+from parasitoid_lab.models.analysis.equilibria.search import Equilibrium, equilibria, roots_of
 from parasitoid_lab.models.analysis.long_run.averages import averages
-from parasitoid_lab.models.analysis.outcome.codes import STARTS, outcome_code
-from parasitoid_lab.models.analysis.records import FLUCTUATING, INVALID
+from parasitoid_lab.models.analysis.outcome.classifier import Outcomes, classify
+from parasitoid_lab.models.analysis.outcome.codes import STARTS, Dynamics, outcome_code
 from parasitoid_lab.models.analysis.runs.orbits import record
+from parasitoid_lab.models.compiler.block import CEILING
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.sets import chunks, shape_of
 from parasitoid_lab.models.errors import InputError, quoted
@@ -65,12 +65,12 @@ def started(cells: Cells, start: str) -> Cells:
         return cells
     invader, resident = (1, 2) if start == "first_invades" else (2, 1)
     alone = cells.without(invader)
-    runs, _ = settle(alone)
-    settled = runs["dynamics"] <= FLUCTUATING
-    starts = np.where(settled[:, None], runs["state"], cells.starts)
+    ends = classify(alone)
+    settled = ends.dynamics <= Dynamics.FLUCTUATING
+    starts = np.where(settled[:, None], ends.state, cells.starts)
     loose = np.flatnonzero(~settled)
     if len(loose):  # a resident that cannot hold the host starts at its unstable equilibrium
-        roots = roots_of(alone.take(loose), 1 | 1 << resident)
+        roots = roots_of(alone.take(loose), (0, resident))
         starts[loose[roots["owner"]]] = roots["point"]
     scale = np.where(starts[:, resident] > -np.inf, starts[:, resident], starts[:, 0])
     starts[:, invader] = np.maximum(scale + math.log(INVADERS), cells.log_floors[:, invader] + 1.0)
@@ -98,17 +98,19 @@ def _no_state(scenario: Scenario) -> tuple[float, ...]:
     return (math.nan,) * len(scenario.columns)
 
 
-def _ends(runs: np.ndarray) -> tuple[np.ndarray, ...]:
-    return runs["survivors"], runs["dynamics"], np.exp(np.minimum(runs["state"], 700.0))
+def _ends(found: Outcomes) -> tuple[np.ndarray, ...]:
+    return found.survivors, found.dynamics, np.exp(np.minimum(found.state, CEILING))
 
 
 def fates(scenario: Scenario, values: Mapping[str, Any], start: str = "scenario") -> Fates:
     """The outcome of each parameter set: the quickest question to ask."""
 
     def compute(cells: Cells) -> tuple[np.ndarray, ...]:
-        return _ends(settle(cells)[0])
+        return _ends(classify(cells))
 
-    return Fates(*gather(scenario, values, start, compute, 0, INVALID, _no_state(scenario)))
+    return Fates(
+        *gather(scenario, values, start, compute, 0, int(Dynamics.INVALID), _no_state(scenario))
+    )
 
 
 def long_run(
@@ -118,9 +120,9 @@ def long_run(
 
     def compute(cells: Cells) -> tuple[np.ndarray, ...]:
         found = averages(cells, lyapunov)
-        return *_ends(found.runs), found.levels, found.lyapunov
+        return *_ends(found.outcomes), found.levels, found.lyapunov
 
-    blanks = (0, INVALID, _no_state(scenario), _no_state(scenario), math.nan)
+    blanks = (0, int(Dynamics.INVALID), _no_state(scenario), _no_state(scenario), math.nan)
     return LongRun(*gather(scenario, values, start, compute, *blanks))
 
 
@@ -128,7 +130,7 @@ def equilibria_of(scenario: Scenario, values: Mapping[str, Any]) -> list[tuple[E
     """The equilibria of each parameter set in `values`, flattened. An invalid set has none."""
     result: list[tuple[Equilibrium, ...]] = [()] * math.prod(shape_of(values))
     for places, cells in chunks(scenario, values):
-        found = describe(roots_of(cells), len(cells), scenario.columns)
+        found = equilibria(cells, scenario.columns)
         for place, own in zip(places, found, strict=True):
             result[place] = own
     return result

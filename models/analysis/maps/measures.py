@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parasitoid_lab.models.analysis.equilibria.search import stability
-from parasitoid_lab.models.analysis.fate import settle
 from parasitoid_lab.models.analysis.long_run.averages import averages
 from parasitoid_lab.models.analysis.maps.batch import check_start, gather, started
+from parasitoid_lab.models.analysis.outcome.classifier import classify
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics, Stability, outcome_code
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.errors import InputError, quoted
@@ -62,8 +62,7 @@ class Kind:
 
 
 def _outcome(cells: Cells, _: int, start: str) -> np.ndarray:
-    runs = settle(started(cells, start))[0]
-    return outcome_code(runs["dynamics"], runs["survivors"])
+    return classify(started(cells, start)).codes
 
 
 def _level(cells: Cells, column: int, start: str) -> np.ndarray:

@@ -1,9 +1,16 @@
-"""The vocabulary of long-run results, and the codes that arrays of them hold."""
+"""The vocabulary of long-run results, and the codes that arrays of them hold.
+
+A set of variables is one number, with a bit for each variable. All arithmetic on those is here.
+"""
 
 from collections.abc import Sequence
 from enum import IntEnum
 from functools import lru_cache
 from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.computing.inner import inlined
 
 SPECIES = ("host", "first", "second")
 HOST, FIRST, SECOND = 1, 2, 4
@@ -53,8 +60,40 @@ def split_outcome(code: Any) -> tuple[Any, Any]:
     return code % SETS, code // SETS
 
 
+@inlined
+def with_variable(variables: int, i: int) -> int:
+    """A set with one more member."""
+    return variables | 1 << i
+
+
+@inlined
+def includes(variables: Any, i: int) -> Any:
+    """Whether a set, or each of an array of them, has variable `i`."""
+    return variables >> i & 1 == 1
+
+
+def members(variables: int) -> list[int]:
+    return [i for i in range(int(variables).bit_length()) if includes(int(variables), i)]
+
+
+def flags_of(sets: np.ndarray, size: int) -> np.ndarray:
+    """Sets as rows of flags, one for each of `size` variables."""
+    return np.asarray(includes(sets[..., None], np.arange(size)))  # type: ignore[arg-type]
+
+
+def set_of(flags: np.ndarray) -> np.ndarray:
+    """The reverse of `flags_of`."""
+    return np.asarray(flags @ (1 << np.arange(flags.shape[-1])))
+
+
+def family_cause(runs: Any) -> Any:
+    """The `Cause` of runs in the built-in family, where an escape without the host is a parasitoid's."""
+    is_parasitoids = (runs["cause"] == int(Cause.ESCAPE)) & ~includes(runs["escaped"], 0)
+    return np.where(is_parasitoids, int(Cause.PARASITOID), runs["cause"])
+
+
 def survivor_names(mask: int, variables: Sequence[str] = SPECIES) -> tuple[str, ...]:
-    return tuple(name for place, name in enumerate(variables) if int(mask) >> place & 1)
+    return tuple(name for place, name in enumerate(variables) if includes(int(mask), place))
 
 
 @lru_cache(4096)

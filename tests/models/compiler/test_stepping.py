@@ -14,6 +14,7 @@ from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.scenarios.editing import as_typed
 from parasitoid_lab.models.scenarios.presets import PRESETS
+from parasitoid_lab.models.wording.runs import stopped, underflow
 from support import cases
 
 NICHOLSON_BAILEY = "f = exp(-a*P)\nH' = L*H*f\nP' = c*H*(1 - f)"
@@ -149,13 +150,13 @@ def test_a_built_in_model_runs_as_its_typed_twin_does(scenario, changes):
     ],
 )
 def test_a_run_that_cannot_go_on_names_the_line_and_the_generation(text, rows, said):
-    run = trajectory(typed(text, {"x": 4}), 10)
-    assert run.densities[:, 0] == pytest.approx(rows) and said in run.stopped
+    run = trajectory(scenario := typed(text, {"x": 4}), 10)
+    assert run.densities[:, 0] == pytest.approx(rows) and said in stopped(run, scenario)
 
 
 def test_a_trough_too_deep_to_write_is_not_extinction():
     run = trajectory(typed("x' = x*exp(10 - x)", {"x": 1010}), 110)
-    assert run.densities[1, 0] == 0 and "generation 1 " in run.underflow
+    assert run.densities[1, 0] == 0 and "generation 1 " in underflow(run)
     assert run.densities[90, 0] == pytest.approx(1010 * math.exp(-1000 + 890), rel=1e-9)
 
 

@@ -5,7 +5,6 @@ import parasitoid_lab as lab
 from parasitoid_lab.models.analysis.maps.batch import orbits
 from parasitoid_lab.models.compiler.block import (
     DENSITIES,
-    FROM_DENSITIES,
     WIDTH,
     in_plain,
     new_block,
@@ -20,7 +19,7 @@ POWERS = np.concatenate([SMALL, np.linspace(1, 690, 100 * WIDTH)])
 
 @kernel(cache=False)
 def _step(step, block):
-    in_plain(step, block, 0, 1, FROM_DENSITIES)
+    in_plain(step, block, 0, 1, 0)
 
 
 @pytest.mark.parametrize(

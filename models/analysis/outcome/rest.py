@@ -1,0 +1,265 @@
+"""Whether a run will come to rest at an equilibrium, judged long before it has.
+
+Newton's method looks for the equilibrium ahead of the run, and leaves out any declining species
+that it takes toward 0. The run is decided if that equilibrium is stable, no species left out could
+invade it, and the run is closing in on it.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from parasitoid_lab.models.analysis.equilibria.newton import Point, Root, solve
+from parasitoid_lab.models.analysis.outcome.evidence import (
+    Evidence,
+    Run,
+    Runs,
+    Variable,
+    Variables,
+    extent,
+    is_present,
+    lasts,
+    moves_one_way,
+)
+from parasitoid_lab.models.analysis.records import MEMORY
+from parasitoid_lab.models.analysis.tolerances import (
+    FAR_BELOW,
+    NEAR,
+    SAME_ROOT,
+    STILL,
+    UNIT,
+    UNWRITABLE,
+)
+from parasitoid_lab.models.compiler.block import (
+    LOGS,
+    WIDTH,
+    floor_of,
+    load_everywhere,
+    one_stride,
+)
+from parasitoid_lab.models.computing.inner import allocating, inlined, inner
+
+# As NumPy's numbers, since plain constants would have `solve` compiled a second time.
+_ITERATIONS: Any = np.int64(24)  # enough to follow a species down to a millionth
+_NO: Any = np.bool_(False)
+_ROUNDING = 1e-13  # of a log density of ordinary size
+_WILD = 10.0  # a range in one window, within which no mean is a useful guess at an equilibrium
+_ARRIVED = 0.02  # from an equilibrium, times the share of a disturbance that one stride removes
+_SLOW = 0.02  # a change in one stride, under which a run that moves one way has no swings left
+_SMOOTH_PATH = 0.05  # the worst residual on Newton's way, if the run is to follow the same way
+_SLOW_SPIRAL_AFTER = 8192  # by when a spiral that is nearing a cycle has slackened
+_BALANCED_AFTER = 4096  # still for so long, a run sits exactly on its equilibrium, stable or not
+
+
+@inlined
+def _is_declining(variable: Variable) -> bool:
+    has_fallen = variable.state < max(variable.top[0] - FAR_BELOW, UNWRITABLE)
+    return variable.top[0] < variable.top[1] - _ROUNDING or has_fallen
+
+
+@inlined
+def _is_left_out(variable: Variable, point: Point, i: int) -> bool:
+    return variable.state > -math.inf and point[i].log == -math.inf
+
+
+@inner
+def _distance(variables: Variables, point: Point, window: int) -> float:
+    """How far from the equilibrium the run was at most, in one window or else, for −1, just now."""
+    farthest = 0.0
+    for i, variable in enumerate(variables):
+        if point[i].log > -math.inf:
+            top = variable.top[window] if window >= 0 else variable.state
+            low = variable.low[window] if window >= 0 else variable.state
+            farthest = max(farthest, top - point[i].log, point[i].log - low)
+    return farthest
+
+
+@inner
+def _widest_range(variables: Variables, point: Point) -> tuple[float, int]:
+    """Among the equilibrium's own variables, the widest range in the last window, and whose it is."""
+    widest, whose = 0.0, 0
+    for i, variable in enumerate(variables):
+        if point[i].log > -math.inf and extent(variable) > widest:
+            widest, whose = extent(variable), i
+    return widest, whose
+
+
+@inner
+def _note_invaders(variables: Variables, point: Point) -> bool:
+    """Mark the species left out that could invade the equilibrium, and say whether there are any."""
+    any_can = False
+    for i, variable in enumerate(variables):
+        if _is_left_out(variable, point, i) and point[i].invasion > -STILL:
+            # At its very threshold it either fades like 1/t, or is a twin that keeps its share.
+            fall = variable.top[1] - variable.top[0]
+            fades = fall > max(_ROUNDING, 3.0 * _widest_range(variables, point)[0])
+            if point[i].invasion > STILL or not fades:
+                variable.can_invade = any_can = True
+    return any_can
+
+
+@inner
+def _root_still_serves(root: Root, point: Point, variables: Variables) -> bool:
+    if not root.found or root.line:
+        return False
+    for i, variable in enumerate(variables):
+        if point[i].log > -math.inf:
+            if not lasts(variable):
+                return False
+        elif lasts(variable) and (variable.can_invade or not _is_declining(variable)):
+            return False
+    return _distance(variables, point, -1) < 1.5 * _widest_range(variables, point)[0] + _ARRIVED
+
+
+@inner
+def _make_guess(variables: Variables, point: Point) -> bool:
+    """Start from the run's recent level. Returns whether that is of any use."""
+    for i, variable in enumerate(variables):
+        point[i].may_drop = _is_declining(variable) and not variable.can_invade
+        point[i].log = -math.inf
+        if lasts(variable):
+            is_on_its_way = moves_one_way(variable) or not abs(variable.mean[0]) < math.inf
+            point[i].log = variable.state if is_on_its_way else variable.mean[0]
+            if extent(variable) > _WILD and not point[i].may_drop:
+                return False
+    return True
+
+
+@inner
+def _list_for_newton(runs: Runs, listed: np.ndarray, is_retry: bool, out: np.ndarray) -> int:
+    """List the runs that need another equilibrium. A retry keeps the species that could invade."""
+    count = 0
+    for n in listed:
+        root, point, variables = runs.roots.records[n], runs.roots.points[n], runs.variables[n]
+        if is_retry and not (root.found and _note_invaders(variables, point)):
+            continue
+        if _root_still_serves(root, point, variables):
+            continue
+        for variable in variables:
+            variable.can_invade &= root.found
+        root.found = False
+        if _make_guess(variables, point):
+            out[count] = n
+            count += 1
+    return count
+
+
+@inner
+def _is_creeping_toward(run: Run, root: Root, point: Point, variables: Variables) -> bool:
+    """Once its swings have died, a run follows one slow path to the next equilibrium along it."""
+    widest, whose = _widest_range(variables, point)
+    leader = variables[whose]
+    is_ahead = (point[whose].log - leader.state) * (leader.top[0] - leader.top[1]) > 0.0
+    is_slow = widest < _SLOW * run.length[0] and root.residual < _SMOOTH_PATH
+    return is_slow and is_ahead and moves_one_way(leader)
+
+
+@inner
+def _is_closing_in(run: Run, root: Root, point: Point, variables: Variables) -> bool:
+    """Whether the run is in the basin of a stable equilibrium."""
+    if root.line and run.time < _SLOW_SPIRAL_AFTER:  # where on the line it ends matters too
+        return _distance(variables, point, 0) < SAME_ROOT
+    if _distance(variables, point, -1) < _ARRIVED * (1.0 - root.radius):
+        return True
+    if not run.length[1]:
+        return False
+    if not root.line and _is_creeping_toward(run, root, point, variables):
+        return True
+    # Near an equilibrium, a disturbance's rate of decay changes steadily with its size (Kuznetsov
+    # 2004). If it decays both here and at the equilibrium, it does so all the way in.
+    decay = math.log(root.radius)
+    for i, variable in enumerate(variables):
+        decay = max(decay, point[i].invasion) if _is_left_out(variable, point, i) else decay
+    now, before = _distance(variables, point, 0), _distance(variables, point, 1)
+    if now < NEAR and math.log(now / before) < min(max(0.25 * decay * run.length[1], -1.0), -1e-4):
+        return True
+    # A slow spiral of any size has kept up half that pace, which one that nears a cycle cannot.
+    kept_pace = run.time >= _SLOW_SPIRAL_AFTER
+    for k in range(MEMORY - 1):
+        kept_pace &= run.swing[k] < run.swing[k + 1]
+    if not kept_pace:
+        return False
+    latest, earlier = math.log(run.swing[0] / run.swing[2]), math.log(run.swing[1] / run.swing[3])
+    return latest < min(0.4 * decay * run.time, 1.2 * earlier if decay < -UNIT else 0.0, -1e-3)
+
+
+@inner
+def _declines_all_the_way(runs: Runs, n: int) -> bool:
+    """Whether the species left out would decline at each of sixteen levels on their way down.
+
+    If not, or if their growth has a hump that could pass 0 between two of the levels, another
+    equilibrium may lie on the way, as with an Allee effect.
+    """
+    step, block = runs.work.step, runs.work.block
+    variables, point, any_to_check = runs.variables[n], runs.roots.points[n], False
+    for i, variable in enumerate(variables):
+        # One generation says little of a life stage's trend, so a fall that far must do instead.
+        has_fallen = runs.work.traits[i].stages > 1 and variable.top[0] < variable.peak - FAR_BELOW
+        any_to_check |= (
+            _is_left_out(variable, point, i) and not has_fallen and variable.state > UNWRITABLE
+        )
+    if not any_to_check:
+        return True
+    load_everywhere(step, block, runs.work.params[n])
+    for i, variable in enumerate(variables):
+        is_left_out = _is_left_out(variable, point, i)
+        for column in range(WIDTH):
+            block[LOGS + i, column] = _level(variable, column) if is_left_out else point[i].log
+    one_stride(step, block, False)
+    for i, variable in enumerate(variables):
+        highest = first = block[LOGS + i, 0] - _level(variable, 0)
+        for column in range(WIDTH if _is_left_out(variable, point, i) else 0):
+            growth = block[LOGS + i, column] - _level(variable, column)
+            is_past_a_hump = highest > first + STILL and growth < highest - STILL
+            if not growth <= STILL or is_past_a_hump:
+                return False
+            highest = max(highest, growth)
+    return True
+
+
+@inlined
+def _level(variable: Variable, column: int) -> float:
+    """Levels close together under the present one, and then ever wider, down by 24."""
+    return max(variable.state, UNWRITABLE) - 0.1 * column * (column + 1)
+
+
+@inner
+def _comes_to_rest(runs: Runs, n: int) -> bool:
+    run, variables = runs.records[n], runs.variables[n]
+    root, point = runs.roots.records[n], runs.roots.points[n]
+    if not root.found or _note_invaders(variables, point):
+        return False
+    for i in range(len(point)):
+        floor = floor_of(runs.work.step, runs.work.params[n], i)
+        if floor > 0.0 and -math.inf < point[i].log < math.log(floor):
+            return False
+        if is_present(variables[i]) and point[i].log == variables[i].state == -math.inf:
+            return False  # it has only just died, or is a life stage that is empty for now
+    if root.radius <= 1.0 + UNIT and _is_closing_in(run, root, point, variables):
+        return _declines_all_the_way(runs, n)
+    # Exactly balanced, as identical twins can be, a run stays even at an unstable equilibrium.
+    is_balanced = run.time >= _BALANCED_AFTER and _distance(variables, point, 0) < STILL
+    return is_balanced and _declines_all_the_way(runs, n)
+
+
+@inner
+def _decide(runs: Runs, listed: np.ndarray) -> None:
+    for n in listed:
+        if _comes_to_rest(runs, n):
+            runs.records[n].evidence = Evidence.NEARS_EQUILIBRIUM.value
+
+
+@allocating
+def find_equilibria(runs: Runs, listed: np.ndarray) -> None:
+    """Newton's method, from the guesses that these runs' roots hold."""
+    solve(runs.work, runs.roots, listed, _ITERATIONS, _NO)
+
+
+@allocating
+def check_for_rest(runs: Runs, listed: np.ndarray) -> None:
+    """Decide the runs that are bound for an equilibrium."""
+    wanted = np.empty_like(listed)
+    for is_retry in (False, True):
+        find_equilibria(runs, wanted[: _list_for_newton(runs, listed, is_retry, wanted)])
+    _decide(runs, listed)
