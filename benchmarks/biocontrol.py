@@ -5,16 +5,13 @@ The exit status is 1 if any preset misses the target.
 """
 
 import json
-import os
 import statistics
-import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
+
+from releases import FIRST_RELEASE, workers
 
 TARGET, MOVES, ROUNDS = 1.5, 100, 3
-FIRST_RELEASE = "f5e5713"
 GROWTHS = {"lane-crowding": 2.0, "nasonia-unequal": 1.3, "lecture-cycles": 2.2, "zhang": 2.0}
 
 
@@ -33,17 +30,9 @@ def measure() -> dict[str, float]:
     return medians
 
 
-def measured(**environment: str) -> dict[str, float]:
-    command = [sys.executable, __file__, "--measure"]
-    return dict(json.loads(subprocess.check_output(command, env=os.environ | environment)))
-
-
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        archive = ["git", "archive", "--prefix=parasitoid_lab/", FIRST_RELEASE]
-        files = subprocess.check_output(archive, cwd=Path(__file__).parents[1])
-        subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
-        rounds = [(measured(PYTHONPATH=folder), measured()) for _ in range(ROUNDS)]
+    with workers(__file__, FIRST_RELEASE) as pair:
+        rounds = [[each.ask() for each in pair] for _ in range(ROUNDS)]
     met = []
     for preset in GROWTHS:
         before, now = (min(each[side][preset] for each in rounds) for side in (0, 1))
@@ -56,7 +45,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    if "--measure" in sys.argv:
-        print(json.dumps(measure()))
+    if sys.argv[1:] == ["--worker"]:
+        for _ in sys.stdin:
+            print(json.dumps(measure()), flush=True)
     else:
         main()

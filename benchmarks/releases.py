@@ -12,7 +12,6 @@ import tarfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import gettempdir
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -21,7 +20,7 @@ FIRST_RELEASE = "f5e5713"
 
 def _unpacked(commit: str) -> Path:
     """The folder that holds a commit's package. It is kept, since its kernels are slow to compile."""
-    folder = Path(gettempdir(), f"parasitoid-lab-{os.getuid()}-{commit}")
+    folder = ROOT / ".venv" / "releases" / commit
     if not folder.exists():
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:

@@ -11,7 +11,7 @@ LIBRARIES_FORBIDDEN = {
     "models": {"dash", "flask", "plotly"},
     "runtime": {"dash", "plotly"},
 }
-MATHEMATICS = ["compiler", "scenarios", "simulators", "fitting", "tables", "biocontrol"]
+MATHEMATICS = ["analysis", "compiler", "scenarios", "simulators", "fitting", "tables", "biocontrol"]
 
 
 def imports_in(folder):

@@ -41,9 +41,10 @@ class Cells:
     def densities(self) -> np.ndarray:
         """The starts, to the last bit where they are the user's, since in chaos that bit tells."""
         with np.errstate(divide="ignore", over="ignore"):
-            if self.entered is None:
-                return np.exp(self.starts)
-            return np.where(np.log(self.entered) == self.starts, self.entered, np.exp(self.starts))
+            densities = np.exp(self.starts)
+            if self.entered is not None:
+                np.copyto(densities, self.entered, where=np.log(self.entered) == self.starts)
+        return densities
 
     @property
     def log_floors(self) -> np.ndarray:

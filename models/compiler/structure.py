@@ -18,6 +18,10 @@ class Structure(NamedTuple):
     stays_absent: tuple[bool, ...]  # once it is 0, as a life stage or a released wasp does not
     can_reach_zero: tuple[bool, ...]  # in one generation, while every species is present
 
+    @property
+    def has_stages(self) -> bool:
+        return len(set(self.species)) < len(self.species)
+
 
 def _stay_absent(
     densities: Sequence[Node], inputs: Mapping[str, Sequence[float]], absent: Sequence[int]

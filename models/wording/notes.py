@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 from parasitoid_lab.models.analysis.long_run.findings import Findings
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics
@@ -40,7 +39,7 @@ def _other_states(facts: Findings) -> Iterator[str]:
 
 def _approach(facts: Findings) -> Iterator[str]:
     period = facts.model.schedule.period
-    point: Any = facts.found.outcomes.roots.points[0]
+    point = facts.found.outcomes.roots.points[0]
     radius = float(facts.root["radius"]) ** (1 / period)
     if radius > 1 + UNIT:
         yield "The run is exactly balanced on an unstable equilibrium: any disturbance ends that."

@@ -182,6 +182,7 @@ def layout(state: State) -> Any:
                 cls="map",
             ),
             id="explore-plots",
+            cls="explore-plots",
         ),
         el(
             "div",

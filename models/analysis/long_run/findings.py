@@ -33,9 +33,12 @@ from parasitoid_lab.models.scenarios.scenario import Scenario
 _NEIGHBOURS = 15  # other starts, which fill a block with the scenario's own
 _ROUNDING = 1e-9  # starts this far apart are the same to any user, so their fates should be too
 _PARTED = 1e-4  # neighbours this far apart, in log density, may have different fates
-_RETRACED = 2048  # generations for which a run is looked at again, for that or for its lowest point
+_RETRACED = 2048  # generations in which the lowest point of a species of several stages is sought
 _FEW = 4  # neighbours: a quarter of them
 VANISHING = 1e-9  # of a species' usual level: no site holds a whole insect at such a density
+_NEIGHBOUR, _FIRST_LACKING = 1, 2  # rows of the runs that are measured, after the scenario's own
+
+type Groups = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -99,15 +102,17 @@ class Findings:
         levels = self.found.levels[0].tolist()
         return levels if all(map(math.isfinite, levels)) else None
 
+    @cached_property
+    def _has_stages(self) -> bool:
+        return not self.model.is_built_in and one_cell(self.model).structure.has_stages
+
     def _by_species(self, logs: np.ndarray) -> np.ndarray:
-        return logs if self.model.is_built_in else species_levels(one_cell(self.model), logs)
+        return species_levels(one_cell(self.model), logs) if self._has_stages else logs
 
     @cached_property
     def deepest(self) -> list[float]:
         """The lowest log density of each variable's species on the way."""
-        if self.model.is_built_in or len(set(one_cell(self.model).structure.species)) == len(
-            self.variables
-        ):
+        if not self._has_stages:
             return list(self.variables["deepest"].tolist())
         # One life stage may be empty while its species thrives, so the run is looked at again.
         logs = self._by_species(record(one_cell(self.model), 1, _RETRACED, time=0)[0])
@@ -164,18 +169,18 @@ class Findings:
 
 
 @cache
-def _kept_out(
-    size: int, width: int, lacking: tuple[tuple[int, ...], ...]
-) -> tuple[np.ndarray, np.ndarray]:
-    """What to add to the log starts and to the floors: nothing, and then enough to keep each group out."""
-    starts = np.zeros((1 + len(lacking), width))
-    for row, absent in enumerate(lacking, 1):
+def _changes(size: int, width: int, lacking: Groups) -> tuple[np.ndarray, np.ndarray]:
+    """What to add to the log starts and to the floors, for each of the `_variations`."""
+    starts = np.zeros((_FIRST_LACKING + len(lacking), width))
+    starts[_NEIGHBOUR] = _nudges(width)[0]
+    for row, absent in enumerate(lacking, _FIRST_LACKING):
         starts[row, list(absent)] = -np.inf
-    return starts, -starts[:, :size] + 0.0
+    return starts, np.where(starts[:, :size] == -np.inf, np.inf, 0.0)
 
 
-def _with_and_without(cell: Cells, lacking: tuple[tuple[int, ...], ...]) -> Cells:
-    starts, floors = _kept_out(cell.system.size, cell.starts.shape[1], lacking)
+def _variations(cell: Cells, lacking: Groups) -> Cells:
+    """The cell itself, one of its neighbours, and then the cell with each group kept out."""
+    starts, floors = _changes(cell.system.size, cell.starts.shape[1], lacking)
     params = cell.params.repeat(len(starts), 0)
     params[:, -cell.system.size :] += floors
     return Cells(cell.system, params, cell.starts + starts, cell.entered)
@@ -186,26 +191,19 @@ def _nudges(width: int) -> np.ndarray:
     return np.random.default_rng(0).uniform(-_ROUNDING, _ROUNDING, (_NEIGHBOURS, width))
 
 
-@np.errstate(invalid="ignore")
 def _nearby(cell: Cells, outcomes: Outcomes) -> Counter[int]:
     """The outcomes of the scenario's own run, and of those neighbours that say something of it."""
-    run = outcomes.runs[0]
+    run, root = outcomes.runs[0], outcomes.roots.records[0]
     own_dynamics, own_survivors = int(run["dynamics"]), int(run["survivors"])
     codes = Counter([outcome_code(own_dynamics, own_survivors)])
-    is_balanced = (
-        own_dynamics <= Dynamics.NEUTRAL and outcomes.roots.records[0]["radius"] > 1 + UNIT
-    )
-    if (
-        own_dynamics == Dynamics.UNDECIDED
-        or is_balanced
-        or int(run["evidence"]) == Evidence.STRETCHES_AREAS
-    ):
+    own, other = outcomes.variables["state"][[0, _NEIGHBOUR]].tolist()
+    # Runs that stay together share a fate, and one that is exactly balanced gets a note of its own.
+    have_parted = any(abs(a - b) > _PARTED for a, b in zip(own, other, strict=True))
+    have_parted |= bool(run["time"] != outcomes.runs[_NEIGHBOUR]["time"])
+    is_balanced = own_dynamics <= Dynamics.NEUTRAL and root["radius"] > 1 + UNIT
+    if not have_parted or is_balanced or own_dynamics == Dynamics.UNDECIDED:
         return codes
-    neighbours = cell.at(cell.starts + _nudges(cell.starts.shape[1]))
-    ends = record(neighbours, min(int(run["time"]), _RETRACED) * cell.step.period, 1, time=0)
-    if not (abs(ends - ends[0]) > _PARTED).any():  # those that stay together share a fate
-        return codes
-    runs = classify(neighbours).runs
+    runs = classify(cell.at(cell.starts + _nudges(cell.starts.shape[1]))).runs
     # Where chaos has ended in most runs, the few in which it goes on are only slower to end.
     is_lingering = runs["evidence"] == Evidence.NO_TREND
     says_little = (runs["dynamics"] == Dynamics.UNDECIDED) | (
@@ -228,7 +226,7 @@ def findings(scenario: Scenario) -> Findings:
     if not scenario.is_built_in:
         invaders = tuple(np.flatnonzero(cell.structure.stays_absent).tolist())
     lacking = (*((at,) for at in invaders if (at,) != others), others)
-    found = averages(_with_and_without(cell, lacking), True)
+    found = averages(_variations(cell, lacking), True)
     outcomes = found.outcomes
     attractor, sample, exponent = None, np.empty((0, len(columns))), float(found.lyapunov[0])
     if is_resting := int(outcomes.dynamics[0]) <= Dynamics.NEUTRAL:
@@ -238,5 +236,5 @@ def findings(scenario: Scenario) -> Findings:
         attractor, sample = attractor_through(ending, columns, exponent, found.doubt[0])
     known = outcomes.state[: int(is_resting)]
     listed = equilibria(cell, columns, known)[0] if cell.step.period == 1 else ()
-    without = {at: 1 + lacking.index((at,)) for at in invaders}
+    without = {at: _FIRST_LACKING + lacking.index((at,)) for at in invaders}
     return Findings(scenario, found, without, _nearby(cell, outcomes), attractor, sample, listed)

@@ -42,6 +42,7 @@ from parasitoid_lab.models.analysis.outcome.unbounded import (
     check_areas,
     check_for_escape,
     note_causes,
+    note_self_limitation,
 )
 from parasitoid_lab.models.analysis.outcome.windows import watch
 from parasitoid_lab.models.analysis.records import MEMORY
@@ -62,7 +63,7 @@ from parasitoid_lab.models.computing.inner import inner
 from parasitoid_lab.models.computing.jit import kernel
 
 LONGEST = 262_144  # generations before a run is called undecided, which take some milliseconds
-_FEWEST_PERIODS = 512  # the same under a long schedule, so that every test has its chance
+_FEWEST_PERIODS = 256  # the same under a long schedule, so that every test has its chance
 _LONGEST_WINDOW = 16_384  # so that a long run is still looked at often
 _FIRST_TRIAL = MEMORY * AT_ONCE  # invasion trials follow at four times that, and so on
 _RECORDED = 100_000  # generations of all runs together, to bound the memory taken
@@ -72,20 +73,20 @@ _RECORDED = 100_000  # generations of all runs together, to bound the memory tak
 class Outcomes:
     """What became of each run. The fields of `runs` and `variables` are declared in `evidence.py`."""
 
-    runs: np.ndarray
-    variables: np.ndarray
-    roots: Roots  # for a run that comes to rest, its equilibrium
+    runs: Any
+    variables: Any
+    roots: Any  # for a run that comes to rest, its equilibrium
     state: (
         np.ndarray
     )  # log densities in the scenario's columns: at rest, or where the run had got to
 
     @property
     def dynamics(self) -> np.ndarray:
-        return self.runs["dynamics"]
+        return np.asarray(self.runs["dynamics"])
 
     @property
     def survivors(self) -> np.ndarray:
-        return self.runs["survivors"]
+        return np.asarray(self.runs["survivors"])
 
     @property
     def codes(self) -> np.ndarray:
@@ -175,7 +176,8 @@ def _classify(work: Workspace, states: np.ndarray, densities: np.ndarray) -> tup
     runs = Runs(work, records, variables, new_roots(count, size))
     _begin(runs, states, densities)
     todo, time, next_trial = np.arange(count), 0, _FIRST_TRIAL
-    while len(todo) and time < max(LONGEST // work.step.period, _FEWEST_PERIODS):
+    longest = max(LONGEST // work.step.period, _FEWEST_PERIODS)
+    while len(todo) and time + _window_after(time) <= longest:
         length = _window_after(time)
         time += length
         is_due = time == next_trial
@@ -185,6 +187,8 @@ def _classify(work: Workspace, states: np.ndarray, densities: np.ndarray) -> tup
         todo = todo[: keep_undecided(runs, todo)]
         check_for_rest(runs, todo)
         todo = todo[: keep_undecided(runs, todo)]
+        if is_due:
+            note_self_limitation(runs, todo)
         if is_due or time == length:
             check_areas(runs, todo)
             todo = todo[: keep_undecided(runs, todo)]

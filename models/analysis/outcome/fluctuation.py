@@ -22,7 +22,7 @@ from parasitoid_lab.models.computing.inner import inlined, inner
 # Generations for which irregular swings must show no trend. Chaos can end after any time, so the
 # wait is long where a species could be lost or a stable equilibrium could catch the run.
 PATIENCE, _PATIENCE_WHEN_SAFE = 65_536, 4096
-_FEWEST_STRIDES = 256  # under a long schedule, so that each window has enough of its periods
+_WATCHED_FOR = 256  # generations at least, however many more have been skipped
 _REPEATS_AFTER = 384  # before which the windows are too short for their means to be compared
 _HIDDEN_TREND = 4e-6  # a generation: the most that a level which repeats may drift
 _MOST_DRIFT = 2e-3  # and the most between two windows, however long
@@ -70,8 +70,10 @@ def _has_no_trend(runs: Runs, n: int) -> bool:
             continue
         top, mean = variable.top, variable.mean
         scatter = _SAME_TOP + _SAME_TOP_SHARE * min(extent(variable), _WIDEST_RANGE)
-        rise = top[0] - max(top[1], top[2], top[3])
-        if abs(rise) > scatter or (rise > _LEAST_TREND and not limits_itself(variable)):
+        lowest, highest = min(top[1], top[2], top[3]), max(top[1], top[2], top[3])
+        is_record = top[0] == variable.peak and top[0] > highest + _LEAST_TREND
+        is_usual = lowest - scatter < top[0] < highest + scatter
+        if not is_usual or (is_record and not limits_itself(variable)):
             return False
         if _is_trend(mean[0], mean[1], mean[2], mean[3]):
             return False
@@ -93,7 +95,7 @@ def check_by_watching(runs: Runs, listed: np.ndarray) -> None:
     """Decide the runs that repeat themselves, or have long shown no trend."""
     for n in listed:
         run = runs.records[n]
-        if run.time < _FEWEST_STRIDES or not is_swinging(runs.variables[n]):
+        if run.time * runs.work.step.period < _WATCHED_FOR or not is_swinging(runs.variables[n]):
             continue
         is_safe = cannot_be_lost(runs, n) and is_repelled(runs, n)
         generations = (run.time + run.skipped) * runs.work.step.period

@@ -26,7 +26,6 @@ from parasitoid_lab.models.analysis.outcome.evidence import (
     root_is_of_lasting,
 )
 from parasitoid_lab.models.analysis.outcome.rest import find_equilibria
-from parasitoid_lab.models.analysis.outcome.unbounded import note_self_limitation
 from parasitoid_lab.models.analysis.records import MEMORY
 from parasitoid_lab.models.analysis.runs.means import weighted_means
 from parasitoid_lab.models.analysis.runs.orbits import states_after
@@ -334,7 +333,6 @@ def check_by_invasion(runs: Runs, listed: np.ndarray, is_due: bool) -> None:
                 tried[count] = n
                 count += 1
         if count:
-            note_self_limitation(runs, tried[:count])
             _run_trials(runs, tried[:count])
             find_equilibria(runs, wanted[: _guess_equilibria(runs, tried[:count], wanted)])
     for n in listed:

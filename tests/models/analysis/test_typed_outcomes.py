@@ -112,7 +112,7 @@ def test_invasion_covers_each_variable_that_stays_absent():
         ("x' = max(0, x - 1)", (), "steady"),
         ("x' = x", ("x",), "neutral"),
         ("x' = 1.1*x", ("x",), "unregulated"),
-        ("x' = x + 1", ("x",), "undecided"),
+        ("x' = x + 1", ("x",), "unregulated"),
         ("x' = x - 3", (), "invalid"),
         ("x' = x*exp(12 - x)", ("x",), "fluctuating"),  # through troughs of e⁻⁶⁰⁰⁰⁰
     ],
