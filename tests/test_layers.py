@@ -8,7 +8,7 @@ from support import ROOT
 
 LAYERS = ["app", "cli", "commands", "components", "runtime", "models"]
 LIBRARIES_FORBIDDEN = {
-    "models": {"dash", "flask", "plotly"},
+    "models": {"dash", "flask", "flask_caching", "plotly"},
     "runtime": {"dash", "plotly"},
 }
 MATHEMATICS = ["analysis", "compiler", "scenarios", "simulators", "fitting", "tables", "biocontrol"]

@@ -10,11 +10,40 @@ import time
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+from flask_caching.backends.base import BaseCache
 
 BLOCK = 4096
 _UNFINISHED = ".part"
-_LONGEST_WRITE_SECONDS = 2  # an unfinished file that is older was left by a process that died
-_FULL_AFTER_PRUNING = 0.8  # of the limit, so that pruning is seldom needed
+
+
+class _Files(BaseCache):
+    """Bytes as they are, a file to a key. The library's own backend pickles, and logs every failure."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(default_timeout=0)
+        self._folder = folder
+
+    def _file(self, key: str) -> Path:
+        return self._folder / hashlib.sha256(key.encode()).hexdigest()
+
+    def get(self, key: str) -> bytes | None:
+        value = None
+        with suppress(OSError):
+            value = self._file(key).read_bytes()
+            os.utime(self._file(key))
+        return value
+
+    def set(self, key: str, value: Any, timeout: Any = None) -> bool:
+        try:
+            descriptor, name = tempfile.mkstemp(suffix=_UNFINISHED, dir=self._folder)
+            with os.fdopen(descriptor, "wb") as file:
+                file.write(value)
+            os.replace(name, self._file(key))
+        except OSError:
+            return False
+        return True
 
 
 def _make_private(folder: Path) -> None:
@@ -55,42 +84,24 @@ class DiskStore:
         self._results = folder / "parasitoid-results"
         self._notes = folder / "parasitoid-jobs"
         self._block_limit = byte_limit // BLOCK
-        self._opened = False
+        self._files: _Files | None = None
         self._pruning = threading.Lock()
 
-    def _open(self, again: bool = False) -> None:
-        if again or not self._opened:
+    def _open(self, again: bool = False) -> _Files:
+        if again or self._files is None:
             _make_private(self._results)
             _make_private(self._notes)
-            self._opened = True
-
-    def _file(self, key: str) -> Path:
-        return self._results / hashlib.sha256(key.encode()).hexdigest()
+            self._files = _Files(self._results)
+        return self._files
 
     def get(self, key: str) -> bytes | None:
-        self._open()
-        value = None
-        with suppress(OSError):
-            value = self._file(key).read_bytes()
-            os.utime(self._file(key))
-        return value
-
-    def _write(self, key: str, value: bytes, again: bool = False) -> bool:
-        self._open(again)
-        try:
-            descriptor, name = tempfile.mkstemp(suffix=_UNFINISHED, dir=self._results)
-            with os.fdopen(descriptor, "wb") as file:
-                file.write(value)
-            os.replace(name, self._file(key))
-        except OSError:
-            return False
-        return True
+        return self._open().get(key)
 
     def put(self, key: str, value: bytes) -> bool:
         blocks = _blocks(len(value))
         if blocks > self._block_limit:
             return False
-        if not (self._write(key, value) or self._write(key, value, again=True)):
+        if not (self._open().set(key, value) or self._open(again=True).set(key, value)):
             self._prune()
             raise OSError(errno.ENOSPC, "it is full or read-only")
         # The tally's length is the number of blocks in use. Appending is atomic, so all processes
@@ -103,7 +114,7 @@ class DiskStore:
         return True
 
     def _prune(self) -> None:
-        """Count afresh, and delete the oldest results until there is room to spare."""
+        """Count afresh, and leave a fifth of the limit free."""
         with self._pruning:
             files = []
             for entry in list(os.scandir(self._results)):
@@ -112,11 +123,11 @@ class DiskStore:
                     if not entry.name.endswith(_UNFINISHED):
                         if entry.name != "tally":
                             files.append((found.st_mtime_ns, _blocks(found.st_size), entry.path))
-                    elif found.st_mtime < time.time() - _LONGEST_WRITE_SECONDS:
+                    elif found.st_mtime < time.time() - 2:  # a write that never finished
                         os.unlink(entry.path)
             used = sum(blocks for _, blocks, _ in files)
             for _, blocks, path in sorted(files):
-                if used <= _FULL_AFTER_PRUNING * self._block_limit:
+                if used <= 0.8 * self._block_limit:
                     break
                 with suppress(OSError):
                     os.unlink(path)

@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import cast
+from typing import Any
+
+from flask_caching.backends.base import BaseCache
 
 from parasitoid_lab.models.errors import InputError
 
@@ -23,6 +25,20 @@ while used > tonumber(ARGV[3]) do
 end
 """
 _OVERHEAD = 256  # bytes that Redis spends on a key and its line in the ledger
+
+
+class _Keys(BaseCache):
+    """Bytes as they are. The library's own backend would unpickle what it finds."""
+
+    def __init__(self, client: Any) -> None:
+        super().__init__(default_timeout=_WEEK)
+        self._client = client
+
+    def get(self, key: str) -> Any:
+        return self._client.get(_SPACE + key)
+
+    def set(self, key: str, value: Any, timeout: Any = None) -> bool:
+        return bool(self._client.set(_SPACE + key, value, ex=_WEEK))
 
 
 class RedisStore:
@@ -51,6 +67,7 @@ class RedisStore:
         self._failure = redis.RedisError
         self._byte_limit = byte_limit
         self._account = self._client.register_script(_ACCOUNT)
+        self._results = _Keys(self._client)
 
     @contextmanager
     def _reaching(self) -> Iterator[None]:
@@ -61,13 +78,14 @@ class RedisStore:
 
     def get(self, key: str) -> bytes | None:
         with self._reaching():
-            return cast(bytes | None, self._client.get(_SPACE + key))
+            value: bytes | None = self._results.get(key)
+            return value
 
     def put(self, key: str, value: bytes) -> bool:
         size = len(value) + _OVERHEAD
         if size <= self._byte_limit:
             with self._reaching():
-                self._client.set(_SPACE + key, value, ex=_WEEK)
+                self._results.set(key, value)
                 ledger = [f"{_SPACE}ledger", f"{_SPACE}bytes"]
                 self._account(ledger, [_SPACE + key, size, self._byte_limit])
         return size <= self._byte_limit
