@@ -20,7 +20,7 @@ from parasitoid_lab.models.analysis.outcome.classifier import classify
 from parasitoid_lab.models.analysis.outcome.codes import Dynamics, outcome_code, split_outcome
 from parasitoid_lab.models.analysis.runs.orbits import record, whole_periods
 from parasitoid_lab.models.compiler.cells import Cells
-from parasitoid_lab.models.computing.work import Arrays
+from parasitoid_lab.models.computing.work import Arrays, relative_cost
 from parasitoid_lab.models.errors import InputError
 
 PARTS = ("orbits", "equilibria", "lyapunov", "invasions", "flips")
@@ -31,6 +31,7 @@ _WAITS = (1000, 4000, 16_000, 32_000)  # and more again, while small swings stil
 _SMALL_SWING = 1.0  # in log density
 _COMPARED = 120  # generations by which two attractors are told apart
 MOVING = (Dynamics.FLUCTUATING, Dynamics.UNDECIDED)
+_SECONDS_A_PIECE = 0.1  # for a usual model
 _COLUMNS_A_PIECE = {"orbits": 1000, "lyapunov": 250}
 
 
@@ -140,7 +141,9 @@ class DiagramWork:
         return ["diagram", self.sweep.key(), self.directions, self.parts, self.kept, self.only]
 
     def cost(self) -> float:
-        return 0.1 * self.pieces
+        system = self.sweep.scenario.system(self.sweep.scenario.values())
+        length = relative_cost(system.step.operations, system.schedule.period)
+        return _SECONDS_A_PIECE * self.pieces * length
 
     def _equilibria(self) -> Arrays:
         found = branches(self.sweep)

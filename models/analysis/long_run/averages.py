@@ -20,9 +20,9 @@ from parasitoid_lab.models.computing.inner import inlined
 from parasitoid_lab.models.computing.jit import kernel
 
 SETTLING = 1024  # generations to let pass, since a run may be decided while still on its way
-_LENGTHS = (512, 4096, 16384)  # of each of two stretches, which grow until their means agree
+_LENGTHS = (512, 1024, 4096, 16384)  # of each of two stretches, which grow until their means agree
 # Two stretches' disagreement is the most that a level differs, as a share of their sum, or a rate.
-_REGULAR = 1e-4  # two short stretches of chaos can agree by luck, but not so closely
+_SHORT, _REGULAR = 1024, 3e-4  # such short stretches of chaos can agree by luck, but not so closely
 _AGREED, _USELESS = 0.02, 0.12
 _SHEAR = (
     8.0  # neighbours on nested cycles part steadily, which reads as an exponent under this/length
@@ -70,14 +70,17 @@ def _at_rest(
     return levels, invasion, exponents
 
 
-def _measure(cells: Cells, with_exponent: bool, rare: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Average over pairs of stretches, longer until the two agree. It moves `cells.starts` on."""
+def _measure(cells: Cells, wanted: np.ndarray, rare: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Average over pairs of stretches, longer until the two agree. It moves `cells.starts` on.
+
+    `wanted` flags the runs whose exponent is needed.
+    """
     levels, rates = np.empty((2, *rare.shape))
     exponents, doubt, disagreement = np.empty((3, len(cells)))
     todo = np.arange(len(cells))
     for length in _LENGTHS:
         some, held = cells.take(todo), rare[todo] < 0
-        one, two = (means(some, length, with_exponent, rare[todo]) for _ in range(2))
+        one, two = (means(some, length, bool(wanted[todo].any()), rare[todo]) for _ in range(2))
         levels[todo], rates[todo], exponents[todo] = (
             0.5 * (a + b) for a, b in zip(one, two, strict=True)
         )
@@ -86,9 +89,9 @@ def _measure(cells: Cells, with_exponent: bool, rare: np.ndarray) -> tuple[np.nd
         by_rate = np.abs(np.where(held, one.growth - two.growth, one.growth + two.growth))
         by_rate[held & ~(rates[todo] > -FASTEST)] = 0.0  # one that needs mates has no finite rate
         disagreement[todo] = np.maximum(by_level, by_rate).max(axis=1)
-        agreed = disagreement[todo] < (_REGULAR if length == _LENGTHS[0] else _AGREED)
+        agreed = disagreement[todo] < (_REGULAR if length <= _SHORT else _AGREED)
         sheared = (exponents[todo] > _LEAST_EXPONENT) & (exponents[todo] < _SHEAR / length)
-        todo = todo[~agreed | sheared]
+        todo = todo[~agreed | (sheared & wanted[todo])]
         if not len(todo):
             break
     for each in (levels, rates, exponents):
@@ -97,26 +100,29 @@ def _measure(cells: Cells, with_exponent: bool, rare: np.ndarray) -> tuple[np.nd
 
 
 @np.errstate(all="ignore")
-def _measure_fluctuating(cells: Cells, found: Averages, rows: np.ndarray, lyapunov: bool) -> None:
+def _measure_fluctuating(
+    cells: Cells, found: Averages, rows: np.ndarray, wanted: np.ndarray
+) -> None:
     moving = later(cells.take(rows).at(found.outcomes.state[rows]), SETTLING)
     rare = np.zeros(moving.starts.shape)
     row, variable = np.nonzero(moving.log_floors == np.inf)
     if len(row):
         rare[row, variable] = rare_enough(cells.take(rows[row]), variable)
-    levels, rates, exponents, found.doubt[rows], found.rough[rows] = _measure(
-        moving, lyapunov, rare
-    )
+    levels, rates, exponents, found.doubt[rows], found.rough[rows] = _measure(moving, wanted, rare)
     found.levels[rows], found.outcomes.state[rows] = levels, moving.starts
     found.invasion[rows] = np.where(rare < 0, np.exp(rates) * ~(rates < -FASTEST), np.nan)
-    found.lyapunov[rows] = exponents if lyapunov else np.nan
+    found.lyapunov[rows] = np.where(wanted, exponents, np.nan)
 
 
-def averages(cells: Cells, lyapunov: bool, outcomes: Outcomes | None = None) -> Averages:
+def averages(
+    cells: Cells, lyapunov: bool | np.ndarray, outcomes: Outcomes | None = None
+) -> Averages:
     """Measure where each run ends up.
 
     Args:
         cells: The runs. The invasion rate is measured of any variable that `Cells.without` keeps out.
         lyapunov: Whether to measure the exponent of runs that fluctuate, which is otherwise NaN.
+            It may be a flag for each run.
         outcomes: If they are known already.
     """
     outcomes, count = outcomes or classify(cells), len(cells)
@@ -126,5 +132,5 @@ def averages(cells: Cells, lyapunov: bool, outcomes: Outcomes | None = None) -> 
     invasion[has_interference(cells)] = np.nan
     found = Averages(outcomes, levels, invasion, exponents, np.zeros(count), np.zeros(count, bool))
     if len(rows := (outcomes.dynamics == int(Dynamics.FLUCTUATING)).nonzero()[0]):
-        _measure_fluctuating(cells, found, rows, lyapunov)
+        _measure_fluctuating(cells, found, rows, np.broadcast_to(lyapunov, count)[rows])
     return found

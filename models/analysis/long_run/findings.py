@@ -226,7 +226,8 @@ def findings(scenario: Scenario) -> Findings:
     if not scenario.is_built_in:
         invaders = tuple(np.flatnonzero(cell.structure.stays_absent).tolist())
     lacking = (*((at,) for at in invaders if (at,) != others), others)
-    found = averages(_variations(cell, lacking), True)
+    cells = _variations(cell, lacking)
+    found = averages(cells, np.arange(len(cells)) == 0)
     outcomes = found.outcomes
     attractor, sample, exponent = None, np.empty((0, len(columns))), float(found.lyapunov[0])
     if is_resting := int(outcomes.dynamics[0]) <= Dynamics.NEUTRAL:

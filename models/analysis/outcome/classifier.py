@@ -5,9 +5,10 @@ first that it passes decides it:
 
     1. A density is undefined, or has passed the ceiling.        here
     2. It is closing in on a stable equilibrium.                 rest.py
-    3. All its species can invade, and none can come to rest.    invasion.py
-    4. A species that does not limit itself must pass any bound. unbounded.py
-    5. Its swings repeat, or have long shown no trend.           fluctuation.py
+    3. It is a pair of species that nothing can attract.         unbounded.py
+    4. All its species can invade, and none can come to rest.    invasion.py, trials.py
+    5. A species that does not limit itself passes any bound.    unbounded.py
+    6. Its swings repeat, or have long shown no trend.           fluctuation.py
 
 Each run is judged by itself, so a map's cell and the analysis of the same point always agree.
 """

@@ -1,7 +1,7 @@
 """What the classifier knows about each run, and the kinds of evidence on which it decides.
 
 Densities here are all natural logarithms, but for `Variable.density`. Times are in generations,
-or in periods of a schedule that repeats.
+or in periods of a schedule that repeats; either is called a stride.
 """
 
 import math
@@ -14,11 +14,13 @@ import numpy as np
 from parasitoid_lab.models.analysis.equilibria.newton import Roots
 from parasitoid_lab.models.analysis.records import History, record_type
 from parasitoid_lab.models.analysis.runs.workspace import Workspace
-from parasitoid_lab.models.analysis.tolerances import STILL
+from parasitoid_lab.models.analysis.tolerances import CRASH, STILL
 from parasitoid_lab.models.compiler.block import floor_of
 from parasitoid_lab.models.computing.inner import inlined, inner
 
 _OVERLAP = 0.1  # of its range, which a variable that moves one way may share between two windows
+_NUDGE = 0.02  # off a start that may be an unstable equilibrium
+CLEAR_FALL = 3.0  # in the peaks of two windows, which lasting swings hardly ever show
 _FAINTEST_SWING = 1e-6  # a smaller one cannot be measured well enough to say that it lasts
 
 
@@ -138,6 +140,27 @@ def can_reach_zero(runs: Runs, n: int, i: int) -> bool:
     """Whether one generation could end a variable outright, by its equation or by a floor."""
     has_floor = floor_of(runs.work.step, runs.work.params[n], i) > 0.0
     return has_floor or runs.work.traits[i].can_reach_zero
+
+
+@inner
+def has_crashed(runs: Runs, n: int) -> bool:
+    """Whether some species is in so deep a trough that the present state is no guide to the usual one."""
+    for i, variable in enumerate(runs.variables[n]):
+        level = variable.top[0] if runs.work.traits[i].stages > 1 else variable.low[0]
+        if lasts(variable) and level < variable.peak - CRASH and not keeps_falling(variable):
+            return True
+    return False
+
+
+@inlined
+def usual_level(variable: Variable) -> float:
+    return (variable.start if variable.start > -math.inf else variable.peak) - _NUDGE
+
+
+@inlined
+def keeps_falling(variable: Variable) -> bool:
+    top = variable.top
+    return top[0] < top[1] < top[2] and top[2] - top[0] > CLEAR_FALL
 
 
 @inner

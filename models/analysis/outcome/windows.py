@@ -57,6 +57,8 @@ def _load(runs: Runs, some: np.ndarray, tallies: np.ndarray) -> None:
         load_parameters(block, column, runs.work.params[n])
         for i, variable in enumerate(runs.variables[n]):
             block[LOGS + i, column], block[DENSITIES + i, column] = variable.state, variable.density
+            if column >= len(some):  # an empty column never needs logarithms
+                block[LOGS + i, column], block[DENSITIES + i, column] = -math.inf, 0.0
     for k in range(tallies.shape[1]):
         tallies[_HIGHEST, k] = tallies[_SUM, k] = tallies[_SQUARES, k] = 0.0
         tallies[_LOWEST, k] = tallies[_LOWEST_LOG, k] = math.inf

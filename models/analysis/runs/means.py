@@ -127,7 +127,9 @@ def weighted_means(
                 block[LOGS + i, column] = rare[n, i] if rare[n, i] else states[n, i]
                 block[DISTURBANCES + i, column] = math.cos(2.0 * i + 0.9)
                 sums[0, i, column] = sums[1, i, column] = 0.0
-                if rare[n, i]:
+                if column >= used:  # an empty column never needs logarithms
+                    block[LOGS + i, column] = -math.inf
+                elif rare[n, i]:
                     remove_floor(step, block, column, work.params[owners[n]], i)
         take_densities(step, block, 0, 1, ALL_COLUMNS)
         for done in range(0, length, at_once):
