@@ -31,7 +31,7 @@ _WAITS = (1000, 4000, 16_000, 32_000)  # and more again, while small swings stil
 _SMALL_SWING = 1.0  # in log density
 _COMPARED = 120  # generations by which two attractors are told apart
 MOVING = (Dynamics.FLUCTUATING, Dynamics.UNDECIDED)
-_SECONDS_A_PIECE = 0.1  # for a usual model
+_SECONDS_A_PIECE = 0.05  # for a usual model
 _COLUMNS_A_PIECE = {"orbits": 1000, "lyapunov": 250}
 
 
