@@ -35,7 +35,7 @@ _LEAST_STRETCH = 1e-64  # of a disturbance in that time: 10⁻⁸ a generation i
 class Means(NamedTuple):
     """A row for each run."""
 
-    levels: np.ndarray  # mean densities
+    levels: np.ndarray  # mean densities; from `means`, 0 for a variable that is held rare
     growth: np.ndarray  # mean change in the log density of each variable's species
     lyapunov: np.ndarray
 
@@ -163,4 +163,6 @@ def means(cells: Cells, length: int, with_exponent: bool, rare: np.ndarray | Non
     """
     depths = np.zeros(cells.starts.shape) if rare is None else rare
     owners, length = np.arange(len(cells)), whole_periods(cells, length)
-    return weighted_means(workspace(cells), owners, cells.starts, depths, length, with_exponent)
+    found = weighted_means(workspace(cells), owners, cells.starts, depths, length, with_exponent)
+    found.levels[depths < 0] = 0.0
+    return found

@@ -4,6 +4,8 @@ import math
 import pytest
 from hypothesis import given, settings
 
+from parasitoid_lab.models.analysis.long_run.averages import averages
+from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.scenarios.built_in import SPECIES
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
@@ -187,6 +189,12 @@ def test_invasion_of_a_cycle_is_a_geometric_mean():
     found = changed("lecture-cycles", host__growth=math.exp(2.2))
     low, high = 0.4970594250553582, 1.5029405749446418  # the two-cycle, in units of K = 3
     assert found.invasion["first"] == pytest.approx(3 * math.sqrt(low * high), rel=1e-7)
+
+
+def test_a_species_that_is_kept_out_of_a_cycle_has_a_level_of_zero():
+    cell = one_cell(load_scenario("chaos")).without(1)
+    found = averages(cell, False)
+    assert found.levels[0, 1] == 0 < found.invasion[0, 1]
 
 
 def test_interference_has_no_invasion_rate():
