@@ -87,7 +87,7 @@ def _sheets(content: bytes, most_rows: int, most_columns: int) -> list[dict[str,
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet = book.get_sheet_by_name(about.name)
+        sheet = book.get_sheet_by_name(about.name, load_merged_cells=False)
         rows: list[Any] = []
         for number, values in enumerate(sheet.iter_rows() if sheet.start else (), 1):
             near = ([""] * (sheet.start or (0, 0))[1] + values)[: most_columns + 1]
