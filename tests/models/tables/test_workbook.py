@@ -50,7 +50,7 @@ def test_a_stray_cell_leaves_a_small_rectangle_and_the_files_row_numbers(stray):
     content = ods() if stray == "ods" else xlsx(stray)
     smaller = io.BytesIO(unpack._without_empty_stretches(content, MOST_COLUMNS))
     rows, columns = (
-        CalamineWorkbook.from_filelike(smaller, load_merged_cells=False).get_sheet_by_index(0).end
+        CalamineWorkbook.from_filelike(smaller).get_sheet_by_index(0, load_merged_cells=False).end
     )
     assert rows * columns < 200_000
     (table,) = read_tables(content)
