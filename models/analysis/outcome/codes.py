@@ -26,6 +26,12 @@ class _Worded(IntEnum):
 
 
 class Dynamics(_Worded):
+    """What the numbers do in the long run.
+
+    Callers rely on the order: up to NEUTRAL a run comes to rest, up to FLUCTUATING it stays
+    within bounds, and up to UNREGULATED it has a verdict.
+    """
+
     STEADY = 0
     NEUTRAL = 1
     FLUCTUATING = 2

@@ -25,7 +25,11 @@ _FAINTEST_SWING = 1e-6  # a smaller one cannot be measured well enough to say th
 
 
 class Evidence(IntEnum):
-    """Why a run was decided. Each is one test, in the file named beside it."""
+    """Why a run was decided. Each is one test, in the file named beside it.
+
+    The classifier relies on the order: ALL_CAN_INVADE to NO_TREND show lasting fluctuation, and
+    all that follow them show a run with no bounds.
+    """
 
     NONE_YET = 0
     UNDEFINED_VALUE = 1  # classifier.py
