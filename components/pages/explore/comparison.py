@@ -20,7 +20,12 @@ from parasitoid_lab.models.scenarios.scenario import Scenario
 from parasitoid_lab.models.wording.report import Analysis, analyse
 
 _pinned_analysis = lru_cache(32)(analyse)  # it stays the same for every move of a slider
-_pinned_course = lru_cache(32)(lambda scenario, length: trajectory(scenario, length).densities)
+
+
+@lru_cache(32)
+def background_run(scenario: Scenario, generations: int) -> np.ndarray:
+    """The densities of a run that is drawn behind the present one, and outlasts many of its moves."""
+    return trajectory(scenario, generations).densities
 
 
 def pinned_run(state: State) -> tuple[Scenario, np.ndarray] | None:
@@ -30,7 +35,7 @@ def pinned_run(state: State) -> tuple[Scenario, np.ndarray] | None:
     length = state[GENERATIONS]
     if GENERATIONS.key in pinned.options and GENERATIONS.key not in state.options:
         length = min(length, pinned[GENERATIONS])
-    return pinned.scenario, _pinned_course(pinned.scenario, length)
+    return pinned.scenario, background_run(pinned.scenario, length)
 
 
 def counterparts(pinned: Scenario, scenario: Scenario) -> dict[str, str]:

@@ -54,7 +54,7 @@ def _series(state: State, densities: np.ndarray, unscheduled: np.ndarray | None)
 def _unscheduled(state: State) -> np.ndarray | None:
     if not state.scenario.schedule.events:
         return None
-    return run_of(state.with_scenario(state.scenario.unscheduled())).densities
+    return comparison.background_run(state.scenario.unscheduled(), state[options.GENERATIONS])
 
 
 def _run(state: State, run: Trajectory, unscheduled: np.ndarray | None) -> Updates:
