@@ -51,6 +51,15 @@ FAMILIES = {
         {"H": (10, 150), "P": (0.1, 30)},
         {"r": (0.5, 3.5), "A": (0.1, 20), "a": (0.005, 0.05)},
     ),
+    "slow Allee effect beside a swinging host": Family(
+        "H' = H*exp(r*(1 - H))\nP' = P*exp(s*H*(P - A)*(1 - P)/(1 + P^2))",
+        lambda h, p, r, s, threshold: (
+            h * exp(r * (1 - h)),
+            p * exp(s * h * (p - threshold) * (1 - p) / (1 + p**2)),
+        ),
+        {"H": (0.1, 2), "P": (0.03, 1e5)},
+        {"r": (1.5, 3.2), "s": (0.01, 0.3), "A": (0.2, 0.7)},
+    ),
     "harvest": Family(
         "H' = max(H*exp(r*(1 - H/100)) - h, 0)",
         lambda h, r, harvest: (maximum(h * exp(r * (1 - h / 100)) - harvest, 0),),

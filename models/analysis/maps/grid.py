@@ -24,7 +24,7 @@ from parasitoid_lab.models.scenarios.scenario import Scenario
 
 _FIRST_PIECE = 700  # cells at most, so that the first picture comes at once
 _PIECE_SECONDS = 0.1
-_SECONDS_A_CELL = {"outcome": 2e-5, "stability": 4e-5}  # of a usual model
+_SECONDS_A_CELL = {"outcome": 1e-5, "stability": 2e-5}  # of a usual model
 _SECONDS_A_MEAN = 1e-4  # for a cell of any other measure, which averages over the long run
 
 

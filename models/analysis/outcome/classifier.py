@@ -77,9 +77,7 @@ class Outcomes:
     runs: Any
     variables: Any
     roots: Any  # for a run that comes to rest, its equilibrium
-    state: (
-        np.ndarray
-    )  # log densities in the scenario's columns: at rest, or where the run had got to
+    state: np.ndarray  # log densities in the scenario's columns: at rest, or the run's last
 
     @property
     def dynamics(self) -> np.ndarray:
@@ -181,20 +179,20 @@ def _classify(work: Workspace, states: np.ndarray, densities: np.ndarray) -> tup
     while len(todo) and time + _window_after(time) <= longest:
         length = _window_after(time)
         time += length
-        is_due = time == next_trial
-        next_trial *= 4 if is_due else 1
+        trials_are_due = time == next_trial
+        next_trial *= 4 if trials_are_due else 1
         watch(runs, todo, length)
         _check_range(runs, todo)
         todo = todo[: keep_undecided(runs, todo)]
         check_for_rest(runs, todo)
         todo = todo[: keep_undecided(runs, todo)]
-        if is_due:
+        if trials_are_due:
             note_self_limitation(runs, todo)
-        if is_due or time == length:
+        if trials_are_due or time == length:
             check_areas(runs, todo)
             todo = todo[: keep_undecided(runs, todo)]
         if time >= _FIRST_TRIAL:
-            check_by_invasion(runs, todo, is_due)
+            check_by_invasion(runs, todo, trials_are_due)
             todo = todo[: keep_undecided(runs, todo)]
             check_for_escape(runs, todo)
             todo = todo[: keep_undecided(runs, todo)]

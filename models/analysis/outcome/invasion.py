@@ -9,6 +9,8 @@ import math
 
 import numpy as np
 
+from parasitoid_lab.models.analysis.outcome.codes import with_variable
+from parasitoid_lab.models.analysis.outcome.descent import may_stop_falling
 from parasitoid_lab.models.analysis.outcome.evidence import (
     CLEAR_FALL,
     Evidence,
@@ -41,6 +43,7 @@ from parasitoid_lab.models.computing.inner import allocating, inlined, inner
 
 _PATIENT_UNTIL = 2048  # generations, in which a run may yet find a stable equilibrium and get there
 _SAME_PACE = 0.75  # of the fastest, which the slowest of three measures of a steady decline reaches
+_SLACKENED_PACE = 0.5  # the same if each is slower than the last, as when crowding eases
 _AS_IF_RARE = 0.3  # of its decline when rare, which a species that is leaving shows already
 _STILL_WIDENING = 0.05  # the share of its range by which a peak passes those before it
 
@@ -48,11 +51,12 @@ _STILL_WIDENING = 0.05  # the share of its range by which a peak passes those be
 @inner
 def _decline(run: Run, variable: Variable) -> float:
     """The slowest of the rates at which a variable's peaks have fallen, or 0 if that pace has varied."""
-    slowest, fastest = math.inf, 0.0
+    slowest, fastest, slackens = math.inf, 0.0, True
     for k in range(1, MEMORY):
         rate = (variable.top[k] - variable.top[k - 1]) / run.length[k]
+        slackens &= rate > fastest
         slowest, fastest = min(slowest, rate), max(fastest, rate)
-    return slowest if slowest > _SAME_PACE * fastest else 0.0
+    return slowest if slowest > (_SLACKENED_PACE if slackens else _SAME_PACE) * fastest else 0.0
 
 
 @inner
@@ -98,10 +102,13 @@ def _note_fading(runs: Runs, n: int) -> bool:
     """Mark the species that are on their way out, and say whether that is news."""
     variables, traits, is_news = runs.variables[n], runs.work.traits, False
     for i, variable in enumerate(variables):
-        fades = is_present(variable)
+        fades, stages = is_present(variable), 0
         for j, stage in enumerate(variables):
-            fades = fades and (traits[j].species != traits[i].species or _is_fading(runs, n, stage))
-        is_news |= fades and not variable.is_fading
+            if traits[j].species == traits[i].species:
+                fades, stages = fades and _is_fading(runs, n, stage), with_variable(stages, j)
+        if fades and not variable.is_fading:
+            fades = not may_stop_falling(runs, n, stages, False)
+            is_news |= fades
         variable.is_fading = fades
     for variable in variables:
         if is_news and not variable.is_fading:  # it now lives among fewer others
@@ -170,17 +177,17 @@ def _guess_equilibria(runs: Runs, listed: np.ndarray, out: np.ndarray) -> int:
 
 
 @allocating
-def check_by_invasion(runs: Runs, listed: np.ndarray, is_due: bool) -> None:
+def check_by_invasion(runs: Runs, listed: np.ndarray, trials_are_due: bool) -> None:
     """Note which species are fading, and decide the runs that must go on fluctuating.
 
     Args:
-        is_due: Whether it is time for trials. A run that has begun to lose a species gets them anyway.
+        trials_are_due: Whether it is time for trials. A run that has begun to lose a species gets them anyway.
     """
     tried, wanted = np.empty_like(listed), np.empty_like(listed)
     for is_first in (True, False):
         count = 0
         for n in listed:
-            if _note_fading(runs, n) or (is_first and is_due and _is_worth_trying(runs, n)):
+            if _note_fading(runs, n) or (is_first and trials_are_due and _is_worth_trying(runs, n)):
                 tried[count] = n
                 count += 1
         if count:

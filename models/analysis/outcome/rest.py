@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.analysis.equilibria.newton import Point, Root, solve
+from parasitoid_lab.models.analysis.outcome.codes import with_variable
+from parasitoid_lab.models.analysis.outcome.descent import may_stop_falling
 from parasitoid_lab.models.analysis.outcome.evidence import (
     Evidence,
     Run,
@@ -32,11 +34,7 @@ from parasitoid_lab.models.analysis.tolerances import (
     UNWRITABLE,
 )
 from parasitoid_lab.models.compiler.block import (
-    LOGS,
-    WIDTH,
     floor_of,
-    load_everywhere,
-    one_stride,
 )
 from parasitoid_lab.models.computing.inner import allocating, inlined, inner
 
@@ -186,42 +184,16 @@ def _is_closing_in(run: Run, root: Root, point: Point, variables: Variables) -> 
 
 @inner
 def _declines_all_the_way(runs: Runs, n: int) -> bool:
-    """Whether the species left out would decline at each of sixteen levels on their way down.
-
-    If not, or if their growth has a hump that could pass 0 between two of the levels, another
-    equilibrium may lie on the way, as with an Allee effect.
-    """
-    step, block = runs.work.step, runs.work.block
-    variables, point, any_to_check = runs.variables[n], runs.roots.points[n], False
-    for i, variable in enumerate(variables):
-        # One generation says little of a life stage's trend, so a fall that far must do instead.
-        has_fallen = runs.work.traits[i].stages > 1 and variable.top[0] < variable.peak - FAR_BELOW
-        any_to_check |= (
-            _is_left_out(variable, point, i) and not has_fallen and variable.state > UNWRITABLE
-        )
-    if not any_to_check:
-        return True
-    load_everywhere(step, block, runs.work.params[n])
-    for i, variable in enumerate(variables):
-        is_left_out = _is_left_out(variable, point, i)
-        for column in range(WIDTH):
-            block[LOGS + i, column] = _level(variable, column) if is_left_out else point[i].log
-    one_stride(step, block, False)
-    for i, variable in enumerate(variables):
-        highest = first = block[LOGS + i, 0] - _level(variable, 0)
-        for column in range(WIDTH if _is_left_out(variable, point, i) else 0):
-            growth = block[LOGS + i, column] - _level(variable, column)
-            is_past_a_hump = highest > first + STILL and growth < highest - STILL
-            if not growth <= STILL or is_past_a_hump:
-                return False
-            highest = max(highest, growth)
-    return True
-
-
-@inlined
-def _level(variable: Variable, column: int) -> float:
-    """Levels close together under the present one, and then ever wider, down by 24."""
-    return max(variable.state, UNWRITABLE) - 0.1 * column * (column + 1)
+    """Whether the species left out have no other equilibrium between them and 0."""
+    left_out, any_to_check = 0, False
+    for i, variable in enumerate(runs.variables[n]):
+        if _is_left_out(variable, runs.roots.points[n], i):
+            left_out = with_variable(left_out, i)
+            # One generation says little of a life stage's trend, so a fall that far must do instead.
+            is_stage = runs.work.traits[i].stages > 1
+            has_fallen = is_stage and variable.top[0] < variable.peak - FAR_BELOW
+            any_to_check |= not has_fallen and variable.state > UNWRITABLE
+    return not (any_to_check and may_stop_falling(runs, n, left_out, True))
 
 
 @inner

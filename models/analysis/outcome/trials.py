@@ -28,10 +28,8 @@ from parasitoid_lab.models.computing.inner import allocating, inlined, inner
 _NO: Any = np.bool_(False)  # a plain constant would have `weighted_means` compiled a second time
 _SHORTEST_TRIAL, _FEWEST_PERIODS = 64, 8  # generations, and periods of a schedule
 _TRIALS_IN_A_RUN = 16  # later, each stage of a trial is that much shorter than the run so far
-_DOUBT_TIMES, _DOUBT_IN_CHAOS = (
-    4.0,
-    30.0,
-)  # by which a rate must exceed the doubt in it, to be clear
+# The factor by which a rate must exceed the doubt in it to be clear, and what chaos may add to that.
+_DOUBT_TIMES, _DOUBT_IN_CHAOS = 4.0, 8.0
 _LEAST_RATE = 1e-7  # a rate that is nearer to 0 may be that of a neutral twin
 
 

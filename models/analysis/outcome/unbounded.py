@@ -27,9 +27,7 @@ from parasitoid_lab.models.compiler.block import (
 from parasitoid_lab.models.computing.inner import allocating, inner
 
 _DENSE = 320.0  # a log density at which any check on growth is in force, with room above it
-_ROUNDS = (
-    4  # of its life cycle, in which a dense species of several stages shows whether it is declining
-)
+_ROUNDS = 4  # of its life cycle, in which a dense species of several stages shows any decline
 _FOLLOWED = 12  # strides for which an escape is followed: a whole number of most life cycles
 _ENDLESS = -1e6  # a host that nothing else checks overshoots all bounds after such a trough
 _CLIMBING_AFTER = 16_384  # generations, before a steady climb is taken to go on for ever
@@ -181,9 +179,8 @@ def _note_escape(runs: Runs, n: int, dense: np.ndarray, after: np.ndarray) -> No
     for i, variable in enumerate(runs.variables[n]):
         grows = species_level(traits, after, i) > species_level(traits, dense, i) - STILL
         escapes = grows
-        if limits_itself(
-            variable
-        ):  # on a swinging host, its long climb says more than a few strides
+        if limits_itself(variable):
+            # On a swinging host, its long climb says more than a few strides.
             escapes = (grows and not is_spike) or variable.top[1] > CEILING / 2 > variable.start
         if escapes and species_level(traits, dense, i) >= _DENSE - CRASH:
             run.escaped = with_variable(run.escaped, i)

@@ -39,8 +39,8 @@ def _record(
         for column in range(WIDTH):
             n = begin + min(column, count - 1)
             load_parameters(block, column, params[n])
-            for i in range(size):
-                block[LOGS + i, column] = starts[n, i]
+            for i in range(size):  # an empty column never needs logarithms
+                block[LOGS + i, column] = starts[n, i] if column < count else -np.inf
         take_densities(step, block, 0, 1, ALL_COLUMNS)
         skip(step, block, time, skipped)
         for done in range(0, kept, AT_ONCE):

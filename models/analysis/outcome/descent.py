@@ -1,0 +1,41 @@
+"""Whether a declining species could stop on its way down, as it can with an Allee effect."""
+
+from parasitoid_lab.models.analysis.outcome.codes import includes
+from parasitoid_lab.models.analysis.outcome.evidence import Runs, Variable
+from parasitoid_lab.models.analysis.tolerances import STILL, UNWRITABLE
+from parasitoid_lab.models.compiler.block import LOGS, WIDTH, load_everywhere, one_stride
+from parasitoid_lab.models.computing.inner import inlined, inner
+
+_FIRST_DROP = 0.1  # the levels tried are 0.2, 0.6, 1.2, … and at last 24 below the present one
+
+
+@inlined
+def _level(variable: Variable, column: int) -> float:
+    return max(variable.state, UNWRITABLE) - _FIRST_DROP * column * (column + 1)
+
+
+@inner
+def may_stop_falling(runs: Runs, n: int, falling: int, others_rest: bool) -> bool:
+    """Whether the growth of some variables has a hump at a lower density, where it might pass 0.
+
+    Args:
+        falling: The set of those variables. They are tried at sixteen levels.
+        others_rest: Whether the others are bound for the run's equilibrium, so that any growth
+            there is lasting growth. If not, they are taken as they are now.
+    """
+    step, block, variables = runs.work.step, runs.work.block, runs.variables[n]
+    load_everywhere(step, block, runs.work.params[n])
+    for i, variable in enumerate(variables):
+        own = runs.roots.points[n][i].log if others_rest else variable.state
+        for column in range(WIDTH):
+            block[LOGS + i, column] = _level(variable, column) if includes(falling, i) else own
+    one_stride(step, block, False)
+    for i, variable in enumerate(variables):
+        highest = first = block[LOGS + i, 0] - _level(variable, 0)
+        for column in range(WIDTH if includes(falling, i) else 0):
+            growth = block[LOGS + i, column] - _level(variable, column)
+            is_past_a_hump = highest > first + STILL and growth < highest - STILL
+            if is_past_a_hump or (others_rest and not growth <= STILL):
+                return True
+            highest = max(highest, growth)
+    return False
