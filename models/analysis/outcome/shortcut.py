@@ -115,8 +115,9 @@ def _follow_climb(runs: Runs, n: int, column: int, room: Room) -> float:
     step, block, variables = runs.work.step, runs.work.block, runs.variables[n]
     for each in range(WIDTH):
         load_parameters(room.block, each, runs.work.params[n])
-        for i in range(step.size):
-            room.states[0, i] = room.block[LOGS + i, each] = block[LOGS + i, column]
+        for i in range(step.size):  # an empty column never needs logarithms
+            room.states[0, i] = block[LOGS + i, column]
+            room.block[LOGS + i, each] = -math.inf if each else room.states[0, i]
     one_stride(step, room.block, True)
     for i in range(step.size):
         room.changes[0, i] = difference(room.block[LOGS + i, 0], room.states[0, i])
@@ -136,8 +137,8 @@ def _follow_climb(runs: Runs, n: int, column: int, room: Room) -> float:
             state = room.states[0, i] = room.states[passed, i]
             if passed:  # the model's own change, so that no error builds up
                 room.changes[0, i] = difference(room.block[LOGS + i, passed - 1], state)
-        if passed < WIDTH:
-            most = k - 4  # sixteen checks then span the gap in which the climb ends
+        # After a failure, the next sixteen checks span the gap in which the climb may end.
+        most = _DOUBLINGS if passed == WIDTH else k - 4
     for i in range(step.size if skipped else 0):
         block[LOGS + i, column] = room.states[0, i]
         block[DENSITIES + i, column] = math.exp(room.states[0, i])

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from parasitoid_lab.models.compiler.block import (
-    ALL_COLUMNS,
     AT_ONCE,
     CEILING,
     DENSITIES,
@@ -26,6 +25,7 @@ from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 MOST_GENERATIONS = 100_000_000
+_FIRST_COLUMN = 1  # as a set of columns. The block holds no other run
 _ROUNDED = -60.0  # where plain arithmetic gives 0, a logarithm above this is what is left of 4 − 4
 
 
@@ -45,7 +45,7 @@ def _one_generation(
     """Fill in the next generation's `row`, in both ways. Returns whether it came from logarithms."""
     size = step.size
     in_plain(step, block, time, 1, 0)
-    in_logarithms(step, block, time, 1, ALL_COLUMNS, 0)
+    in_logarithms(step, block, time, 1, _FIRST_COLUMN, 0)
     for i in range(size):
         row[i], log = block[DENSITIES + size + i, 0], block[LOGS + size + i, 0]
         deep |= (
