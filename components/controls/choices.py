@@ -9,7 +9,7 @@ from typing import Any
 
 from parasitoid_lab.components.controls.inputs import slider, slider_span
 from parasitoid_lab.components.display.widgets import Element, el
-from parasitoid_lab.components.framework.state import Option, State
+from parasitoid_lab.components.framework.state import Option, State, once_per_state
 from parasitoid_lab.models.analysis.maps.axes import Axis
 from parasitoid_lab.models.errors import InputError
 from parasitoid_lab.models.scenarios.presets import (
@@ -79,6 +79,7 @@ def _suggested(state: State) -> list[Span]:
     return spans
 
 
+@once_per_state
 def suggested_paths(state: State) -> list[str]:
     """Every usual axis of a map, the most telling first: the preset's pair, if both still apply."""
     scenario = state.scenario

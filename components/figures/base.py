@@ -23,16 +23,14 @@ STEADY_MARGIN = {"l": 64, "r": 12, "t": 8, "b": 8}
 HIDDEN_AXIS = {"visible": False, "fixedrange": True}
 NO_HOVER = {"hoverinfo": "skip", "hovertemplate": None}
 
-_F4_RANGE = (1e-36, 1e36)
+_F4_POWER = 119  # of two: about 10³⁶, just within the range of single precision
 
 
 def typed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:
     """An array in Plotly's binary form. Numbers beyond single precision's range go as doubles."""
     array = np.asarray(values)
-    if dtype == "f4" and array.size:
-        size = np.abs(array)
-        if ((size > _F4_RANGE[1]) | ((size < _F4_RANGE[0]) & (size > 0))).any():
-            dtype = "f8"
+    if dtype == "f4" and abs(np.frexp(array)[1]).max(initial=0) > _F4_POWER:
+        dtype = "f8"
     data = base64.b64encode(np.ascontiguousarray(array, f"<{dtype}").data).decode()
     shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
     return {"dtype": dtype, "bdata": data} | shape

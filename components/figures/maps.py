@@ -1,6 +1,7 @@
 """Maps of classes over two parameters: areas in colour, told apart also by hatching and labels."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ _LETTER_WIDTH, _LINE_HEIGHT = 0.56, 1.7  # of the font's size, with the label's 
 _PLACES = np.linspace(0, 1, 40)  # along each axis, where a label may stand
 _LABEL_ROOM = (0.14, 0.1)  # shares of the axes that half a label and the marker take up
 MARKER = ((8, "ink"), (6, "surface"), (3.5, "ink"))  # the rings of a scenario's own point
-_CIRCLE = np.exp(2j * np.pi * np.arange(20) / 20)
+_CIRCLE = tuple(np.exp(2j * np.pi * np.arange(20) / 20).tolist())
 
 
 class Area(NamedTuple):
@@ -328,20 +329,25 @@ def outcome_map(grid: Grid, scenario: Scenario) -> Figure:
     return class_map(grid.values, grid.x, grid.y, outcome_areas(grid.values, scenario), scenario)
 
 
-def outline(across: float, up: float, corners: np.ndarray) -> dict[str, Any]:
-    """A shape around a point, from its corners as complex numbers of pixels.
+@cache
+def _path(corners: tuple[complex, ...], size: float) -> str:
+    points = (f"{size * corner.real:.2f},{size * corner.imag:.2f}" for corner in corners)
+    return f"M{'L'.join(points)}Z"
+
+
+def outline(across: float, up: float, corners: tuple[complex, ...], size: float) -> dict[str, Any]:
+    """A shape around a point, from its corners as complex numbers, in units of `size` pixels.
 
     It is a path because Plotly squashes circles and rectangles of fixed size on a log axis.
     """
-    path = "L".join(f"{corner.real:.2f},{corner.imag:.2f}" for corner in corners.tolist())
     at = {"xsizemode": "pixel", "ysizemode": "pixel", "xanchor": across, "yanchor": up}
-    return {"type": "path", "path": f"M{path}Z"} | at
+    return {"type": "path", "path": _path(corners, size)} | at
 
 
 def dot(across: float, up: float, rings: Sequence[tuple[float, str]]) -> list[dict[str, Any]]:
     """Shapes that mark a point: discs as (radius in pixels, colour), largest first."""
     return [
-        outline(across, up, size * _CIRCLE) | {"line": {"width": 0}, "fillcolor": colour(shade)}
+        outline(across, up, _CIRCLE, size) | {"line": {"width": 0}, "fillcolor": colour(shade)}
         for size, shade in rings
     ]
 

@@ -20,7 +20,6 @@ from parasitoid_lab.components.figures.portrait import Side, portrait
 from parasitoid_lab.components.figures.ranges import fallen, floor_key, floor_marks, log_floor, span
 from parasitoid_lab.models.analysis.equilibria.isoclines import zero_growth_lines
 from parasitoid_lab.models.analysis.long_run.findings import Findings
-from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
@@ -66,11 +65,10 @@ def time_series(
 
 
 def _isoclines(
-    model: Scenario, pair: Sequence[int], spans: list[list[float]], log: bool
+    model: Scenario, densities: np.ndarray, pair: Sequence[int], spans: list[list[float]], log: bool
 ) -> list[Any]:
     """Zero-growth lines, which describe the run only while no other variable is present."""
-    cell = one_cell(model)
-    present = set(np.flatnonzero(record(cell, 0, 2)[0].max(axis=0) > -np.inf).tolist())
+    present = set(densities.any(axis=0).nonzero()[0].tolist())
     if 0 not in pair or present - set(pair) or model.schedule.events:
         return []
     x, y = ((10**low, 10**high) if log else (0.0, high) for low, high in spans)
@@ -79,7 +77,9 @@ def _isoclines(
         species_line(SERIES[at], f"{names[at]} steady", xs, ys, hoverinfo="name")
         | {"mode": "lines", "hovertemplate": None, "hoverlabel": {"namelength": -1}}
         | {"line": stroke(SERIES[at], 1.5, "dot" if at else "dash")}
-        for at, (xs, ys) in zip(pair, zero_growth_lines(cell, pair, x, y, log), strict=True)
+        for at, (xs, ys) in zip(
+            pair, zero_growth_lines(one_cell(model), pair, x, y, log), strict=True
+        )
     ]
 
 
@@ -96,7 +96,7 @@ def phase_portrait(
     resting = [(np.array([*each.densities.values()]), each.stability) for each in facts.equilibria]
     if len(names) > 1:
         sides = [Side(names[at], at, model.starts[at]) for at in shown]
-        lines = partial(_isoclines, model, shown, log=log)
+        lines = partial(_isoclines, model, densities, shown, log=log)
         return portrait(sides, densities, later, resting, names, log, pinned, lines)
     if len(densities) < 2:
         return message("The run has no second generation.")

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any, cast
 
 from parasitoid_lab.models.biocontrol.site import LIMITS, UNITS
@@ -138,17 +138,17 @@ class State:
     undo: str = field(default="", compare=False)
 
     def __getitem__[Value](self, option: Option[Value]) -> Value:
-        if option not in self._read:
+        if option not in self._known:
             if option.key in self.options:
-                self._read[option] = option.parse(self.options[option.key])
+                self._known[option] = option.parse(self.options[option.key])
             else:
                 default = option.default
-                self._read[option] = default(self) if callable(default) else default
-        return cast(Value, self._read[option])
+                self._known[option] = default(self) if callable(default) else default
+        return cast(Value, self._known[option])
 
     @cached_property
-    def _read(self) -> dict[Option[Any], Any]:
-        """The options' values so far: one move asks for some of them dozens of times."""
+    def _known(self) -> dict[Any, Any]:
+        """What has been worked out from this state: one move asks for some things dozens of times."""
         return {}
 
     def with_options(self, changes: Mapping[Option[Any], Any]) -> State:
@@ -180,3 +180,15 @@ class State:
         preset = PRESETS.get(self.options.get(PRESET.key, ""))
         alike = preset and preset.scenario.is_built_in == self.scenario.is_built_in
         return preset if alike else None
+
+
+def once_per_state[Value](function: Callable[[State], Value]) -> Callable[[State], Value]:
+    """Keep a function's answer for as long as the state lives. Callers must not change that answer."""
+
+    @wraps(function)
+    def remembering(state: State) -> Value:
+        if function not in state._known:
+            state._known[function] = function(state)
+        return cast(Value, state._known[function])
+
+    return remembering

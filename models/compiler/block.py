@@ -8,6 +8,8 @@ is *extreme* while some density lies outside e^±300, and is then computed in lo
 """
 
 import math
+import threading
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +57,20 @@ def new_block() -> np.ndarray:
     return memory[-memory.__array_interface__["data"][0] // 8 % 8 :][: _ROWS * WIDTH].reshape(
         _ROWS, WIDTH
     )
+
+
+class _OfThisThread(threading.local):
+    @cached_property
+    def block(self) -> np.ndarray:
+        return new_block()
+
+
+_of_this_thread = _OfThisThread()
+
+
+def scratch_block() -> np.ndarray:
+    """A block for one call of a kernel. Each thread keeps one, as a new one takes long to clear."""
+    return _of_this_thread.block
 
 
 @intrinsic

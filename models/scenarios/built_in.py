@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, ValidationError, model_validator
@@ -65,7 +65,7 @@ class BuiltIn(Section):
     def _within_range(self) -> BuiltIn:
         for species, name in self.names.items():
             label(name, f"{species}.name")
-        paths.check(self.values())
+        paths.check(self._values)
         return self
 
     @property
@@ -90,13 +90,27 @@ class BuiltIn(Section):
         return equations_of(form_of(self.names.values(), self.shared_host, self.values()))[0]
 
     def values(self) -> dict[str, float]:
-        return _values(self).copy()
+        return self._values.copy()
+
+    @cached_property
+    def _values(self) -> dict[str, float]:
+        blocks = {name: vars(block) for name, block in self if isinstance(block, Section)}
+        blocks[""] = vars(self)
+        return {
+            path: math.nan if blocks[block][name] is None else blocks[block][name]
+            for path, block, name in _PLACES
+            if name in blocks.get(block, ())
+        }
+
+    def _unchecked(self, changed: dict[str, Any]) -> BuiltIn:
+        """A copy with some fields replaced. Pydantic's own would keep the cached values."""
+        return BuiltIn.model_construct(**dict(self) | changed)
 
     def get(self, path: str) -> Any:
         if path in TEXT_FIELDS:
             block, _, name = path.rpartition(".")
             return getattr(getattr(self, block) if block else self, name, None)
-        value = paths.read(self.values(), path)
+        value = paths.read(self._values, path)
         return None if math.isnan(value) else value if isinstance(value, int) else float(value)
 
     def fields(self) -> dict[str, Any]:
@@ -106,23 +120,23 @@ class BuiltIn(Section):
     def with_values(self, changes: Mapping[str, Any]) -> BuiltIn:
         text = {path: value for path, value in changes.items() if path in TEXT_FIELDS}
         numbers = {path: _number(path, changes[path]) for path in changes if path not in text}
-        changed = paths.assign_all(self.values(), numbers)
+        changed = paths.assign_all(self._values, numbers)
         flat = {
             path: None if math.isnan(value) else float(value) for path, value in changed.items()
         }
         return parse_built_in(nest(flatten(self.to_dict()) | flat | text))
 
     def with_unchecked(self, path: str, value: float) -> BuiltIn:
-        values = paths.assign_all(self.values(), {path: value})
+        values = paths.assign_all(self._values, {path: value})
         blocks = nest({place: None if math.isnan(v) else float(v) for place, v in values.items()})
         changed: dict[str, Any] = {
             name: getattr(self, name).model_copy(update=own) if isinstance(own, dict) else own
             for name, own in blocks.items()
         }
-        return self.model_copy(update=changed)
+        return self._unchecked(changed)
 
     def without_simulation(self) -> BuiltIn:
-        return self.model_copy(update={"simulation": None})
+        return self._unchecked({"simulation": None})
 
     def without(self, species: str) -> BuiltIn:
         if self.second is None:
@@ -155,7 +169,7 @@ class BuiltIn(Section):
         return hosts + linked + [place for place in places if place not in hosts]
 
     def describe(self, path: str) -> Parameter:
-        places = paths.targets(self.values(), path)
+        places = paths.targets(self._values, path)
         if "/" in path:
             held, varied = map(self.describe, path.split("/"))
             return Parameter(
@@ -176,11 +190,11 @@ class BuiltIn(Section):
         return replace(parameter, label=f"{parameter.label}, {self.names[block]}", symbol=symbol)
 
     def targets(self, path: str) -> list[str]:
-        places = paths.targets(self.values(), path)
+        places = paths.targets(self._values, path)
         return [place.replace("host.capacity", "host.crowding") for place in places]
 
     def varied(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], Any]:
-        values = paths.assign_all(self.values(), changes)
+        values = paths.assign_all(self._values, changes)
         return values, paths.valid(values) if changes else True
 
     def equations_for(self, values: Mapping[str, Any]) -> tuple[Equations, tuple[str, ...]]:
@@ -188,18 +202,6 @@ class BuiltIn(Section):
 
     def structure(self) -> Any:
         return self.shared_host
-
-
-@lru_cache(64)  # one slider move asks some dozens of times
-def _values(definition: BuiltIn) -> dict[str, float]:
-    blocks = {"": vars(definition)} | {
-        name: vars(block) for name, block in vars(definition).items() if isinstance(block, Section)
-    }
-    return {
-        path: math.nan if blocks[block][name] is None else blocks[block][name]
-        for path, block, name in _PLACES
-        if name in blocks.get(block, ())
-    }
 
 
 def _number(path: str, value: Any) -> float:

@@ -73,9 +73,10 @@ class Scenario:
     if not TYPE_CHECKING:  # or else a misspelt attribute would pass the type checker
 
         def __getattr__(self, name: str) -> Any:
-            if name.startswith("_") or name == "definition":  # as pickle asks of an empty one
+            if name.startswith("_"):
                 raise AttributeError(name)
-            return getattr(self.definition, name)
+            vars(self)[name] = value = getattr(self.definition, name)  # which never changes
+            return value
 
     def __setattr__(self, name: str, value: Any) -> NoReturn:
         raise InputError(f"A scenario never changes. Use with_values to set {name}.", name)
@@ -84,7 +85,11 @@ class Scenario:
         return isinstance(other, Scenario) and self._parts == other._parts
 
     def __hash__(self) -> int:
-        return hash(self._parts)
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without what is cached, since a hash holds in one process only."""
+        return _composed, (self.definition, self.schedule)
 
     def __repr__(self) -> str:
         return f"Scenario({', '.join(f'{k}={v!r}' for k, v in self.to_dict().items())})"
@@ -92,6 +97,10 @@ class Scenario:
     @property
     def _parts(self) -> tuple[BuiltIn | Typed, str]:
         return self.definition, self.schedule.written
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._parts)
 
     @cached_property
     def variables(self) -> tuple[str, ...]:

@@ -19,6 +19,7 @@ from parasitoid_lab.components.framework.state import (
     choice_option,
     flag_option,
     number_option,
+    once_per_state,
     text_option,
 )
 from parasitoid_lab.models.analysis.maps.axes import Axis
@@ -85,6 +86,7 @@ def map_choices(state: State) -> list[str]:
     return list(dict.fromkeys([*population_paths(state.scenario), *more]))
 
 
+@once_per_state
 def map_axes(state: State) -> tuple[Axis, Axis] | None:
     """None for a model with only one number."""
     if len(population_paths(state.scenario)) < 2:

@@ -33,7 +33,7 @@ def _within(side: Axis, value: float | None) -> bool:
 
 
 def _target(across: float, up: float) -> list[dict[str, Any]]:
-    box = outline(across, up, 6 * np.array([1 + 1j, 1 - 1j, -1 - 1j, -1 + 1j]))
+    box = outline(across, up, (1 + 1j, 1 - 1j, -1 - 1j, -1 + 1j), 6)
     strokes = (("surface", 4), ("ink", 2))
     return [box | {"line": {"color": colour(shade), "width": width}} for shade, width in strokes]
 

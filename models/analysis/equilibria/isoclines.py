@@ -2,19 +2,73 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from parasitoid_lab.models.analysis.runs.orbits import record
+from parasitoid_lab.models.compiler.block import (
+    DENSITIES,
+    LOGS,
+    WIDTH,
+    Compiled,
+    advance,
+    load_everywhere,
+    scratch_block,
+)
 from parasitoid_lab.models.compiler.cells import Cells
+from parasitoid_lab.models.computing.inner import allocating, inner
 from parasitoid_lab.models.computing.jit import kernel
 
-_SIDE = 64
-_STEEPEST = 50.0  # a log growth rate beyond which a line's place no longer shifts
-Range = Sequence[float]
+_SIDE = 4 * WIDTH  # points along each axis, a few pixels apart
+_STEEPEST = 1e20  # a growth factor beyond which a line's place no longer shifts
+_NEAR_ZERO = 1e-9  # of a plain axis, where its grid starts: growth is undefined at 0
+_LEAST, _LEAST_TOP, _GREATEST = 1e-300, 1e-200, 1e300  # so that a grid is within a float's range
 
 
-@kernel
+class _Side(NamedTuple):
+    variable: int
+    low: float
+    high: float
+    is_log: bool
+
+
+@inner
+def _density(side: _Side, place: float) -> float:
+    """At a grid coordinate, from 0 to _SIDE − 1."""
+    part = place / (_SIDE - 1)
+    if side.is_log:
+        return float(side.low ** (1 - part) * side.high**part)
+    return side.low + (side.high - side.low) * part
+
+
+@allocating
+def _growth(step: Compiled, block: np.ndarray, across: _Side, up: _Side) -> np.ndarray:
+    """Each of the two variables' growth factor, less 1, at each point of the grid."""
+    fields, ys, log_ys = np.empty((2, _SIDE, _SIDE)), np.empty(_SIDE), np.empty(_SIDE)
+    for j in range(_SIDE):
+        ys[j] = _density(up, j)
+        log_ys[j] = math.log(ys[j])
+    for row in range(step.size):
+        for column in range(WIDTH):
+            block[DENSITIES + row, column], block[LOGS + row, column] = 0.0, -math.inf
+    for i in range(_SIDE):
+        x = _density(across, i)
+        for column in range(WIDTH):
+            block[DENSITIES + across.variable, column] = x
+            block[LOGS + across.variable, column] = math.log(x)
+        for begin in range(0, _SIDE, WIDTH):
+            for column in range(WIDTH):
+                block[DENSITIES + up.variable, column] = ys[begin + column]
+                block[LOGS + up.variable, column] = log_ys[begin + column]
+            advance(step, block, 0, 1, 1, 0)
+            for k, variable in enumerate((across.variable, up.variable)):
+                now, then = block[DENSITIES + variable], block[DENSITIES + step.size + variable]
+                for column in range(WIDTH):
+                    fields[k, i, begin + column] = min(then[column] / now[column], _STEEPEST) - 1.0
+    return fields
+
+
+@allocating
 def _contour(field: np.ndarray) -> np.ndarray:
     """Marching squares: where `field` is zero, as rows of grid coordinates, NaN between lines.
 
@@ -56,31 +110,36 @@ def _contour(field: np.ndarray) -> np.ndarray:
     return points[: max(count - 1, 0)]
 
 
-def _along(span: Range, steps: np.ndarray, log: bool) -> np.ndarray:
-    """Densities at these grid coordinates. Growth is undefined at 0, so the grid starts above."""
-    high = min(max(span[1], 1e-200), 1e300)
-    low = max(span[0], 1e-300 if log and span[0] > 0 else 1e-9 * high)
-    part = steps / (_SIDE - 1)
-    return low ** (1 - part) * high**part if log else low + (high - low) * part
+@kernel
+def _lines(
+    step: Compiled, block: np.ndarray, params: np.ndarray, across: _Side, up: _Side
+) -> tuple[np.ndarray, np.ndarray]:
+    load_everywhere(step, block, params)
+    fields = _growth(step, block, across, up)
+    lines = _contour(fields[0]), _contour(fields[1])
+    for points in lines:
+        for point in points:
+            point[0], point[1] = _density(across, point[0]), _density(up, point[1])
+    return lines
+
+
+def _side(variable: int, span: Sequence[float], log: bool) -> _Side:
+    high = min(max(span[1], _LEAST_TOP), _GREATEST)
+    low = max(span[0], _LEAST if log and span[0] > 0 else _NEAR_ZERO * high)
+    return _Side(variable, float(low), float(high), log)
 
 
 def zero_growth_lines(
-    cell: Cells, pair: Sequence[int], x_range: Range, y_range: Range, log: bool = False
+    cell: Cells,
+    pair: Sequence[int],
+    x_range: Sequence[float],
+    y_range: Sequence[float],
+    log: bool = False,
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each of two variables, the x and y at which it just replaces itself, any others absent.
 
-    NaN separates the branches of a line.
+    The model must have no schedule. NaN separates the branches of a line.
     """
-    spans, size = (x_range, y_range), cell.system.size
-    states = np.full((_SIDE, _SIDE, cell.starts.shape[1]), -np.inf)
-    across, up = (np.log(_along(span, np.arange(_SIDE), log)) for span in spans)
-    states[..., pair[0]], states[..., pair[1]] = across[:, None], up
-    alone = cell.let_in().without(*(at for at in range(size) if at not in pair))
-    following = record(alone.at(states.reshape(_SIDE**2, -1)), cell.step.period, 1).reshape(
-        states.shape
-    )
-    lines = []
-    for at in pair:
-        points = _contour(np.expm1(np.minimum(following[..., at] - states[..., at], _STEEPEST)))
-        lines.append((_along(x_range, points[:, 0], log), _along(y_range, points[:, 1], log)))
-    return lines
+    sides = _side(pair[0], x_range, log), _side(pair[1], y_range, log)
+    lines = _lines(cell.step, scratch_block(), cell.let_in().params[0], *sides)
+    return [(points[:, 0], points[:, 1]) for points in lines]

@@ -13,7 +13,7 @@ from parasitoid_lab.models.compiler.block import (
     load_parameters,
     load_unfloored,
     make_present,
-    new_block,
+    scratch_block,
     skip,
     strides,
     take_densities,
@@ -72,7 +72,7 @@ def record(
     """
     out, step = np.full((len(cells), kept, cells.starts.shape[1]), -np.inf), cells.step
     times = step.transient if time is None else time, int(skipped), every
-    _record(step, new_block(), cells.params, cells.starts, times, out)
+    _record(step, scratch_block(), cells.params, cells.starts, times, out)
     return out
 
 

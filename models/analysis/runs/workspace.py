@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parasitoid_lab.models.analysis.records import record_type
-from parasitoid_lab.models.compiler.block import Compiled, new_block
+from parasitoid_lab.models.compiler.block import Compiled, scratch_block
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.structure import Structure
 from parasitoid_lab.models.computing.inner import inlined
@@ -37,7 +37,7 @@ def _traits(structure: Structure) -> np.ndarray:
 
 
 def workspace(cells: Cells) -> Workspace:
-    return Workspace(cells.step, cells.params, _traits(cells.structure), new_block())  # type: ignore[arg-type]
+    return Workspace(cells.step, cells.params, _traits(cells.structure), scratch_block())  # type: ignore[arg-type]
 
 
 @inlined
