@@ -95,12 +95,18 @@ class Board:
             self._entries[place] = _Entry(now, job)
         self._stores.do(lambda store: store.add_note(".".join([*place, job, str(now)])))
 
+    def _give_up(self, place: _Place) -> None:
+        if self._entries.get(place, _Entry(0, "")).job:
+            self._post(place, "")
+
     def lease(self, visitor: str, slot: str, job: str) -> None:
         """Say that the visitor's slot now wants `job`, and no other."""
         self._post(_lease_place(visitor, slot), job)
 
     def end_lease(self, visitor: str, slot: str) -> None:
-        self._post(_lease_place(visitor, slot), "")
+        """Every slider move asks for this, and most have no lease to end and need no note."""
+        self.sync(max_age=0)
+        self._give_up(_lease_place(visitor, slot))
 
     def wanted(self, urgently: bool = False) -> set[str]:
         """The jobs that hold a lease; `urgently`, one outside the background."""
@@ -140,6 +146,4 @@ class Board:
         self._post(_Place("claim", self._worker, job), job)
 
     def end_claim(self, job: str) -> None:
-        place = _Place("claim", self._worker, job)
-        if self._entries.get(place, _Entry(0, "")).job:
-            self._post(place, "")
+        self._give_up(_Place("claim", self._worker, job))

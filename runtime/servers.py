@@ -16,7 +16,7 @@ from parasitoid_lab.models.errors import InputError, quoted
 from parasitoid_lab.runtime.limits import limit
 
 _THREADS = 8
-_BUSY = 2  # requests under way in a worker
+_BUSY = 4  # requests under way in a worker. With fewer, visitors would keep reconnecting
 _CONNECTIONS = 1000  # a browser holds up to six
 _MOST_SELECTED = 500  # Windows can watch 512 sockets at once
 _SPARE_FILES = 64  # descriptors for the cache, the static files and the libraries

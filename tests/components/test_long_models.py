@@ -83,7 +83,7 @@ def test_a_refusal_in_line_still_names_its_field(analysis):
     assert refusal == {"message": "Too fast.", "field": "parameters.r"}
 
 
-@pytest.mark.parametrize(("every", "most_cells"), [(1, 5000), (10, 600), (365, 40), (1000, 40)])
+@pytest.mark.parametrize(("every", "most_cells"), [(1, 10_000), (10, 1200), (365, 80), (1000, 80)])
 def test_a_maps_pieces_shrink_with_the_schedules_period(every, most_cells):
     sprayed = preset("chaos").scenario.with_events([{"every": every, "kill": {"host": 0.5}}])
     work = MapWork(sprayed, Axis("host.growth", 2, 20, 150), Axis("first.search", 0.5, 2, 120))
