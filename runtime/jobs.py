@@ -156,9 +156,8 @@ class Runner:
     def _line_up(self, job: Job) -> None:
         with self._changed:
             if job.has_more:
-                if (
-                    job.key not in self._turns
-                ):  # it joins level with the others, and so starves none
+                # It joins level with the others, and so starves none.
+                if job.key not in self._turns:
                     job.served = max(job.served, self._least_served)
                 self._turns[job.key] = job
                 self._changed.notify_all()
@@ -213,7 +212,7 @@ class Runner:
             largest.fail(limits.refusal("job_bytes", largest.bytes))
 
     def _next_turn(self, background: bool) -> tuple[Job, float] | None:
-        """The wanted job that has had the least computing time, once there is one, and its piece's expected seconds.
+        """Wait for the wanted job that has had least time. Also gives its piece's expected seconds.
 
         Turns go by seconds and not by pieces, so slow pieces take no more than their job's share.
         On a server they also leave one thread to the others, unless it has only one.

@@ -136,9 +136,8 @@ def grouped(offered: Iterable[str], scenario: Scenario) -> dict[str, dict[str, s
     choices: dict[str, dict[str, str]] = {}
     for path in offered:
         parameter = scenario.describe(path)
-        words = (
-            parameter.title if parameter.tailored else parameter.label
-        )  # a typed name may be all
+        # A typed parameter may have no label, and its title is then its name.
+        words = parameter.title if parameter.tailored else parameter.label
         both = ", both wasps" if path.startswith("both.") else ""
         choices.setdefault(parameter.group, {})[path] = words + both
     return choices

@@ -214,7 +214,7 @@ def bifurcation_diagram(
 ) -> Figure:
     """The diagram of the one species whose orbits it holds. `densities` fixes the range shown."""
     scenario, side = diagram.sweep.scenario, diagram.sweep.axis
-    own = diagram.sweep.model.variables.index(species)
+    own = diagram.sweep.scenario.variables.index(species)
     layers = _layers(diagram, SERIES[own], directions)
     span = densities or _density_span(diagram, layers, own, log)
     drawn = np.log10(span).tolist() if log else list(span)

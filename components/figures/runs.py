@@ -72,14 +72,12 @@ def _isoclines(
     if 0 not in pair or present - set(pair) or model.schedule.events:
         return []
     x, y = ((10**low, 10**high) if log else (0.0, high) for low, high in spans)
-    names = list(model.names.values())
+    names, lines = list(model.names.values()), zero_growth_lines(one_cell(model), pair, x, y, log)
     return [
         species_line(SERIES[at], f"{names[at]} steady", xs, ys, hoverinfo="name")
         | {"mode": "lines", "hovertemplate": None, "hoverlabel": {"namelength": -1}}
         | {"line": stroke(SERIES[at], 1.5, "dot" if at else "dash")}
-        for at, (xs, ys) in zip(
-            pair, zero_growth_lines(one_cell(model), pair, x, y, log), strict=True
-        )
+        for at, (xs, ys) in zip(pair, lines, strict=True)
     ]
 
 

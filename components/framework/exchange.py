@@ -7,7 +7,7 @@ carries the new address and what to redraw. A refused change leaves the address 
 from base64 import b64encode
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from inspect import signature
+from functools import partial
 from typing import Any
 
 from parasitoid_lab.components.controls.labels import in_labels
@@ -29,7 +29,7 @@ from parasitoid_lab.components.framework.protocol import (
     waiting,
 )
 from parasitoid_lab.components.framework.routes import TITLES, page_at
-from parasitoid_lab.components.framework.saving import save
+from parasitoid_lab.components.framework.saving import load, save
 from parasitoid_lab.components.framework.state import CARRIED, PRESET, TRAVELLING, State
 from parasitoid_lab.components.framework.uploads import is_large
 from parasitoid_lab.models.errors import InputError, quoted
@@ -52,13 +52,20 @@ def _values(page: Page, state: State) -> dict[str, Any]:
     return values
 
 
+def _with_lasting(page: Page, new: State, old: State) -> State:
+    return new.with_options({option: old.options.get(option.key) for option in page.lasting})
+
+
+def _load(page: Page, state: State, file: Any) -> State:
+    return _with_lasting(page, load(state, file), state)
+
+
 def _changed(page: Page, state: State, changes: Mapping[str, Any]) -> State:
     if not all(isinstance(text, str) for text in changes.values()):
         raise InputError("The request's changes are malformed.")
     typed = {key: text for key, text in changes.items() if not key.startswith("held.")}
     if name := typed.get(PRESET.key):
-        lasting = {option: state.options.get(option.key) for option in page.lasting}
-        state = state.afresh(preset(name).scenario, name).with_options(lasting)
+        state = _with_lasting(page, state.afresh(preset(name).scenario, name), state)
     edited = units.settled(state, edit(state, typed, page.options))
     return page.settle(edited, changes.keys())
 
@@ -69,7 +76,8 @@ def _act(page: Page, state: State, request: Message) -> tuple[State, Message]:
         return state, {}
     if name == "share":
         return state, {"dialog": share(page, page.shared(state), request["route"], str(argument))}
-    actions = {"save": save, **page.actions}
+    actions: dict[str, Any] = {"save": save, "load": partial(_load, page)}
+    actions |= {**page.actions, **page.downloads}
     if name not in actions:
         raise InputError(f"This page has no action {quoted(name)}.")
     try:
@@ -181,12 +189,10 @@ def _lead(request: Message) -> Message:
 
 
 def _asks_for_a_download(request: Any) -> bool:
-    """Such an action says so in its signature."""
     if not isinstance(request, dict) or not isinstance(name := request.get("action"), str):
         return False
     with suppress(InputError):
-        action = page_at(part(request, "route", str)).actions.get(name)
-        return action is not None and signature(action).return_annotation is Download
+        return name in page_at(part(request, "route", str)).downloads
     return False
 
 

@@ -59,7 +59,7 @@ class Goto:
 class Page:
     layout: Callable[[State], Any]
     options: Collection[Option[Any]] = ()
-    lasting: Collection[Option[Any]] = ()  # those that outlast a change of scenario or preset
+    lasting: Collection[Option[Any]] = ()  # those that outlast another preset, or a loaded file
     # Runs on every change, before any view: keep it to milliseconds. An InputError refuses the change.
     update: Callable[[State], Updates] = lambda state: {}
     # What can be shown while `update` waits for the models to be compiled.
@@ -72,6 +72,8 @@ class Page:
     actions: Mapping[str, Callable[[State, Any], State | Download | Goto | Updates]] = field(
         default_factory=dict
     )
+    # Actions that make a file. They can be slow, so they wait in line and hold up no other request.
+    downloads: Mapping[str, Callable[[State, Any], Download]] = field(default_factory=dict)
     preset: str = DEFAULT_PRESET  # what an address with no scenario amends
     opening: str | None = None  # the preset of the bare route, if that is another
     python: Callable[[State], str] | None = None  # lines after `scenario = …` for "copy as Python"

@@ -22,9 +22,8 @@ class Cells:
     system: System
     params: np.ndarray
     starts: np.ndarray
-    entered: np.ndarray | None = (
-        None  # the starting densities as the user gave them; one row may serve all
-    )
+    # The starting densities as the user gave them; one row may serve all.
+    entered: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.params)

@@ -7,9 +7,9 @@ from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
 
-def quantities(subject: Scenario, state: Sequence[float], time: int = 0) -> dict[str, float]:
+def quantities(scenario: Scenario, state: Sequence[float], time: int = 0) -> dict[str, float]:
     """By each line's name, such as `f` or `H'`, in the generation `time`."""
-    cell = one_cell(subject)
+    cell = one_cell(scenario)
     lines, events = cell.system.step.lines, cell.system.schedule.rows(time, 1)[0].tolist()
     inputs = {"parameter": cell.params[0].tolist(), "state": state, "event": events}
     values = evaluated(cell.system.step.nodes, inputs)

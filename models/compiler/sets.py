@@ -30,7 +30,7 @@ def _or_stand_in(path: str, value: Any) -> Any:
 
 
 def _tabulated(
-    model: Scenario,
+    scenario: Scenario,
     system: System,
     values: Mapping[str, Any],
     shape: tuple[int, ...],
@@ -38,30 +38,30 @@ def _tabulated(
 ) -> Cells:
     rows = [_or_stand_in(path, values[path]) for path in system.paths]
     rows += [values.get("extinct_below", 0)] * system.size
-    rows += [values[path] for path in model.starts] + [0] * (len(model.columns) - system.size)
+    rows += [values[path] for path in scenario.starts] + [0] * (len(scenario.columns) - system.size)
     if shape:
         table = np.empty((len(places), len(rows)))
         for column, row in enumerate(rows):
             table[:, column] = np.broadcast_to(row, shape).flat[places] if np.ndim(row) else row
     else:
         table = np.array([rows], float)[: len(places)]
-    params, starts = table[:, : -len(model.columns)], table[:, -len(model.columns) :]
+    params, starts = table[:, : -len(scenario.columns)], table[:, -len(scenario.columns) :]
     with np.errstate(divide="ignore"):
         return Cells(system, params.copy(), np.log(starts), starts)
 
 
-def _varied(model: Scenario, changes: Mapping[str, Any]) -> tuple[dict[str, Any], np.ndarray]:
-    values, valid = model.varied({path: np.asarray(v, float) for path, v in changes.items()})
+def _varied(scenario: Scenario, changes: Mapping[str, Any]) -> tuple[dict[str, Any], np.ndarray]:
+    values, valid = scenario.varied({path: np.asarray(v, float) for path, v in changes.items()})
     return values, np.flatnonzero(np.broadcast_to(valid, shape_of(changes)))
 
 
-def chunks(subject: Scenario, changes: Mapping[str, Any]) -> Iterator[tuple[np.ndarray, Cells]]:
+def chunks(scenario: Scenario, changes: Mapping[str, Any]) -> Iterator[tuple[np.ndarray, Cells]]:
     """The valid sets among `changes`, a bounded number at a time, each with their flat indices.
 
     Each set has the very equations that it would have by itself, since in chaos the last bit tells.
     """
-    model, shape = subject, shape_of(changes)
-    values, good = _varied(model, changes)
+    shape = shape_of(changes)
+    values, good = _varied(scenario, changes)
     used = {
         path: np.broadcast_to(abs(v) > 0, shape).flat[good]
         for path, v in values.items()
@@ -72,20 +72,20 @@ def chunks(subject: Scenario, changes: Mapping[str, Any]) -> Iterator[tuple[np.n
     )
     for kind, first in zip(*np.unique(kinds, return_index=True), strict=True):
         system, own = (
-            model.system(values | {path: flags[first] for path, flags in used.items()}),
+            scenario.system(values | {path: flags[first] for path, flags in used.items()}),
             good[kinds == kind],
         )
         for places in (own[at : at + _CHUNK] for at in range(0, len(own), _CHUNK)):
-            yield places, _tabulated(model, system, values, shape, places)
+            yield places, _tabulated(scenario, system, values, shape, places)
 
 
 def cells_of(
-    subject: Scenario, changes: Mapping[str, Any], also: Collection[str] = ()
+    scenario: Scenario, changes: Mapping[str, Any], also: Collection[str] = ()
 ) -> tuple[np.ndarray, Cells]:
     """All the valid sets under one step, which has the terms for the paths in `also` too."""
-    values, good = _varied(subject, changes)
-    system = subject.system(values | dict.fromkeys(also, 1.0))
-    return good, _tabulated(subject, system, values, shape_of(changes), good)
+    values, good = _varied(scenario, changes)
+    system = scenario.system(values | dict.fromkeys(also, 1.0))
+    return good, _tabulated(scenario, system, values, shape_of(changes), good)
 
 
 @lru_cache(16)  # one slider move asks several times

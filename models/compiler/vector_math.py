@@ -46,9 +46,8 @@ def _power_of_two(v: Vectors, biased: Any) -> Any:
 
 def _exps(v: Vectors, x: Any) -> tuple[Any, Any]:
     """e^x and e^x − 1, from a power of two and a small excess."""
-    held = v.least(
-        v.greatest(x, _LEAST_POWER), _GREATEST_POWER + 0.5
-    )  # which rounds up to 2^1024 = ∞
+    # The greatest power rounds up to 2^1024 = ∞.
+    held = v.least(v.greatest(x, _LEAST_POWER), _GREATEST_POWER + 0.5)
     biased = v.fused(held, 1 / math.log(2), _BIASED)
     whole = v.fsub(biased, v.wide(_BIASED))
     r = v.fused(whole, -_LN2_LOW, v.fused(whole, -_LN2_HIGH, held))
@@ -66,10 +65,9 @@ def _ln_of_sum(v: Vectors, x: Any, offset: Any = None) -> Any:
     biased = v.bitcast(v.or_(field, v.bitcast(v.wide(2.0**52), v.words)), v.doubles)
     whole = v.fsub(biased, v.wide(_BIASED))
     shrink = _power_of_two(v, v.fsub(v.wide(_BIASED), whole))
-    f = v.fused(
-        x, shrink, -1 if offset is None else v.fused(shrink, offset, -1)
-    )  # the sum is (1 + f)·2^whole
-    s = v.fdiv(f, v.fadd(f, v.wide(2)))  # and ln(1 + f) = 2 atanh(s)
+    # The sum is (1 + f)·2^whole, and ln(1 + f) = 2 atanh(s).
+    f = v.fused(x, shrink, -1 if offset is None else v.fused(shrink, offset, -1))
+    s = v.fdiv(f, v.fadd(f, v.wide(2)))
     z = v.fmul(s, s)
     series = _polynomial(v, z, v.fmul(z, z), _LN_SERIES)
     result = v.fused(whole, math.log(2), v.fused(v.fused(series, z, v.fneg(f)), s, f))

@@ -222,9 +222,10 @@ def _body(
 def _aligned(header: list[Row], main: Row, rows: list[Row], separator: str) -> list[Row]:
     """The rows of a text file, if each cell is sure to lie under its own heading."""
     width = max(len(row.cells) for row in header)
+    # R writes its row numbers without a heading.
     if [cells.text(row.cells[0]) for row in rows] == [str(n + 1) for n in range(len(rows))] and all(
         len(row.cells) == width + 1 and row.cells[-1] for row in rows
-    ):  # R writes its row numbers without a heading
+    ):
         return [Row(row.number, row.cells[1:]) for row in rows]
     for row in rows:
         extra = len(row.cells) > width and any(map(cells.text, row.cells[width:]))

@@ -32,7 +32,8 @@ def p_value(p: float) -> str:
     return f"{math.floor(p * 1000) / 1000:.3f}" if p < 0.1 else f"{p:.2f}"
 
 
-def _p(p: float) -> str:
+def p_clause(p: float) -> str:
+    """As it stands in a sentence: `p = 0.049` or `p < 0.001`."""
     return f"p {'= ' * (p >= 0.001)}{p_value(p)}"
 
 
@@ -43,7 +44,7 @@ def _size(value: float) -> str:
 
 
 def _not_shown(traits: Mapping[str, float]) -> str:
-    each = " or ".join(f"{trait} ({_p(p)})" for trait, p in traits.items())
+    each = " or ".join(f"{trait} ({p_clause(p)})" for trait, p in traits.items())
     return f"The trials do not show a difference in {each}."
 
 
@@ -61,12 +62,12 @@ def _contrast(
         for label in (pick(values, key=values.__getitem__) for pick in (min, max))
     )
     if len(values) == 2:
-        return f"The groups differ in {trait}: {high}, against {low} ({_p(p)})."
+        return f"The groups differ in {trait}: {high}, against {low} ({p_clause(p)})."
     apart = sum(each.p_adjusted < SIGNIFICANT for each in pairs)
     which = {0: "but no single pair can", len(pairs): "and every pair can"}.get(
         apart, f"and {apart:,} of the {len(pairs):,} pairs can"
     )
-    return f"The groups differ in {trait}, from {low} to {high} ({_p(p)}), {which} be told apart."
+    return f"The groups differ in {trait}, from {low} to {high} ({p_clause(p)}), {which} be told apart."
 
 
 def summary(found: Comparison | Contrasts) -> str:
@@ -88,7 +89,7 @@ def summary(found: Comparison | Contrasts) -> str:
         said.append(_not_shown(alike))
     if only_together:
         said.append(
-            f"Yet the curves as a whole do differ ({_p(p)}): the trials cannot tell in which trait."
+            f"Yet the curves as a whole do differ ({p_clause(p)}): the trials cannot tell in which trait."
         )
     return " ".join(said)
 
@@ -121,4 +122,4 @@ def shape(found: Shape, best: str, settings_vary: bool) -> str:
     apart = " The ranking of the models disagrees, so the shape is not settled." * (
         {found.shape, best} == {"type2", "type3"}
     )
-    return f"{_SHAPES[found.shape]} (Juliano's test, {_p(term.p)}).{apart}{mixed}"
+    return f"{_SHAPES[found.shape]} (Juliano's test, {p_clause(term.p)}).{apart}{mixed}"

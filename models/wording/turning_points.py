@@ -99,7 +99,7 @@ def words(point: Point, scenario: Scenario) -> Words:
 
 def point_table(diagram: Diagram) -> Table:
     """A row for each turning point. The densities are the equilibrium's there."""
-    columns = diagram.sweep.model.columns
+    columns = diagram.sweep.scenario.columns
     rows = (
         (
             point.place,

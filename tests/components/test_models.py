@@ -302,7 +302,7 @@ def test_a_typed_lattice_says_why_it_stops_or_cannot_start():
 @pytest.mark.parametrize("address", ["preset=spray-before", "preset=ricker", ON_A_LATTICE])
 def test_no_button_or_view_fails_on_a_model_that_it_cannot_use(route, address, caplog):
     page, answer = page_at(route), lead(address, route=route)
-    for action in ("share", *page.actions):
+    for action in ("share", *page.actions, *page.downloads):
         for argument in (None, "within_host", "egg_limited", "lattice"):
             lead(answer["address"], route=route, action=action, argument=argument)
     for view in page.views:

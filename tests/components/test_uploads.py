@@ -36,7 +36,9 @@ def test_a_download_is_made_outside_the_requests_thread(monkeypatch):
     monkeypatch.setattr(
         actions, "csv_text", lambda *_: threads.append(threading.get_ident()) or "a"
     )
-    name = next(name for name, each in PAGE.actions.items() if "csv_text" in each.__code__.co_names)
+    name = next(
+        name for name, each in PAGE.downloads.items() if "csv_text" in each.__code__.co_names
+    )
     answer = collected(answer_lead({"route": "/", "address": "", "action": name, "ticket": None}))
     assert answer["download"]["name"] == "run.csv" and threads != [threading.get_ident()]
 

@@ -8,7 +8,6 @@ from parasitoid_lab.components.display.widgets import href
 from parasitoid_lab.components.framework import decision
 from parasitoid_lab.components.framework.page import Download, Goto
 from parasitoid_lab.components.framework.results import finished
-from parasitoid_lab.components.framework.saving import load
 from parasitoid_lab.components.framework.state import CANDIDATE, MODE, State
 from parasitoid_lab.components.pages.biocontrol import options
 from parasitoid_lab.components.pages.biocontrol.report import report_html
@@ -86,6 +85,5 @@ def remove_resident(state: State, _: Any) -> State:
 
 
 ACTIONS = {
-    each.__name__: each
-    for each in (load, drop, report, fit, add_candidate, add_resident, remove_resident)
+    each.__name__: each for each in (drop, fit, add_candidate, add_resident, remove_resident)
 }

@@ -8,7 +8,7 @@ from parasitoid_lab.components.framework import decision
 from parasitoid_lab.components.framework.page import Job, Page, Updates, View
 from parasitoid_lab.components.framework.state import AREA, DAYS, UNIT, State
 from parasitoid_lab.components.pages.biocontrol import options, readouts, season
-from parasitoid_lab.components.pages.biocontrol.actions import ACTIONS
+from parasitoid_lab.components.pages.biocontrol.actions import ACTIONS, report
 from parasitoid_lab.components.pages.biocontrol.layout import fitted_hint, layout, structure
 from parasitoid_lab.models.biocontrol.answers import answer
 from parasitoid_lab.models.biocontrol.chances import Chances, ChanceWork
@@ -126,6 +126,7 @@ PAGE = Page(
         View("inputs", _small_print, follows=False),
     ],
     actions=ACTIONS,
+    downloads={"report": report},
     preset="lane-crowding",
     python=_python,
 )

@@ -6,7 +6,6 @@ from typing import Any
 
 from parasitoid_lab.components.controls.choices import default_span
 from parasitoid_lab.components.display.preview import preview
-from parasitoid_lab.components.framework import saving
 from parasitoid_lab.components.framework.address import shortest
 from parasitoid_lab.components.framework.page import Download
 from parasitoid_lab.components.framework.state import PRESET, State
@@ -43,10 +42,6 @@ def preview_of(state: State) -> dict[str, Any] | None:
 def csv(state: State, _: Any) -> Download:
     rows = ([generation, *row] for generation, row in enumerate(run_of(state).densities.tolist()))
     return Download("run.csv", csv_text(["generation", *state.scenario.columns], rows))
-
-
-def load(state: State, file: Any) -> State:
-    return saving.load(state, file).with_options({PINNED: state.options.get(PINNED.key)})
 
 
 def add(state: State, _: Any) -> State:
@@ -109,5 +104,5 @@ def python(state: State) -> str:
 
 ACTIONS = {
     action.__name__: action
-    for action in (load, csv, add, remove, pin, reset, edit_equations, add_event, remove_event)
+    for action in (add, remove, pin, reset, edit_equations, add_event, remove_event)
 }

@@ -19,6 +19,7 @@ from parasitoid_lab.components.framework.state import State
 from parasitoid_lab.components.pages.explore import comparison, events, options, web
 from parasitoid_lab.components.pages.explore.actions import (
     ACTIONS,
+    csv,
     preview_of,
     python,
     run_of,
@@ -143,7 +144,8 @@ PAGE = Page(
         Job("map", map_work, _paint, _map_depends, draft=_draft, draft_pause=_DRAFT_PAUSE),
         web.VIEW,
     ],
-    actions=ACTIONS | {"as_page": partial(download, update, map_work)},
+    actions=ACTIONS,
+    downloads={"csv": csv, "as_page": partial(download, update, map_work)},
     opening=OPENING_PRESET,
     python=python,
     preview=preview_of,

@@ -11,6 +11,7 @@ from parasitoid_lab.components.pages.fit.fitting import Fitted
 from parasitoid_lab.models.fitting.competition import TABLES, Competition
 from parasitoid_lab.models.fitting.effects import Effects
 from parasitoid_lab.models.fitting.inference import SIGNIFICANT
+from parasitoid_lab.models.wording.comparisons import p_clause, p_value
 
 _PARAMETERS = {
     "a_first": ("Search, first species", "a₁", "Per trial, for each host there."),
@@ -43,16 +44,12 @@ def _finding(result: Competition) -> str:
     if change.p < SIGNIFICANT:
         return (
             f"The rival {verb} interference among the first species' females from {values[0]} "
-            f"to {values[1]} (± standard error; p {_p(change.p, '= ')}). {best}"
+            f"to {values[1]} (± standard error; {p_clause(change.p)}). {best}"
         )
     return (
         f"The rival does not clearly change interference among the first species' females: "
-        f"{values[0]} alone, {values[1]} with it (± standard error; p {_p(change.p, '= ')}). {best}"
+        f"{values[0]} alone, {values[1]} with it (± standard error; {p_clause(change.p)}). {best}"
     )
-
-
-def _p(value: float, equals: str = "") -> str:
-    return "< 0.001" if value < 0.001 else equals + amount(value, 2)
 
 
 def _effects(key: str, found: Effects) -> Element:
@@ -61,8 +58,8 @@ def _effects(key: str, found: Effects) -> Element:
             " × ".join(_FACTORS[factor] for factor in name.split(":")),
             f"{term.coefficient:+.2f}".replace("-", "−"),
             f"{term.statistic:,.1f}",
-            el("strong" if term.p_adjusted < SIGNIFICANT else "span", _p(term.p)),
-            *[_p(term.p_adjusted)] * found.logistic,
+            el("strong" if term.p_adjusted < SIGNIFICANT else "span", p_value(term.p)),
+            *[p_value(term.p_adjusted)] * found.logistic,
         ]
         for name, term in found.terms.items()
     ]
@@ -72,7 +69,7 @@ def _effects(key: str, found: Effects) -> Element:
     else:
         about = f"Linear model of log offspring per female and day; R² = {found.quality:.3f}."
     if found.three_way:
-        about += f" The three-way term is left out (p {_p(found.three_way.p, '= ')})."
+        about += f" The three-way term is left out ({p_clause(found.three_way.p)})."
     return card(TABLES[key], table(TABLES[key], head, rows), hint(about), cls="effects")
 
 

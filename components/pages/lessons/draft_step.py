@@ -59,10 +59,10 @@ class DraftStep:
             for kind in ("kill", "add")
             for variable in event.get(kind) or {}
         ]
-        subject, found = self.scenario, {}
-        for path in (*sizes, *population_paths(subject)):
-            block, names = path.partition(".")[0], subject.names | {"both": "Both wasps"}
-            words = path_words(subject, path)
+        scenario, found = self.scenario, {}
+        for path in (*sizes, *population_paths(scenario)):
+            block, names = path.partition(".")[0], scenario.names | {"both": "Both wasps"}
+            words = path_words(scenario, path)
             found[path] = (
                 f"{words} ({names[block]})"
                 if block in names and names[block] not in words

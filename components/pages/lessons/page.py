@@ -216,13 +216,11 @@ PAGE = Page(
     ],
     actions={
         "try": try_step,
-        "sheet": summary.sheet,
         "go_on": whose.go_on,
         "forget": whose.forget,
-        "file": setting.lesson_file,
-        "gradebook": marks.gradebook,
         "remove_sheets": marks.remove_sheets,
         **building.ACTIONS,
     },
+    downloads={"sheet": summary.sheet, "file": setting.lesson_file, "gradebook": marks.gradebook},
     preview=_preview,
 )

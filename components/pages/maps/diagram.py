@@ -55,8 +55,8 @@ def work(state: State) -> DiagramWork:
             f"For more, run: {command(state)} --print orbits",
             options.SWEEP.cells.key,
         )
-    if state[options.SHOWN] not in sweep.model.variables:
-        known = ", ".join(sweep.model.variables)
+    if state[options.SHOWN] not in sweep.scenario.variables:
+        known = ", ".join(sweep.scenario.variables)
         raise InputError(
             f"maps.species must be one of {known} in this scenario.", options.SHOWN.key
         )
@@ -80,7 +80,7 @@ def looks(state: State) -> Any:
 
 def _place(point: Point, diagram: Diagram) -> list[Any]:
     side = diagram.sweep.axis
-    parameter = diagram.sweep.model.describe(side.path)
+    parameter = diagram.sweep.scenario.describe(side.path)
     narrow = int(math.log10(max(abs(point.place) / (side.high - side.low), 1)))
     place = amount(point.place, min(6 + narrow, 9))
     if point.error > _EXACT * abs(point.place):

@@ -171,11 +171,11 @@ PAGE = Page(
         View("run", probe, _run_depends),
     ],
     actions={
-        "csv": _csv,
         "save": _save,
         "adopt": _move_sliders,
         "classic": diagram.classic,
         "example": basins.example,
     },
+    downloads={"csv": _csv},
     python=lambda state: _picture(state).python(state),
 )

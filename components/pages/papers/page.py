@@ -47,8 +47,8 @@ PAGE = Page(
     settle=options.settle,
     views=[Job("figure", _work, _paint, structure, options.command), point.VIEW, index.JOB],
     actions={
-        "data": _data,
         "reseed": lambda state, _: state.with_options({options.SEED: fresh_seed()}),
     },
+    downloads={"data": _data},
     python=lambda state: python_command(options.command(state)),
 )

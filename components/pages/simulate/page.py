@@ -94,10 +94,8 @@ PAGE = Page(
         "adapt": _adapt,
         "reseed": lambda state, _: state.with_options({options.SEED: fresh_seed()}),
         "drop": family_only.drop,
-        "ends": _ends,
-        "run": _run,
-        "counts": _counts,
     },
+    downloads={"ends": _ends, "run": _run, "counts": _counts},
     preset="nasonia-within-host",
     python=_python,
 )

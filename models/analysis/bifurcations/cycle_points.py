@@ -65,7 +65,7 @@ def cycle_invasions(sweep: Sweep, i: int) -> list[Point]:
             place, above, state = (
                 float(low + high) / 2,
                 bool(rates[after] > 0),
-                (math.nan,) * len(sweep.model.columns),
+                (math.nan,) * len(sweep.scenario.columns),
             )
             point = Point(place, Kind.CYCLE_INVASION, int(species), above, True, state, i)
             points.append(point._replace(error=float(high - low) / 2))
@@ -103,7 +103,7 @@ def _flip_beyond(sweep: Sweep, along: np.ndarray, state: np.ndarray, length: int
 
 def cycle_flips(sweep: Sweep) -> list[Point]:
     """Where a cycle that runs settle on, from the scenario's own start, doubles its period."""
-    samples, period = replace(sweep.axis, count=SAMPLES).values, sweep.model.schedule.period
+    samples, period = replace(sweep.axis, count=SAMPLES).values, sweep.scenario.schedule.period
     (states, lengths), flips = _cycles(sweep, samples), list[Point]()
     for stretch in np.split(np.arange(SAMPLES), np.flatnonzero(np.diff(lengths)) + 1):
         length = int(lengths[stretch[0]])

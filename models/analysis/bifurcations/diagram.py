@@ -116,12 +116,12 @@ class DiagramWork:
         if not 1 <= kept <= most:
             raise InputError(f"The generations kept must number from 1 to {most:,}.", "keep")
         self.sweep, self.directions, self.parts = sweep, tuple(directions), tuple(parts)
-        self.kept, self.only, self._width = kept, only, len(sweep.model.columns)
+        self.kept, self.only, self._width = kept, only, len(sweep.scenario.columns)
 
     @cached_property
     def _plan(self) -> list[tuple[str, str, slice]]:
         """Each piece as its part, its direction or invader, and its columns."""
-        plan, model = [], self.sweep.model
+        plan, model = [], self.sweep.scenario
         for part in self.parts:
             if size := _COLUMNS_A_PIECE.get(part):
                 columns = [slice(at, at + size) for at in range(0, self.sweep.axis.count, size)]
@@ -164,7 +164,7 @@ class DiagramWork:
     def _orbits(self, cells: Cells) -> Arrays:
         outcome, states, moving, orbits = _settled(cells, self.kept)
         if self.only:
-            own = [self.sweep.model.variables.index(self.only)]
+            own = [self.sweep.scenario.variables.index(self.only)]
             with np.errstate(over="ignore"):
                 states, orbits = states[:, own].astype("f4"), orbits[..., own].astype("f4")
         return {"outcome": outcome, "states": states, "moving": moving, "orbits": orbits}
@@ -194,7 +194,7 @@ class DiagramWork:
         if part == "invasions":
             return {
                 "points": _packed(
-                    cycle_invasions(self.sweep, self.sweep.model.variables.index(which))
+                    cycle_invasions(self.sweep, self.sweep.scenario.variables.index(which))
                 )
             }
         along = self.sweep.axis.values[columns]

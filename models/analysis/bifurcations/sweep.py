@@ -50,7 +50,7 @@ class Sweep:
 
     def __post_init__(self) -> None:
         path = self.axis.path
-        if any(p.startswith("simulation.") for p in self.model.targets(path)):
+        if any(p.startswith("simulation.") for p in self.scenario.targets(path)):
             raise InputError(f"{path} plays no part in the population model.", path)
         if self.axis.count > MOST_COLUMNS:
             raise InputError(f"The axis {path} may have at most {MOST_COLUMNS:,} columns.", path)
@@ -64,10 +64,6 @@ class Sweep:
                 "one parasitoid that searches at random, and no mechanism but host crowding.",
                 "depression",
             )
-
-    @property
-    def model(self) -> Scenario:
-        return self.scenario
 
     def key(self) -> Any:
         fixed = fixed_values(self.scenario, self.axis)
@@ -98,7 +94,7 @@ class Sweep:
 
     def carried(self, along: np.ndarray, cells: Cells, direction: str) -> Cells:
         """`cells`, each starting where the populations stood when the sweep reached it."""
-        if direction == "start" or self.model.targets(self.axis.path)[0] in self.model.starts:
+        if direction == "start" or self.scenario.targets(self.axis.path)[0] in self.scenario.starts:
             return cells
         sign = 1 if direction == "up" else -1
         knots = self._knots()

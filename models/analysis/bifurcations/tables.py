@@ -41,7 +41,7 @@ def orbit_table(
 
     Rows outside the range of `densities` are left out, and the longest runs are cut to fit `most_rows`.
     """
-    columns, along = diagram.sweep.model.columns, diagram.sweep.axis.values.tolist()
+    columns, along = diagram.sweep.scenario.columns, diagram.sweep.axis.values.tolist()
     low, high = densities or (0, np.inf)
     runs = []
     for direction, run in diagram.runs.items():
@@ -55,7 +55,7 @@ def orbit_table(
 
 
 def branch_table(diagram: Diagram) -> Table:
-    columns = diagram.sweep.model.columns
+    columns = diagram.sweep.scenario.columns
     rows = (
         (
             place,

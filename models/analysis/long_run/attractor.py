@@ -14,10 +14,8 @@ from parasitoid_lab.models.compiler.cells import Cells
 _SAMPLE = 2000  # points that show an attractor which never repeats
 _SEARCHED, _COMPARED = 1024, 64  # generations in which a period is sought, and compared for each
 LONGEST_PERIOD = 448  # of which two, and those compared, fit into the generations searched
-_CANDIDATE, _REPEATED = (
-    0.01,
-    1e-8,
-)  # of the orbit's range: a miss worth checking, and no miss at all
+# Of the orbit's range: a miss worth checking, and no miss at all.
+_CANDIDATE, _REPEATED = 0.01, 1e-8
 _CONTRACTING = -2e-5  # an exponent under which a cycle's miss can be seen to shrink
 CHAOTIC = 0.002  # an exponent nearer to 0 than this is not told from it
 _DEEPEST = -1e4  # stands for the logarithm of a variable that is empty in some generations

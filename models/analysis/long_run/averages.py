@@ -24,9 +24,8 @@ _LENGTHS = (512, 1024, 4096, 16384)  # of each of two stretches, which grow unti
 # Two stretches' disagreement is the most that a level differs, as a share of their sum, or a rate.
 _SHORT, _REGULAR = 1024, 3e-4  # such short stretches of chaos can agree by luck, but not so closely
 _AGREED, _USELESS = 0.02, 0.12
-_SHEAR = (
-    8.0  # neighbours on nested cycles part steadily, which reads as an exponent under this/length
-)
+# Neighbours on nested cycles part steadily, which reads as an exponent under this/length.
+_SHEAR = 8.0
 _LEAST_EXPONENT = 0.001  # under which that does not matter
 
 

@@ -11,9 +11,8 @@ import numpy as np
 from parasitoid_lab.models.compiler.quantities import quantities
 from parasitoid_lab.models.scenarios.scenario import Scenario
 
-_TRIALS = (
-    24  # sets of densities: enough for each variable to be both rare and common beside each other
-)
+# Sets of densities: enough for each variable to be both rare and common beside each other.
+_TRIALS = 24
 _REACH = 3  # powers of ten on either side of the start, which is about what a run covers
 _NOTICEABLE = 1e-7  # a smaller relative change may be rounding
 
@@ -92,9 +91,9 @@ def _through_young(effects: Effects, size: int) -> dict[tuple[int, int], set[int
 
 
 @lru_cache(64)
-def links(subject: Scenario) -> tuple[Link, ...]:
+def links(scenario: Scenario) -> tuple[Link, ...]:
     """The effects between variables, within one generation. The schedule plays no part."""
-    model = subject.unscheduled()
+    model = scenario.unscheduled()
     effects = _effects(model, range(len(model.variables)))
     attacks = {pair for pair in effects if _attacks(model, effects, pair)}
     # A hyperparasitoid gains from the host only through the parasitoid, so that needs no arrow.

@@ -34,9 +34,8 @@ _AVERAGED = 8192  # generations, twice, for an attractor's means and exponent
 _NEAR = 2e-3  # in log density
 _OVERVIEW = 40  # cells along each side of the coarse map that fixes the order of basins
 _INVALID = outcome_code(Dynamics.INVALID, 0)
-_CODES = outcome_code(
-    len(Dynamics), 0
-)  # labels below this are bare outcome codes; the attractors' follow
+# Labels below this are bare outcome codes, and the attractors' follow.
+_CODES = outcome_code(len(Dynamics), 0)
 _ABSENT = -1e4
 
 
@@ -142,9 +141,9 @@ class BasinWork:
     """
 
     def __init__(self, scenario: Scenario, x: Axis, y: Axis, whole: Sequence[Axis] = ()) -> None:
-        self._model = model = scenario
+        self._scenario = scenario
         for axis in (x, y):
-            if model.targets(axis.path)[0] not in model.starts or "/" in axis.path:
+            if scenario.targets(axis.path)[0] not in scenario.starts or "/" in axis.path:
                 raise InputError(f"{axis.path} is not a starting density.", axis.path)
         self._map = MapWork(scenario, x, y)
         self._whole = [replace(axis, count=_OVERVIEW) for axis in whole]
@@ -166,17 +165,17 @@ class BasinWork:
         return {axis.path: grid.ravel() for axis, grid in zip(self._whole, grids, strict=True)}
 
     def compute(self, index: int) -> Arrays:
-        settings, width = self._settings(index), len(self._model.columns)
+        settings, width = self._settings(index), len(self._scenario.columns)
         labels, samples = np.full(len(next(iter(settings.values()))), _INVALID), list[_Sample]()
         outcomes, states = labels.copy(), np.empty((len(labels), width))
-        for places, cells in chunks(self._model, settings):
+        for places, cells in chunks(self._scenario, settings):
             found = classify(cells)
             outcomes[places], states[places] = found.codes, found.state
         for outcome in np.unique(outcomes).tolist():
             own = np.flatnonzero(outcomes == outcome)
             labels[own] = outcome
             distinct = split_outcome(outcome)[1] in (Dynamics.STEADY, Dynamics.FLUCTUATING)
-            if distinct and (known := _identify(one_cell(self._model), states[own], outcome)):
+            if distinct and (known := _identify(one_cell(self._scenario), states[own], outcome)):
                 wandering = outcome_code(Dynamics.UNDECIDED, 0)
                 labels[own] = np.where(known[0] < 0, wandering, _CODES + len(samples) + known[0])
                 samples += known[1]
@@ -189,7 +188,7 @@ class BasinWork:
         }
 
     def _described(self, sample: _Sample, share: float) -> Basin:
-        cell, points = one_cell(self._model).at(sample.orbit[-1:]), np.exp(sample.orbit)
+        cell, points = one_cell(self._scenario).at(sample.orbit[-1:]), np.exp(sample.orbit)
         if split_outcome(sample.outcome)[1] == Dynamics.STEADY:
             return Basin(
                 sample.outcome, share, points[:1], points[0], Attractor("equilibrium", 1, None)
@@ -197,7 +196,7 @@ class BasinWork:
         one, two = (means(cell, _AVERAGED, True) for _ in range(2))
         exponents = float(one.lyapunov[0]), float(two.lyapunov[0])
         kind, logs = attractor_through(
-            cell, self._model.columns, sum(exponents) / 2, float(np.ptp(exponents))
+            cell, self._scenario.columns, sum(exponents) / 2, float(np.ptp(exponents))
         )
         return Basin(
             sample.outcome,
@@ -232,7 +231,7 @@ class BasinWork:
                 if label >= _CODES
                 else Basin(label, share)
             )
-        return Basins(replace(grid, values=values), basins, self._model.columns)
+        return Basins(replace(grid, values=values), basins, self._scenario.columns)
 
 
 def _commonest(labels: np.ndarray) -> list[int]:

@@ -12,10 +12,8 @@ from typing import Any
 import numpy as np
 
 from parasitoid_lab.models.analysis.equilibria.search import Equilibrium, equilibria, roots_of
-from parasitoid_lab.models.analysis.long_run.averages import averages
-from parasitoid_lab.models.analysis.outcome.classifier import Outcomes, classify
+from parasitoid_lab.models.analysis.outcome.classifier import classify
 from parasitoid_lab.models.analysis.outcome.codes import STARTS, Dynamics, outcome_code
-from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.compiler.block import CEILING
 from parasitoid_lab.models.compiler.cells import Cells
 from parasitoid_lab.models.compiler.sets import chunks, shape_of
@@ -36,12 +34,6 @@ class Fates:
     @property
     def outcome(self) -> np.ndarray:
         return outcome_code(self.dynamics, self.survivors)
-
-
-@dataclass(frozen=True)
-class LongRun(Fates):
-    levels: np.ndarray
-    lyapunov: np.ndarray
 
 
 def starts(scenario: Scenario) -> tuple[str, ...]:
@@ -94,36 +86,15 @@ def gather(
     return [result.reshape(shape + result.shape[1:]) for result in results]
 
 
-def _no_state(scenario: Scenario) -> tuple[float, ...]:
-    return (math.nan,) * len(scenario.columns)
-
-
-def _ends(found: Outcomes) -> tuple[np.ndarray, ...]:
-    return found.survivors, found.dynamics, np.exp(np.minimum(found.state, CEILING))
-
-
 def fates(scenario: Scenario, values: Mapping[str, Any], start: str = "scenario") -> Fates:
     """The outcome of each parameter set: the quickest question to ask."""
 
     def compute(cells: Cells) -> tuple[np.ndarray, ...]:
-        return _ends(classify(cells))
+        found = classify(cells)
+        return found.survivors, found.dynamics, np.exp(np.minimum(found.state, CEILING))
 
-    return Fates(
-        *gather(scenario, values, start, compute, 0, int(Dynamics.INVALID), _no_state(scenario))
-    )
-
-
-def long_run(
-    scenario: Scenario, values: Mapping[str, Any], start: str = "scenario", lyapunov: bool = False
-) -> LongRun:
-    """Outcomes with each species' mean level, which is NaN where there is no attractor."""
-
-    def compute(cells: Cells) -> tuple[np.ndarray, ...]:
-        found = averages(cells, lyapunov)
-        return *_ends(found.outcomes), found.levels, found.lyapunov
-
-    blanks = (0, int(Dynamics.INVALID), _no_state(scenario), _no_state(scenario), math.nan)
-    return LongRun(*gather(scenario, values, start, compute, *blanks))
+    no_state = (math.nan,) * len(scenario.columns)
+    return Fates(*gather(scenario, values, start, compute, 0, int(Dynamics.INVALID), no_state))
 
 
 def equilibria_of(scenario: Scenario, values: Mapping[str, Any]) -> list[tuple[Equilibrium, ...]]:
@@ -134,14 +105,3 @@ def equilibria_of(scenario: Scenario, values: Mapping[str, Any]) -> list[tuple[E
         for place, own in zip(places, found, strict=True):
             result[place] = own
     return result
-
-
-def orbits(scenario: Scenario, values: Mapping[str, Any], skip: int, keep: int) -> np.ndarray:
-    """Log densities of `keep` generations from generation `skip`, shaped (…, keep, columns).
-
-    −∞ is an absent species. A run is held once a density passes 1e250.
-    """
-    blank = np.full((keep, len(scenario.columns)), np.nan)
-    return gather(scenario, values, "scenario", lambda c: (record(c, skip, keep, time=0),), blank)[
-        0
-    ]

@@ -73,13 +73,13 @@ class MapWork:
         measure: str = "outcome",
         start: str = "scenario",
     ) -> None:
-        self.scenario, self.model, self.x, self.y = scenario, scenario, x, y
+        self.scenario, self.x, self.y = scenario, x, y
         check_axes(scenario, x, y)
-        check_start(start, self.model)
+        check_start(start, self.scenario)
         for axis in (x, y):
             if axis.path.rpartition("/")[2].startswith("simulation."):
                 raise InputError(f"{axis.path} plays no part in the population model.", axis.path)
-        self.measure, self.start = measure_named(measure, self.model), start
+        self.measure, self.start = measure_named(measure, self.scenario), start
 
     def key(self) -> Any:
         fixed = fixed_values(self.scenario, self.x, self.y)
@@ -87,7 +87,7 @@ class MapWork:
 
     @cached_property
     def _cell_seconds(self) -> float:
-        system = self.model.system(self.model.values())
+        system = self.scenario.system(self.scenario.values())
         usual = _SECONDS_A_CELL.get(self.measure, _SECONDS_A_MEAN)
         return usual * relative_cost(system.step.operations, system.schedule.period)
 
@@ -103,7 +103,7 @@ class MapWork:
     def compute(self, index: int) -> Arrays:
         values = self.settings(index)
         result = measure(self.scenario, values, self.measure, self.start)
-        valid = np.broadcast_to(self.model.varied(values)[1], result.shape).copy()
+        valid = np.broadcast_to(self.scenario.varied(values)[1], result.shape).copy()
         if self.measure == "outcome":
             valid &= split_outcome(result)[1] != Dynamics.INVALID
         return {"values": result if result.dtype == float else result.astype("u2"), "valid": valid}
@@ -156,4 +156,6 @@ class MapWork:
             values[rows, columns], invalid[rows, columns] = values[nearest], invalid[nearest]
             missing = ~computed[nearest]
             rows, columns, stride = rows[missing], columns[missing], 2 * stride
-        return Grid(self.x, self.y, self.measure, values, invalid, computed, self.model.variables)
+        return Grid(
+            self.x, self.y, self.measure, values, invalid, computed, self.scenario.variables
+        )

@@ -24,9 +24,8 @@ from parasitoid_lab.models.wording.biocontrol.terms import (
 from parasitoid_lab.models.wording.biocontrol.verdicts import Statement
 
 _WORTH_MEASURING = 0.3  # rank correlation of an estimate's draws with the pest's level
-_LEAST_INFLUENCE = (
-    1e-3  # as a log ratio: a trait that moves the level less does not show in its figure
-)
+# As a log ratio: a trait that moves the level less does not show in its figure.
+_LEAST_INFLUENCE = 1e-3
 _DEPENDABLE = 0.8  # share of the draws that must agree with an answer, or it is shown as doubtful
 
 

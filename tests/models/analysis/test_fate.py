@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from parasitoid_lab.models.analysis.maps.batch import fates, long_run
+from parasitoid_lab.models.analysis.long_run.averages import averages
+from parasitoid_lab.models.analysis.maps.batch import fates
 from parasitoid_lab.models.analysis.outcome.codes import outcome_words
+from parasitoid_lab.models.compiler.sets import cells_of, one_cell
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
 from support import population
@@ -16,11 +18,10 @@ def test_outcomes_and_levels_agree_with_long_plain_runs(family):
         if plain is None:
             continue
         decisive += 1
-        quick, careful = (find(parse_scenario(data), {}) for find in (fates, long_run))
-        assert population.agrees(*outcome_words(int(quick.outcome)), plain), data
-        assert careful.outcome == quick.outcome, data
+        found = averages(one_cell(parse_scenario(data)), False)
+        assert population.agrees(*outcome_words(int(found.outcomes.codes[0])), plain), data
         if plain[1] == "steady":
-            assert careful.levels[0] == pytest.approx(plain[2], rel=1e-5, abs=1e-30), data
+            assert found.levels[0, 0] == pytest.approx(plain[2], rel=1e-5, abs=1e-30), data
     assert decisive >= 28
 
 
@@ -62,8 +63,8 @@ def test_a_slow_contest_at_the_edge_of_coexistence_is_decided():
     scenario = load_scenario("nasonia-equal")
     scenario = scenario.with_values({"first.offspring": 5.1, "second.offspring": 4.9})
     values = {"both.aggregation": np.linspace(2.05, 1.85, 60), "host.growth": 1.85}
-    found = long_run(scenario, values)
-    assert {outcome_words(code)[1] for code in found.outcome} == {"steady"}
+    found = averages(cells_of(scenario, values)[1], False)
+    assert {outcome_words(code)[1] for code in found.outcomes.codes} == {"steady"}
     assert (np.diff(found.levels[:, 2]) >= 0).all()
     assert found.levels[0, 2] == 0 < found.levels[-1, 2]
 

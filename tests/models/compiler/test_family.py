@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given, settings
 
 from parasitoid_lab.components.pages.explore.readouts import per_host_correlation
-from parasitoid_lab.models.analysis.maps.batch import orbits
+from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.analysis.runs.trajectory import trajectory
 from parasitoid_lab.models.compiler.quantities import quantities
+from parasitoid_lab.models.compiler.sets import one_cell
 from parasitoid_lab.models.scenarios.built_in import SPECIES
 from parasitoid_lab.models.scenarios.presets import load_scenario
 from parasitoid_lab.models.scenarios.scenario import parse_scenario
@@ -36,7 +37,7 @@ def start_of(scenario):
 def test_one_generation(case):
     scenario = parse_scenario(case["scenario"])
     by_densities = step(scenario, *start_of(scenario))
-    by_logs = np.exp(orbits(scenario, {}, 1, 1)[0])
+    by_logs = np.exp(record(one_cell(scenario), 1, 1, time=0)[0, 0])
     for name, expected in case["expect"]["next"].items():
         assert by_densities[SPECIES.index(name)] == pytest.approx(expected, rel=1e-10, abs=0)
         assert by_logs[SPECIES.index(name)] == pytest.approx(expected, rel=1e-10, abs=0)
@@ -48,7 +49,9 @@ def test_both_forms_follow_the_printed_formulas():
         *blocks, logs = population.unpack(data)
         plain = np.exp(population.log_generation(*blocks, *logs))
         np.testing.assert_allclose(step(scenario, *start_of(scenario)), plain, rtol=1e-10)
-        np.testing.assert_allclose(np.exp(orbits(scenario, {}, 1, 1)[0]), plain, rtol=1e-10)
+        np.testing.assert_allclose(
+            np.exp(record(one_cell(scenario), 1, 1, time=0)[0, 0]), plain, rtol=1e-10
+        )
 
 
 @settings(max_examples=40)

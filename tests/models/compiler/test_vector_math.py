@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 import parasitoid_lab as lab
-from parasitoid_lab.models.analysis.maps.batch import orbits
+from parasitoid_lab.models.analysis.runs.orbits import record
 from parasitoid_lab.models.compiler.block import (
     DENSITIES,
     WIDTH,
     in_plain,
     new_block,
 )
-from parasitoid_lab.models.compiler.sets import one_cell
+from parasitoid_lab.models.compiler.sets import cells_of, one_cell
 from parasitoid_lab.models.computing.jit import kernel
 
 SMALL = np.geomspace(1e-250, 0.999, 20 * WIDTH)
@@ -47,5 +47,8 @@ def test_the_functions_match_the_c_library(text, exact, x):
 
 def test_a_run_is_the_same_to_the_last_bit_whichever_runs_are_beside_it():
     chaos, growth = lab.load_scenario("chaos"), np.geomspace(3, 3000, 40)
-    together = orbits(chaos, {"host.growth": growth}, 300, 1)
-    assert (together == [orbits(chaos, {"host.growth": each}, 300, 1) for each in growth]).all()
+
+    def later(values):
+        return record(cells_of(chaos, {"host.growth": values})[1], 300, 1)
+
+    assert (later(growth) == [later(each)[0] for each in growth]).all()
