@@ -41,7 +41,6 @@ class Root:
     """One attempt to find an equilibrium."""
 
     radius: float  # the size of the largest eigenvalue among the variables present, but a line's 1
-    residual: float  # the greatest on the way
     reach: float  # the longest that the next step may be
     owner: int  # the row of its parameters
     stability: int  # a `Stability`, which counts invasion by the absent
@@ -141,7 +140,6 @@ def _improve(work: Workspace, column: int, root: Root, point: Point, scratch: Sc
         length, onward = length + abs(move[j]), onward + move[j] * point[j].move
     if not length < math.inf or -math.inf < largest < _BLURRED or largest > CEILING - 1.0:
         return _FAILED
-    root.residual = max(root.residual, residual)
     if onward < 0.0:
         root.reach *= _NARROWER
     elif onward > 0.0 and length > root.reach:
@@ -163,7 +161,7 @@ def _converge(
     left = len(todo)
     for n in todo:
         root = roots.records[n]
-        root.found, root.residual, root.reach = iterations == 0, 0.0, _FIRST_REACH
+        root.found, root.reach = iterations == 0, _FIRST_REACH
         for coordinate in roots.points[n]:
             coordinate.move = 0.0
     for _ in range(iterations):

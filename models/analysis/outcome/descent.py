@@ -6,12 +6,16 @@ from parasitoid_lab.models.analysis.tolerances import STILL, UNWRITABLE
 from parasitoid_lab.models.compiler.block import LOGS, WIDTH, load_everywhere, one_stride
 from parasitoid_lab.models.computing.inner import inlined, inner
 
-_FIRST_DROP = 0.1  # the levels tried are 0.2, 0.6, 1.2, … and at last 24 below the present one
+# The levels tried go down so far, and further from a huge density, until they reach e^−12. A hump
+# shows over about that range, so the widest gap between two levels stays within it.
+_LEAST_DEPTH, _HIGHEST_END = 24.0, -12.0
 
 
 @inlined
 def _level(variable: Variable, column: int) -> float:
-    return max(variable.state, UNWRITABLE) - _FIRST_DROP * column * (column + 1)
+    """Close together under the present level, and then ever wider apart."""
+    depth = max(_LEAST_DEPTH, variable.state - _HIGHEST_END)
+    return max(variable.state, UNWRITABLE) - depth * column * (column + 1) / (WIDTH * (WIDTH - 1))
 
 
 @inner

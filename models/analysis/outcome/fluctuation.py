@@ -23,11 +23,10 @@ from parasitoid_lab.models.computing.inner import inlined, inner
 # wait is long where a species could be lost or a stable equilibrium could catch the run.
 PATIENCE, _PATIENCE_WHEN_SAFE = 65_536, 4096
 _WATCHED_FOR = 256  # generations at least, however many more have been skipped
-_REPEATS_AFTER = 384  # before which the windows are too short for their means to be compared
 _HIDDEN_TREND = 4e-6  # a generation: the most that a level which repeats may drift
 _MOST_DRIFT = 2e-3  # and the most between two windows, however long
 _CHAOS_SCATTER = 0.15  # ÷ √length: under a tenth of what chaos does to the variance between windows
-_LEAST_TREND = 1e-3  # over four windows; less may be rounding, or the end of a transient
+_NEW_PEAK = 1e-3  # above the last; less may be rounding, or the end of a transient
 _UNLIKE_A_SPIRAL = 0.05  # the share of a spiral's widening or narrowing that a cycle may show
 _SAME_TOP, _SAME_TOP_SHARE = 0.5, 0.02  # between irregular peaks: so much, and that of the range
 _WIDEST_RANGE = 100.0  # beyond which the depth of a trough says nothing of the peaks' scatter
@@ -59,19 +58,19 @@ def _repeats(runs: Runs, n: int) -> bool:
 
 @inlined
 def _is_trend(a: float, b: float, c: float, d: float) -> bool:
-    return abs(a - d) > _LEAST_TREND and ((a < b < c < d) or (a > b > c > d))
+    return a < b < c < d or a > b > c > d
 
 
 @inner
 def _has_no_trend(runs: Runs, n: int) -> bool:
-    variables, swing = runs.variables[n], runs.records[n].swing
-    for i, variable in enumerate(variables):
+    swing = runs.records[n].swing
+    for variable in runs.variables[n]:
         if not lasts(variable):
             continue
         top, mean = variable.top, variable.mean
         scatter = _SAME_TOP + _SAME_TOP_SHARE * min(extent(variable), _WIDEST_RANGE)
         lowest, highest = min(top[1], top[2], top[3]), max(top[1], top[2], top[3])
-        is_record = top[0] == variable.peak and top[0] > highest + _LEAST_TREND
+        is_record = top[0] == variable.peak and top[0] > highest + _NEW_PEAK
         is_usual = lowest - scatter < top[0] < highest + scatter
         if not is_usual or (is_record and not limits_itself(variable)):
             return False
@@ -79,15 +78,7 @@ def _has_no_trend(runs: Runs, n: int) -> bool:
             return False
         if variable.low[0] == -math.inf < variable.low[MEMORY - 1]:  # it has died after all
             return False
-        for rival in variables[:i]:  # rivals swing together, so their ratio shows a slighter trend
-            other = rival.mean
-            if lasts(rival) and _is_trend(
-                mean[0] - other[0], mean[1] - other[1], mean[2] - other[2], mean[3] - other[3]
-            ):
-                return False
-    return not _is_trend(
-        math.log(swing[0]), math.log(swing[1]), math.log(swing[2]), math.log(swing[3])
-    )
+    return not _is_trend(swing[0], swing[1], swing[2], swing[3])
 
 
 @inner
@@ -99,9 +90,8 @@ def check_by_watching(runs: Runs, listed: np.ndarray) -> None:
             continue
         is_safe = cannot_be_lost(runs, n) and is_repelled(runs, n)
         generations = (run.time + run.skipped) * runs.work.step.period
-        if run.time >= _REPEATS_AFTER and _repeats(runs, n):
+        patience = _PATIENCE_WHEN_SAFE if is_safe else PATIENCE
+        if _repeats(runs, n):
             run.evidence = Evidence.REPEATS.value
-        elif generations >= (_PATIENCE_WHEN_SAFE if is_safe else PATIENCE) and _has_no_trend(
-            runs, n
-        ):
+        elif generations >= patience and _has_no_trend(runs, n):
             run.evidence = Evidence.NO_TREND.value

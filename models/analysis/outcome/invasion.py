@@ -25,7 +25,6 @@ from parasitoid_lab.models.analysis.outcome.evidence import (
     keeps_falling,
     lasts,
     limits_itself,
-    moves_one_way,
     root_is_of_lasting,
     usual_level,
 )
@@ -35,7 +34,6 @@ from parasitoid_lab.models.analysis.records import MEMORY
 from parasitoid_lab.models.analysis.tolerances import (
     CRASH,
     FAR_BELOW,
-    STILL,
     UNIT,
     UNWRITABLE,
 )
@@ -65,8 +63,7 @@ def _others_hold_level(runs: Runs, n: int) -> bool:
     for variable in runs.variables[n]:
         top = variable.top
         scatter = max(top[0], top[1], top[2], top[3]) - min(top[0], top[1], top[2], top[3])
-        is_level = scatter < (STILL if moves_one_way(variable) else CLEAR_FALL)
-        if is_present(variable) and not keeps_falling(variable) and not is_level:
+        if is_present(variable) and not keeps_falling(variable) and not scatter < CLEAR_FALL:
             return False
     return True
 
@@ -85,13 +82,13 @@ def _is_fading(runs: Runs, n: int, variable: Variable) -> bool:
 
 @inner
 def _end_collapse(runs: Runs, n: int) -> None:
-    """If every species has long been falling at a steady pace, beyond any density, all are lost.
+    """If every species has long been falling, beyond any density, all are lost.
 
     Each of them might grow by itself, but they drag each other down, as strong interference can.
     """
     for variable in runs.variables[n]:
         is_far_down = variable.top[MEMORY - 1] < UNWRITABLE
-        if is_present(variable) and not (is_far_down and _decline(runs.records[n], variable)):
+        if is_present(variable) and not (is_far_down and keeps_falling(variable)):
             return
     for variable in runs.variables[n]:
         variable.state = -math.inf
@@ -156,8 +153,7 @@ def _must_fluctuate(runs: Runs, n: int) -> bool:
         is_widening = rise > _STILL_WIDENING * extent(variable) and not is_in_trough
         if lasts(variable) and (is_widening or not limits_itself(variable)):
             return False
-    is_moving = is_in_trough or is_swinging(runs.variables[n])
-    return is_moving and cannot_be_lost(runs, n) and is_repelled(runs, n)
+    return cannot_be_lost(runs, n) and is_repelled(runs, n)
 
 
 @inner

@@ -20,11 +20,9 @@ from parasitoid_lab.models.analysis.outcome.evidence import (
     Variable,
     Variables,
     extent,
-    is_present,
     lasts,
     moves_one_way,
 )
-from parasitoid_lab.models.analysis.records import MEMORY
 from parasitoid_lab.models.analysis.tolerances import (
     FAR_BELOW,
     NEAR,
@@ -43,9 +41,17 @@ _ITERATIONS: Any = np.int64(24)  # enough to follow a species down to a milliont
 _NO: Any = np.bool_(False)
 _ROUNDING = 1e-13  # of a log density of ordinary size
 _WILD = 10.0  # a range in one window, within which no mean is a useful guess at an equilibrium
+_WITHIN_REACH = 1.5  # of its widest range: a run that swings round an equilibrium is no further off
+_OWN_FALL = 3.0  # times the others' range: a fall that their settling cannot account for
 _ARRIVED = 0.02  # from an equilibrium, times the share of a disturbance that one stride removes
 _SLOW = 0.02  # a change in one stride, under which a run that moves one way has no swings left
-_SMOOTH_PATH = 0.05  # the worst residual on Newton's way, if the run is to follow the same way
+# Shares of the equilibrium's own rate of decay, which a run must show near it and far from it.
+_NEAR_PACE, _FAR_PACE = 0.25, 0.4
+_CLEAR_SHRINKING = 1.0  # of the log distance in one window: no cycle shows so much by chance
+_LEAST_SHRINKING, _LEAST_SPIRAL = (
+    1e-4,
+    1e-3,
+)  # of that, and of the log variance: more than their error
 _SLOW_SPIRAL_AFTER = 8192  # by when a spiral that is nearing a cycle has slackened
 _BALANCED_AFTER = 4096  # still for so long, a run sits exactly on its equilibrium, stable or not
 
@@ -91,7 +97,7 @@ def _note_invaders(variables: Variables, point: Point) -> bool:
         if _is_left_out(variable, point, i) and point[i].invasion > -STILL:
             # At its very threshold it either fades like 1/t, or is a twin that keeps its share.
             fall = variable.top[1] - variable.top[0]
-            fades = fall > max(_ROUNDING, 3.0 * _widest_range(variables, point)[0])
+            fades = fall > max(_ROUNDING, _OWN_FALL * _widest_range(variables, point)[0])
             if point[i].invasion > STILL or not fades:
                 variable.can_invade = any_can = True
     return any_can
@@ -102,12 +108,13 @@ def _root_still_serves(root: Root, point: Point, variables: Variables) -> bool:
     if not root.found or root.line:
         return False
     for i, variable in enumerate(variables):
-        if point[i].log > -math.inf:
-            if not lasts(variable):
-                return False
-        elif lasts(variable) and (variable.can_invade or not _is_declining(variable)):
+        is_missing = lasts(variable) and point[i].log == -math.inf
+        if is_missing and (variable.can_invade or not _is_declining(variable)):
             return False
-    return _distance(variables, point, -1) < 1.5 * _widest_range(variables, point)[0] + _ARRIVED
+    return (
+        _distance(variables, point, -1)
+        < _WITHIN_REACH * _widest_range(variables, point)[0] + _ARRIVED
+    )
 
 
 @inner
@@ -117,8 +124,7 @@ def _make_guess(variables: Variables, point: Point) -> bool:
         point[i].may_drop = _is_declining(variable) and not variable.can_invade
         point[i].log = -math.inf
         if lasts(variable):
-            is_on_its_way = moves_one_way(variable) or not abs(variable.mean[0]) < math.inf
-            point[i].log = variable.state if is_on_its_way else variable.mean[0]
+            point[i].log = variable.state if moves_one_way(variable) else variable.mean[0]
             if extent(variable) > _WILD and not point[i].may_drop:
                 return False
     return True
@@ -144,13 +150,12 @@ def _list_for_newton(runs: Runs, listed: np.ndarray, is_retry: bool, out: np.nda
 
 
 @inner
-def _is_creeping_toward(run: Run, root: Root, point: Point, variables: Variables) -> bool:
+def _is_creeping_toward(run: Run, point: Point, variables: Variables) -> bool:
     """Once its swings have died, a run follows one slow path to the next equilibrium along it."""
     widest, whose = _widest_range(variables, point)
     leader = variables[whose]
     is_ahead = (point[whose].log - leader.state) * (leader.top[0] - leader.top[1]) > 0.0
-    is_slow = widest < _SLOW * run.length[0] and root.residual < _SMOOTH_PATH
-    return is_slow and is_ahead and moves_one_way(leader)
+    return widest < _SLOW * run.length[0] and is_ahead and moves_one_way(leader)
 
 
 @inner
@@ -162,7 +167,7 @@ def _is_closing_in(run: Run, root: Root, point: Point, variables: Variables) -> 
         return True
     if not run.length[1]:
         return False
-    if not root.line and _is_creeping_toward(run, root, point, variables):
+    if _is_creeping_toward(run, point, variables):
         return True
     # Near an equilibrium, a disturbance's rate of decay changes steadily with its size (Kuznetsov
     # 2004). If it decays both here and at the equilibrium, it does so all the way in.
@@ -170,16 +175,13 @@ def _is_closing_in(run: Run, root: Root, point: Point, variables: Variables) -> 
     for i, variable in enumerate(variables):
         decay = max(decay, point[i].invasion) if _is_left_out(variable, point, i) else decay
     now, before = _distance(variables, point, 0), _distance(variables, point, 1)
-    if now < NEAR and math.log(now / before) < min(max(0.25 * decay * run.length[1], -1.0), -1e-4):
+    wanted = min(max(_NEAR_PACE * decay * run.length[1], -_CLEAR_SHRINKING), -_LEAST_SHRINKING)
+    if now < NEAR and math.log(now / before) < wanted:
         return True
-    # A slow spiral of any size has kept up half that pace, which one that nears a cycle cannot.
-    kept_pace = run.time >= _SLOW_SPIRAL_AFTER
-    for k in range(MEMORY - 1):
-        kept_pace &= run.swing[k] < run.swing[k + 1]
-    if not kept_pace:
-        return False
-    latest, earlier = math.log(run.swing[0] / run.swing[2]), math.log(run.swing[1] / run.swing[3])
-    return latest < min(0.4 * decay * run.time, 1.2 * earlier if decay < -UNIT else 0.0, -1e-3)
+    # A slow spiral of any size has kept up its pace, which one that nears a cycle cannot.
+    shrinking = math.log(run.swing[0] / run.swing[2])
+    wanted = min(_FAR_PACE * decay * run.time, -_LEAST_SPIRAL)
+    return run.time >= _SLOW_SPIRAL_AFTER and shrinking < wanted
 
 
 @inner
@@ -203,16 +205,12 @@ def _comes_to_rest(runs: Runs, n: int) -> bool:
     if not root.found or _note_invaders(variables, point):
         return False
     for i in range(len(point)):
-        floor = floor_of(runs.work.step, runs.work.params[n], i)
-        if floor > 0.0 and -math.inf < point[i].log < math.log(floor):
+        if -math.inf < point[i].log < math.log(floor_of(runs.work.step, runs.work.params[n], i)):
             return False
-        if is_present(variables[i]) and point[i].log == variables[i].state == -math.inf:
-            return False  # it has only just died, or is a life stage that is empty for now
-    if root.radius <= 1.0 + UNIT and _is_closing_in(run, root, point, variables):
-        return _declines_all_the_way(runs, n)
+    is_drawn_in = root.radius <= 1.0 + UNIT and _is_closing_in(run, root, point, variables)
     # Exactly balanced, as identical twins can be, a run stays even at an unstable equilibrium.
     is_balanced = run.time >= _BALANCED_AFTER and _distance(variables, point, 0) < STILL
-    return is_balanced and _declines_all_the_way(runs, n)
+    return (is_drawn_in or is_balanced) and _declines_all_the_way(runs, n)
 
 
 @inner

@@ -21,7 +21,6 @@ from parasitoid_lab.models.analysis.tolerances import (
     FASTEST,
     RARE,
     RAREST,
-    UNWRITABLE,
 )
 from parasitoid_lab.models.computing.inner import allocating, inlined, inner
 
@@ -83,18 +82,16 @@ def _note_plain_rates(runs: Runs, trials: _Trials, rarest: np.ndarray, rare: np.
     """
     count, size = 0, runs.work.step.size
     for k in range(len(rarest)):
-        rate, depth, harms_others, present = -math.inf, RARE, False, 0
+        rate, depth, present = -math.inf, RARE, 0
         for i in range(size):
             present += trials.states[k, i] > -math.inf
             if trials.rare[k, i]:
                 rate = max(rate, rarest[k, i] - RAREST)
                 is_same = abs(difference(rarest[k, i] - RAREST, rare[k, i] - RARE)) < _LEAST_RATE
                 depth = depth if is_same else RAREST
-            else:  # as when interference is so strong that the last wasp finds every host
-                harms_others |= not rarest[k, i] >= trials.states[k, i] + UNWRITABLE
         rate /= runs.work.step.period
-        if abs(rate) > FASTEST or (present == 1 and abs(rate) > _LEAST_RATE):
-            _note_rate(runs, trials, k, 0.0 if harms_others and rate > 0.0 else rate)
+        if abs(rate) > FASTEST or present == 1:
+            _note_rate(runs, trials, k, rate)
             continue
         trials.owners[count] = trials.owners[k]
         for i in range(size):

@@ -27,7 +27,6 @@ from parasitoid_lab.models.compiler.block import (
 from parasitoid_lab.models.computing.inner import allocating, inner
 
 _DENSE = 320.0  # a log density at which any check on growth is in force, with room above it
-_ROUNDS = 4  # of its life cycle, in which a dense species of several stages shows any decline
 _FOLLOWED = 12  # strides for which an escape is followed: a whole number of most life cycles
 _ENDLESS = -1e6  # a host that nothing else checks overshoots all bounds after such a trough
 _CLIMBING_AFTER = 16_384  # generations, before a steady climb is taken to go on for ever
@@ -55,7 +54,7 @@ def note_self_limitation(runs: Runs, listed: np.ndarray) -> None:
         for k in range(count):
             for i in range(size):
                 dense[k, i] = _DENSE if traits[i].species == species else -math.inf
-        strides = traits[species].stages * (_ROUNDS if traits[species].stages > 1 else 1)
+        strides = traits[species].stages
         earlier = states_after(runs.work, owners, dense, strides)
         later = states_after(runs.work, owners, earlier, strides)
         for k in range(count):
@@ -131,10 +130,9 @@ def _keeps_climbing(runs: Runs, n: int, i: int) -> bool:
     if runs.records[n].time * runs.work.step.period < _CLIMBING_AFTER:
         return False
     for other in variables:  # its supply may be running out
-        is_falling = other.top[0] < other.top[1] - STILL and moves_one_way(other)
-        if is_falling and other.top[0] > other.peak - FAR_BELOW:
+        if other.peak - FAR_BELOW < other.top[0] < other.top[1] - STILL:
             return False
-    is_rising = top[0] > top[1] + STILL and top[1] > top[2] > top[3] and moves_one_way(variables[i])
+    is_rising = top[0] > top[1] > top[2] > top[3] and moves_one_way(variables[i])
     return is_rising and top[0] - top[2] > _UNSLACKENED * (top[1] - top[3])
 
 
@@ -173,9 +171,7 @@ def _make_dense(runs: Runs, n: int, states: np.ndarray) -> None:
 def _note_escape(runs: Runs, n: int, dense: np.ndarray, after: np.ndarray) -> None:
     """Note who escapes and who survives, and let those that gain on them catch up, in `dense`."""
     run, traits, pace = runs.records[n], runs.work.traits, -math.inf
-    is_spike = False
-    for i in range(len(dense)):
-        is_spike |= run.time <= _SPIKE_WITHIN and after[i] < dense[i] - CRASH
+    is_spike = run.time <= _SPIKE_WITHIN
     for i, variable in enumerate(runs.variables[n]):
         grows = species_level(traits, after, i) > species_level(traits, dense, i) - STILL
         escapes = grows
@@ -184,12 +180,12 @@ def _note_escape(runs: Runs, n: int, dense: np.ndarray, after: np.ndarray) -> No
             escapes = (grows and not is_spike) or variable.top[1] > CEILING / 2 > variable.start
         if escapes and species_level(traits, dense, i) >= _DENSE - CRASH:
             run.escaped = with_variable(run.escaped, i)
-            pace = pace if limits_itself(variable) else max(pace, after[i] - dense[i])
+            pace = max(pace, after[i] - dense[i])
         was_watched = run.evidence != Evidence.STRETCHES_AREAS.value
         if grows or (was_watched and variable.top[0] > variable.peak - _NEAR_PEAK):
             run.survivors = with_variable(run.survivors, i)
-    for i, variable in enumerate(runs.variables[n]):
-        if limits_itself(variable) and after[i] - dense[i] > pace + _GAINING > -math.inf:
+    for i in range(len(dense)):
+        if after[i] - dense[i] > pace + _GAINING > -math.inf:
             dense[i] = _DENSE + CRASH
 
 
