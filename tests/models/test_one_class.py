@@ -57,3 +57,18 @@ def test_a_refusal_counts_events_from_one(event, said, field):
         lab.load_scenario("may").with_events([{"at": 1, "add": {"host": 1}}, event])
     assert str(refusal.value).startswith(f"In event 2 of the schedule, {said}")
     assert refusal.value.field == field
+
+
+def test_a_pickle_holds_nothing_that_was_cached():
+    """A hash differs from process to process, so a worker that got one would miss its caches."""
+    scenario = lab.parse_scenario(PRESETS["ricker"].scenario.to_dict())
+    fresh = pickle.dumps(scenario)
+    lab.analyse(scenario)
+    assert pickle.dumps(scenario) == fresh
+
+
+def test_an_altered_copy_has_values_of_its_own():
+    scenario = lab.load_scenario("nasonia-within-host")
+    assert "simulation.larval_capacity" in scenario.values()
+    assert "simulation.larval_capacity" not in scenario.without_simulation().values()
+    assert scenario.with_unchecked("host.growth", 7).values()["host.growth"] == 7
