@@ -77,7 +77,7 @@ def share(page: Page, state: State, route: str, origin: str) -> list[Any]:
             _copyable("Link to this state", "link", link),
             hint(private) if state.held else None,
             _copyable("For a course page", "embed code", tag),
-            _offline() if "as_page" in page.actions else None,
+            _offline() if "as_page" in page.downloads else None,
             _copyable("For a notebook", "as Python", python_lines(page, state)),
         ),
     ]

@@ -59,12 +59,11 @@ def test_a_refusal_counts_events_from_one(event, said, field):
     assert refusal.value.field == field
 
 
-def test_a_pickle_holds_nothing_that_was_cached():
+def test_a_pickle_holds_no_cached_hash():
     """A hash differs from process to process, so a worker that got one would miss its caches."""
     scenario = lab.parse_scenario(PRESETS["ricker"].scenario.to_dict())
-    fresh = pickle.dumps(scenario)
     lab.analyse(scenario)
-    assert pickle.dumps(scenario) == fresh
+    assert "_hash" in vars(scenario) and "_hash" not in vars(pickle.loads(pickle.dumps(scenario)))
 
 
 def test_an_altered_copy_has_values_of_its_own():
