@@ -75,7 +75,9 @@ class Scenario:
         def __getattr__(self, name: str) -> Any:
             if name.startswith("_"):
                 raise AttributeError(name)
-            vars(self)[name] = value = getattr(self.definition, name)  # which never changes
+            value = getattr(self.definition, name)
+            if not isinstance(value, dict):  # which a caller could change for all the others
+                vars(self)[name] = value
             return value
 
     def __setattr__(self, name: str, value: Any) -> NoReturn:

@@ -71,3 +71,8 @@ def test_an_altered_copy_has_values_of_its_own():
     assert "simulation.larval_capacity" in scenario.values()
     assert "simulation.larval_capacity" not in scenario.without_simulation().values()
     assert scenario.with_unchecked("host.growth", 7).values()["host.growth"] == 7
+
+
+def test_a_caller_cannot_rename_a_presets_species():
+    lab.load_scenario("may").names["host"] = "Aphid"
+    assert lab.load_scenario("may").names["host"] == "Host"

@@ -77,7 +77,7 @@ def _arrow(before: float | None, after: float | None, absent: str = "none") -> s
     return f"{amount(before, digits, absent)} → {amount(after, digits, absent)}"
 
 
-def _as_text_too(pinned: Scenario, scenario: Scenario) -> Scenario:
+def _made_comparable(pinned: Scenario, scenario: Scenario) -> Scenario:
     """The pinned model as text too, where the present one may have come from editing its equations."""
     if scenario.is_built_in or not pinned.is_built_in or pinned.extinct_below:
         return pinned
@@ -90,7 +90,7 @@ def _as_text_too(pinned: Scenario, scenario: Scenario) -> Scenario:
 
 def changed_settings(before: Scenario, after: Scenario) -> list[str]:
     """Each setting that differs. Two wasps that changed alike count once."""
-    before = _as_text_too(before, after)
+    before = _made_comparable(before, after)
     if before.is_built_in != after.is_built_in or not counterparts(before, after):
         return [f"The model itself; the pinned one has {listed(before.names.values())}"]
     shared = [path for path in before.values() if path in after.values()]

@@ -141,5 +141,5 @@ def zero_growth_lines(
     The model must have no schedule. NaN separates the branches of a line.
     """
     sides = _side(pair[0], x_range, log), _side(pair[1], y_range, log)
-    lines = _lines(cell.step, scratch_block(), cell.let_in().params[0], *sides)
+    lines = _lines(cell.step, scratch_block(), cell.params[0], *sides)
     return [(points[:, 0], points[:, 1]) for points in lines]

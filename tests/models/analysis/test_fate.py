@@ -19,7 +19,9 @@ def test_outcomes_and_levels_agree_with_long_plain_runs(family):
             continue
         decisive += 1
         found = averages(one_cell(parse_scenario(data)), False)
-        assert population.agrees(*outcome_words(int(found.outcomes.codes[0])), plain), data
+        quick = fates(parse_scenario(data), {})
+        assert population.agrees(*outcome_words(int(quick.outcome)), plain), data
+        assert found.outcomes.codes[0] == quick.outcome, data
         if plain[1] == "steady":
             assert found.levels[0, 0] == pytest.approx(plain[2], rel=1e-5, abs=1e-30), data
     assert decisive >= 28
